@@ -1,0 +1,123 @@
+"""What all facts share: a table, a natural key and the months that they bear on."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from functools import cache
+from typing import Any, ClassVar, Self, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
+
+from events.calendar import Hour, Month, Period, clock_time, local_month
+from events.fields import Instant, Name, Unit
+
+ALL_MONTHS = (Month("1000-01"), Month("9999-12"))
+
+
+class Fact(BaseModel):
+    """One row of an input table. A later fact with the same key corrects the earlier one."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    # Stored with every event, so it never changes, whatever becomes of the class.
+    table: ClassVar[str]
+    schema_version: ClassVar[int] = 1
+    key_columns: ClassVar[tuple[str, ...]]
+    # Whether the key ties every version of the fact to a single month.
+    within_one_month: ClassVar[bool] = False
+
+    def months(self) -> tuple[Month, Month]:
+        """The first and last month that the fact bears on."""
+        return ALL_MONTHS
+
+    def clash(self, other: Self) -> str | None:
+        """Why the fact cannot stand beside another that shares its first key column, if it cannot."""
+        return None
+
+
+class PeriodFact(Fact):
+    """A fact about one Capacity Commitment Period."""
+
+    period: Period
+
+    def months(self) -> tuple[Month, Month]:
+        return self.period.first_month, self.period.last_month
+
+
+class MonthsFact(Fact):
+    """A fact that holds for a run of months. One id may have several runs."""
+
+    key_columns = ("id", "first_month")
+
+    id: Name
+    first_month: Month
+    last_month: Month
+
+    @field_validator("last_month")
+    @classmethod
+    def _in_order(cls, last: Month, info: ValidationInfo) -> Month:
+        if last < info.data.get("first_month", last):
+            raise ValueError(f"expected first_month ({info.data['first_month']}) or later")
+        return last
+
+    def months(self) -> tuple[Month, Month]:
+        return self.first_month, self.last_month
+
+    def clash(self, other: Self) -> str | None:
+        if self.first_month <= other.last_month and other.first_month <= self.last_month:
+            return (
+                f"expected the months of id {self.id} not to overlap, but {self.first_month}.."
+                f"{self.last_month} overlaps {other.first_month}..{other.last_month}"
+            )
+        return None
+
+
+class IntervalFact(Fact):
+    """A fact that holds from its start up to, but not including, its end."""
+
+    key_columns = ("id",)
+
+    id: Name
+    start: Instant
+    end: Instant
+
+    @field_validator("end")
+    @classmethod
+    def _in_order(cls, end: datetime, info: ValidationInfo) -> datetime:
+        if "start" in info.data and end <= info.data["start"]:
+            raise ValueError(f"expected a time after start ({clock_time(info.data['start'])})")
+        return end
+
+    def months(self) -> tuple[Month, Month]:
+        return local_month(self.start), local_month(self.end - timedelta.resolution)
+
+
+class HourlyFact(Fact):
+    """One hour of a series. Its key is a subject and `hour_start`; the log keeps it by the day."""
+
+    within_one_month = True
+    value_columns: ClassVar[tuple[str, ...]]
+
+    @property
+    def hour(self) -> Hour:
+        return Hour.containing(getattr(self, self.key_columns[1]))
+
+    def months(self) -> tuple[Month, Month]:
+        month = Month.of(self.hour.day)
+        return month, month
+
+
+def type_parts(model: type[Fact], column: str) -> list[Any]:
+    """Every type and marker in a column's annotation."""
+
+    def walk(annotation: Any) -> Iterator[Any]:
+        yield annotation
+        for part in get_args(annotation):
+            yield from walk(part)
+
+    field = model.model_fields[column]
+    return [*walk(field.annotation), *field.metadata]
+
+
+@cache
+def unit_of(model: type[Fact], column: str) -> str:
+    return next((part.symbol for part in type_parts(model, column) if isinstance(part, Unit)), "")

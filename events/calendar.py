@@ -1,0 +1,227 @@
+"""The market calendar: months, Capacity Commitment Periods and hours on New England's clock."""
+
+import re
+from datetime import UTC, date, datetime, time, timedelta
+from functools import cache
+from typing import Any, NamedTuple, Self
+from zoneinfo import ZoneInfo
+
+from pydantic_core import core_schema
+
+NEW_ENGLAND = ZoneInfo("America/New_York")
+ONE_HOUR = timedelta(hours=1)
+ONE_DAY = timedelta(days=1)
+# A date outside these years is a typing error.
+YEARS = range(1970, 2200)
+REPEATED_HOUR = "02X"
+_JUNE = 6
+
+
+class _CheckedText(str):
+    """Text that its constructor has checked, so it sorts, hashes and prints as text does."""
+
+    __slots__ = ()
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, *_: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_after_validator_function(cache(cls), core_schema.str_schema())
+
+
+class Month(_CheckedText):
+    """A calendar month, written 2016-08."""
+
+    __slots__ = ()
+
+    def __new__(cls, text: str) -> Self:
+        if not re.fullmatch(r"[1-9][0-9]{3}-(0[1-9]|1[0-2])", text):
+            raise ValueError("expected a month such as 2016-08")
+        return super().__new__(cls, text)
+
+    @staticmethod
+    @cache
+    def of(day: date) -> "Month":
+        return Month(f"{day.year}-{day.month:02}")
+
+    @property
+    def year(self) -> int:
+        return int(self[:4])
+
+    @property
+    def number(self) -> int:
+        return int(self[5:])
+
+    @property
+    def first_day(self) -> date:
+        return date(self.year, self.number, 1)
+
+    @property
+    def period(self) -> "Period":
+        return Period.starting(self.year - (self.number < _JUNE))
+
+    def plus(self, months: int) -> "Month":
+        year, index = divmod(self.year * 12 + self.number - 1 + months, 12)
+        return Month.of(date(year, index + 1, 1))
+
+    def through(self, last: "Month") -> list["Month"]:
+        count = (last.year - self.year) * 12 + last.number - self.number + 1
+        return [self.plus(step) for step in range(count)]
+
+    def days(self) -> list[date]:
+        first = self.first_day
+        return [first + step * ONE_DAY for step in range((self.plus(1).first_day - first).days)]
+
+
+class Period(_CheckedText):
+    """A Capacity Commitment Period, June to May, written 2016-17."""
+
+    __slots__ = ()
+
+    def __new__(cls, text: str) -> Self:
+        if not re.fullmatch(r"[12][0-9]{3}-[0-9]{2}", text) or (int(text[:4]) + 1) % 100 != int(text[5:]):
+            raise ValueError("expected a period such as 2016-17")
+        return super().__new__(cls, text)
+
+    @staticmethod
+    @cache
+    def starting(year: int) -> "Period":
+        return Period(f"{year}-{(year + 1) % 100:02}")
+
+    @property
+    def first_month(self) -> Month:
+        return Month.of(date(int(self[:4]), _JUNE, 1))
+
+    @property
+    def last_month(self) -> Month:
+        return self.first_month.plus(11)
+
+
+def parse_months(text: str) -> list[Month]:
+    """Read `2016-08` or `2016-06..2017-05`."""
+    first, dots, last = text.strip().partition("..")
+    try:
+        ends = Month(first), Month(last if dots else first)
+    except ValueError:
+        raise ValueError("expected a month such as 2016-08, or a range such as 2016-06..2017-05") from None
+    for end in ends:
+        check_year(end.year)
+    if ends[0] > ends[1]:
+        raise ValueError("expected the earlier month first")
+    return ends[0].through(ends[1])
+
+
+def describe_months(months: list[Month]) -> str:
+    """The months with each unbroken run as a range: `2016-06..2016-08, 2017-01`."""
+    runs: list[list[Month]] = []
+    for month in sorted(set(months)):
+        if runs and runs[-1][-1].plus(1) == month:
+            runs[-1].append(month)
+        else:
+            runs.append([month])
+    return ", ".join(run[0] if len(run) == 1 else f"{run[0]}..{run[-1]}" for run in runs)
+
+
+def check_year(year: int) -> int:
+    if year not in YEARS:
+        raise ValueError(f"expected a year from {YEARS[0]} to {YEARS[-1]}")
+    return year
+
+
+def to_utc(moment: datetime) -> datetime:
+    """A timestamp in UTC. One without an offset is New England's clock time."""
+    check_year(moment.year)
+    if moment.tzinfo is not None:
+        return moment.astimezone(UTC)
+    first, second = (moment.replace(tzinfo=NEW_ENGLAND, fold=fold).astimezone(UTC) for fold in (0, 1))
+    if first != second:
+        shown = "twice" if first < second else "at no time"
+        raise ValueError(f"expected a UTC offset (-04:00 or -05:00): New England's clock shows this {shown}")
+    return first
+
+
+def local_day(moment: datetime) -> date:
+    return moment.astimezone(NEW_ENGLAND).date()
+
+
+def local_month(moment: datetime) -> Month:
+    return Month.of(local_day(moment))
+
+
+def clock_time(moment: datetime) -> str:
+    """New England's clock time with its offset, which tells the two autumn hours apart."""
+    whole_minute = not (moment.second or moment.microsecond)
+    return moment.astimezone(NEW_ENGLAND).isoformat(" ", "minutes" if whole_minute else "auto")
+
+
+@cache
+def day_start(day: date) -> datetime:
+    return datetime.combine(day, time(), NEW_ENGLAND).astimezone(UTC)
+
+
+@cache
+def hour_endings(day: date) -> tuple[str, ...]:
+    """The ISO's labels for the day's 23, 24 or 25 hours, in order of time."""
+    labels = [str(number) for number in range(1, 25)]
+    length = (day_start(day + ONE_DAY) - day_start(day)) // ONE_HOUR
+    if length == 23:
+        labels.remove("2")
+    elif length == 25:
+        labels.insert(2, REPEATED_HOUR)
+    return tuple(labels)
+
+
+class Hour(NamedTuple):
+    """An hour of an Operating Day. Elapsed time keys it, since the autumn clock shows 01:00 twice."""
+
+    day: date
+    elapsed: int
+
+    @classmethod
+    def containing(cls, moment: datetime) -> Self:
+        day = local_day(moment)
+        return cls(day, (moment - day_start(day)) // ONE_HOUR)
+
+    @classmethod
+    def ending(cls, day: date, label: str) -> Self:
+        labels = hour_endings(day)
+        label = label.upper().lstrip("0")
+        if label == REPEATED_HOUR.lstrip("0"):
+            if REPEATED_HOUR not in labels:
+                raise ValueError(f"expected 1 to 24: the clocks did not go back on {day}")
+            label = REPEATED_HOUR
+        elif label == "2" and label not in labels:
+            label = "3"
+        if label not in labels:
+            raise ValueError("expected an hour ending from 1 to 24, or 02X")
+        return cls(day, labels.index(label))
+
+    @property
+    def start(self) -> datetime:
+        return day_start(self.day) + self.elapsed * ONE_HOUR
+
+    @property
+    def label(self) -> str:
+        return hour_endings(self.day)[self.elapsed]
+
+    def __str__(self) -> str:
+        return f"{self.day} hour ending {self.label}"
+
+
+def describe_hours(hours: list[Hour]) -> str:
+    """The hours with each unbroken run as a range."""
+    runs: list[list[Hour]] = []
+    for hour in sorted(set(hours)):
+        if runs and runs[-1][-1].start + ONE_HOUR == hour.start:
+            runs[-1].append(hour)
+        else:
+            runs.append([hour])
+    return ", ".join(_describe_run(run[0], run[-1]) for run in runs)
+
+
+def _describe_run(first: Hour, last: Hour) -> str:
+    if first == last:
+        return str(first)
+    if first.elapsed == 0 and last.label == "24":
+        return f"all of {first.day}" + ("" if first.day == last.day else f" to {last.day}")
+    if first.day == last.day:
+        return f"{first.day} hours ending {first.label} to {last.label}"
+    return f"{first} to {last}"

@@ -1,0 +1,114 @@
+"""Facts to and from the canonical JSON that the log keeps."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict
+
+from events.base import Fact, HourlyFact
+from events.calendar import Hour, clock_time
+from events.errors import LedgerError
+from events.fields import plain
+from events.record import Event, canonical_json
+from events.upcasters import current_body
+
+F = TypeVar("F", bound=Fact)
+M = TypeVar("M", bound=BaseModel)
+
+# An hour's value columns, each spelt by `plain`, so that equal facts are equal text.
+HourValues = tuple[str | None, ...]
+
+
+class HourlyDay(BaseModel):
+    """The hours of one subject and day that a single event adds, corrects or withdraws."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    subject: str
+    day: date
+    hours: tuple[int, ...]
+    values: dict[str, tuple[str | None, ...]]
+
+    @classmethod
+    def of(cls, model: type[HourlyFact], subject: str, day: date, hours: Mapping[int, HourValues]) -> Self:
+        columns = dict(zip(model.value_columns, zip(*hours.values(), strict=True), strict=True))
+        return cls(subject=subject, day=day, hours=tuple(hours), values=columns)
+
+    def by_hour(self, model: type[HourlyFact]) -> dict[int, HourValues]:
+        rows = zip(*(self.values[column] for column in model.value_columns), strict=True)
+        return dict(zip(self.hours, rows, strict=True))
+
+
+def stored(value: object) -> object:
+    if isinstance(value, Decimal):
+        return plain(value)
+    return value.isoformat() if isinstance(value, date) else value
+
+
+def encode(content: BaseModel) -> str:
+    return canonical_json({column: stored(value) for column, value in content if value is not None})
+
+
+def key_of(fact: Fact) -> str:
+    return canonical_json([stored(getattr(fact, column)) for column in fact.key_columns])
+
+
+def day_key(subject: str, day: date) -> str:
+    return canonical_json([subject, day.isoformat()])
+
+
+def hour_values(fact: HourlyFact) -> HourValues:
+    numbers = (getattr(fact, column) for column in fact.value_columns)
+    return tuple(None if number is None else plain(number) for number in numbers)
+
+
+def decode(model: type[F], event: Event) -> F:
+    return decode_as(model, event, model.schema_version)
+
+
+def decode_day(model: type[HourlyFact], event: Event) -> HourlyDay:
+    return decode_as(HourlyDay, event, model.schema_version)
+
+
+def decode_as(shape: type[M], event: Event, schema_version: int) -> M:
+    try:
+        return shape.model_validate_json(current_body(event, schema_version))
+    except (ValueError, TypeError, KeyError) as error:
+        raise LedgerError(f"Event {event.position} cannot be read. Run `capledger verify`.") from error
+
+
+def cell(value: object) -> str:
+    """A value as an input table would spell it."""
+    if isinstance(value, datetime):
+        return clock_time(value)
+    if isinstance(value, tuple):
+        return " ".join(value)
+    return "" if value is None else str(stored(value))
+
+
+def key_cells(fact: Fact) -> dict[str, str]:
+    return {column: cell(getattr(fact, column)) for column in fact.key_columns}
+
+
+def value_cells(fact: Fact) -> dict[str, str]:
+    return {column: cell(value) for column, value in fact if column not in fact.key_columns}
+
+
+def hour_key_cells(model: type[HourlyFact], subject: str, hour: Hour) -> dict[str, str]:
+    return {model.key_columns[0]: subject, "date": hour.day.isoformat(), "hour_ending": hour.label}
+
+
+def hour_value_cells(model: type[HourlyFact], values: HourValues) -> dict[str, str]:
+    return {column: value or "" for column, value in zip(model.value_columns, values, strict=True)}
+
+
+def describe_cells(cells: Mapping[str, str]) -> str:
+    """`id=1 first_month=2016-06`: the form that `retract` and `log` take."""
+    return " ".join(f"{column}={text}" for column, text in cells.items() if text)
+
+
+def describe_change(old: Mapping[str, str], new: Mapping[str, str]) -> str:
+    changed = (column for column in new if old[column] != new[column])
+    return ", ".join(f"{c} {old[c] or '(blank)'} → {new[c] or '(blank)'}" for c in changed)

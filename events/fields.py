@@ -1,0 +1,102 @@
+"""The types of the columns that facts are made of."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from functools import partial
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator
+
+from events.calendar import Hour, check_year, to_utc
+from events.locations import HUB, LOAD_ZONES, SYSTEM, location_among
+
+_MOST_WHOLE_DIGITS = 12
+_MOST_DECIMALS = 40
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+@dataclass(frozen=True)
+class Unit:
+    symbol: str
+
+
+def plain(number: Decimal) -> str:
+    """The one spelling of a number, so that 1.5 and 1.50 are the same fact and hash alike."""
+    text = format(number, "f")
+    if "." in text:
+        text = text.rstrip("0").rstrip(".")
+    return "0" if text == "-0" else text
+
+
+def check_size(number: Decimal) -> Decimal:
+    if not number.is_finite() or not -_MOST_DECIMALS <= number.adjusted() < _MOST_WHOLE_DIGITS:
+        raise ValueError(f"expected a number of a size from 1e-{_MOST_DECIMALS} to 1e{_MOST_WHOLE_DIGITS}")
+    return number
+
+
+def _not_float(value: object) -> object:
+    if isinstance(value, float):
+        raise ValueError("expected a Decimal, an int or text: a float is not exact")
+    return value
+
+
+def _not_negative(number: Decimal) -> Decimal:
+    if number < 0:
+        raise ValueError("expected zero or more")
+    return number
+
+
+def _positive(number: Decimal) -> Decimal:
+    if number <= 0:
+        raise ValueError("expected more than zero")
+    return number
+
+
+def _one_line(text: str) -> str:
+    text = text.strip()
+    if not text or _CONTROL_CHARACTER.search(text):
+        raise ValueError("expected one line of text, without control characters")
+    return text
+
+
+def _sane_day(day: date) -> date:
+    check_year(day.year)
+    return day
+
+
+def _hour_start(moment: datetime) -> datetime:
+    if moment.tzinfo is None:
+        raise ValueError("expected a timestamp with its UTC offset, such as 2016-08-11T14:00-04:00")
+    moment = to_utc(moment)
+    if Hour.containing(moment).start != moment:
+        raise ValueError("expected the start of an hour")
+    return moment
+
+
+def _zone_list(value: object) -> object:
+    names = re.split(r"[\s,;]+", value.strip()) if isinstance(value, str) else value
+    if not isinstance(names, list | tuple):
+        return value
+    return tuple(sorted({location_among(LOAD_ZONES, str(name)) for name in names if name}))
+
+
+Name = Annotated[str, AfterValidator(_one_line)]
+Year = Annotated[int, AfterValidator(check_year)]
+Day = Annotated[date, AfterValidator(_sane_day)]
+Instant = Annotated[datetime, AfterValidator(to_utc)]
+HourStart = Annotated[datetime, AfterValidator(_hour_start)]
+
+LoadZone = Annotated[str, AfterValidator(partial(location_among, LOAD_ZONES))]
+LoadZones = Annotated[tuple[str, ...], BeforeValidator(_zone_list)]
+PriceLocation = Annotated[str, AfterValidator(partial(location_among, (HUB, *LOAD_ZONES)))]
+LoadLocation = Annotated[str, AfterValidator(partial(location_among, (SYSTEM, *LOAD_ZONES)))]
+
+Number = Annotated[Decimal, BeforeValidator(_not_float), AfterValidator(check_size)]
+SignedMW = Annotated[Number, Unit("MW")]
+MW = Annotated[SignedMW, AfterValidator(_not_negative)]
+PositiveMW = Annotated[SignedMW, AfterValidator(_positive)]
+TradePrice = Annotated[Number, Unit("$/kW-month")]
+CapacityPrice = Annotated[TradePrice, AfterValidator(_not_negative)]
+EnergyPrice = Annotated[Number, Unit("$/MWh")]

@@ -1,0 +1,65 @@
+"""What load owes capacity for, and the credits and rights that it holds."""
+
+from typing import Literal
+
+from pydantic import ValidationInfo, field_validator
+
+from events.base import Fact, MonthsFact
+from events.calendar import Month
+from events.fields import MW, LoadZone, Name, Year
+
+
+class PeakContribution(Fact):
+    table = "peak_contributions"
+    key_columns = ("peak_year", "participant", "load_zone", "effective_from")
+
+    peak_year: Year
+    participant: Name
+    load_zone: LoadZone
+    effective_from: Month | None = None
+    mw: MW
+
+    def months(self) -> tuple[Month, Month]:
+        # Filed under the year of the peak: which Obligation Months look back to it is a rule.
+        return Month(f"{self.peak_year}-01"), Month(f"{self.peak_year}-12")
+
+
+class Hqicc(MonthsFact):
+    """Hydro-Québec Interconnection Capability Credits."""
+
+    table = "hqicc"
+
+    participant: Name
+    mw: MW
+
+
+class LoadBilateral(MonthsFact):
+    table = "load_bilaterals"
+
+    from_participant: Name
+    to_participant: Name
+    capacity_zone: Name
+    mw: MW
+
+    @field_validator("to_participant")
+    @classmethod
+    def _two_sides(cls, participant: str, info: ValidationInfo) -> str:
+        if participant == info.data.get("from_participant"):
+            raise ValueError("expected a participant other than from_participant")
+        return participant
+
+
+class Ctr(MonthsFact):
+    """A specifically allocated Capacity Transfer Right."""
+
+    table = "ctrs"
+
+    participant: Name
+    load_zone: LoadZone
+    basis: Literal["pool_planned_unit", "transmission_upgrade"]
+    mw: MW
+    winter_mw: MW | None = None
+
+    def column_for(self, month: Month) -> str:
+        """The column that holds the month's MW. `winter_mw` is for October to May."""
+        return "mw" if self.winter_mw is None or 6 <= month.number <= 9 else "winter_mw"

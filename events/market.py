@@ -1,0 +1,95 @@
+"""The market's frame: periods, zones, auction results and the figures that the ISO publishes."""
+
+from decimal import Decimal
+from typing import Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator
+
+from events.base import Fact, PeriodFact
+from events.calendar import Month
+from events.fields import CapacityPrice, LoadZones, Name, Number, PositiveMW
+
+
+class CommitmentPeriod(PeriodFact):
+    table = "periods"
+    key_columns = ("period",)
+
+    peak_forecast_mw: PositiveMW | None = None
+    starting_price: CapacityPrice | None = None
+
+
+class CapacityZone(PeriodFact):
+    table = "zones"
+    key_columns = ("period", "capacity_zone")
+
+    capacity_zone: Name
+    kind: Literal["rest_of_pool", "import_constrained", "export_constrained"]
+    load_zones: LoadZones = Field(default=(), validate_default=True)
+
+    @field_validator("load_zones")
+    @classmethod
+    def _constrained_zone_has_some(cls, zones: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        if not zones and info.data.get("kind", "rest_of_pool") != "rest_of_pool":
+            raise ValueError("expected the load zones of a constrained zone, such as SEMA RI")
+        return zones
+
+    def clash(self, other: Self) -> str | None:
+        if self.kind == other.kind == "rest_of_pool":
+            return f"expected one rest_of_pool zone in {self.period}, but {other.capacity_zone} is one too"
+        if shared := [zone for zone in self.load_zones if zone in other.load_zones]:
+            return f"expected each load zone in one zone, but {other.capacity_zone} holds {' '.join(shared)}"
+        return None
+
+
+class AuctionResult(PeriodFact):
+    table = "auction_results"
+    key_columns = ("period", "capacity_zone")
+
+    capacity_zone: Name
+    clearing_price: CapacityPrice
+    prorated_price: CapacityPrice | None = None
+    condition: Literal["normal", "inadequate_supply", "insufficient_competition"] = "normal"
+    existing_rate: CapacityPrice | None = Field(default=None, validate_default=True)
+    new_rate: CapacityPrice | None = None
+
+    @field_validator("existing_rate")
+    @classmethod
+    def _given_unless_normal(cls, rate: Decimal | None, info: ValidationInfo) -> Decimal | None:
+        if rate is None and info.data.get("condition", "normal") != "normal":
+            raise ValueError(f"expected the rate for existing resources under {info.data['condition']}")
+        return rate
+
+
+class PublishedFigure(Fact):
+    table = "published"
+    key_columns = ("month", "zone", "name")
+    within_one_month = True
+
+    month: Month
+    zone: Name
+    name: Literal[
+        "monthly_per",
+        "net_regional_clearing_price",
+        "capacity_requirement",
+        "peak_contribution",
+        "availability_penalties",
+        "available_mw",
+        "reliability_cost",
+        "network_load",
+        "ctr_fund_balance",
+        "ctr_fund_mw",
+        "demand_penalties",
+        "demand_incentives",
+        "emergency_ratio",
+    ]
+    value: Number
+
+    @field_validator("value")
+    @classmethod
+    def _rent_is_not_negative(cls, value: Decimal, info: ValidationInfo) -> Decimal:
+        if value < 0 and info.data.get("name") == "monthly_per":
+            raise ValueError("expected a monthly_per of zero or more")
+        return value
+
+    def months(self) -> tuple[Month, Month]:
+        return self.month, self.month
