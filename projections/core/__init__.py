@@ -1,0 +1,1 @@
+"""What every market stands on: facts, rules, money, derivations and statements."""

@@ -1,0 +1,157 @@
+"""The facts as the ledger knew them at one position: the latest version of each key."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any, Generic, TypeVar
+
+from events.base import ALL_MONTHS, Fact, HourlyFact, unit_of
+from events.calendar import Hour, Month
+from events.codec import (
+    HourValues,
+    day_key,
+    decode,
+    decode_day,
+    describe_cells,
+    hour_key_cells,
+    key_cells,
+)
+from events.record import Event
+from projections.core.terms import NOTHING, Citation, Premise, Quantity
+
+F = TypeVar("F", bound=Fact)
+
+# A table's events that bear on any month from the first to the last, in order of position.
+EventSource = Callable[[type[Fact], Month, Month], Iterable[Event]]
+
+
+def cite(event: Event, key: dict[str, str], index: int = 0) -> Citation:
+    return Citation(
+        position=event.position,
+        table=event.kind,
+        key=describe_cells(key),
+        file=event.source_file,
+        sheet=event.source_sheet,
+        row=event.row(index),
+        sha256=event.source_sha256,
+        note=event.source_note,
+    )
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Entry(Generic[F]):
+    """A fact and the event that recorded it."""
+
+    fact: F
+    event: Event
+
+    def number(self, column: str, name: str, about: str = "", unit: str = "") -> Quantity:
+        unit = unit or unit_of(type(self.fact), column)
+        return Quantity(getattr(self.fact, column), name, unit, about=about, origin=self)
+
+    def premise(self, name: str, value: str, about: str = "") -> Premise:
+        return Premise(value, name, self, about=about)
+
+    def citation(self) -> Citation:
+        return cite(self.event, key_cells(self.fact))
+
+
+@dataclass(eq=False, slots=True)
+class Series:
+    """The known hours of one subject and day, merged from every event that touched it."""
+
+    model: type[HourlyFact]
+    subject: str
+    day: date
+    values: dict[int, HourValues] = field(default_factory=dict)
+    # For each hour that ever had a value: its latest event, and all the hours that the event lists.
+    events: dict[int, tuple[Event, tuple[int, ...]]] = field(default_factory=dict)
+
+    def apply(self, event: Event) -> None:
+        content = decode_day(self.model, event)
+        if event.action == "retraction":
+            for elapsed in content.hours:
+                self.values.pop(elapsed, None)
+        else:
+            self.values.update(content.by_hour(self.model))
+        self.events.update(dict.fromkeys(content.hours, (event, content.hours)))
+
+    def numbers(self) -> dict[int, Decimal]:
+        """The first value column by the hour, untraced, for looking through many hours quickly."""
+        return {elapsed: Decimal(str(values[0])) for elapsed, values in self.values.items()}
+
+    def number(self, elapsed: int, column: str, name: str) -> Quantity:
+        """One hour's value. An optional column that was left blank is NOTHING."""
+        text = self.values[elapsed][self.model.value_columns.index(column)]
+        if text is None:
+            return NOTHING
+        about = f"{self.subject}, {Hour(self.day, elapsed)}"
+        unit = unit_of(self.model, column)
+        return Quantity(Decimal(text), name, unit, about=about, origin=HourEntry(self, elapsed))
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class HourEntry:
+    series: Series
+    elapsed: int
+
+    def citation(self) -> Citation:
+        series = self.series
+        event, hours = series.events[self.elapsed]
+        key = hour_key_cells(series.model, series.subject, Hour(series.day, self.elapsed))
+        return cite(event, key, hours.index(self.elapsed))
+
+
+class Facts:
+    """A read-only view. It loads by table and month, so a month costs the same however long the history."""
+
+    def __init__(self, source: EventSource) -> None:
+        self._source = source
+        self._entries: dict[int, Entry[Any]] = {}
+        self._tables: dict[tuple[str, Month, Month], list[Entry[Any]]] = {}
+        self._day_events: dict[tuple[str, Month], dict[str, list[Event]]] = {}
+        self._series: dict[tuple[str, str, date], Series] = {}
+
+    def during(self, model: type[F], first: Month, last: Month | None = None) -> list[Entry[F]]:
+        """The facts that bear on a month or a run of months, in order of key."""
+        last = last or first
+        slot = model.table, first, last
+        if slot not in self._tables:
+            latest = {event.key: event for event in self._source(model, first, last)}
+            standing = (event for _, event in sorted(latest.items()) if event.action != "retraction")
+            entries = (self._entry(model, event) for event in standing)
+            self._tables[slot] = [entry for entry in entries if _bears_on(entry.fact, first, last)]
+        return self._tables[slot]
+
+    def ever(self, model: type[F]) -> list[Entry[F]]:
+        return self.during(model, *ALL_MONTHS)
+
+    def series(self, model: type[HourlyFact], subject: str, day: date) -> Series:
+        slot = model.table, subject, day
+        if slot not in self._series:
+            series = Series(model, subject, day)
+            for event in self._days(model, Month.of(day)).get(day_key(subject, day), ()):
+                series.apply(event)
+            self._series[slot] = series
+        return self._series[slot]
+
+    def _entry(self, model: type[F], event: Event) -> Entry[F]:
+        if event.position not in self._entries:
+            self._entries[event.position] = Entry(decode(model, event), event)
+        return self._entries[event.position]
+
+    def _days(self, model: type[HourlyFact], month: Month) -> dict[str, list[Event]]:
+        slot = model.table, month
+        if slot not in self._day_events:
+            by_key = defaultdict(list)
+            for event in self._source(model, month, month):
+                by_key[event.key].append(event)
+            self._day_events[slot] = by_key
+        return self._day_events[slot]
+
+
+def _bears_on(fact: Fact, first: Month, last: Month) -> bool:
+    start, end = fact.months()
+    return start <= last and first <= end

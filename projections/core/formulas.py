@@ -1,0 +1,66 @@
+"""Reads a quantity's formula and inputs back from the arithmetic that made it."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from events.fields import plain
+from projections.core.terms import NOTHING, Node, Quantity, Term
+
+_SUM, _PRODUCT, _ATOM = 1, 2, 3
+_BINDING = {"+": _SUM, "−": _SUM, "×": _PRODUCT, "÷": _PRODUCT}
+
+
+def inputs_of(quantity: Quantity) -> list[Node]:
+    named = [*(found for term in quantity.operands for found in _named(term)), *quantity.given]
+    return [node for node in dict.fromkeys(named) if node is not NOTHING]
+
+
+def formula_of(quantity: Quantity) -> str:
+    (term,) = quantity.operands
+    uses = Counter(named.name for named in set(_named(term, into_sums=False)))
+    return _spell(term, {name for name, count in uses.items() if count > 1})[0]
+
+
+def _named(term: Term, into_sums: bool = True) -> Iterator[Quantity]:
+    if isinstance(term, Quantity):
+        yield term
+    elif into_sums or term.operator != "sum":
+        for operand in term.operands:
+            yield from _named(operand, into_sums)
+
+
+def _spell(term: Term, ambiguous: set[str]) -> tuple[str, int]:
+    """The term's text, and how tightly it binds."""
+
+    def within(operand: Term, binding: int) -> str:
+        text, own = _spell(operand, ambiguous)
+        return text if own >= binding else f"({text})"
+
+    if isinstance(term, Quantity):
+        return (f"{term.name} [{term.about}]" if term.name in ambiguous else term.name), _ATOM
+    operator, operands = term.operator, term.operands
+    if not operator:
+        return plain(term.value), _ATOM
+    if operator in _BINDING:
+        binding = _BINDING[operator]
+        right = within(operands[1], binding + (operator in "−÷"))
+        return f"{within(operands[0], binding)} {operator} {right}", binding
+    if operator == "negate":
+        return f"−{within(operands[0], _PRODUCT)}", _PRODUCT
+    if operator == "sum":
+        return _spell_sum(term)
+    texts = [within(operand, _SUM) for operand in operands]
+    if operator == "cents":
+        return f"{texts[0]}, to the cent", 0
+    if operator.startswith("words:"):
+        return operator.removeprefix("words:").format(*texts), 0
+    return f"{operator}({', '.join(texts)})", _ATOM
+
+
+def _spell_sum(term: Term) -> tuple[str, int]:
+    alike = Counter(_spell(operand, set()) for operand in term.operands)
+    parts = [
+        (f"Σ {text}" if binding == _ATOM else f"Σ ({text})") if count > 1 else text
+        for (text, binding), count in alike.items()
+    ]
+    return " + ".join(parts).replace("+ −", "− "), _SUM if len(parts) > 1 else _ATOM

@@ -1,0 +1,63 @@
+"""Missing data stops a calculation. Independent ones still run, so that the user gets one whole list."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeVar
+
+from events.errors import LedgerError
+
+A = TypeVar("A")
+B = TypeVar("B")
+
+
+class Gap(NamedTuple):
+    """What to supply or mend. Gaps with the same `what` are listed as one."""
+
+    what: str
+    which: str
+
+
+class MissingDataError(LedgerError):
+    """The facts do not suffice to settle. `problems` lists what to supply."""
+
+
+class GapError(Exception):
+    def __init__(self, gaps: Iterable[Gap]) -> None:
+        self.gaps = tuple(gaps)
+
+    def problems(self) -> list[str]:
+        grouped = defaultdict(list)
+        for gap in sorted(self.gaps):
+            grouped[gap.what].append(gap.which)
+        return [f"{what}: {', '.join(which)}" for what, which in grouped.items()]
+
+
+def lacking(what: str, which: object) -> GapError:
+    return GapError([Gap(what, str(which))])
+
+
+def each(compute: Callable[[A], B], items: Iterable[A]) -> list[B]:
+    """Compute for every item, or raise with the gaps of them all."""
+    results = []
+    gaps: set[Gap] = set()
+    for item in items:
+        try:
+            results.append(compute(item))
+        except GapError as error:
+            gaps.update(error.gaps)
+    if gaps:
+        raise GapError(gaps)
+    return results
+
+
+def both(first: Callable[[], A], second: Callable[[], B]) -> tuple[A, B]:
+    """Compute two things, or raise with the gaps of both."""
+    try:
+        result = first()
+    except GapError as error:
+        try:
+            second()
+        except GapError as other:
+            raise GapError({*error.gaps, *other.gaps}) from None
+        raise
+    return result, second()

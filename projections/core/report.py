@@ -1,0 +1,19 @@
+"""A table of results, with what the reader should know about it."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+Cell = Decimal | str | int | None
+Row = tuple[Cell, ...]
+
+
+@dataclass(frozen=True)
+class Report:
+    columns: tuple[str, ...]
+    rows: list[Row]
+    warnings: tuple[str, ...] = ()
+
+    def without(self, *columns: str) -> "Report":
+        kept = [index for index, name in enumerate(self.columns) if name not in columns]
+        rows = [tuple(row[index] for index in kept) for row in self.rows]
+        return Report(tuple(self.columns[index] for index in kept), rows, self.warnings)

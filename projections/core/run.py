@@ -1,0 +1,77 @@
+"""One calculation over fixed Facts and Rules, which computes each quantity once."""
+
+from collections.abc import Callable, Hashable
+from datetime import date
+from decimal import Decimal
+from functools import wraps
+from typing import Any, TypeVar, TypeVarTuple
+
+from projections.core.facts import Facts
+from projections.core.missing import GapError
+from projections.core.rules import Rules, Setting, spell
+from projections.core.terms import Node, Premise, Quantity
+
+Arguments = TypeVarTuple("Arguments")
+R = TypeVar("R")
+
+
+class Run:
+    def __init__(self, facts: Facts, rules: Rules) -> None:
+        self.facts = facts
+        self.rules = rules
+        self.results: dict[Hashable, Any] = {}
+        self._leaves: dict[Setting, Node] = {}
+        self._by_day: dict[tuple[str, date], Node] = {}
+
+    def number(self, key: str, day: date) -> Quantity:
+        """A numeric parameter, as in force on the day."""
+        leaf = self._leaf(key, day)
+        assert isinstance(leaf, Quantity), key
+        return leaf
+
+    def choice(self, key: str, day: date) -> Premise:
+        """A parameter that is a word or a switch, as in force on the day."""
+        leaf = self._leaf(key, day)
+        assert isinstance(leaf, Premise), key
+        return leaf
+
+    def is_on(self, key: str, day: date) -> bool:
+        return self.choice(key, day).value == "true"
+
+    def unread_revisions(self) -> list[Setting]:
+        return [setting for setting in self.rules.revisions if setting not in self._leaves]
+
+    def _leaf(self, key: str, day: date) -> Node:
+        if (key, day) not in self._by_day:
+            setting = self.rules.at(key, day)
+            self._by_day[key, day] = self._leaves.setdefault(setting, self._new_leaf(setting))
+        return self._by_day[key, day]
+
+    def _new_leaf(self, setting: Setting) -> Node:
+        key, value, about = setting.key, setting.value, setting.dates()
+        parameter = self.rules.parameters[key]
+        note = f"Revised by {setting.revised_by}." if setting.revised_by else ""
+        if isinstance(value, Decimal):
+            return Quantity(
+                value, parameter.name, parameter.unit, parameter.section, about, note=note, origin=key
+            )
+        return Premise(spell(value), parameter.name, key, parameter.section, about, note)
+
+
+def once(compute: Callable[[Run, *Arguments], R]) -> Callable[[Run, *Arguments], R]:
+    """Keep a function's result, or its gaps, for the rest of the run."""
+
+    @wraps(compute)
+    def remembered(run: Run, /, *arguments: *Arguments) -> R:
+        slot = compute, arguments
+        if slot not in run.results:
+            try:
+                run.results[slot] = compute(run, *arguments)
+            except GapError as error:
+                run.results[slot] = GapError(error.gaps)
+        result: R = run.results[slot]
+        if isinstance(result, GapError):
+            raise GapError(result.gaps)
+        return result
+
+    return remembered

@@ -1,0 +1,106 @@
+"""Statement lines: posting them, sharing a sum among them, and closing a month at zero."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from events.calendar import Month, describe_months
+from events.errors import LedgerError
+from projections.core.money import CENT, EXACT, share
+from projections.core.terms import NOTHING, Node, Quantity, Term, stated, to_the_cent, total
+
+OPERATOR = "ISO"
+
+
+class Code(NamedTuple):
+    """A kind of line, and the part of a participant's total that it counts towards."""
+
+    code: str
+    name: str
+    section: str
+    part: Literal["supply", "net_charge", "market"]
+
+    def post(
+        self, participant: str, subject: str, amount: Term, *, given: Sequence[Node] = (), note: str = ""
+    ) -> "Line":
+        posted = to_the_cent(amount).named(self.name, "$", self.section, subject, given=given, note=note)
+        return Line(participant, self.code, subject, posted)
+
+
+class Line(NamedTuple):
+    """Positive is paid to the participant, negative is charged."""
+
+    participant: str
+    code: str
+    subject: str
+    amount: Quantity
+
+
+UNDISTRIBUTED = "undistributed"
+ROUNDING = "rounding"
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A month's lines. Those of 0.00 are kept, because why a line is zero can be explained too."""
+
+    month: Month
+    lines: tuple[Line, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Pool:
+    """A posted sum, to be shared by weights."""
+
+    code: Code
+    zone: str
+    amount: Quantity
+    total_weight: Quantity
+
+    def share(self, weights: Mapping[str, Quantity]) -> dict[str, Term]:
+        """Each party's whole cents. Nobody gets any unless the weights total more than zero."""
+        if self.total_weight.sign <= 0:
+            return {}
+        shares = share(self.amount.value, {party: weight.value for party, weight in weights.items()})
+        words = "{} × {} ÷ {}, spare cents to the largest remainders"
+        return {
+            party: stated(shares[party], words, self.amount, weight, self.total_weight)
+            for party, weight in weights.items()
+        }
+
+    def undistributed(self) -> list[Line]:
+        if self.total_weight.sign > 0 or not self.amount.sign:
+            return []
+        code = Code(UNDISTRIBUTED, "Undistributed sum", self.code.section, "market")
+        note = "The weights total zero or less, so nobody takes a share."
+        subject = f"{self.code.code}:{self.zone}"
+        return [code.post(OPERATOR, subject, self.amount, given=[self.total_weight], note=note)]
+
+
+def close(month: Month, lines: Iterable[Line], warnings: Iterable[str], section: str) -> Statement:
+    """Add the `rounding` line that brings a whole market's month to zero."""
+    posted = sorted((line for line in lines if line.amount is not NOTHING), key=lambda line: line[:3])
+    others = total(line.amount for line in posted).named("Sum of all other lines", "$", section, month)
+    if others.value.copy_abs() > EXACT.multiply(CENT, len(posted)):
+        raise LedgerError(
+            f"The {len(posted)} lines of {month} total {others.value}, which is more than rounding can "
+            "explain. This is a fault in capacity-ledger: please report it."
+        )
+    posted.append(Code(ROUNDING, "Rounding", section, "market").post(OPERATOR, "market", -others))
+    unshared = [
+        f"${line.amount.value:,} of {line.subject} has no takers, and stands as undistributed."
+        for line in posted
+        if line.code == UNDISTRIBUTED
+    ]
+    ordered = sorted(posted, key=lambda line: line[:3])
+    return Statement(month, tuple(ordered), tuple(dict.fromkeys([*warnings, *unshared])))
+
+
+def warnings_of(statements: Iterable[Statement]) -> tuple[str, ...]:
+    """Each warning once, after the months that have it."""
+    months: dict[str, list[Month]] = {}
+    for statement in statements:
+        for warning in statement.warnings:
+            months.setdefault(warning, []).append(statement.month)
+    return tuple(f"{describe_months(when)}: {warning}" for warning, when in months.items())

@@ -1,0 +1,192 @@
+"""Numbers that remember how they were computed.
+
+A rule is written as plain arithmetic on terms, and `named` marks the results that the tariff has a
+word for. The formula and inputs that `explain` shows are read back from that same arithmetic.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from functools import cache
+from typing import Protocol
+
+from projections.core.money import EXACT, ZERO, add_up, cleared, rounded
+
+
+@dataclass(frozen=True)
+class Citation:
+    """Where a fact came from."""
+
+    position: int
+    table: str
+    key: str
+    file: str | None
+    sheet: str | None
+    row: int | None
+    sha256: str | None
+    note: str | None
+
+    def place(self) -> str:
+        sheet = f" [{self.sheet}]" if self.sheet else ""
+        return f"{self.file}{sheet} row {self.row}"
+
+
+class Cited(Protocol):
+    def citation(self) -> Citation: ...
+
+
+# A leaf stands on an event, or on the rule parameter of that key.
+Origin = Cited | str
+
+
+class Term:
+    """A step of arithmetic with no name of its own."""
+
+    __slots__ = ("operands", "operator", "value")
+
+    def __init__(self, value: Decimal, operator: str = "", operands: Sequence["Term"] = ()) -> None:
+        self.value = value
+        self.operator = operator
+        self.operands = operands
+
+    def __add__(self, other: "Term | int") -> "Term":
+        other = _term(other)
+        if self is NOTHING or other is NOTHING:
+            return other if self is NOTHING else self
+        return Term(EXACT.add(self.value, other.value), "+", (self, other))
+
+    def __sub__(self, other: "Term | int") -> "Term":
+        other = _term(other)
+        if self is NOTHING or other is NOTHING:
+            return -other if self is NOTHING else self
+        return Term(EXACT.subtract(self.value, other.value), "−", (self, other))
+
+    def __mul__(self, other: "Term | int") -> "Term":
+        other = _term(other)
+        if self is NOTHING or other is NOTHING:
+            return NOTHING
+        return Term(EXACT.multiply(self.value, other.value), "×", (self, other))
+
+    def __truediv__(self, other: "Term | int") -> "Term":
+        other = _term(other)
+        return self if self is NOTHING else Term(EXACT.divide(self.value, other.value), "÷", (self, other))
+
+    def __neg__(self) -> "Term":
+        return self if self is NOTHING else Term(EXACT.minus(self.value), "negate", (self,))
+
+    def __radd__(self, other: int) -> "Term":
+        return _constant(other) + self
+
+    def __rsub__(self, other: int) -> "Term":
+        return _constant(other) - self
+
+    @property
+    def sign(self) -> int:
+        """-1, 0 or 1, once the noise of division is cleared."""
+        value = cleared(self.value)
+        return (value > 0) - (value < 0)
+
+    def named(
+        self,
+        name: str,
+        unit: str,
+        section: str,
+        about: str = "",
+        *,
+        given: Sequence["Node"] = (),
+        note: str = "",
+    ) -> "Quantity":
+        """Make this a node of the derivation. `given` is what decided that the formula applies."""
+        if self is NOTHING:
+            return NOTHING
+        return Quantity(self.value, name, unit, section, about, (self,), given, note)
+
+
+class Quantity(Term):
+    """A named number: one of the tariff's terms, or a leaf with an `origin`."""
+
+    __slots__ = ("about", "given", "name", "note", "origin", "section", "unit")
+
+    def __init__(
+        self,
+        value: Decimal,
+        name: str,
+        unit: str,
+        section: str = "",
+        about: str = "",
+        operands: Sequence[Term] = (),
+        given: Sequence["Node"] = (),
+        note: str = "",
+        origin: Origin | None = None,
+    ) -> None:
+        self.value = value
+        self.operator = ""
+        self.operands = operands
+        self.name = name
+        self.unit = unit
+        self.section = section
+        self.about = about
+        self.given = given
+        self.note = note
+        self.origin = origin
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Premise:
+    """A leaf that is words, not a number: a resource's owner, or a rule that is switched on."""
+
+    value: str
+    name: str
+    origin: Origin
+    section: str = ""
+    about: str = ""
+    note: str = ""
+
+
+Node = Quantity | Premise
+
+# The sum of no terms. It drops out of formulas, which then mention only what exists.
+NOTHING = Quantity(ZERO, "0", "")
+
+
+@cache
+def _constant(number: int) -> Term:
+    return Term(Decimal(number))
+
+
+def _term(operand: Term | int) -> Term:
+    return operand if isinstance(operand, Term) else _constant(operand)
+
+
+def total(terms: Iterable[Term]) -> Term:
+    present = [term for term in terms if term is not NOTHING]
+    if len(present) < 2:
+        return present[0] if present else NOTHING
+    return Term(add_up([term.value for term in present]), "sum", present)
+
+
+def least(*operands: Term | int) -> Term:
+    terms = [_term(operand) for operand in operands]
+    return Term(min([term.value for term in terms]), "min", terms)
+
+
+def greatest(*operands: Term | int) -> Term:
+    terms = [_term(operand) for operand in operands]
+    return Term(max([term.value for term in terms]), "max", terms)
+
+
+def round_up(term: Term) -> Term:
+    return Term(cleared(term.value).to_integral_value(ROUND_CEILING), "ceiling", (term,))
+
+
+def round_down(term: Term) -> Term:
+    return Term(cleared(term.value).to_integral_value(ROUND_FLOOR), "floor", (term,))
+
+
+def to_the_cent(term: Term) -> Term:
+    return term if term is NOTHING else Term(rounded(term.value), "cents", (term,))
+
+
+def stated(value: Decimal, words: str, *operands: Term) -> Term:
+    """A step that arithmetic cannot spell. Each `{}` in `words` stands for an operand."""
+    return Term(value, f"words:{words}", operands)
