@@ -1,0 +1,55 @@
+"""Availability credits: a zone's penalties go to its resources that were available (III.13.7.2.7.1.4)."""
+
+from events.calendar import Month
+from projections.core.missing import each
+from projections.core.run import Run, once
+from projections.core.statement import Line, Pool
+from projections.core.terms import Quantity, total
+from projections.isone.availability import available_mw, events_faced
+from projections.isone.codes import AVAILABILITY_CREDIT
+from projections.isone.penalties import availability_penalty
+from projections.isone.suppliers import Supplier, suppliers
+from projections.isone.zones import Zone, zones
+
+_SECTION = AVAILABILITY_CREDIT.section
+
+
+@once
+def _weights(run: Run, zone: Zone, month: Month) -> dict[Supplier, Quantity]:
+    """Reading: each hour counts once, exempt MW earn nothing, and MW above the CSO do count."""
+
+    def weight(found: Supplier) -> Quantity:
+        return total(available_mw(run, found).values()).named(
+            "Available MW over the events", "MW", _SECTION, found.about
+        )
+
+    measured = [found for found in suppliers(run, month) if found.zone is zone and events_faced(run, found)]
+    return dict(zip(measured, each(weight, measured), strict=True))
+
+
+@once
+def penalty_pool(run: Run, zone: Zone, month: Month) -> Pool:
+    weights, about = _weights(run, zone, month), f"{zone.name}, {month}"
+    lines = each(lambda found: availability_penalty(run, found), weights)
+    penalties = -total(line.amount for line in lines if line)
+    return Pool(
+        AVAILABILITY_CREDIT,
+        zone.name,
+        penalties.named("Penalties in the zone", "$", _SECTION, about),
+        total(weights.values()).named("Available MW in the zone", "MW", _SECTION, about),
+    )
+
+
+def _zone_credits(run: Run, zone: Zone, month: Month) -> list[Line]:
+    weights = _weights(run, zone, month)
+    if not weights:
+        return []
+    pool = penalty_pool(run, zone, month)
+    shares = pool.share({found.resource: weight for found, weight in weights.items()})
+    credits = [found.post(AVAILABILITY_CREDIT, shares[found.resource]) for found in weights if shares]
+    return credits + pool.undistributed()
+
+
+def credit_lines(run: Run, month: Month) -> list[Line]:
+    by_zone = each(lambda zone: _zone_credits(run, zone, month), zones(run, month.period))
+    return [line for lines in by_zone for line in lines]

@@ -1,0 +1,57 @@
+"""Monthly capacity payments (III.13.7.2.1)."""
+
+from events.calendar import Month
+from projections.core.missing import each
+from projections.core.run import Run, once
+from projections.core.statement import Line
+from projections.core.terms import NOTHING, Quantity, Term, least, total
+from projections.isone import codes
+from projections.isone.prices import payment_rate
+from projections.isone.suppliers import Supplier, for_suppliers, suppliers
+from projections.isone.units import KW_PER_MW
+
+
+@once
+def emergency_ratio(run: Run, month: Month) -> Term:
+    """Reading: the auction's obligations set it, and later trades do not move it."""
+    emergency = (found for found in suppliers(run, month) if found.type == "emergency_generation")
+    mw = total(found.mw("fca", "self_supply") for found in emergency)
+    mw = mw.named("Emergency generation cleared", "MW", "III.13.2.3.3(f)", month)
+    limit_mw = run.number("demand.emergency_limit_mw", month.first_day)
+    ratio = least(1, limit_mw / mw) if mw.sign > 0 else least(1)
+    return ratio.named("Emergency ratio", "", "III.13.2.3.3(f)", month, given=[mw, limit_mw])
+
+
+@once
+def fca_payment(run: Run, supplier: Supplier) -> Quantity:
+    """Unrounded, as the PER cap needs it."""
+    cleared = supplier.obligations("fca")
+    payment = total(each(lambda held: held[0] * payment_rate(run, supplier.zone, held[1]), cleared))
+    section = "III.13.7.2.1.1(a)"
+    if cleared and supplier.type == "emergency_generation":
+        payment, section = payment * emergency_ratio(run, supplier.month), "III.13.7.2.5.2"
+    return (payment * KW_PER_MW).named("FCA Payment", "$", section, supplier.about)
+
+
+def _trades(supplier: Supplier, source: str) -> Term:
+    amounts = (
+        held.mw * held.entry.number("price", "Price", f"{source} {held.entry.fact.id}")
+        for held in supplier.held
+        if held.source == source
+    )
+    return total(amounts) * KW_PER_MW
+
+
+@once
+def supplier_payments(run: Run, supplier: Supplier) -> list[Line]:
+    amounts = {
+        codes.FCA_PAYMENT: fca_payment(run, supplier),
+        codes.RECONFIGURATION: _trades(supplier, "reconfiguration"),
+        codes.BILATERAL: _trades(supplier, "bilateral"),
+    }
+    return [supplier.post(code, amount) for code, amount in amounts.items() if amount is not NOTHING]
+
+
+def payment_lines(run: Run, month: Month) -> list[Line]:
+    posted = for_suppliers(run, month, lambda supplier: supplier_payments(run, supplier))
+    return [line for lines in posted for line in lines]

@@ -1,0 +1,138 @@
+"""Capacity Requirements: the system's obligations, divided by peak contributions (III.13.7.3.1)."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from events import Hqicc, PeakContribution
+from events.calendar import Month
+from projections.core.facts import Entry
+from projections.core.missing import both, each, lacking
+from projections.core.run import Run, once
+from projections.core.terms import Quantity, Term, total
+from projections.isone.suppliers import holdings
+from projections.isone.zones import Zone, zones
+
+_SECTION = "III.13.7.3.1"
+_ZONE_LAG = "load.zone_peak_lag_years"
+_PARTICIPANT_LAG = "load.participant_peak_lag_years"
+
+
+@dataclass(frozen=True)
+class _Peak:
+    """The contributions to one year's peak that are in force in an Obligation Month."""
+
+    year: int
+    lag: Quantity
+    entries: list[Entry[PeakContribution]]
+
+
+@dataclass(frozen=True)
+class ZonePeak:
+    by_participant: dict[str, Term]
+    total_mw: Quantity
+
+
+@once
+def _peak(run: Run, month: Month, lag_key: str) -> _Peak:
+    lag = run.number(lag_key, month.first_day)
+    year = month.period.first_month.year - int(lag.value)
+    entries = sorted(run.facts.during(PeakContribution, Month(f"{year}-01")), key=_effective)
+    in_force = {(e.fact.participant, e.fact.load_zone): e for e in entries if _effective(e) <= month}
+    if not any(entry.fact.mw for entry in in_force.values()):
+        raise lacking("peak_contributions: supply the contributions to the peak of", year)
+    return _Peak(year, lag, [in_force[key] for key in sorted(in_force)])
+
+
+def _effective(entry: Entry[PeakContribution]) -> str:
+    return entry.fact.effective_from or ""
+
+
+@once
+def _zone_peak(run: Run, zone: Zone, month: Month, lag_key: str) -> ZonePeak:
+    peak = _peak(run, month, lag_key)
+    parts = defaultdict(list)
+    for entry in peak.entries:
+        fact = entry.fact
+        if fact.load_zone in zone.load_zones:
+            about = f"{fact.participant} in {fact.load_zone}, {peak.year}"
+            parts[fact.participant].append(entry.number("mw", "Peak contribution", about))
+    if not parts:
+        raise lacking(
+            f"peak_contributions: supply those of {peak.year} (0 MW, if it has no load) for", zone.name
+        )
+    everyone = total(mw for own in parts.values() for mw in own)
+    about, given = f"{zone.name}, {peak.year}", (peak.lag, zone.definition)
+    return ZonePeak(
+        {participant: total(own) for participant, own in parts.items()},
+        everyone.named("Zone's peak contribution", "MW", _SECTION, about, given=given),
+    )
+
+
+@once
+def hqicc_mw(run: Run, month: Month) -> list[tuple[str, Quantity]]:
+    credits = run.facts.during(Hqicc, month)
+    return [(entry.fact.participant, entry.number("mw", "HQICC", entry.fact.id)) for entry in credits]
+
+
+@once
+def _system(run: Run, month: Month) -> tuple[Quantity, Quantity]:
+    """The system's requirement, and the peak that divides it among the zones."""
+    held = (
+        part.mw for parts in holdings(run, month).values() for part in parts if part.source != "bilateral"
+    )
+    obligations_mw = total(held).named("System-wide CSO", "MW", _SECTION, month)
+    required_mw = obligations_mw + total(mw for _, mw in hqicc_mw(run, month))
+    peak, all_zones = both(lambda: _peak(run, month, _ZONE_LAG), lambda: zones(run, month.period))
+    peaks = each(lambda zone: _zone_peak(run, zone, month, _ZONE_LAG).total_mw, all_zones)
+    return (
+        required_mw.named("System requirement", "MW", _SECTION, month),
+        total(peaks).named("System's peak contribution", "MW", _SECTION, str(peak.year)),
+    )
+
+
+@once
+def zone_requirement(run: Run, zone: Zone, month: Month) -> Quantity:
+    required_mw, peak_mw = _system(run, month)
+    share_mw = required_mw * _zone_peak(run, zone, month, _ZONE_LAG).total_mw / peak_mw
+    return share_mw.named("Zone's Capacity Requirement", "MW", _SECTION, f"{zone.name}, {month}")
+
+
+def participant_peak(run: Run, zone: Zone, month: Month) -> ZonePeak:
+    """The contributions that divide a zone's requirement among its participants."""
+    return _zone_peak(run, zone, month, _PARTICIPANT_LAG)
+
+
+@once
+def participant_requirements(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
+    required_mw, peak = both(
+        lambda: zone_requirement(run, zone, month), lambda: participant_peak(run, zone, month)
+    )
+    if not peak.total_mw.sign:
+        if required_mw.sign:
+            raise lacking(
+                "peak_contributions: a zone's requirement falls on nobody; correct", peak.total_mw.about
+            )
+        return {}
+    return {
+        participant: (required_mw * mw / peak.total_mw).named(
+            "Capacity Requirement", "MW", _SECTION, f"{participant} in {zone.name}"
+        )
+        for participant, mw in peak.by_participant.items()
+    }
+
+
+def check_peaks(run: Run, month: Month) -> None:
+    each(lambda lag_key: _peak(run, month, lag_key), (_ZONE_LAG, _PARTICIPANT_LAG))
+
+
+def peak_warnings(run: Run, month: Month) -> list[str]:
+    """A load zone with contributions to only one of the two peaks has probably lost its rows."""
+    peaks = [_peak(run, month, lag_key) for lag_key in (_ZONE_LAG, _PARTICIPANT_LAG)]
+    warnings = []
+    for one, other in (peaks, reversed(peaks)):
+        if absent := {e.fact.load_zone for e in one.entries} - {e.fact.load_zone for e in other.entries}:
+            names = ", ".join(sorted(absent))
+            warnings.append(
+                f"peak_contributions has rows for {names} in {one.year} but none in {other.year}."
+            )
+    return warnings

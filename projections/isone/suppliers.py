@@ -1,0 +1,122 @@
+"""Who holds a Capacity Supply Obligation in a month, where, and how much (III.13.7)."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple, TypeVar, cast
+
+from events import CsoBilateral, Obligation, Resource
+from events.calendar import Month
+from events.fields import plain
+from projections.core.facts import Entry
+from projections.core.missing import each, lacking
+from projections.core.run import Run, once
+from projections.core.statement import Code, Line
+from projections.core.terms import Premise, Quantity, Term, total
+from projections.isone.zones import Zone, zone_holding
+
+R = TypeVar("R")
+
+# These answer for their monthly reduction (III.13.7.2.7.5), in place of PER and availability.
+DEMAND_TYPES = frozenset({"on_peak", "seasonal_peak", "real_time_demand_response", "emergency_generation"})
+_MW_NAMES = {"fca": "FCA MW", "self_supply": "Self-supplied MW", "reconfiguration": "Reconfiguration MW"}
+
+
+class Held(NamedTuple):
+    """MW that a resource took on or, where negative, shed."""
+
+    source: str
+    mw: Term
+    entry: Entry[Obligation] | Entry[CsoBilateral]
+
+
+@dataclass(frozen=True, eq=False)
+class Supplier:
+    """A resource with obligations in a month, as it stood on the month's first day."""
+
+    resource: str
+    month: Month
+    type: str
+    participant: str
+    zone: Zone
+    held: tuple[Held, ...]
+    cso_mw: Quantity
+    registration: Premise
+
+    @property
+    def about(self) -> str:
+        return f"{self.resource}, {self.month}"
+
+    def mw(self, *sources: str) -> Term:
+        return total(held.mw for held in self.held if held.source in sources)
+
+    def obligations(self, source: str) -> list[tuple[Term, Entry[Obligation]]]:
+        return [
+            (held.mw, cast("Entry[Obligation]", held.entry)) for held in self.held if held.source == source
+        ]
+
+    def post(self, code: Code, amount: Term, *given: Premise, note: str = "") -> Line:
+        return code.post(
+            self.participant, self.resource, amount, given=(*given, self.registration), note=note
+        )
+
+
+@once
+def holdings(run: Run, month: Month) -> dict[str, list[Held]]:
+    """Every obligation and CSO bilateral that covers the month, by resource."""
+    found: dict[str, list[Held]] = defaultdict(list)
+    for entry in run.facts.during(Obligation, month):
+        mw = entry.number("mw", _MW_NAMES[entry.fact.source], f"obligation {entry.fact.id}")
+        found[entry.fact.resource].append(Held(entry.fact.source, mw, entry))
+    for trade in run.facts.during(CsoBilateral, month):
+        mw = trade.number("mw", "Bilateral MW", f"bilateral {trade.fact.id}")
+        for resource, signed in ((trade.fact.to_resource, mw), (trade.fact.from_resource, -mw)):
+            if resource is not None:
+                found[resource].append(Held("bilateral", signed, trade))
+    return dict(sorted(found.items()))
+
+
+@once
+def _registry(run: Run, month: Month) -> dict[str, Entry[Resource]]:
+    def effective(entry: Entry[Resource]) -> date:
+        return entry.fact.effective_from or date.min
+
+    entries = sorted(run.facts.during(Resource, month), key=effective)
+    return {entry.fact.resource: entry for entry in entries if effective(entry) <= month.first_day}
+
+
+@once
+def supplier(run: Run, month: Month, resource: str) -> Supplier | None:
+    """The resource in that month, or None if no obligation covers it."""
+    held = holdings(run, month).get(resource)
+    if not held:
+        return None
+    entry = _registry(run, month).get(resource)
+    if entry is None:
+        raise lacking(f"resources: supply a row in force on {month.first_day} for", resource)
+    fact = entry.fact
+    zone = zone_holding(run, month.period, fact.load_zone)
+    cso_mw = total(part.mw for part in held).named("CSO", "MW", "III.13.7", f"{resource}, {month}")
+    if cso_mw.value < 0:
+        what = f"obligations: a CSO cannot be negative; correct what was shed in {month} by"
+        raise lacking(what, f"{resource} ({plain(cso_mw.value)} MW)")
+    registration = entry.premise(
+        "Resource", f"{fact.participant}'s {fact.type} in {fact.load_zone}", resource
+    )
+    return Supplier(resource, month, fact.type, fact.participant, zone, tuple(held), cso_mw, registration)
+
+
+def for_suppliers(run: Run, month: Month, compute: Callable[[Supplier], R | None]) -> list[R]:
+    """What each supplier yields. A gap in one's data does not hide another's."""
+
+    def visit(resource: str) -> R | None:
+        found = supplier(run, month, resource)
+        return compute(found) if found else None
+
+    return [result for result in each(visit, holdings(run, month)) if result is not None]
+
+
+@once
+def suppliers(run: Run, month: Month) -> list[Supplier]:
+    return for_suppliers(run, month, lambda found: found)

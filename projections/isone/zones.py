@@ -1,0 +1,65 @@
+"""The Capacity Zones of a period (III.13.2.3.4)."""
+
+from dataclasses import dataclass
+
+from events import CapacityZone
+from events.calendar import Month, Period
+from events.locations import LOAD_ZONES
+from projections.core.facts import Entry
+from projections.core.missing import lacking
+from projections.core.run import Run, once
+from projections.core.terms import Premise
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    name: str
+    period: Period
+    kind: str
+    load_zones: tuple[str, ...]
+    definition: Premise
+
+    @property
+    def is_rest_of_pool(self) -> bool:
+        return self.kind == "rest_of_pool"
+
+    @property
+    def is_import_constrained(self) -> bool:
+        return self.kind == "import_constrained"
+
+
+@once
+def zones(run: Run, period: Period) -> tuple[Zone, ...]:
+    entries = run.facts.during(CapacityZone, period.first_month)
+    if not any(entry.fact.kind == "rest_of_pool" for entry in entries):
+        raise lacking("zones: supply the capacity zones, one of them rest_of_pool, of", period)
+    constrained = {z for entry in entries if entry.fact.kind != "rest_of_pool" for z in entry.fact.load_zones}
+    unlisted = tuple(load_zone for load_zone in LOAD_ZONES if load_zone not in constrained)
+    return tuple(_zone(entry, unlisted) for entry in entries)
+
+
+def _zone(entry: Entry[CapacityZone], unlisted: tuple[str, ...]) -> Zone:
+    fact = entry.fact
+    load_zones = unlisted if fact.kind == "rest_of_pool" else fact.load_zones
+    words = f"{fact.kind} ({' '.join(load_zones)})"
+    definition = entry.premise("Capacity Zone", words, f"{fact.capacity_zone}, {fact.period}")
+    return Zone(fact.capacity_zone, fact.period, fact.kind, load_zones, definition)
+
+
+def rest_of_pool(run: Run, period: Period) -> Zone:
+    return next(zone for zone in zones(run, period) if zone.is_rest_of_pool)
+
+
+@once
+def zone_holding(run: Run, period: Period, load_zone: str) -> Zone:
+    return next(zone for zone in zones(run, period) if load_zone in zone.load_zones)
+
+
+def zone_named(run: Run, month: Month, name: str, table: str) -> Zone:
+    """The zone that a row of the table names."""
+    known = zones(run, month.period)
+    for zone in known:
+        if zone.name == name:
+            return zone
+    names = ", ".join(zone.name for zone in known)
+    raise lacking(f"{table}: {month.period} has the capacity zones {names}; correct the rows that name", name)
