@@ -1,0 +1,1 @@
+"""Files and DataFrames to facts. A reader checks everything and writes nothing."""

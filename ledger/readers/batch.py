@@ -1,0 +1,99 @@
+"""The facts of one import as they are read, with where each came from and what is wrong."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from events.base import Fact, HourlyFact
+from events.calendar import Hour
+from events.codec import (
+    HourValues,
+    describe_cells,
+    describe_change,
+    hour_key_cells,
+    hour_value_cells,
+    hour_values,
+    key_cells,
+    key_of,
+    value_cells,
+)
+from events.errors import InputError
+
+_MOST_PROBLEMS_PER_FILE = 25
+
+
+class Source(NamedTuple):
+    file: str
+    sha256: str | None = None
+    sheet: str | None = None
+    # What the reader did to these rows, where the fact is not simply what the row says.
+    note: str | None = None
+
+    def place(self, row: int | None = None, column: str = "") -> str:
+        sheet = f" [{self.sheet}]" if self.sheet else ""
+        return (
+            f"{self.file}{sheet}" + (f", row {row}" if row else "") + (f", column {column}" if column else "")
+        )
+
+
+class ReadFact(NamedTuple):
+    fact: Fact
+    source: Source
+    row: int
+
+
+ReadHour = tuple[HourValues, Source, int]
+
+
+@dataclass
+class Batch:
+    facts: dict[tuple[type[Fact], str], ReadFact] = field(default_factory=dict)
+    days: dict[tuple[type[HourlyFact], str, date], dict[int, ReadHour]] = field(default_factory=dict)
+    # What the readers did that the user should know, and how often.
+    notes: Counter[str] = field(default_factory=Counter)
+    skipped: list[str] = field(default_factory=list)
+    _problems: dict[str, list[str]] = field(default_factory=dict)
+
+    def add(self, fact: Fact, source: Source, row: int) -> None:
+        if isinstance(fact, HourlyFact):
+            subject = getattr(fact, fact.key_columns[0])
+            self.add_hour(type(fact), subject, fact.hour, hour_values(fact), source, row)
+            return
+        read = ReadFact(fact, source, row)
+        earlier = self.facts.setdefault((type(fact), key_of(fact)), read)
+        if earlier is not read:
+            change = describe_change(value_cells(earlier.fact), value_cells(fact))
+            self._repeat(key_cells(fact), change, earlier.source.place(earlier.row), source, row)
+
+    def add_hour(
+        self, model: type[HourlyFact], subject: str, hour: Hour, values: HourValues, source: Source, row: int
+    ) -> None:
+        read = values, source, row
+        earlier = self.days.setdefault((model, subject, hour.day), {}).setdefault(hour.elapsed, read)
+        if earlier is not read:
+            change = describe_change(hour_value_cells(model, earlier[0]), hour_value_cells(model, values))
+            self._repeat(
+                hour_key_cells(model, subject, hour), change, earlier[1].place(earlier[2]), source, row
+            )
+
+    def _repeat(self, key: dict[str, str], change: str, earlier: str, source: Source, row: int) -> None:
+        if change:
+            # Taking the later row would make the result depend on the order of files.
+            what = f"expected each key once, but {earlier} also gives {describe_cells(key)} ({change})"
+            self.problem(source, what, row)
+        else:
+            self.notes["Rows that repeat another of this import, taken once"] += 1
+
+    def problem(self, source: Source, message: str, row: int | None = None, column: str = "") -> None:
+        self._problems.setdefault(source.place(), []).append(f"{source.place(row, column)}: {message}")
+
+    def raise_problems(self) -> None:
+        listed = []
+        for file, problems in self._problems.items():
+            listed += problems[:_MOST_PROBLEMS_PER_FILE]
+            if len(problems) > _MOST_PROBLEMS_PER_FILE:
+                listed.append(f"{file}: and {len(problems) - _MOST_PROBLEMS_PER_FILE:,} more")
+        if listed:
+            count = sum(map(len, self._problems.values()))
+            raise InputError(f"Nothing was imported. Problems found: {count:,}.", listed)

@@ -1,0 +1,79 @@
+"""Which table a sheet holds, and whether its header fits."""
+
+import re
+from collections import Counter
+from difflib import get_close_matches
+
+from events.base import Fact, HourlyFact
+from events.errors import InputError
+from events.tables import TABLES
+from ledger.readers.cells import normal_name
+from ledger.readers.sheets import Sheet, UnreadableError
+
+HOUR_COLUMNS = ("date", "hour_ending")
+# Known tables whose provisions are not built. A month settled without them would be wrong.
+_NOT_BUILT = {
+    "demand_values": "the variances of demand resources (III.13.7.2.7.5)",
+    "exports": "export charges (III.13.7.2.2.A)",
+    "network_loads": "charges for units retained for reliability (III.13.2.5.2.5.1)",
+    "self_supply_credits": "a single participant's portfolio",
+}
+
+
+def table_named(name: str) -> type[Fact]:
+    wanted = normal_name(name)
+    if wanted in _NOT_BUILT:
+        raise InputError(_not_built(wanted))
+    if wanted not in TABLES:
+        raise InputError(f"There is no table {name!r}: expected one of {', '.join(TABLES)}.")
+    return TABLES[wanted]
+
+
+def _not_built(table: str) -> str:
+    return f"the table {table} is for {_NOT_BUILT[table]}, which this version cannot settle"
+
+
+def header_problems(model: type[Fact], sheet: Sheet, supplied: set[str]) -> list[tuple[str, str]]:
+    """Each as (heading, what was expected). `supplied` columns have a value from elsewhere."""
+    allowed = list(model.model_fields)
+    required = [name for name, field in model.model_fields.items() if field.is_required()]
+    present = set(sheet.columns) | supplied
+    if issubclass(model, HourlyFact):
+        allowed += HOUR_COLUMNS
+        if "hour_start" not in present:
+            required = [name for name in (*required, *HOUR_COLUMNS) if name != "hour_start"]
+    problems = [
+        (name, "expected this column once") for name, n in Counter(sheet.columns).items() if name and n > 1
+    ]
+    for heading, name in zip(sheet.headings, sheet.columns, strict=True):
+        if heading and name not in allowed:
+            close = get_close_matches(name, [other for other in allowed if other not in present], n=1)
+            hint = f"did you mean {close[0]}?" if close else f"expected only {', '.join(allowed)}"
+            problems.append((heading, f"{model.table} has no such column; {hint}"))
+    if "hour_start" in present and present & set(HOUR_COLUMNS):
+        problems.append(("hour_start", "expected either this column, or date and hour_ending, not both"))
+    return problems + [
+        (name, f"expected this column in {model.table}") for name in required if name not in present
+    ]
+
+
+def recognise(name: str, sheet: Sheet, chosen: type[Fact] | None, supplied: set[str]) -> type[Fact]:
+    """By the name, else by the header, else as the user chose."""
+    fitting = [model for model in TABLES.values() if not header_problems(model, sheet, supplied)]
+    if chosen and chosen in fitting:
+        return chosen
+    for table in (*TABLES, *_NOT_BUILT):
+        if re.match(rf"{table}(?![a-z])", normal_name(name)):
+            if table in _NOT_BUILT:
+                raise UnreadableError(_not_built(table))
+            return TABLES[table]
+    if len(fitting) == 1:
+        return fitting[0]
+    if chosen:
+        return chosen
+    closest = min(TABLES.values(), key=lambda model: len(header_problems(model, sheet, supplied)))
+    hint = f" To see how it differs from {closest.table}, the closest, use --table {closest.table}."
+    raise UnreadableError(
+        f"expected a table's name as the file's name, or its columns in row {sheet.header_row}; found "
+        f"{', '.join(sheet.headings)[:200]}." + hint * bool(set(sheet.columns) & set(closest.model_fields))
+    )

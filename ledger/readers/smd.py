@@ -1,0 +1,90 @@
+"""A sheet of ISO New England's "SMD hourly" workbook, saved as CSV."""
+
+import re
+from decimal import Decimal
+
+from events import Lmp, Load
+from events.calendar import REPEATED_HOUR, Hour, hour_endings
+from events.fields import plain
+from events.locations import HUB, SYSTEM, find_location
+from ledger.readers.batch import Batch
+from ledger.readers.sheets import BAD, Sheet, UnreadableError
+from ledger.readers.tables import hour_ending_reader, value_reader
+from projections.core.money import EXACT
+
+_HOUR = ("hour", "hr_end")
+_DEMAND = ("demand", "rt_demand")
+_PRICE = ("rt_lmp",)
+_TWO = ("2", "02", "2.0")
+# Through this year the autumn hour 2 holds the sum of its two hours; later, their average.
+_LAST_YEAR_OF_SUMS = 2015
+_SPRING = "SMD, spring clock change: rows for hour 2, which did not exist, dropped"
+_AUTUMN_AVERAGE = "SMD, autumn clock change: hour 2 is two hours' average, given to both"
+_AUTUMN_SUM = "SMD, autumn clock change: hour 2 is two hours' sum, and each was given half"
+
+
+def is_smd(sheet: Sheet) -> bool:
+    return all(set(names) & set(sheet.columns) for names in (("date",), _HOUR, _DEMAND, _PRICE))
+
+
+def read_smd(batch: Batch, sheet: Sheet, name: str, location: str | None) -> None:
+    place = _location(name, location)
+    # The control area's sheet holds the Hub's price and the system's load.
+    priced_at, loaded_at = (HUB, SYSTEM) if place in (HUB, SYSTEM) else (place, place)
+    hour_index = _index(sheet, _HOUR)
+    read_hour = hour_ending_reader(batch, sheet, hour_index)
+    read_price = value_reader(batch, sheet, _index(sheet, _PRICE), Lmp, "price")
+    read_load = value_reader(batch, sheet, _index(sheet, _DEMAND), Load, "mw")
+    # A sheet that labels the repeated hour has each day's true hours, and needs no mending.
+    has_true_hours = any(
+        str(cells[hour_index]).upper().endswith("2X") for cells in sheet.rows if cells[hour_index:]
+    )
+    for number, cells in sheet.records(batch):
+        hour, source = read_hour(number, cells), sheet.source
+        if hour is BAD:
+            continue
+        hours, day_length = [hour], len(hour_endings(hour.day))
+        is_hour_two = day_length != 24 and not has_true_hours and str(cells[hour_index]) in _TWO
+        if is_hour_two and day_length == 23:
+            batch.notes[_SPRING] += 1
+            continue
+        price, load = read_price(number, cells), read_load(number, cells)
+        if price is BAD or load is BAD:
+            continue
+        if is_hour_two:
+            is_sum = hour.day.year <= _LAST_YEAR_OF_SUMS
+            if is_sum:
+                price, load = _half(price), _half(load)
+            hours.append(Hour.ending(hour.day, REPEATED_HOUR))
+            source = source._replace(note=_AUTUMN_SUM if is_sum else _AUTUMN_AVERAGE)
+            batch.notes[str(source.note)] += 1
+        for each_hour in hours:
+            batch.add_hour(Lmp, priced_at, each_hour, (price,), source, number)
+            batch.add_hour(Load, loaded_at, each_hour, (load,), source, number)
+
+
+def _index(sheet: Sheet, names: tuple[str, ...]) -> int:
+    indexes = [index for index, column in enumerate(sheet.columns) if column in names]
+    if len(indexes) > 1:
+        raise UnreadableError(
+            f"expected only one of the columns {', '.join(sheet.headings[i] for i in indexes)}"
+        )
+    return indexes[0]
+
+
+def _half(text: str) -> str:
+    return plain(EXACT.divide(Decimal(text), 2))
+
+
+def _location(name: str, given: str | None) -> str:
+    # One year's workbook calls Connecticut's sheet CTx.
+    words = re.split(r"[ _-]+", re.sub(r"(?i)(?<=CT)x$", "", name))
+    endings = [given] if given else [" ".join(words[start:]) for start in range(len(words))]
+    for ending in endings:
+        if place := find_location(ending):
+            return place
+    if given:
+        raise UnreadableError(f"--location: expected a load zone, or ISONE CA; found {given!r}")
+    raise UnreadableError(
+        "expected an SMD file's name to end in its location, such as _CT; or give --location"
+    )
