@@ -1,0 +1,59 @@
+"""The `capledger` command. Commands import what they need when they run, so that `--help` is quick."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from ledger import __version__
+from ledger.cli import demo, recording, settling
+from ledger.cli.options import Db
+
+app = typer.Typer(
+    name="capledger",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for module in (recording, settling, demo):
+    app.add_typer(module.app)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"capacity-ledger {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    context: typer.Context,
+    db: Db = None,
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """A settlement ledger for electricity capacity markets. Start with `capledger demo`.
+
+    Exit status: 0 done; 1 a check found differences; 2 bad input or missing data.
+    """
+    context.obj = db
+
+
+def main(arguments: list[str] | None = None) -> None:
+    from events.errors import LedgerError
+
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        app(arguments, prog_name="capledger")
+    except LedgerError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        print(f"{error.filename or 'Input or output'}: {error.strerror}.", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,100 @@
+"""The `demo` command: the main job, on a made-up market."""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ledger.cli.options import Style
+from ledger.cli.recording import print_import
+from ledger.cli.settling import print_tree
+
+if TYPE_CHECKING:
+    from ledger.api import Ledger
+    from projections.core.report import Report
+
+app = typer.Typer()
+
+_SHORTAGE_MONTH = "2016-08"
+_REVISION = "strike-adder-250"
+
+
+@app.command()
+def demo(
+    context: typer.Context,
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put it.")] = Path(
+        "capledger-demo"
+    ),
+    resources: Annotated[int, typer.Option(metavar="N", min=8, max=100_000)] = 1500,
+    load_servers: Annotated[int, typer.Option(metavar="N", min=2, max=10_000)] = 150,
+    seed: Annotated[int, typer.Option(metavar="N")] = 1,
+    db: Annotated[
+        str | None, typer.Option(metavar="PATH|URL", help="An empty ledger; else DIR/ledger.db.")
+    ] = None,
+) -> None:
+    """Build a made-up market, then settle, explain and replay it."""
+    from events.errors import InputError
+    from ledger.api import Ledger
+    from ledger.example.files import write_market
+    from ledger.example.shape import Shape
+
+    # $CAPLEDGER_DB is not consulted: made-up facts must never slip into a real ledger.
+    named = db or context.obj
+    address = named or str(folder / "ledger.db")
+    print(f"A market of {resources:,} resources and {load_servers:,} load servers. All its data is made up.")
+    shape = Shape(resources, load_servers, seed=seed)
+    files = write_market(folder / "input", shape)
+    print(f"Its input files, which you can copy as templates, are in {folder / 'input'}.")
+    with Ledger(address) as ledger:
+        if ledger.position:
+            preview = ledger.import_files(*files, dry_run=True)
+            if preview.new or preview.changed:
+                raise InputError(
+                    "That ledger holds other facts, and the demo's are made up. Name another folder or --db."
+                )
+        _step("Import the files.", f"import {shlex.quote(str(folder / 'input'))}")
+        print_import(ledger.import_files(*files), Style.TABLE)
+        _walk_through(ledger, f"{shape.obligation_months[0]}..{shape.obligation_months[-1]}")
+    print(
+        "\nTo try these commands yourself, give each the same --db" + (". " if named else ", or first run:")
+    )
+    if not named:
+        print(f"  export CAPLEDGER_DB={shlex.quote(str(Path(address).absolute()))}")
+
+
+def _walk_through(ledger: "Ledger", year: str) -> None:
+    from ledger.reports.statements import gains_and_losses, participant_totals
+
+    view = ledger._view(None, None, None)
+    lines = view.settle(_SHORTAGE_MONTH)
+    _step(
+        f"Settle a month with two Shortage Events: {len(lines.rows):,} lines.",
+        f"settle {_SHORTAGE_MONTH} --totals",
+    )
+    _print_ends(participant_totals(lines))
+
+    penalties = [row for row in lines.rows if row[2] == "availability_penalty"]
+    resource = str(min(penalties, key=lambda row: row[-1] or 0)[3])
+    _step("Explain the largest penalty.", f"explain {_SHORTAGE_MONTH} availability_penalty {resource}")
+    line, root, _ = view.explain(_SHORTAGE_MONTH, "availability_penalty", resource)
+    print_tree(_SHORTAGE_MONTH, line, root)
+
+    _step("Replay the year with a strike price $250/MWh higher.", f"replay {year} --rules {_REVISION}")
+    changes = ledger._view(None, _REVISION, None).replay(year)
+    _print_ends(gains_and_losses(changes, "participant"))
+    print()
+    _print_ends(gains_and_losses(changes, "code"))
+
+
+def _step(purpose: str, command: str) -> None:
+    print(f"\n# {purpose}\n$ capledger {command}\n", flush=True)
+
+
+def _print_ends(report: "Report") -> None:
+    from ledger.reports.formats import as_table
+
+    lines = as_table(report).splitlines()
+    if len(lines) > 14:
+        lines[6:-5] = [f"… {len(lines) - 11:,} more rows …"]
+    print(*lines, sep="\n")

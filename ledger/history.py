@@ -1,0 +1,132 @@
+"""Looking facts up by their key: every version of one, and its retraction."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
+from typing import Any
+
+from events.base import ALL_MONTHS, Fact, HourlyFact
+from events.calendar import Hour, Month
+from events.codec import (
+    decode,
+    decode_day,
+    describe_cells,
+    hour_key_cells,
+    hour_value_cells,
+    key_cells,
+    value_cells,
+)
+from events.errors import InputError
+from events.record import Event
+from ledger.importing import day_draft, fact_draft, first_few
+from ledger.readers.cells import column_reader, found, normal_name, parse_date
+from ledger.store.log import Draft, Log
+
+
+@dataclass(frozen=True)
+class Version:
+    """One fact as one event recorded it. An event of a series holds a version for each of its hours."""
+
+    event: Event
+    key: dict[str, str]
+    values: dict[str, str]
+    row: int | None
+    # What a selection is matched against: the key's typed values.
+    typed: dict[str, Any]
+
+
+def versions_in(model: type[Fact], event: Event) -> Iterator[Version]:
+    if issubclass(model, HourlyFact):
+        day = decode_day(model, event)
+        for index, (elapsed, values) in enumerate(day.by_hour(model).items()):
+            hour = Hour(day.day, elapsed)
+            typed = {model.key_columns[0]: day.subject, "date": day.day, "hour": hour}
+            key = hour_key_cells(model, day.subject, hour)
+            yield Version(event, key, hour_value_cells(model, values), event.row(index), typed)
+    else:
+        fact = decode(model, event)
+        typed = {column: getattr(fact, column) for column in model.key_columns}
+        yield Version(event, key_cells(fact), value_cells(fact), event.row(), typed)
+
+
+def versions_of(log: Log, position: int, model: type[Fact], key: Mapping[str, object]) -> list[Version]:
+    """Every version, oldest first, of the facts whose key has these values."""
+    wanted = _selection(model, key)
+    day = wanted.get("date")
+    first, last = (Month.of(day), Month.of(day)) if isinstance(day, date) else ALL_MONTHS
+    return [
+        version
+        for event in log.bearing_on(model, first, last, position)
+        for version in versions_in(model, event)
+        if all(version.typed[column] == value for column, value in wanted.items())
+    ]
+
+
+def _selection(model: type[Fact], key: Mapping[str, object]) -> dict[str, Any]:
+    allowed = [*model.key_columns, *(("date", "hour_ending") if issubclass(model, HourlyFact) else ())]
+    texts = {
+        normal_name(column): "" if value is None else str(value).strip() for column, value in key.items()
+    }
+    wanted: dict[str, Any] = {}
+    problems = []
+    # The date comes first, since an hour ending is read against it.
+    for column, text in sorted(texts.items(), key=lambda item: item[0] != "date"):
+        try:
+            if column not in allowed:
+                raise ValueError(f"expected a key column of {model.table}: {', '.join(allowed)}")
+            if column == "hour_start":
+                wanted["hour"] = Hour.containing(column_reader(model, column)(text))
+                wanted.setdefault("date", wanted["hour"].day)
+            elif column == "hour_ending":
+                if "date" not in wanted or "hour_start" in texts:
+                    raise ValueError("expected it with a date, and without hour_start")
+                wanted["hour"] = Hour.ending(wanted["date"], text)
+            else:
+                wanted[column] = parse_date(text) if column == "date" else column_reader(model, column)(text)
+        except ValueError as error:
+            problems.append(f"{column}: {error}; {found(text)}")
+    if problems:
+        raise InputError(f"That is not a key of {model.table}:", problems)
+    return wanted
+
+
+def retract(log: Log, model: type[Fact], key: Mapping[str, object], reason: str, every: bool) -> list[str]:
+    """Withdraws the one fact, or the one day of a series, that the key selects. Gives what it withdrew."""
+    if not key:
+        raise InputError(f"Name the fact to retract by its key: {', '.join(model.key_columns)}.")
+    log.head()
+    withdrawn: list[str] = []
+
+    def plan(position: int) -> list[Draft]:
+        latest = {describe_cells(version.key): version for version in versions_of(log, position, model, key)}
+        standing = {
+            label: version for label, version in latest.items() if version.event.action != "retraction"
+        }
+        withdrawn[:] = [f"{model.table} {label}" for label in standing]
+        if not standing:
+            asked = describe_cells({column: str(value) for column, value in key.items()})
+            raise InputError(
+                f"No fact of {model.table} has {asked}{' any more' * bool(latest)}. Nothing was retracted."
+            )
+        by_event_key = sorted(standing.values(), key=lambda version: version.event.key)
+        drafts = [
+            _retraction(model, list(group)) for _, group in groupby(by_event_key, lambda v: v.event.key)
+        ]
+        if len(drafts) > 1 and not every:
+            summary = f"{len(standing):,} facts match. Give more of the key, or --all. Nothing was retracted."
+            raise InputError(summary, first_few(withdrawn))
+        return drafts
+
+    log.append(plan, reason)
+    return withdrawn
+
+
+def _retraction(model: type[Fact], versions: list[Version]) -> Draft:
+    """Its body is what it withdraws."""
+    first = versions[0]
+    if not issubclass(model, HourlyFact):
+        return fact_draft(decode(model, first.event), "retraction", first.event)
+    hours = {v.typed["hour"].elapsed: tuple(text or None for text in v.values.values()) for v in versions}
+    subject = first.typed[model.key_columns[0]]
+    return day_draft(model, subject, first.typed["date"], dict(sorted(hours.items())), "retraction")

@@ -1,0 +1,56 @@
+"""A report as CSV, JSON, an aligned table or a DataFrame."""
+
+import csv
+import io
+import json
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from projections.core.report import Cell, Report
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _text(cell: Cell, grouping: str = "") -> str:
+    if isinstance(cell, Decimal):
+        return format(cell, f"{grouping}f")
+    return "" if cell is None else str(cell)
+
+
+def as_csv(report: Report) -> str:
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(report.columns)
+    writer.writerows([_text(cell) for cell in row] for row in report.rows)
+    return out.getvalue()
+
+
+def as_json(report: Report) -> str:
+    """Numbers are decimal strings, so that no reader turns them into floats."""
+    records = (dict(zip(report.columns, row, strict=True)) for row in report.rows)
+    lines = ",\n".join(f"  {json.dumps(record, default=_text)}" for record in records)
+    return f"[\n{lines}\n]\n" if lines else "[]\n"
+
+
+def as_table(report: Report) -> str:
+    """Plain aligned text: Rich would cut amounts to fit, and is slow over a market's thousands of lines."""
+    columns = []
+    for index, name in enumerate(report.columns):
+        cells = [row[index] for row in report.rows]
+        texts = [name.replace("_", " "), *(_text(cell, ",") for cell in cells)]
+        width = max(map(len, texts))
+        texts.insert(1, "-" * width)
+        numeric = any(isinstance(cell, Decimal | int) for cell in cells)
+        columns.append([text.rjust(width) if numeric else text.ljust(width) for text in texts])
+    return "".join("  ".join(line).rstrip() + "\n" for line in zip(*columns, strict=True))
+
+
+def as_frame(report: Report) -> "pd.DataFrame":
+    """Amounts stay Decimal objects."""
+    import pandas as pd
+
+    rows = [[str(cell) if isinstance(cell, str) else cell for cell in row] for row in report.rows]
+    frame = pd.DataFrame(rows, columns=list(report.columns))
+    frame.attrs["warnings"] = list(report.warnings)
+    return frame

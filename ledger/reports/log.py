@@ -1,0 +1,99 @@
+"""The log as tables: its imports, its events, and the versions of a fact."""
+
+from collections.abc import Iterable, Mapping
+from itertools import groupby
+
+from events.base import Fact, HourlyFact
+from events.codec import decode_day, describe_cells
+from events.record import Event
+from events.tables import TABLES
+from ledger.history import versions_in, versions_of
+from ledger.store.log import Log
+from projections.core.report import Report, Row
+
+
+def imports_report(log: Log, position: int) -> Report:
+    rows: list[Row] = []
+    for _, group in groupby(log.batches(position), key=lambda part: part.batch):
+        parts = list(group)
+        first = parts[0]
+        files = list(dict.fromkeys(part.source_file for part in parts if part.source_file))
+        rows.append(
+            (
+                first.first,
+                max(part.last for part in parts),
+                first.recorded_at,
+                first.recorded_by,
+                "retract" if first.action == "retraction" else "import",
+                sum(part.size for part in parts if part.action == "correction"),
+                ", ".join(files) if len(files) <= 3 else f"{files[0]} and {len(files) - 1} more",
+                first.reason,
+            )
+        )
+    columns = (
+        "first_position",
+        "last_position",
+        "recorded_at",
+        "recorded_by",
+        "command",
+        "corrections",
+        "files",
+        "reason",
+    )
+    return Report(columns, rows)
+
+
+def events_report(events: Iterable[Event]) -> Report:
+    columns = (
+        "position",
+        "recorded_at",
+        "recorded_by",
+        "action",
+        "table",
+        "key",
+        "values",
+        "file",
+        "row",
+        "reason",
+        "hash",
+    )
+    rows: list[Row] = [
+        (
+            e.position,
+            e.recorded_at,
+            e.recorded_by,
+            e.action,
+            e.kind,
+            *_content(e),
+            e.source_file,
+            e.row(),
+            e.reason,
+            e.hash,
+        )
+        for e in events
+    ]
+    return Report(columns, rows)
+
+
+def _content(event: Event) -> tuple[str, str]:
+    model = TABLES.get(event.kind)
+    if model is None:
+        return event.key, ""
+    if issubclass(model, HourlyFact):
+        day = decode_day(model, event)
+        return f"{model.key_columns[0]}={day.subject} date={day.day}", f"hours: {len(day.hours)}"
+    (version,) = versions_in(model, event)
+    return describe_cells(version.key), describe_cells(version.values)
+
+
+def history_report(log: Log, position: int, model: type[Fact], key: Mapping[str, object]) -> Report:
+    rows: list[Row] = [
+        (
+            *(v.event.position, v.event.recorded_at, v.event.recorded_by, v.event.action),
+            *(describe_cells(v.key), describe_cells(v.values), v.event.source_file, v.row, v.event.reason),
+        )
+        for v in versions_of(log, position, model, key)
+    ]
+    return Report(
+        ("position", "recorded_at", "recorded_by", "action", "key", "values", "file", "row", "reason"), rows
+    )

@@ -1,0 +1,72 @@
+"""Statements and the differences between them, as tables and their totals."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import cast
+
+from projections.core.money import EXACT, add_up, rounded
+from projections.core.report import Report, Row
+from projections.core.statement import Statement
+from projections.isone.codes import CODES
+
+LINE_COLUMNS = ("month", "participant", "code", "subject")
+LineKey = tuple[str, str, str, str]
+_NIL = Decimal("0.00")
+
+
+def amounts(statements: Iterable[Statement], participant: str | None = None) -> dict[LineKey, Decimal]:
+    return {
+        (str(statement.month), line.participant, line.code, line.subject): line.amount.value
+        for statement in statements
+        for line in statement.lines
+        if line.amount.value and participant in (None, line.participant)
+    }
+
+
+def lines_report(statements: list[Statement], participant: str | None, warnings: tuple[str, ...]) -> Report:
+    rows: list[Row] = [(*key, amount) for key, amount in amounts(statements, participant).items()]
+    return Report((*LINE_COLUMNS, "amount"), rows, warnings)
+
+
+def changes_report(
+    baseline: list[Statement], revised: list[Statement], participant: str | None, warnings: tuple[str, ...]
+) -> Report:
+    before, after = amounts(baseline, participant), amounts(revised, participant)
+    pairs = (
+        (key, before.get(key, _NIL), after.get(key, _NIL)) for key in sorted(before.keys() | after.keys())
+    )
+    rows: list[Row] = [(*key, old, new, EXACT.subtract(new, old)) for key, old, new in pairs if old != new]
+    return Report((*LINE_COLUMNS, "baseline", "revised", "change"), rows, warnings)
+
+
+def participant_totals(lines: Report) -> Report:
+    """Each participant's supply total, net charge (III.13.7.3.4) and overall total, by month."""
+    parts: dict[Row, dict[str, list[Decimal]]] = defaultdict(lambda: defaultdict(list))
+    for month, participant, code, _, amount in lines.rows:
+        part = CODES[code].part if isinstance(code, str) and code in CODES else "market"
+        for column in (part, "total"):
+            parts[month, participant][column].append(cast(Decimal, amount))
+    columns = ("supply", "net_charge", "total")
+    rows = [(*key, *(rounded(add_up(own[column])) for column in columns)) for key, own in parts.items()]
+    return Report(("month", "participant", *columns), rows, lines.warnings)
+
+
+def gains_and_losses(changes: Report, by: str) -> Report:
+    """The changes summed by participant or by code, the greatest net gain first."""
+    index = changes.columns.index(by)
+    grouped = defaultdict(list)
+    for row in changes.rows:
+        grouped[str(row[index])].append(cast(Decimal, row[-1]))
+
+    def sums(own: list[Decimal]) -> tuple[Decimal, ...]:
+        return tuple(
+            rounded(add_up(part)) for part in ([c for c in own if c > 0], [c for c in own if c < 0], own)
+        )
+
+    summed = {name: sums(own) for name, own in sorted(grouped.items())}
+    rows: list[Row] = [
+        (name, *summed[name]) for name in sorted(summed, key=lambda n: summed[n][-1], reverse=True)
+    ]
+    rows.append(("Total", *sums([change for own in grouped.values() for change in own])))
+    return Report((by, "gains", "losses", "net"), rows)

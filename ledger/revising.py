@@ -1,0 +1,69 @@
+"""Revised rule sets, from rule files and single settings."""
+
+import os
+import tomllib
+from collections.abc import Iterable, Mapping
+from datetime import date
+from pathlib import Path
+
+from events.errors import InputError
+from projections.core.report import Report, Row
+from projections.core.rules import Change, Rules, read_revision, spell
+from projections.isone.rules import built_in_rules, shipped_revisions
+
+RuleFile = str | os.PathLike[str]
+RuleFiles = RuleFile | Iterable[RuleFile] | None
+Settings = Mapping[str, object] | Iterable[tuple[str, object]] | None
+
+
+def revised_rules(files: RuleFiles, settings: Settings) -> Rules:
+    named = [files] if isinstance(files, str | os.PathLike) else files or ()
+    changes = [change for file in named for change in read_revision(*_rule_file(Path(file)))]
+    pairs = settings.items() if isinstance(settings, Mapping) else settings or ()
+    return built_in_rules().revised([*changes, *(Change(key, value, "--set") for key, value in pairs)])
+
+
+def _rule_file(path: Path) -> tuple[str, str]:
+    """The text and name of a user's file or, if there is none of that name, a shipped one."""
+    shipped = shipped_revisions()
+    name = str(path).removesuffix(".toml")
+    if name in shipped and not path.is_file():
+        return shipped[name], name
+    try:
+        return path.read_text("utf-8-sig"), path.name
+    except OSError as error:
+        raise InputError(
+            f"Cannot read the rule file {path}: {error.strerror}. Shipped: {', '.join(shipped)}."
+        ) from None
+    except UnicodeDecodeError:
+        raise InputError(f"Cannot read the rule file {path}: expected UTF-8 text.") from None
+
+
+def rules_report(rules: Rules) -> Report:
+    rows: list[Row] = [
+        (
+            key,
+            spell(setting.value),
+            parameter.unit,
+            None if first == date.min else str(first),
+            None if last == date.max else str(last),
+            parameter.section,
+            parameter.name,
+            parameter.allowed(),
+            setting.source,
+            setting.revised_by,
+        )
+        for key, parameter in rules.parameters.items()
+        for first, last, setting in rules.timeline(key)
+    ]
+    return Report(
+        ("key", "value", "unit", "from", "through", "section", "name", "allowed", "source", "revised_by"),
+        rows,
+    )
+
+
+def shipped_report() -> Report:
+    rows: list[Row] = [
+        (name, tomllib.loads(text)["description"]) for name, text in shipped_revisions().items()
+    ]
+    return Report(("rule_file", "description"), rows)
