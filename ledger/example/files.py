@@ -1,0 +1,69 @@
+"""The made-up market as ordinary input files."""
+
+import csv
+import io
+from pathlib import Path
+
+from events.base import HourlyFact
+from events.errors import InputError
+from events.tables import TABLES
+from ledger.example import energy, load, supply
+from ledger.example.shape import Shape, Table
+
+_README = """\
+Everything in this folder is made up: the participants, resources, prices, loads and shortages.
+`capledger demo` generated it, from seed {shape.seed}.
+
+Copy a file, keep its name and header, and replace its rows with your own.
+"""
+
+
+def market_tables(shape: Shape) -> dict[str, Table]:
+    units = supply.fleet(shape)
+    lmps, loads = energy.prices_and_loads(shape)
+    return {
+        **supply.market_frame(shape),
+        "resources": supply.resources(units),
+        **supply.obligations(shape, units, load.load_servers(shape)),
+        "lmps": lmps,
+        "loads": loads,
+        "fuel_prices": energy.fuel_prices(shape),
+        "shortages": energy.shortages(shape),
+        **supply.availability(shape, units),
+        "peak_contributions": load.peak_contributions(shape),
+        **load.credits_and_rights(shape),
+        # The prices are complete, so no published figure is needed; its file is only a template.
+        "published": [],
+    }
+
+
+def write_market(folder: Path, shape: Shape) -> list[Path]:
+    """A file that is already there and differs may hold the user's work, so it is never replaced."""
+    contents = {folder / f"{name}.csv": _as_csv(name, rows) for name, rows in market_tables(shape).items()}
+    tables = list(contents)
+    contents[folder / "README.txt"] = _README.format(shape=shape).encode()
+    if differing := [
+        str(path) for path, content in contents.items() if path.exists() and path.read_bytes() != content
+    ]:
+        raise InputError(
+            "These files differ from the demo's. Name another folder, or remove them:", differing
+        )
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, content in contents.items():
+        unfinished = path.with_name(f".{path.name}.part")
+        unfinished.write_bytes(content)
+        unfinished.replace(path)
+    return tables
+
+
+def _as_csv(table: str, rows: Table) -> bytes:
+    """With every column of the table, so that the file serves as a template."""
+    model = TABLES[table]
+    columns = list(model.model_fields)
+    if issubclass(model, HourlyFact):
+        columns[1:2] = ["date", "hour_ending"]
+    out = io.StringIO()
+    writer = csv.DictWriter(out, columns, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return out.getvalue().encode()
