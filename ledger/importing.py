@@ -201,4 +201,6 @@ def import_batch(log: Log, batch: Batch, reason: str | None, dry_run: bool) -> I
         return [] if dry_run else made.drafts
 
     positions = log.append(plan, reason)
+    if not dry_run:
+        log.database.create()
     return plans[-1].report(positions)

@@ -60,10 +60,16 @@ def explain(
     participant: Annotated[
         str | None, typer.Option(metavar="ID", help="Where several share the subject.")
     ] = None,
-    depth: Annotated[int | None, typer.Option(metavar="N", min=0, help="Open this many levels.")] = None,
+    depth: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=1000, help="Open this many levels.")
+    ] = None,
     unfolded: Annotated[
         bool, typer.Option("--all", help="List long sums whole, not only their largest parts.")
     ] = False,
+    focus: Annotated[
+        str | None,
+        typer.Option(metavar="WORDS", help="Start from one quantity, such as 'Monthly PER 2016-08'."),
+    ] = None,
     as_of: AsOf = None,
     settings: Settings = None,
     rules: RuleFiles = None,
@@ -71,13 +77,15 @@ def explain(
     db: Db = None,
 ) -> None:
     """Show how a line was derived, down to rules and source rows."""
+    from ledger.reports.tree import find, nodes_report
+
     view = open_ledger(context, db)._view(as_of, rules, pairs(settings))
     line, root, warnings = view.explain(month, code, subject, participant)
+    if focus:
+        root = find(root, focus)
     if style is Style.JSON:
         print(json.dumps(root.to_dict(depth), indent=1))
     elif style is Style.CSV:
-        from ledger.reports.tree import nodes_report
-
         emit(nodes_report(root, depth), style)
     else:
         print_tree(month, line, root, depth, unfolded)
@@ -98,7 +106,7 @@ def print_tree(
     drawn = first_look(root, width, height - 4) if first else to_depth(root, width, depth, unfolded)
     lines = [[(f"{month}  {line.participant}  {line.code}  {line.subject}", "bold underline")], *drawn]
     if first:
-        lines.append([("--depth N opens what is marked (+); --all lists long sums whole.", "dim")])
+        lines.append([("(+) has more: --depth N or --focus WORDS opens it. --all unfolds sums.", "dim")])
     console = Console(soft_wrap=True)
     if console.is_terminal:
         console.print(Text("\n").join(Text.assemble(*pieces) for pieces in lines))

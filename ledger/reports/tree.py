@@ -1,11 +1,13 @@
 """A derivation as a tree for the terminal, or as a table of its nodes."""
 
+import re
 import textwrap
 from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
-from itertools import groupby
+from itertools import groupby, islice
 
+from events.errors import InputError
 from projections.core.derivation import Derivation
 from projections.core.money import rounded
 from projections.core.report import Report, Row
@@ -16,7 +18,7 @@ StyledLine = list[tuple[str, str]]
 _SIX_PLACES = Decimal("1e-6")
 _NARROWEST_TEXT = 48
 # A list longer than the first number shows only its largest few: at first look, and when opened by depth.
-_FOLD_AT_FIRST, _FOLD_WHEN_OPENED = (5, 3), (14, 10)
+_FOLD_AT_FIRST, _FOLD_WHEN_OPENED = (5, 3), (14, 4)
 
 
 def show_value(node: Derivation) -> str:
@@ -25,6 +27,34 @@ def show_value(node: Derivation) -> str:
     short = rounded(node.value, _SIX_PLACES)
     number = f"{node.value:,f}" if short == node.value else f"≈{short:,f}"
     return f"{number} {node.unit}".rstrip()
+
+
+def label(node: Derivation) -> str:
+    return f"{node.name} [{node.about}]" if node.about else node.name
+
+
+def find(root: Derivation, words: str) -> Derivation:
+    """The node nearest the root whose label holds all the words."""
+    wanted = _words(words)
+    for level in _levels(root):
+        for node in level:
+            if wanted <= _words(label(node)):
+                return node
+    raise InputError(f"Nothing in this derivation is labelled {words!r}. --format csv lists every quantity.")
+
+
+def _words(text: str) -> set[str]:
+    return set(re.findall(r"[^\s,\[\]]+", text.lower()))
+
+
+def _levels(root: Derivation) -> Iterator[list[Derivation]]:
+    seen, level = {root}, [root]
+    while level:
+        yield level
+        level = [
+            node for node in dict.fromkeys(below for n in level for below in n.inputs) if node not in seen
+        ]
+        seen.update(level)
 
 
 def first_look(root: Derivation, width: int, height: int) -> list[StyledLine]:
@@ -48,13 +78,8 @@ def to_depth(root: Derivation, width: int, depth: int | None, unfolded: bool) ->
 
 def nodes_report(root: Derivation, depth: int | None) -> Report:
     """A row for each node, level by level. `inputs` holds the ids of other rows."""
-    ids, level = {root: 1}, [root]
-    while level and depth != 0:
-        level = [
-            node for node in dict.fromkeys(below for n in level for below in n.inputs) if node not in ids
-        ]
-        ids |= {node: number for number, node in enumerate(level, len(ids) + 1)}
-        depth = depth and depth - 1
+    levels = islice(_levels(root), None if depth is None else depth + 1)
+    ids = {node: number for number, node in enumerate((node for level in levels for node in level), 1)}
     rows: list[Row] = [
         (
             *(number, n.name, n.about, n.value, n.unit, n.formula, n.section, n.note),

@@ -53,6 +53,12 @@ class Database:
             self._is_current = True
         return True
 
+    def create(self) -> None:
+        """An empty ledger, unless one is there."""
+        if not self.holds_ledger():
+            with self.writing():
+                pass
+
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         if not self.holds_ledger():

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from events.fields import plain
 from projections.core.terms import NOTHING, Node, Quantity, Term
 
-_SUM, _PRODUCT, _ATOM = 1, 2, 3
+_PROSE, _SUM, _PRODUCT, _ATOM = range(4)
 _BINDING = {"+": _SUM, "−": _SUM, "×": _PRODUCT, "÷": _PRODUCT}
 
 
@@ -49,11 +49,13 @@ def _spell(term: Term, ambiguous: set[str]) -> tuple[str, int]:
         return f"−{within(operands[0], _PRODUCT)}", _PRODUCT
     if operator == "sum":
         return _spell_sum(term)
-    texts = [within(operand, _SUM) for operand in operands]
     if operator == "cents":
-        return f"{texts[0]}, to the cent", 0
+        text, binding = _spell(operands[0], ambiguous)
+        # A share's own words already say how it came to whole cents.
+        return f"{text}, to the cent" if binding else text, _PROSE
+    texts = [within(operand, _SUM) for operand in operands]
     if operator.startswith("words:"):
-        return operator.removeprefix("words:").format(*texts), 0
+        return operator.removeprefix("words:").format(*texts), _PROSE
     return f"{operator}({', '.join(texts)})", _ATOM
 
 
