@@ -1,0 +1,46 @@
+from pathlib import Path
+
+from events.tables import TABLES
+from ledger.example.files import market_tables
+from ledger.example.shape import Shape
+
+SMALL = ("--resources", 40, "--load-servers", 6)
+
+
+def test_the_demo_does_the_main_job_on_files_that_are_templates(run, monkeypatch):
+    monkeypatch.setenv("CAPLEDGER_DB", "real.db")
+    printed = run("demo", "try", *SMALL).out
+    assert not Path("real.db").exists()
+    for expected in (
+        "made up",
+        "$ capledger settle",
+        "The daily cap bound",
+        "$ capledger replay",
+        "per_adjustment",
+    ):
+        assert expected in printed
+    assert {file.stem for file in Path("try/input").glob("*.csv")} == set(TABLES)
+    assert "Nothing to append" in run("import", "try/input", "--db", "try/ledger.db").out
+
+    edited = Path("try/input/hqicc.csv")
+    edited.write_text("mine")
+    assert "hqicc.csv" in run("demo", "try", *SMALL, status=2).err
+    assert edited.read_text() == "mine"
+
+
+def test_made_up_facts_stay_out_of_a_ledger_that_holds_others(run, imported):
+    before = Path("ledger.db").read_bytes()
+    assert "holds other facts" in run("demo", "--db", "ledger.db", *SMALL, status=2).err
+    assert Path("ledger.db").read_bytes() == before
+
+
+def test_the_generator_is_seeded_and_takes_other_sizes():
+    def tables(seed):
+        return market_tables(Shape(resources=30, load_servers=5, months=2, history_months=1, seed=seed))
+
+    first = tables(1)
+    assert first == tables(1)
+    assert first["obligations"] != tables(2)["obligations"]
+    assert len(first["resources"]) == 30
+    assert len({row["participant"] for row in first["peak_contributions"]}) == 5
+    assert len(first["lmps"]) == 9 * 24 * (31 + 30 + 31)

@@ -1,0 +1,56 @@
+"""The manual's examples run, and its lists are complete."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import events
+from events.tables import TABLES
+from ledger.revising import revised_rules
+from projections.isone.codes import CODES
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def page(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page(name), re.DOTALL | re.MULTILINE)
+
+
+def shell(script):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {"PATH": path, "CAPLEDGER_DB": "capledger-demo/ledger.db"}
+    done = subprocess.run(["bash", "-ec", script], env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, (script, done.stderr)
+
+
+def test_the_examples_run_on_the_demo(run):
+    run("demo", "--resources", 40, "--load-servers", 6)
+    scripts = [
+        blocks("README.md", "sh")[1].replace(". .venv/bin/activate", ""),
+        *blocks("docs/commands.md", "sh"),
+    ]
+    for script in scripts:
+        shell(script)
+    (example,) = blocks("docs/python.md", "python")
+    exec(example, {})
+
+
+def test_the_example_rule_file_is_valid():
+    (example,) = blocks("docs/rules.md", "toml")
+    Path("example.toml").write_text(example)
+    assert len(revised_rules("example.toml", None).revisions) == 2
+
+
+def test_every_table_column_model_and_line_code_is_documented():
+    rows = {row.split("`")[1]: row for row in page("docs/inputs.md").splitlines() if row.startswith("| `")}
+    for name, model in TABLES.items():
+        assert set(model.model_fields) - {"hour_start"} <= set(re.findall(r"\w+", rows[name])), name
+        assert model.__name__ in events.__all__
+        assert f"`{model.__name__}`" in page("docs/python.md")
+    assert all(f"`{code}`" in page("docs/commands.md") for code in CODES)

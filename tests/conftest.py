@@ -1,0 +1,73 @@
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from ledger.cli import main
+from tests.market import TWO_ZONES, table, write
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The real files and the cases, which lie beside the checkout."""
+    if not (SHARED / "data").is_dir():
+        if os.environ.get("CI"):
+            pytest.fail(f"CI needs the shared files in {SHARED}")
+        pytest.skip("../shared is absent")
+    return SHARED
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("CAPLEDGER_DB", raising=False)
+    monkeypatch.setenv("COLUMNS", "120")
+    monkeypatch.setenv("LINES", "32")
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def run(capsys):
+    """Runs the command, and checks its exit status."""
+
+    def command(*arguments, status=0):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        result = Result(stop.value.code or 0, *capsys.readouterr())
+        assert result.status == status, result
+        return result
+
+    return command
+
+
+@pytest.fixture
+def inputs(tmp_path):
+    """Two zones, with a shortage in which A scores (30 × 1 + 60 × 0.4) ÷ 90 = 0.6."""
+    hours = ("A,15,100", "A,16,40", "B,15,210", "B,16,210", "C,15,100", "C,16,100")
+    shortage = {
+        "shortages": table("id,start,end", "1,2016-06-20 14:30,2016-06-20 16:00"),
+        "availability": table(
+            "date,resource,hour_ending,available_mw", *(f"2016-06-20,{row}" for row in hours)
+        ),
+    }
+    return write(tmp_path / "input", TWO_ZONES | shortage)
+
+
+@pytest.fixture
+def imported(run, inputs):
+    run("import", inputs)
+    return inputs

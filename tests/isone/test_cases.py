@@ -1,0 +1,66 @@
+"""The shared cases, through the command line. Their figures come from a separate exact model."""
+
+import json
+
+import pytest
+
+from ledger import Ledger
+from ledger.view import months_in
+
+
+def assert_same_rows(printed, expected):
+    header, *rows = printed.splitlines()
+    wanted_header, *wanted = expected.read_text().splitlines()
+    assert header == wanted_header
+    assert sorted(rows) == sorted(wanted)
+
+
+@pytest.mark.parametrize(("case", "months"), [("two-zones", "2016-06"), ("every-cap", "2016-06..2018-05")])
+def test_made_up_cases(run, shared, case, months):
+    run("import", shared / "cases" / case / "input")
+    assert_same_rows(
+        run("settle", months, "--format", "csv").out, shared / "cases" / case / "expected/settle.csv"
+    )
+
+
+def test_five_years_of_real_prices(run, shared):
+    case = shared / "cases/real-prices"
+    imported = run("import", case / "input", shared / "data/smd", shared / "data/fuel")
+    assert "did not exist, dropped: 45" in imported.out
+    settled = run("settle", "2016-06..2019-12", "--format", "csv")
+    assert_same_rows(settled.out, case / "expected/settle.csv")
+    assert "rests on oil alone" in settled.err
+    assert_same_rows(run("show", "per", "2016-06..2019-05", "--format", "csv").out, case / "expected/per.csv")
+    replayed = run("replay", "2016-06..2017-08", "--set", "per.strike_adder=250", "--format", "csv")
+    assert_same_rows(replayed.out, case / "expected/replay-strike-adder-250.csv")
+
+    # The hour that the tree cites is the row of the file that holds that price.
+    focus = ("--focus", "LMP Hub 2016-08-11 hour ending 16", "--format", "json")
+    leaf = json.loads(run("explain", "2016-09", "per_adjustment", "R0002", *focus).out)
+    lines = (shared / "data/smd" / leaf["event"]["file"]).read_text().splitlines()
+    row = dict(zip(lines[0].split(","), lines[leaf["event"]["row"] - 1].split(","), strict=True))
+    assert (row["Date"], row["Hour"], row["RT_LMP"]) == ("2016-08-11", "16", leaf["value"])
+
+
+@pytest.mark.filterwarnings("ignore::ledger.LedgerWarning")
+def test_every_line_of_a_case_is_explained_down_to_events_and_rules(shared):
+    from projections.core.derivation import derive
+
+    ledger = Ledger(":memory:")
+    ledger.import_files(shared / "cases/every-cap/input")
+    notes = set()
+    for statement in ledger._view(None, None, None).statements(months_in("2016-09..2017-06")):
+        for line in statement.lines:
+            root = derive(line.amount)
+            assert root.value == line.amount.value
+            for node in root.walk():
+                notes.add(node.note)
+                assert bool(node.inputs) + bool(node.rule) + bool(node.event) == 1, node
+                assert node.event.row and node.event.file if node.event else node.formula and node.section
+    assert {f"The {scope} cap bound." for scope in ("daily", "monthly", "outage", "period", "PER")} <= notes
+
+
+def test_a_case_that_needs_unbuilt_provisions_is_refused(run, shared):
+    refusal = run("import", shared / "cases/every-line/input", status=2)
+    assert "demand_values" in refusal.err
+    assert "exports" in refusal.err

@@ -1,0 +1,82 @@
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import pytest
+from pydantic import ValidationError
+
+import events
+from ledger import Derivation, InputError, Ledger
+from tests.market import amounts, market
+
+SPAN = {"first_month": "2016-06", "last_month": "2016-06"}
+
+
+def test_amounts_are_decimals():
+    lines = market().settle("2016-06")
+    assert list(lines.columns) == ["month", "participant", "code", "subject", "amount"]
+    assert [repr(amount) for amount in lines.amount] == [
+        f"Decimal('{x}')" for x in ("-900000.00", "300000.00", "600000.00")
+    ]
+
+
+def test_models_are_appended_and_cited():
+    ledger = market()
+    fact = events.Obligation(id="new", resource="A", source="fca", mw=Decimal("0.1"), **SPAN)
+    assert ledger.append([fact], source="my study").new == 1
+    tree = ledger.explain("2016-06", "fca_payment", "A")
+    assert isinstance(tree, Derivation)
+    assert tree.value == Decimal("300300.00")
+    assert ("my study", 1) in {(node.event.file, node.event.row) for node in tree.walk() if node.event}
+
+
+def test_a_model_refuses_a_float():
+    with pytest.raises(ValidationError, match="a float is not exact"):
+        events.Hqicc(id="1", participant="P", mw=0.1, **SPAN)
+
+
+def test_what_skipped_validation_is_checked_before_it_is_stored():
+    fact = events.Hqicc(id="1", participant="P", mw=1, **SPAN)
+    with pytest.raises(InputError, match="row 2, column mw: expected zero or more"):
+        Ledger(":memory:").append([fact, fact.model_copy(update={"mw": -1, "id": "2"})])
+    with pytest.raises(InputError, match="expected a model"):
+        Ledger(":memory:").append([{"id": "1"}])
+
+
+def test_files_read_by_pandas_give_the_same_facts(inputs):
+    ledger = Ledger(":memory:")
+    for file in inputs.iterdir():
+        ledger.append(pd.read_csv(file), table=file.stem)
+    assert ledger.import_files(inputs).positions == range(0)
+    assert amounts(ledger, "2016-06", "availability_penalty") == {"A": "-72000.00"}
+
+
+@pytest.mark.parametrize(
+    ("prices", "stored"),
+    [
+        ([0.1 + 0.2], "0.3"),
+        (np.array([19.74], dtype="float32"), "19.74"),
+        ([Decimal("0.12345678901234567891")], "0.12345678901234567891"),
+    ],
+)
+def test_a_frames_numbers_and_time_index(prices, stored):
+    hours = pd.DatetimeIndex(["2016-11-06 06:00"], tz="UTC", name="hour_start").tz_convert("America/New_York")
+    ledger = Ledger(":memory:")
+    ledger.append(pd.DataFrame({"location": 4000, "price": prices}, index=hours))
+    assert ledger.log("lmps", {"location": "Hub"})[["key", "values"]].to_numpy().tolist() == [
+        ["location=Hub date=2016-11-06 hour_ending=02X", f"price={stored}"]
+    ]
+
+
+def test_a_frames_nan_is_missing_and_never_zero():
+    frame = pd.DataFrame(
+        {"date": pd.to_datetime(["2016-08-10", "2016-08-11"]), "fuel": "oil", "price": [1.5, np.nan]}
+    )
+    with pytest.raises(InputError, match="row 2, column price: expected a value"):
+        Ledger(":memory:").append(frame)
+
+
+def test_reading_creates_no_ledger(tmp_path):
+    with Ledger("absent.db") as ledger, pytest.raises(InputError, match="no ledger"):
+        ledger.settle("2016-06")
+    assert list(tmp_path.iterdir()) == []

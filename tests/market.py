@@ -1,0 +1,102 @@
+"""A small, made-up market that each test bends to its own case.
+
+By default: one zone at $3/kW-month, generators A (100 MW) and B (200 MW), one load server, and no PER.
+So A's Annualized FCA Payment is 3 × 100 × 1000 × 12 = $3,600,000.
+"""
+
+import tempfile
+import textwrap
+from pathlib import Path
+
+from events.calendar import Month, hour_endings
+from ledger import Ledger
+
+PERIODS = ("2012-13", "2013-14", "2016-17", "2017-18", "2018-19", "2019-20")
+OBLIGATIONS = "id,resource,source,first_month,last_month,mw"
+
+
+def table(header, *rows):
+    return "\n".join([header, *rows]) + "\n"
+
+
+def monthly_per(zones=("ROP", "CT", "ME"), first="2011-06", last="2020-05", **rents):
+    """Published figures: zero, but for those given as m2016_01="1.2"."""
+    months = Month(first).through(Month(last))
+    rows = (
+        f"{m},{zone},monthly_per,{rents.get('m' + m.replace('-', '_'), 0)}" for m in months for zone in zones
+    )
+    return table("month,zone,name,value", *rows)
+
+
+def hourly(header, subjects, days, usual, **unusual):
+    """Every hour of the days. `unusual` maps a subject to {(day, hour ending): value}."""
+    rows = (
+        f"{subject},{day},{label},{unusual.get(subject, {}).get((str(day), label), usual)}"
+        for subject in subjects
+        for day in days
+        for label in hour_endings(day)
+    )
+    return table(header, *rows)
+
+
+def peaks(*rows, years=range(2010, 2020)):
+    return table("peak_year,participant,load_zone,mw", *(f"{year},{row}" for year in years for row in rows))
+
+
+def zones(*constrained):
+    rows = ("ROP,rest_of_pool,", *constrained)
+    return table("period,capacity_zone,kind,load_zones", *(f"{p},{row}" for p in PERIODS for row in rows))
+
+
+def results(*rows, header="capacity_zone,clearing_price"):
+    return table(f"period,{header}", *(f"{period},{row}" for period in PERIODS for row in rows))
+
+
+ONE_ZONE = {
+    "zones": zones(),
+    "auction_results": results("ROP,3"),
+    "resources": table("resource,type,load_zone,participant", "A,generator,NH,NORTH", "B,generator,VT,RIVER"),
+    "obligations": table(OBLIGATIONS, "1,A,fca,2012-06,2020-05,100", "2,B,fca,2012-06,2020-05,200"),
+    "peak_contributions": peaks("BAY,NH,250"),
+    "published": monthly_per(),
+}
+
+# C (100 MW) stands in import-constrained CT, at $5. The 400 MW requirement splits 250 : 150.
+TWO_ZONES = ONE_ZONE | {
+    "zones": zones("CT,import_constrained,CT"),
+    "auction_results": results("ROP,3", "CT,5"),
+    "resources": ONE_ZONE["resources"] + "C,generator,CT,RIVER\n",
+    "obligations": ONE_ZONE["obligations"] + "3,C,fca,2012-06,2020-05,100\n",
+    "peak_contributions": peaks("BAY,NH,250", "SOUND,CT,150"),
+}
+
+
+def write(folder, tables):
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in tables.items():
+        if text is not None:
+            (folder / f"{name}.csv").write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+    return folder
+
+
+def add(ledger, reason=None, **tables):
+    with tempfile.TemporaryDirectory() as folder:
+        return ledger.import_files(write(Path(folder), tables), reason=reason)
+
+
+def market(base=ONE_ZONE, **tables):
+    """A ledger in memory. A table given as None is left out."""
+    ledger = Ledger(":memory:")
+    add(ledger, **(base | tables))
+    return ledger
+
+
+def amounts(ledger, month, code, by="subject", **options):
+    frame = ledger.settle(month, **options)
+    return {getattr(line, by): str(line.amount) for line in frame.itertuples() if line.code == code}
+
+
+def value_of(tree, name):
+    """The value of the one quantity of that name."""
+    (value,) = {node.value for node in tree.walk() if node.name == name}
+    return value
