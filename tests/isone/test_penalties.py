@@ -152,7 +152,7 @@ def test_each_penalty_is_rounded_before_it_uses_up_room():
     [("insufficient_competition", "-540000.00"), ("inadequate_supply", "-421500.00")],
 )
 def test_the_penalty_price_under_administrative_pricing(condition, expected):
-    # At 0.000003 MW each event costs $0.0054: a cent each, though together only $0.0108.
+    # The existing rate, 9; but 7.025 in an import-constrained zone with inadequate supply.
     ledger = failing(
         *daily("2016-06", (1,)),
         base=TWO_ZONES,
