@@ -1,7 +1,7 @@
 """What happened: one frozen model for each input table. Give them to `ledger.Ledger.append`."""
 
 from events.energy import FuelPrice, Lmp, Load
-from events.load import Ctr, Hqicc, LoadBilateral, PeakContribution
+from events.load import Ctr, Hqicc, LoadBilateral, PeakContribution, SelfSupplyCredit
 from events.market import AuctionResult, CapacityZone, CommitmentPeriod, PublishedFigure
 from events.performance import Availability, Outage, Shortage
 from events.supply import CsoBilateral, Obligation, Resource
@@ -23,5 +23,6 @@ __all__ = [
     "PeakContribution",
     "PublishedFigure",
     "Resource",
+    "SelfSupplyCredit",
     "Shortage",
 ]

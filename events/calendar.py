@@ -1,9 +1,10 @@
 """The market calendar: months, Capacity Commitment Periods and hours on New England's clock."""
 
 import re
+from collections.abc import Callable
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 from zoneinfo import ZoneInfo
 
 from pydantic_core import core_schema
@@ -15,6 +16,8 @@ ONE_DAY = timedelta(days=1)
 YEARS = range(1970, 2200)
 REPEATED_HOUR = "02X"
 _JUNE = 6
+
+T = TypeVar("T", "Month", date, "Hour")
 
 
 class _CheckedText(str):
@@ -111,13 +114,21 @@ def parse_months(text: str) -> list[Month]:
 
 def describe_months(months: list[Month]) -> str:
     """The months with each unbroken run as a range: `2016-06..2016-08, 2017-01`."""
-    runs: list[list[Month]] = []
-    for month in sorted(set(months)):
-        if runs and runs[-1][-1].plus(1) == month:
-            runs[-1].append(month)
-        else:
-            runs.append([month])
-    return ", ".join(run[0] if len(run) == 1 else f"{run[0]}..{run[-1]}" for run in runs)
+    runs = _runs(months, lambda month, following: month.plus(1) == following)
+    return ", ".join(first if first == last else f"{first}..{last}" for first, last in runs)
+
+
+def describe_days(days: list[date]) -> str:
+    runs = _runs(days, lambda day, following: day + ONE_DAY == following)
+    return ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in runs)
+
+
+def _runs(items: list[T], follows: Callable[[T, T], bool]) -> list[tuple[T, T]]:
+    """The first and last of each unbroken run."""
+    runs: list[tuple[T, T]] = []
+    for item in sorted(set(items)):
+        runs.append((runs.pop()[0] if runs and follows(runs[-1][1], item) else item, item))
+    return runs
 
 
 def check_year(year: int) -> int:
@@ -208,13 +219,8 @@ class Hour(NamedTuple):
 
 def describe_hours(hours: list[Hour]) -> str:
     """The hours with each unbroken run as a range."""
-    runs: list[list[Hour]] = []
-    for hour in sorted(set(hours)):
-        if runs and runs[-1][-1].start + ONE_HOUR == hour.start:
-            runs[-1].append(hour)
-        else:
-            runs.append([hour])
-    return ", ".join(_describe_run(run[0], run[-1]) for run in runs)
+    runs = _runs(hours, lambda hour, following: hour.start + ONE_HOUR == following.start)
+    return ", ".join(_describe_run(first, last) for first, last in runs)
 
 
 def _describe_run(first: Hour, last: Hour) -> str:

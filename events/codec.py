@@ -44,6 +44,8 @@ class HourlyDay(BaseModel):
 def stored(value: object) -> object:
     if isinstance(value, Decimal):
         return plain(value)
+    if isinstance(value, tuple) and value and isinstance(value[0], BaseModel):
+        return [part.model_dump(mode="json") for part in value]
     return value.isoformat() if isinstance(value, date) else value
 
 

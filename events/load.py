@@ -49,6 +49,16 @@ class LoadBilateral(MonthsFact):
         return participant
 
 
+class SelfSupplyCredit(MonthsFact):
+    """In a portfolio: self-supply from a resource that another participant owns."""
+
+    table = "self_supply_credits"
+
+    participant: Name
+    capacity_zone: Name
+    mw: MW
+
+
 class Ctr(MonthsFact):
     """A specifically allocated Capacity Transfer Right."""
 

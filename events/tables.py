@@ -2,7 +2,7 @@
 
 from events.base import Fact
 from events.energy import FuelPrice, Lmp, Load
-from events.load import Ctr, Hqicc, LoadBilateral, PeakContribution
+from events.load import Ctr, Hqicc, LoadBilateral, PeakContribution, SelfSupplyCredit
 from events.market import AuctionResult, CapacityZone, CommitmentPeriod, PublishedFigure
 from events.performance import Availability, Outage, Shortage
 from events.supply import CsoBilateral, Obligation, Resource
@@ -25,6 +25,7 @@ TABLES: dict[str, type[Fact]] = {
         PeakContribution,
         Hqicc,
         LoadBilateral,
+        SelfSupplyCredit,
         Ctr,
         PublishedFigure,
     )

@@ -9,15 +9,7 @@ from typing import Any, Generic, TypeVar
 
 from events.base import ALL_MONTHS, Fact, HourlyFact, unit_of
 from events.calendar import Hour, Month
-from events.codec import (
-    HourValues,
-    day_key,
-    decode,
-    decode_day,
-    describe_cells,
-    hour_key_cells,
-    key_cells,
-)
+from events.codec import HourValues, day_key, decode, decode_day, describe_cells, hour_key_cells, key_cells
 from events.record import Event
 from projections.core.terms import NOTHING, Citation, Premise, Quantity
 
@@ -96,6 +88,10 @@ class Series:
 class HourEntry:
     series: Series
     elapsed: int
+
+    @property
+    def event(self) -> Event:
+        return self.series.events[self.elapsed][0]
 
     def citation(self) -> Citation:
         series = self.series

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from datetime import date
 from typing import NamedTuple, TypeVar
 
+from events.calendar import Hour, Month, describe_days, describe_hours, describe_months
 from events.errors import LedgerError
 
 A = TypeVar("A")
@@ -14,7 +16,8 @@ class Gap(NamedTuple):
     """What to supply or mend. Gaps with the same `what` are listed as one."""
 
     what: str
-    which: str
+    # Months, days and hours are listed as ranges.
+    which: object
 
 
 class MissingDataError(LedgerError):
@@ -27,13 +30,23 @@ class GapError(Exception):
 
     def problems(self) -> list[str]:
         grouped = defaultdict(list)
-        for gap in sorted(self.gaps):
+        for gap in self.gaps:
             grouped[gap.what].append(gap.which)
-        return [f"{what}: {', '.join(which)}" for what, which in grouped.items()]
+        return [f"{what}: {_listed(grouped[what])}" for what in sorted(grouped)]
+
+
+def _listed(items: list[object]) -> str:
+    ranges = (
+        describe_months([item for item in items if isinstance(item, Month)]),
+        describe_days([item for item in items if isinstance(item, date)]),
+        describe_hours([item for item in items if isinstance(item, Hour)]),
+    )
+    others = sorted({str(item) for item in items if not isinstance(item, Month | date | Hour)})
+    return ", ".join(filter(None, (*ranges, *others)))
 
 
 def lacking(what: str, which: object) -> GapError:
-    return GapError([Gap(what, str(which))])
+    return GapError([Gap(what, which)])
 
 
 def each(compute: Callable[[A], B], items: Iterable[A]) -> list[B]:

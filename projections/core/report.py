@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
-Cell = Decimal | str | int | None
+# A list holds records of their own, such as a changed line's causes.
+Cell = Decimal | str | int | list[dict[str, Any]] | None
 Row = tuple[Cell, ...]
 
 

@@ -63,6 +63,12 @@ class Parameter(BaseModel):
         kind = "a whole number" if self.kind == "whole" else "a number"
         return f"{kind} from {plain(self.limits[0])} to {plain(self.limits[1])}"
 
+    def typed(self, text: str) -> Value:
+        """A stored value. It was checked when it was given, and a later range must not refuse it."""
+        if self.kind == "choice":
+            return text
+        return text == "true" if self.kind == "switch" else Decimal(text)
+
     def check(self, given: object) -> Value:
         text = str(given).strip().lower()
         if self.kind == "switch" and text in ("true", "false"):

@@ -16,7 +16,9 @@ R = TypeVar("R")
 
 
 class Run:
-    def __init__(self, facts: Facts, rules: Rules) -> None:
+    def __init__(self, facts: Facts, rules: Rules, portfolio: bool = False) -> None:
+        # The facts are one participant's, so market-wide sums come from published figures.
+        self.portfolio = portfolio
         self.facts = facts
         self.rules = rules
         self.results: dict[Hashable, Any] = {}

@@ -57,11 +57,15 @@ class Pool:
     zone: str
     amount: Quantity
     total_weight: Quantity
+    # The sum and the total weight are the market's, but the weights at hand are one portfolio's.
+    is_published: bool = False
 
     def share(self, weights: Mapping[str, Quantity]) -> dict[str, Term]:
         """Each party's whole cents. Nobody gets any unless the weights total more than zero."""
         if self.total_weight.sign <= 0:
             return {}
+        if self.is_published:
+            return {party: self.amount * weight / self.total_weight for party, weight in weights.items()}
         shares = share(self.amount.value, {party: weight.value for party, weight in weights.items()})
         words = "{} × {} ÷ {}, spare cents to the largest remainders"
         return {
@@ -70,7 +74,7 @@ class Pool:
         }
 
     def undistributed(self) -> list[Line]:
-        if self.total_weight.sign > 0 or not self.amount.sign:
+        if self.is_published or self.total_weight.sign > 0 or not self.amount.sign:
             return []
         code = Code(UNDISTRIBUTED, "Undistributed sum", self.code.section, "market")
         note = "The weights total zero or less, so nobody takes a share."
@@ -78,9 +82,14 @@ class Pool:
         return [code.post(OPERATOR, subject, self.amount, given=[self.total_weight], note=note)]
 
 
+def statement_of(month: Month, lines: Iterable[Line], warnings: Iterable[str]) -> Statement:
+    posted = sorted((line for line in lines if line.amount is not NOTHING), key=lambda line: line[:3])
+    return Statement(month, tuple(posted), tuple(dict.fromkeys(warnings)))
+
+
 def close(month: Month, lines: Iterable[Line], warnings: Iterable[str], section: str) -> Statement:
     """Add the `rounding` line that brings a whole market's month to zero."""
-    posted = sorted((line for line in lines if line.amount is not NOTHING), key=lambda line: line[:3])
+    posted = list(statement_of(month, lines, ()).lines)
     others = total(line.amount for line in posted).named("Sum of all other lines", "$", section, month)
     if others.value.copy_abs() > EXACT.multiply(CENT, len(posted)):
         raise LedgerError(
@@ -93,8 +102,7 @@ def close(month: Month, lines: Iterable[Line], warnings: Iterable[str], section:
         for line in posted
         if line.code == UNDISTRIBUTED
     ]
-    ordered = sorted(posted, key=lambda line: line[:3])
-    return Statement(month, tuple(ordered), tuple(dict.fromkeys([*warnings, *unshared])))
+    return statement_of(month, posted, [*warnings, *unshared])
 
 
 def warnings_of(statements: Iterable[Statement]) -> tuple[str, ...]:

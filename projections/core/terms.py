@@ -10,6 +10,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from functools import cache
 from typing import Protocol
 
+from events.record import Event
 from projections.core.money import EXACT, ZERO, add_up, cleared, rounded
 
 
@@ -32,6 +33,9 @@ class Citation:
 
 
 class Cited(Protocol):
+    @property
+    def event(self) -> Event: ...
+
     def citation(self) -> Citation: ...
 
 

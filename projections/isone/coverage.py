@@ -18,9 +18,9 @@ def refuse_unbuilt_provisions(run: Run, month: Month) -> None:
         if entry.fact.retained_price is not None
     ]
     gaps += [
-        Gap("cso_bilaterals: a whole market needs both resources; supply the blank side of", entry.fact.id)
+        Gap("cso_bilaterals: a whole market needs both resources; use --portfolio, or fill in", entry.fact.id)
         for entry in run.facts.during(CsoBilateral, month)
-        if None in (entry.fact.from_resource, entry.fact.to_resource)
+        if not run.portfolio and None in (entry.fact.from_resource, entry.fact.to_resource)
     ]
     if gaps:
         raise GapError(gaps)

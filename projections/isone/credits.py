@@ -8,6 +8,7 @@ from projections.core.terms import Quantity, total
 from projections.isone.availability import available_mw, events_faced
 from projections.isone.codes import AVAILABILITY_CREDIT
 from projections.isone.penalties import availability_penalty
+from projections.isone.published import published_pool
 from projections.isone.suppliers import Supplier, suppliers
 from projections.isone.zones import Zone, zones
 
@@ -29,6 +30,10 @@ def _weights(run: Run, zone: Zone, month: Month) -> dict[Supplier, Quantity]:
 
 @once
 def penalty_pool(run: Run, zone: Zone, month: Month) -> Pool:
+    if run.portfolio:
+        return published_pool(
+            run, AVAILABILITY_CREDIT, zone.name, month, "availability_penalties", "available_mw"
+        )
     weights, about = _weights(run, zone, month), f"{zone.name}, {month}"
     lines = each(lambda found: availability_penalty(run, found), weights)
     penalties = -total(line.amount for line in lines if line)
@@ -42,7 +47,7 @@ def penalty_pool(run: Run, zone: Zone, month: Month) -> Pool:
 
 def _zone_credits(run: Run, zone: Zone, month: Month) -> list[Line]:
     weights = _weights(run, zone, month)
-    if not weights:
+    if not weights or (run.portfolio and not total(weights.values()).sign):
         return []
     pool = penalty_pool(run, zone, month)
     shares = pool.share({found.resource: weight for found, weight in weights.items()})

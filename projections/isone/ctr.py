@@ -11,6 +11,7 @@ from projections.core.terms import Quantity, Term, to_the_cent, total
 from projections.isone.codes import CTR_FUND, CTR_SPECIFIC
 from projections.isone.load import load_obligations, zone_cost
 from projections.isone.prices import reference_price
+from projections.isone.published import published_pool
 from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone, rest_of_pool, zones
 
@@ -82,6 +83,8 @@ def _weights(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
 
 @once
 def fund_pool(run: Run, zone: Zone, month: Month) -> Pool:
+    if run.portfolio:
+        return published_pool(run, CTR_FUND, zone.name, month, "ctr_fund_balance", "ctr_fund_mw")
     about = f"{zone.name}, {month}"
     portion, specific = both(
         lambda: fund_portion(run, zone, month), lambda: _specific_lines(run, zone, month)
@@ -98,6 +101,8 @@ def fund_pool(run: Run, zone: Zone, month: Month) -> Pool:
 
 
 def _zone_lines(run: Run, zone: Zone, month: Month) -> list[Line]:
+    if run.portfolio and not any(weight.sign for weight in _weights(run, zone, month).values()):
+        return _specific_lines(run, zone, month)
     pool = fund_pool(run, zone, month)
     shares = pool.share(_weights(run, zone, month))
     fund = [CTR_FUND.post(participant, zone.name, amount) for participant, amount in shares.items()]

@@ -7,6 +7,7 @@ from functools import partial
 
 from events import Shortage
 from events.calendar import Month, clock_time, describe_months, local_month
+from events.errors import InputError
 from events.fields import plain
 from projections.core.facts import Entry
 from projections.core.missing import GapError, both, each
@@ -27,9 +28,10 @@ from projections.isone.settlement import settle
 from projections.isone.shortage_events import check_shortage_zones, recognise
 from projections.isone.spans import minutes_in
 from projections.isone.suppliers import Supplier, for_suppliers, suppliers
+from projections.isone.zone_figures import own_figures
 from projections.isone.zones import Zone, zones
 
-_NINE_PLACES = Decimal("1e-9")
+_NINE_PLACES, _TWELVE_PLACES = Decimal("1e-9"), Decimal("1e-12")
 
 
 def _figure(term: Term) -> Decimal:
@@ -96,6 +98,26 @@ def per_table(run: Run, months: list[Month]) -> Report:
     return Report(("month", "capacity_zone", "monthly_per", "average_per"), rows, tuple(warnings))
 
 
+def _whole_market(run: Run, months: list[Month]) -> tuple[str, ...]:
+    """Zone-wide figures are a statement's own, so they are refused or warned of when it is."""
+    if run.portfolio:
+        raise InputError(
+            "A portfolio has no zone-wide figures of its own. `capledger log published` lists the ISO's."
+        )
+    return warnings_of(each(lambda month: settle(run, month), months))
+
+
+def published_table(run: Run, months: list[Month]) -> Report:
+    """In the columns of the `published` table, so that a participant can import it."""
+    warnings = _whole_market(run, months)
+    rows: list[Row] = [
+        (month, *key, Decimal(plain(rounded(value, _TWELVE_PLACES))))
+        for month in months
+        for key, value in own_figures(run, month).items()
+    ]
+    return Report(("month", "zone", "name", "value"), rows, warnings)
+
+
 def zones_table(run: Run, months: list[Month]) -> Report:
     def rows(zone: Zone, month: Month) -> Iterator[Row]:
         cost = zone_cost(run, zone, month)
@@ -128,9 +150,8 @@ def zones_table(run: Run, months: list[Month]) -> Report:
         *("net_regional_clearing_price", "capacity_requirement_mw", "load_obligation_mw"),
         *("ctr_fund_portion", "ctr_fund_balance"),
     )
-    # These figures are a statement's own, so they are refused or warned of when it is.
-    statements = each(lambda month: settle(run, month), months)
-    return Report(columns, _by_zone(run, months, rows), warnings_of(statements))
+    warnings = _whole_market(run, months)
+    return Report(columns, _by_zone(run, months, rows), warnings)
 
 
 def shortages_table(run: Run, months: list[Month]) -> Report:
@@ -285,4 +306,5 @@ DETERMINANTS: dict[str, Callable[[Run, list[Month]], Report]] = {
     "obligations": obligations_table,
     "load-obligations": load_obligations_table,
     "penalties": penalties_table,
+    "published": published_table,
 }

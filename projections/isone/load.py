@@ -3,15 +3,17 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from events import LoadBilateral
+from events import LoadBilateral, SelfSupplyCredit
 from events.calendar import Month
-from projections.core.missing import both, each, lacking
+from projections.core.missing import GapError, both, each, lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import Quantity, Term, total
 from projections.isone import codes
 from projections.isone.payments import supplier_payments
 from projections.isone.per import per_adjustment
+from projections.isone.portfolio import is_settled
+from projections.isone.published import published
 from projections.isone.requirements import hqicc_mw, participant_requirements
 from projections.isone.suppliers import Supplier, suppliers
 from projections.isone.units import KW_PER_MW
@@ -53,6 +55,8 @@ def zone_cost(run: Run, zone: Zone, month: Month) -> ZoneCost:
 
 
 def net_regional_clearing_price(run: Run, zone: Zone, month: Month) -> Quantity:
+    if run.portfolio:
+        return published(run, month, zone.name, "net_regional_clearing_price")
     return zone_cost(run, zone, month).net_regional_clearing_price
 
 
@@ -83,7 +87,20 @@ def _adjustments(run: Run, zone: Zone, month: Month) -> list[tuple[str, Term]]:
     credits = [credit for own in supplying if own.zone is zone for credit in _self_supply(own)]
     if zone.is_rest_of_pool:
         credits += hqicc_mw(run, month)
-    return found + [(participant, -mw) for participant, mw in credits]
+    if run.portfolio:
+        credits += _self_supply_from_others(run, zone, month)
+    found += [(participant, -mw) for participant, mw in credits]
+    return [(participant, mw) for participant, mw in found if is_settled(run, participant)]
+
+
+def _self_supply_from_others(run: Run, zone: Zone, month: Month) -> list[tuple[str, Term]]:
+    entries = run.facts.during(SelfSupplyCredit, month)
+    located = each(lambda entry: zone_named(run, month, entry.fact.capacity_zone, entry.fact.table), entries)
+    return [
+        (entry.fact.participant, entry.number("mw", "Self-supply credit", entry.fact.id))
+        for entry, where in zip(entries, located, strict=True)
+        if where is zone
+    ]
 
 
 @once
@@ -103,7 +120,17 @@ def load_obligations(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
     }
 
 
+def _may_owe(run: Run, zone: Zone, month: Month) -> bool:
+    """A portfolio needs no price for a zone in which it has no obligation."""
+    try:
+        return any(mw.sign for mw in load_obligations(run, zone, month).values())
+    except GapError:
+        return True
+
+
 def _zone_charges(run: Run, zone: Zone, month: Month) -> list[Line]:
+    if run.portfolio and not _may_owe(run, zone, month):
+        return []
     price, obligations = both(
         lambda: net_regional_clearing_price(run, zone, month), lambda: load_obligations(run, zone, month)
     )

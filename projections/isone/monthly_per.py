@@ -11,7 +11,7 @@ from projections.core.missing import Gap, GapError, both, each, lacking
 from projections.core.money import ZERO
 from projections.core.run import Run, once
 from projections.core.terms import Node, Quantity, least, stated, total
-from projections.isone.published import published
+from projections.isone.published import figures, published
 from projections.isone.strike import strike
 from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone
@@ -47,11 +47,10 @@ def _monthly_per(run: Run, zone: str, locations: tuple[str, ...], month: Month) 
     about = f"{zone}, {month}"
     unpriced = {place: hours for place in locations if (hours := _unpriced_hours(run, place, month))}
     if unpriced:
-        figure = published(run, month, zone, "monthly_per")
-        if figure is None:
+        if (zone, "monthly_per") not in figures(run, month):
             what = "lmps: supply the prices at {} (or a published monthly_per for {}) for"
             raise GapError(Gap(what.format(place, zone), hours) for place, hours in unpriced.items())
-        rent = figure.number("value", "Published Monthly PER", about, "$/kW-month")
+        rent = published(run, month, zone, "monthly_per")
         note = "The ledger lacks some of the month's LMPs, so the published figure serves."
         return MonthlyPer(month, rent.named("Monthly PER", "$/kW-month", _MONTHLY, about, note=note), True)
 
@@ -72,7 +71,7 @@ def _monthly_per(run: Run, zone: str, locations: tuple[str, ...], month: Month) 
 def _unpriced_hours(run: Run, location: str, month: Month) -> str:
     days = [run.facts.series(Lmp, location, day) for day in month.days()]
     if not any(series.values for series in days):
-        return f"all of {month}"
+        return month
     partial = (series for series in days if len(series.values) < len(hour_endings(series.day)))
     hours = [Hour(s.day, n) for s in partial for n in range(len(hour_endings(s.day))) if n not in s.values]
     return describe_hours(hours)

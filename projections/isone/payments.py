@@ -7,13 +7,17 @@ from projections.core.statement import Line
 from projections.core.terms import NOTHING, Quantity, Term, least, total
 from projections.isone import codes
 from projections.isone.prices import payment_rate
+from projections.isone.published import published
 from projections.isone.suppliers import Supplier, for_suppliers, suppliers
 from projections.isone.units import KW_PER_MW
+from projections.isone.zones import Zone
 
 
 @once
-def emergency_ratio(run: Run, month: Month) -> Term:
+def emergency_ratio(run: Run, zone: Zone, month: Month) -> Term:
     """Reading: the auction's obligations set it, and later trades do not move it."""
+    if run.portfolio:
+        return published(run, month, zone.name, "emergency_ratio")
     emergency = (found for found in suppliers(run, month) if found.type == "emergency_generation")
     mw = total(found.mw("fca", "self_supply") for found in emergency)
     mw = mw.named("Emergency generation cleared", "MW", "III.13.2.3.3(f)", month)
@@ -29,7 +33,7 @@ def fca_payment(run: Run, supplier: Supplier) -> Quantity:
     payment = total(each(lambda held: held[0] * payment_rate(run, supplier.zone, held[1]), cleared))
     section = "III.13.7.2.1.1(a)"
     if cleared and supplier.type == "emergency_generation":
-        payment, section = payment * emergency_ratio(run, supplier.month), "III.13.7.2.5.2"
+        payment, section = payment * emergency_ratio(run, supplier.zone, supplier.month), "III.13.7.2.5.2"
     return (payment * KW_PER_MW).named("FCA Payment", "$", section, supplier.about)
 
 

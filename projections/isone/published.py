@@ -1,15 +1,44 @@
-"""Zone-wide figures that the ISO published."""
+"""Zone-wide figures that the ISO published, on which a portfolio is settled."""
 
 from events import PublishedFigure
 from events.calendar import Month
 from projections.core.facts import Entry
+from projections.core.missing import each, lacking
 from projections.core.run import Run, once
+from projections.core.statement import Code, Pool
+from projections.core.terms import NOTHING, Quantity
+
+# Each figure's name in a derivation, and its unit.
+FIGURES = {
+    "monthly_per": ("Monthly PER", "$/kW-month"),
+    "net_regional_clearing_price": ("Net Regional Clearing Price", "$/kW-month"),
+    "capacity_requirement": ("zone's Capacity Requirement", "MW"),
+    "peak_contribution": ("zone's peak contribution", "MW"),
+    "availability_penalties": ("penalties in the zone", "$"),
+    "available_mw": ("available MW in the zone", "MW"),
+    "ctr_fund_balance": ("balance of the CTR fund", "$"),
+    "ctr_fund_mw": ("total CTR fund weight", "MW"),
+    "emergency_ratio": ("emergency ratio", ""),
+}
 
 
 @once
-def _figures(run: Run, month: Month) -> dict[tuple[str, str], Entry[PublishedFigure]]:
+def figures(run: Run, month: Month) -> dict[tuple[str, str], Entry[PublishedFigure]]:
     return {(entry.fact.zone, entry.fact.name): entry for entry in run.facts.during(PublishedFigure, month)}
 
 
-def published(run: Run, month: Month, zone: str, name: str) -> Entry[PublishedFigure] | None:
-    return _figures(run, month).get((zone, name))
+@once
+def published(run: Run, month: Month, zone: str, name: str) -> Quantity:
+    entry = figures(run, month).get((zone, name))
+    if entry is None:
+        raise lacking(f"published: supply these figures of {month} for {zone}", name)
+    words, unit = FIGURES[name]
+    return entry.number("value", f"Published {words}", f"{zone}, {month}", unit)
+
+
+def published_pool(run: Run, code: Code, zone: str, month: Month, amount: str, weight: str) -> Pool:
+    """A sum of zero needs no weight."""
+    given = figures(run, month).get((zone, amount))
+    names = [amount] if given and not given.fact.value else [amount, weight]
+    dollars, total_weight, *_ = *each(lambda name: published(run, month, zone, name), names), NOTHING
+    return Pool(code, zone, dollars, total_weight, is_published=True)

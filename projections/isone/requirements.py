@@ -9,6 +9,7 @@ from projections.core.facts import Entry
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import Quantity, Term, total
+from projections.isone.published import published
 from projections.isone.suppliers import holdings
 from projections.isone.zones import Zone, zones
 
@@ -38,7 +39,7 @@ def _peak(run: Run, month: Month, lag_key: str) -> _Peak:
     year = month.period.first_month.year - int(lag.value)
     entries = sorted(run.facts.during(PeakContribution, Month(f"{year}-01")), key=_effective)
     in_force = {(e.fact.participant, e.fact.load_zone): e for e in entries if _effective(e) <= month}
-    if not any(entry.fact.mw for entry in in_force.values()):
+    if not run.portfolio and not any(entry.fact.mw for entry in in_force.values()):
         raise lacking("peak_contributions: supply the contributions to the peak of", year)
     return _Peak(year, lag, [in_force[key] for key in sorted(in_force)])
 
@@ -47,15 +48,20 @@ def _effective(entry: Entry[PeakContribution]) -> str:
     return entry.fact.effective_from or ""
 
 
-@once
-def _zone_peak(run: Run, zone: Zone, month: Month, lag_key: str) -> ZonePeak:
-    peak = _peak(run, month, lag_key)
+def _contributions(peak: _Peak, zone: Zone) -> dict[str, list[Quantity]]:
     parts = defaultdict(list)
     for entry in peak.entries:
         fact = entry.fact
         if fact.load_zone in zone.load_zones:
             about = f"{fact.participant} in {fact.load_zone}, {peak.year}"
             parts[fact.participant].append(entry.number("mw", "Peak contribution", about))
+    return parts
+
+
+@once
+def _zone_peak(run: Run, zone: Zone, month: Month, lag_key: str) -> ZonePeak:
+    peak = _peak(run, month, lag_key)
+    parts = _contributions(peak, zone)
     if not parts:
         raise lacking(
             f"peak_contributions: supply those of {peak.year} (0 MW, if it has no load) for", zone.name
@@ -104,9 +110,17 @@ def participant_peak(run: Run, zone: Zone, month: Month) -> ZonePeak:
 
 @once
 def participant_requirements(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
-    required_mw, peak = both(
-        lambda: zone_requirement(run, zone, month), lambda: participant_peak(run, zone, month)
-    )
+    if run.portfolio:
+        own = _contributions(_peak(run, month, _PARTICIPANT_LAG), zone)
+        if not any(mw.value for mws in own.values() for mw in mws):
+            return {}
+        names = ("capacity_requirement", "peak_contribution")
+        required_mw, total_mw = each(lambda name: published(run, month, zone.name, name), names)
+        peak = ZonePeak({participant: total(mws) for participant, mws in own.items()}, total_mw)
+    else:
+        required_mw, peak = both(
+            lambda: zone_requirement(run, zone, month), lambda: participant_peak(run, zone, month)
+        )
     if not peak.total_mw.sign:
         if required_mw.sign:
             raise lacking(
@@ -122,11 +136,19 @@ def participant_requirements(run: Run, zone: Zone, month: Month) -> dict[str, Qu
 
 
 def check_peaks(run: Run, month: Month) -> None:
-    each(lambda lag_key: _peak(run, month, lag_key), (_ZONE_LAG, _PARTICIPANT_LAG))
+    if not run.portfolio:
+        each(lambda lag_key: _peak(run, month, lag_key), (_ZONE_LAG, _PARTICIPANT_LAG))
 
 
 def peak_warnings(run: Run, month: Month) -> list[str]:
-    """A load zone with contributions to only one of the two peaks has probably lost its rows."""
+    """Load can come and go, but rows for one peak and none for another may also be rows that were lost."""
+    if run.portfolio:
+        peak = _peak(run, month, _PARTICIPANT_LAG)
+        if peak.entries or not run.facts.ever(PeakContribution):
+            return []
+        return [
+            f"peak_contributions has no row for {peak.year}, so no load is charged. Give 0 MW if that is so."
+        ]
     peaks = [_peak(run, month, lag_key) for lag_key in (_ZONE_LAG, _PARTICIPANT_LAG)]
     warnings = []
     for one, other in (peaks, reversed(peaks)):

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
-from events.calendar import Month
-from projections.core.missing import each, lacking
+from events import Obligation, PublishedFigure
+from events.calendar import YEARS, Month
+from projections.core.missing import Gap, GapError, each, lacking
 from projections.core.run import Run, once
-from projections.core.statement import Line, Statement, close
+from projections.core.statement import Line, Statement, close, statement_of
 from projections.isone.coverage import era_warnings, refuse_demand_resources, refuse_unbuilt_provisions
 from projections.isone.credits import credit_lines
 from projections.isone.ctr import ctr_lines
@@ -13,9 +14,11 @@ from projections.isone.load import load_lines
 from projections.isone.payments import payment_lines
 from projections.isone.penalties import check_outage_resources, penalty_lines
 from projections.isone.per import per_lines, per_warnings
+from projections.isone.portfolio import portfolio_warnings
 from projections.isone.requirements import check_peaks, peak_warnings
 from projections.isone.shortage_events import check_shortage_zones
 from projections.isone.suppliers import holdings
+from projections.isone.zone_figures import looks_like_portfolio
 
 
 def _check_shortages(run: Run, month: Month) -> None:
@@ -38,10 +41,47 @@ _STEPS: tuple[Callable[[Run, Month], list[Line] | None], ...] = (
 )
 
 
-@once
-def settle(run: Run, month: Month) -> Statement:
+_PORTFOLIO_HINT = "This ledger holds much less than the published market, so it looks like a portfolio"
+
+
+def _lines(run: Run, month: Month) -> list[Line]:
+    return [line for posted in each(lambda step: step(run, month), _STEPS) for line in posted or ()]
+
+
+def _whole_market(run: Run, month: Month) -> Statement:
     if not holdings(run, month):
         raise lacking("obligations: supply those that cover", month)
-    lines = [line for posted in each(lambda step: step(run, month), _STEPS) for line in posted or ()]
+    lines = _lines(run, month)
     warnings = [*era_warnings(month), *per_warnings(run, month), *peak_warnings(run, month)]
+    if looks_like_portfolio(run, month):
+        warnings.append(f"{_PORTFOLIO_HINT}. If so, these lines are wrong: use --portfolio.")
     return close(month, lines, warnings, "III.13.7.3.2")
+
+
+def _portfolio(run: Run, month: Month) -> Statement:
+    lines = _lines(run, month)
+    warnings = [*era_warnings(month), *portfolio_warnings(run, month), *per_warnings(run, month)]
+    warnings += peak_warnings(run, month)
+    if not lines:
+        warnings.append("The portfolio has no obligation, load or right in this month.")
+    return statement_of(month, lines, warnings)
+
+
+@once
+def settle(run: Run, month: Month) -> Statement:
+    if run.portfolio:
+        return _portfolio(run, month)
+    try:
+        return _whole_market(run, month)
+    except GapError as error:
+        if not looks_like_portfolio(run, month):
+            raise
+        raise GapError([*error.gaps, Gap(f"{_PORTFOLIO_HINT}. If so, use --portfolio for", month)]) from None
+
+
+def months_covered(run: Run) -> list[Month]:
+    """The months that the facts give something to settle."""
+    spans = {entry.fact.months() for entry in run.facts.ever(Obligation)}
+    spans |= {e.fact.months() for e in run.facts.ever(PublishedFigure) if e.fact.name != "monthly_per"}
+    latest = Month(f"{YEARS[-1]}-12")
+    return sorted({month for first, last in spans for month in first.through(min(last, latest))})

@@ -1,0 +1,51 @@
+"""A month's statements, recorded as final."""
+
+from datetime import date
+from hashlib import sha256
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from events.base import Fact
+from events.calendar import Month
+from events.record import canonical_json
+
+
+class StoredSetting(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    key: str
+    value: str
+    first: date
+    last: date
+    revised_by: str
+    source: str
+
+
+def rules_hash(settings: tuple[StoredSetting, ...]) -> str:
+    content: list[Any] = [setting.model_dump(mode="json") for setting in settings]
+    return sha256(canonical_json(content).encode()).hexdigest()
+
+
+class IssuedStatement(Fact):
+    """One version, with all that it takes to compute it again. It cannot be imported or retracted."""
+
+    table = "statements"
+    key_columns = ("market", "month", "version")
+    within_one_month = True
+
+    market: str
+    month: Month
+    version: int
+    # The last event that it took into account.
+    facts_position: int
+    portfolio: bool
+    rules: tuple[StoredSetting, ...]
+    rules_sha256: str
+    program_version: str
+    warnings: tuple[str, ...]
+    # Participant, code, subject and amount.
+    lines: tuple[tuple[str, str, str, str], ...]
+
+    def months(self) -> tuple[Month, Month]:
+        return self.month, self.month
