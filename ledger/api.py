@@ -1,54 +1,78 @@
-"""`Ledger`: the one way in, for programs and for the command."""
+"""`Ledger`: the one way in. The command and the scheduler call the same methods as a user's program."""
 
 import os
 import warnings
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from datetime import date, datetime, timedelta
+from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Self, cast
-
-from pydantic import ValidationError
+from typing import TYPE_CHECKING, BinaryIO, Generic, Self, TypeVar, Unpack
 
 from events.base import Fact
-from events.calendar import ONE_DAY, day_start, to_utc
+from events.calendar import Month
 from events.errors import InputError
-from events.tables import TABLES
 from ledger import history
+from ledger.arguments import AsOf, Options, basis_from, clean_reason, position_at, tolerance_of
+from ledger.closing.diff import diff
+from ledger.closing.issuing import issue
+from ledger.closing.reconcile import reconcile
+from ledger.closing.status import months_to_date, status_report, statuses
+from ledger.closing.verification import Verification, verify
+from ledger.closing.versions import Version, find_version
+from ledger.files import written_whole
 from ledger.importing import ImportReport, import_batch
-from ledger.readers.batch import Batch, Source
-from ledger.readers.cells import expectation, parse_date, parse_timestamp
-from ledger.readers.files import Hints, printable, read_paths, read_sheet
+from ledger.readers.batch import Batch
+from ledger.readers.files import Hints, read_paths
 from ledger.readers.headers import table_named
-from ledger.readers.sheets import UnreadableError, frame_sheet
+from ledger.readers.python import read_objects
+from ledger.readers.statements import read_statement
 from ledger.reports.formats import as_frame
 from ledger.reports.log import events_report, history_report, imports_report
+from ledger.reports.statements import lines_report
 from ledger.revising import RuleFiles, Settings, revised_rules, rules_report
-from ledger.store.chain import Verification, check_chain
+from ledger.store import backup
 from ledger.store.database import Database
 from ledger.store.log import Log
-from ledger.view import View
+from ledger.view import Basis, View, check_participant, months_in, one_month
 from projections.core.derivation import Derivation
 from projections.core.report import Report
 
 if TYPE_CHECKING:
     import pandas as pd
 
-AsOf = int | str | datetime | date | None
+Table = TypeVar("Table")
+FilePath = str | os.PathLike[str]
 
 
 class LedgerWarning(UserWarning):
     """The result stands, but rests on something that its reader should know."""
 
 
-class Ledger:
-    """A ledger at a path or URL; by default `$CAPLEDGER_DB`, else `./ledger.db`.
+@dataclass(frozen=True)
+class Issued(Generic[Table]):
+    version: int
+    # False where nothing had changed, and the latest version stands.
+    is_new: bool
+    adjustments: Table
 
-    The first import or append creates it. Months are written `2016-08` or `2016-06..2017-05`.
-    `as_of` is a position or a time; `set` maps parameters to values for all dates; `rules` names rule files.
-    """
 
-    def __init__(self, db: str | os.PathLike[str] | None = None) -> None:
+class _Ledger(ABC, Generic[Table]):
+    """Everything that a ledger does. Subclasses choose the form of its tables and warnings."""
+
+    def __init__(self, db: FilePath | None = None) -> None:
         self._log = Log(Database(os.environ.get("CAPLEDGER_DB") or "ledger.db" if db is None else db))
+
+    @abstractmethod
+    def _convert(self, report: Report) -> Table: ...
+
+    @abstractmethod
+    def _warn(self, warning: str) -> None: ...
+
+    def _table(self, report: Report) -> Table:
+        for warning in report.warnings:
+            self._warn(warning)
+        return self._convert(report)
 
     def close(self) -> None:
         self._log.database.close()
@@ -64,9 +88,11 @@ class Ledger:
         """The position of the last event, or 0 before the ledger is created."""
         return self._log.head() if self._log.database.holds_ledger() else 0
 
+    # Recording
+
     def import_files(
         self,
-        *paths: str | os.PathLike[str],
+        *paths: FilePath,
         reason: str | None = None,
         table: str | None = None,
         location: str | None = None,
@@ -75,7 +101,7 @@ class Ledger:
         """Append files, or every table in a folder, all or nothing. A changed fact needs a reason."""
         batch = Batch()
         read_paths(batch, map(Path, paths), Hints(table_named(table) if table else None, location))
-        return import_batch(self._log, batch, _reason(reason), dry_run)
+        return import_batch(self._log, batch, clean_reason(reason), dry_run)
 
     def append(
         self,
@@ -87,62 +113,32 @@ class Ledger:
         dry_run: bool = False,
     ) -> ImportReport:
         """Append models from `events`, or a table as a DataFrame. `source` is cited as their file."""
-        batch, source = Batch(), printable(source)
-        if hasattr(facts, "columns") and not isinstance(facts, Fact):
-            sheet = frame_sheet(source, cast("pd.DataFrame", facts))
-            try:
-                read_sheet(batch, sheet, source, Hints(table_named(table) if table else None))
-            except UnreadableError as error:
-                batch.problem(sheet.source, str(error))
-        else:
-            for row, fact in enumerate([facts] if isinstance(facts, Fact) else facts, 1):
-                _add_model(batch, fact, Source(source), row)
-        return import_batch(self._log, batch, _reason(reason), dry_run)
+        batch = Batch()
+        read_objects(batch, facts, source, Hints(table_named(table) if table else None))
+        return import_batch(self._log, batch, clean_reason(reason), dry_run)
 
     def retract(
         self, table: str, key: Mapping[str, object], *, reason: str, every: bool = False
     ) -> list[str]:
         """Withdraw the fact with that key or, with `every`, all that match part of one. Lists them."""
-        why = _reason(reason)
+        why = clean_reason(reason)
         if why is None:
             raise InputError("A retraction needs a reason.")
         return history.retract(self._log, table_named(table), key, why, every)
 
-    def settle(
-        self,
-        months: str,
-        *,
-        participant: str | None = None,
-        as_of: AsOf = None,
-        rules: RuleFiles = None,
-        set: Settings = None,
-    ) -> "pd.DataFrame":
-        """The statement lines: month, participant, code, subject and amount, a Decimal."""
-        return _frame(self._view(as_of, rules, set).settle(months, participant))
+    # Computing
 
-    def show(
-        self,
-        determinant: str,
-        months: str,
-        *,
-        as_of: AsOf = None,
-        rules: RuleFiles = None,
-        set: Settings = None,
-    ) -> "pd.DataFrame":
+    def settle(self, months: str, *, participant: str | None = None, **options: Unpack[Options]) -> Table:
+        """The statement lines: month, participant, code, subject and amount."""
+        return self._table(self._view(options).settle(months, participant))
+
+    def show(self, determinant: str, months: str, **options: Unpack[Options]) -> Table:
         """A table of determinants, such as `per`, `zones`, `shortages` or `obligations`."""
-        return _frame(self._view(as_of, rules, set).show(determinant, months))
+        return self._table(self._view(options).show(determinant, months))
 
-    def replay(
-        self,
-        months: str,
-        *,
-        participant: str | None = None,
-        as_of: AsOf = None,
-        rules: RuleFiles = None,
-        set: Settings = None,
-    ) -> "pd.DataFrame":
+    def replay(self, months: str, *, participant: str | None = None, **options: Unpack[Options]) -> Table:
         """The lines that revised rules change, with their baseline, revised and change."""
-        return _frame(self._view(as_of, rules, set).replay(months, participant))
+        return self._table(self._view(options).replay(months, participant))
 
     def explain(
         self,
@@ -151,91 +147,182 @@ class Ledger:
         subject: str,
         *,
         participant: str | None = None,
-        as_of: AsOf = None,
-        rules: RuleFiles = None,
-        set: Settings = None,
+        version: int | None = None,
+        **options: Unpack[Options],
     ) -> Derivation:
-        """How a line was derived, down to rule parameters and source rows."""
-        _, derivation, noted = self._view(as_of, rules, set).explain(month, code, subject, participant)
+        """How a line was derived, down to rules and source rows. With a version, as it was issued."""
+        when = one_month(month)
+        issued = None if version is None else self._issued_alone(month, version, options)
+        view = View(self._log, issued.basis()) if issued else self._view(options)
+        line, tree = view.explain(when, code, subject, participant)
+        noted = view.warnings(view.statements([when]))
+        if issued and (amount := issued.amounts().get((when, *line[:3]), 0)) != line.amount.value:
+            noted += (f"{issued} has {amount} on this line. This program restates it as shown.",)
         for warning in noted:
-            warnings.warn(warning, LedgerWarning, stacklevel=2)
-        return derivation
+            self._warn(warning)
+        return tree
 
-    @staticmethod
-    def rules(*, rules: RuleFiles = None, set: Settings = None) -> "pd.DataFrame":
+    def rules(self, *, rules: RuleFiles = None, set: Settings = None) -> Table:
         """Every parameter with its dates, unit and tariff section."""
-        return _frame(rules_report(revised_rules(rules, set)))
+        return self._table(rules_report(revised_rules(rules, set)))
+
+    # Closing
+
+    def issue(
+        self,
+        month: str,
+        *,
+        accept_warnings: bool = False,
+        reason: str | None = None,
+        **options: Unpack[Options],
+    ) -> Issued[Table]:
+        """Record the month as final, in a new version if it changed. Unless told otherwise,
+        a resettlement keeps the latest version's revised rules, and whether it is a portfolio."""
+        done = issue(
+            self._log,
+            one_month(month),
+            lambda position, latest: basis_from(self._log, position, latest, **options),
+            accept_warnings,
+            clean_reason(reason),
+        )
+        return Issued(done.version, done.is_new, self._table(done.adjustments))
+
+    def statement(
+        self, month: str, *, version: int | None = None, participant: str | None = None, as_of: AsOf = None
+    ) -> Table:
+        """An issued version, the latest by default, in `settle`'s columns."""
+        found = find_version(self._log, position_at(self._log, as_of), one_month(month), version)
+        lines = found.amounts()
+        check_participant({key[1] for key in lines}, participant, str(found))
+        kept = tuple(f"{found} was issued with this warning: {warning}" for warning in found.issued.warnings)
+        return self._table(lines_report(lines, participant, kept))
+
+    def status(self, months: str | None = None, **options: Unpack[Options]) -> Table:
+        """Month by month: what is issued, what is out of date, and what data is missing."""
+        basis = self._basis(options)
+        wanted = months_to_date(self._log, basis) if months is None else months_in(months)
+        return self._table(status_report(list(statuses(self._log, basis, wanted))))
+
+    def diff(
+        self,
+        month: str,
+        *,
+        from_version: int | None = None,
+        to_version: int | None = None,
+        participant: str | None = None,
+        **options: Unpack[Options],
+    ) -> Table:
+        """The changed lines with their causes. By default, the latest version against the facts now."""
+        when = one_month(month)
+        new = None if to_version is None else self._issued_alone(month, to_version, options)
+        if new and from_version is None:
+            from_version = max(1, new.issued.version - 1)
+        old = find_version(self._log, self._log.head(), when, from_version)
+        latest = find_version(self._log, self._log.head(), when, None)
+        now = new or basis_from(self._log, self._log.head(), latest, **options)
+        return self._table(diff(self._log, when, old, now, participant))
+
+    def reconcile(
+        self,
+        file: FilePath,
+        *,
+        tolerance: Decimal | str | int = 0,
+        participant: str | None = None,
+        version: int | None = None,
+        **options: Unpack[Options],
+    ) -> Table:
+        """The lines of the ISO's statement that differ from ours, or that either lacks, largest first."""
+        theirs = read_statement(Path(file))
+        issued = (
+            []
+            if version is None
+            else [self._issued_alone(month, version, options) for month in {k[0] for k in theirs}]
+        )
+        ours = issued or self._basis(options)
+        return self._table(reconcile(self._log, theirs, ours, tolerance_of(tolerance), participant))
+
+    # The log
 
     def log(
-        self, table: str | None = None, key: Mapping[str, object] | None = None, *, as_of: AsOf = None
-    ) -> "pd.DataFrame":
-        """The imports; or a table's events; or, given a key, every version of the facts that have it."""
-        return _frame(self._log_report(table, key, as_of))
-
-    def verify(self) -> Verification:
-        """Check the hash chain."""
-        return check_chain(self._log.scan())
-
-    # The command calls what follows, for the same results without the cost of loading pandas.
-
-    def _view(self, as_of: AsOf, rules: RuleFiles, settings: Settings) -> View:
-        revised = revised_rules(rules, settings)
-        return View(self._log.facts(self._position(as_of)), revised)
-
-    def _log_report(
-        self, table: str | None, key: Mapping[str, object] | None, as_of: AsOf, events_from: int | None = None
-    ) -> Report:
-        position, model = self._position(as_of), table_named(table) if table else None
+        self,
+        table: str | None = None,
+        key: Mapping[str, object] | None = None,
+        *,
+        first: int | None = None,
+        as_of: AsOf = None,
+    ) -> Table:
+        """The imports; the events of a table or from a position; or every version of a key's facts."""
+        position, model = position_at(self._log, as_of), table_named(table) if table else None
         if model and key:
-            return history_report(self._log, position, model, key)
-        if model or events_from is not None:
-            return events_report(self._log.scan(events_from, position, model.table if model else None))
-        return imports_report(self._log, position)
+            return self._table(history_report(self._log, position, model, key))
+        if model or first is not None:
+            return self._table(events_report(self._log.scan(first, position, model.table if model else None)))
+        return self._table(imports_report(self._log, position))
 
-    def _position(self, as_of: AsOf) -> int:
-        head = self._log.head()
-        if as_of is None:
-            return head
-        text = str(as_of).strip()
-        if text.isascii() and text.isdigit() and len(text) < 19:
-            if int(text) > head:
-                raise InputError(f"There is no position {text} yet: the log ends at {head}.")
-            return int(text)
-        position = self._log.position_at(_moment(text))
-        if not position:
-            raise InputError(
-                f"The ledger knew nothing at {text}. `capledger log` shows when it learned what."
-            )
-        return position
+    def verify(self, *, expect: str | None = None) -> Verification:
+        """Check the hash chain, and compute every issued version again. `expect` is an earlier head hash."""
+        return verify(self._log, expect)
 
+    def export(self, file: FilePath | BinaryIO) -> str:
+        """Write the whole log as JSON Lines. Gives the head hash."""
+        if not isinstance(file, str | os.PathLike):
+            return backup.export(self._log, file).head_hash
+        if self._log.database.file and Path(file).resolve() == self._log.database.file.resolve():
+            raise InputError("That file is the ledger itself. Name another for the export.")
+        with written_whole(Path(file)) as out:
+            return backup.export(self._log, out).head_hash
 
-def _moment(text: str) -> datetime:
-    try:
-        if len(text) <= len("2016-08-11"):
-            # A date alone takes in all that was recorded on it.
-            return day_start(parse_date(text) + ONE_DAY) - timedelta.resolution
-        return to_utc(parse_timestamp(text))
-    except ValueError as error:
-        raise InputError(f"--as-of {text!r} is neither a position nor a time: {error}.") from None
+    def restore(self, file: FilePath | BinaryIO) -> str:
+        """Fill a new ledger from an export. Gives the head hash."""
+        if not isinstance(file, str | os.PathLike):
+            return backup.restore(self._log, file, "the input").head_hash
+        try:
+            with Path(file).open("rb") as lines:
+                return backup.restore(self._log, lines, os.fspath(file)).head_hash
+        except OSError as error:
+            raise InputError(f"Cannot read {os.fspath(file)}: {error.strerror}.") from None
 
+    def _basis(self, options: Options) -> Basis:
+        return basis_from(self._log, self._log.head(), None, **options)
 
-def _reason(text: str | None) -> str | None:
-    return printable(" ".join((text or "").split())) or None
+    def _view(self, options: Options) -> View:
+        return View(self._log, self._basis(options))
 
-
-def _add_model(batch: Batch, fact: object, source: Source, row: int) -> None:
-    if not isinstance(fact, Fact) or getattr(fact, "table", None) not in TABLES:
-        batch.problem(source, f"expected a model from `events`; found {type(fact).__name__}", row)
-        return
-    try:
-        # model_copy and model_construct skip validation, and the log must never hold what it cannot read.
-        batch.add(TABLES[fact.table].model_validate(dict(fact)), source, row)
-    except ValidationError as error:
-        for detail in error.errors():
-            batch.problem(source, expectation(detail), row, str(detail["loc"][0]))
+    def _issued_alone(self, month: str, version: int, options: Options) -> Version:
+        found = find_version(self._log, self._log.head(), one_month(month), version)
+        if basis_from(self._log, found.issued.facts_position, found, **options).identity() != (
+            found.carried_to(found.issued.facts_position).identity()
+        ):
+            raise InputError(f"{found} has its own position and rules: give none with it.")
+        return found
 
 
-def _frame(report: Report) -> "pd.DataFrame":
-    for warning in report.warnings:
-        warnings.warn(warning, LedgerWarning, stacklevel=3)
-    return as_frame(report)
+class Ledger(_Ledger["pd.DataFrame"]):
+    """A ledger at a path or URL; by default `$CAPLEDGER_DB`, else `./ledger.db`.
+
+    The first import or append creates it. Months are written `2016-08` or `2016-06..2017-05`.
+    Tables are DataFrames whose amounts are Decimals.
+    """
+
+    def _convert(self, report: Report) -> "pd.DataFrame":
+        return as_frame(report)
+
+    def _warn(self, warning: str) -> None:
+        warnings.warn(warning, LedgerWarning, stacklevel=4)
+
+
+class PlainLedger(_Ledger[Report]):
+    """For the command, which should not wait for pandas to load. It keeps warnings for its caller to print."""
+
+    def __init__(self, db: FilePath | None = None) -> None:
+        super().__init__(db)
+        self.warnings: list[str] = []
+
+    def months_to_date(self) -> list[Month]:
+        return months_to_date(self._log, self._basis({}))
+
+    def _convert(self, report: Report) -> Report:
+        return report
+
+    def _warn(self, warning: str) -> None:
+        self.warnings.append(warning)

@@ -25,7 +25,7 @@ from ledger.store.log import Draft, Log
 
 
 @dataclass(frozen=True)
-class Version:
+class FactVersion:
     """One fact as one event recorded it. An event of a series holds a version for each of its hours."""
 
     event: Event
@@ -36,21 +36,21 @@ class Version:
     typed: dict[str, Any]
 
 
-def versions_in(model: type[Fact], event: Event) -> Iterator[Version]:
+def versions_in(model: type[Fact], event: Event) -> Iterator[FactVersion]:
     if issubclass(model, HourlyFact):
         day = decode_day(model, event)
         for index, (elapsed, values) in enumerate(day.by_hour(model).items()):
             hour = Hour(day.day, elapsed)
             typed = {model.key_columns[0]: day.subject, "date": day.day, "hour": hour}
             key = hour_key_cells(model, day.subject, hour)
-            yield Version(event, key, hour_value_cells(model, values), event.row(index), typed)
+            yield FactVersion(event, key, hour_value_cells(model, values), event.row(index), typed)
     else:
         fact = decode(model, event)
         typed = {column: getattr(fact, column) for column in model.key_columns}
-        yield Version(event, key_cells(fact), value_cells(fact), event.row(), typed)
+        yield FactVersion(event, key_cells(fact), value_cells(fact), event.row(), typed)
 
 
-def versions_of(log: Log, position: int, model: type[Fact], key: Mapping[str, object]) -> list[Version]:
+def versions_of(log: Log, position: int, model: type[Fact], key: Mapping[str, object]) -> list[FactVersion]:
     """Every version, oldest first, of the facts whose key has these values."""
     wanted = _selection(model, key)
     day = wanted.get("date")
@@ -122,7 +122,7 @@ def retract(log: Log, model: type[Fact], key: Mapping[str, object], reason: str,
     return withdrawn
 
 
-def _retraction(model: type[Fact], versions: list[Version]) -> Draft:
+def _retraction(model: type[Fact], versions: list[FactVersion]) -> Draft:
     """Its body is what it withdraws."""
     first = versions[0]
     if not issubclass(model, HourlyFact):

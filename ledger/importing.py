@@ -28,6 +28,10 @@ from ledger.store.log import Draft, Log
 _MOST_LISTED = 25
 
 
+class ReasonNeededError(InputError):
+    pass
+
+
 @dataclass(frozen=True)
 class Counts:
     """Facts, where each hour of a series is one."""
@@ -194,7 +198,7 @@ def import_batch(log: Log, batch: Batch, reason: str | None, dry_run: bool) -> I
     def plan(position: int) -> list[Draft]:
         plans.append(made := _Plan(log, position, batch))
         if made.changes and not reason and not dry_run:
-            raise InputError(
+            raise ReasonNeededError(
                 f"Nothing was imported. Changed facts need a --reason. Found: {len(made.changes):,}.",
                 first_few(made.changes),
             )

@@ -1,14 +1,15 @@
 """The ledger at one position under one rule set: what settle, show, explain and replay read."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from events.calendar import Month, describe_months, parse_months
 from events.errors import InputError
-from ledger.reports.statements import changes_report, lines_report
+from ledger.reports.statements import amounts, changes_report, lines_report
+from ledger.store.log import Log
 from projections.core.derivation import Derivation, derive
-from projections.core.facts import Facts
 from projections.core.missing import GapError, MissingDataError, each
 from projections.core.report import Report
 from projections.core.rules import Rules
@@ -16,7 +17,8 @@ from projections.core.run import Run
 from projections.core.statement import Line, Statement, warnings_of
 from projections.isone.determinants import DETERMINANTS
 from projections.isone.rules import built_in_rules
-from projections.isone.settlement import settle
+from projections.isone.settlement import months_covered, settle
+from projections.isone.zone_figures import differences_from_published
 
 
 def months_in(text: str) -> list[Month]:
@@ -41,9 +43,24 @@ def _listing_gaps(verb: str, months: list[Month]) -> Iterator[None]:
         raise MissingDataError(f"Cannot {verb} {describe_months(months)}:", error.problems()) from None
 
 
+@dataclass(frozen=True)
+class Basis:
+    """All that a result depends on."""
+
+    position: int
+    rules: Rules
+    portfolio: bool = False
+
+    def identity(self) -> Hashable:
+        return self.position, self.rules.built_in, self.rules.revisions, self.portfolio
+
+
 class View:
-    def __init__(self, facts: Facts, rules: Rules) -> None:
-        self._run = Run(facts, rules)
+    def __init__(self, log: Log, basis: Basis) -> None:
+        self._run = Run(log.facts(basis.position), basis.rules, basis.portfolio)
+
+    def months_covered(self) -> list[Month]:
+        return months_covered(self._run)
 
     def statements(self, months: list[Month]) -> list[Statement]:
         with _listing_gaps("settle", months):
@@ -51,8 +68,8 @@ class View:
 
     def settle(self, months: str, participant: str | None = None) -> Report:
         statements = self.statements(months_in(months))
-        _check_participant(statements, participant)
-        return lines_report(statements, participant, self._warnings(warnings_of(statements)))
+        check_participant(_participants(statements), participant, months)
+        return lines_report(amounts(statements), participant, self.warnings(statements))
 
     def show(self, determinant: str, months: str) -> Report:
         if determinant not in DETERMINANTS:
@@ -60,47 +77,56 @@ class View:
         wanted = months_in(months)
         with _listing_gaps(f"show {determinant} for", wanted):
             report = DETERMINANTS[determinant](self._run, wanted)
-        return Report(report.columns, report.rows, self._warnings(report.warnings))
+        return Report(report.columns, report.rows, (*report.warnings, *self.unread_warnings()))
 
     def replay(self, months: str, participant: str | None = None) -> Report:
         wanted = months_in(months)
-        in_force = Run(self._run.facts, built_in_rules())
+        runs = Run(self._run.facts, built_in_rules(), self._run.portfolio), self._run
         with _listing_gaps("replay", wanted):
-            baseline, revised = each(
-                lambda run: each(lambda month: settle(run, month), wanted), (in_force, self._run)
-            )
-        _check_participant([*baseline, *revised], participant)
-        warnings = self._warnings(warnings_of([*baseline, *revised]))
+            baseline, revised = each(lambda run: each(lambda month: settle(run, month), wanted), runs)
+        check_participant(_participants([*baseline, *revised]), participant, months)
+        warnings = self.warnings([*baseline, *revised])
         if not self._run.rules.revisions:
             warnings += ("No rule is revised, so nothing changes. Give --set KEY=VALUE or --rules FILE.",)
-        return changes_report(baseline, revised, participant, warnings)
+        return changes_report(amounts(baseline), amounts(revised), participant, warnings)
 
     def explain(
-        self, month: str, code: str, subject: str, participant: str | None = None
-    ) -> tuple[Line, Derivation, tuple[str, ...]]:
-        (statement,) = self.statements([one_month(month)])
+        self, month: Month, code: str, subject: str, participant: str | None
+    ) -> tuple[Line, Derivation]:
+        (statement,) = self.statements([month])
         line = _find_line(statement, code, subject, participant)
-        return line, derive(line.amount), self._warnings(warnings_of([statement]))
+        return line, replace(derive(line.amount), about=f"{line.participant}, {line.subject}, {month}")
 
-    def _warnings(self, warnings: tuple[str, ...]) -> tuple[str, ...]:
-        unread = (
+    def differences_from_published(self, months: list[Month]) -> list[str]:
+        with _listing_gaps("settle", months):
+            found = each(lambda month: differences_from_published(self._run, month), months)
+        return list(dict.fromkeys(difference for own in found for difference in own))
+
+    def warnings(self, statements: list[Statement]) -> tuple[str, ...]:
+        return (*warnings_of(statements), *self.unread_warnings())
+
+    def unread_warnings(self) -> list[str]:
+        return [
             f"{s} ({s.revised_by}) was never read, so it changed nothing."
             for s in self._run.unread_revisions()
-        )
-        return (*warnings, *unread)
+        ]
 
 
 def _some(wanted: str, known: set[str]) -> str:
+    if not known:
+        return "There are none."
     if len(known) <= 12:
         return f"Expected one of {', '.join(sorted(known))}."
     close = get_close_matches(wanted, sorted(known), n=5, cutoff=0)
     return f"Of {len(known):,}, the closest are {', '.join(close)}."
 
 
-def _check_participant(statements: list[Statement], participant: str | None) -> None:
-    known = {line.participant for statement in statements for line in statement.lines}
+def _participants(statements: list[Statement]) -> set[str]:
+    return {line.participant for statement in statements for line in statement.lines}
+
+
+def check_participant(known: set[str], participant: str | None, months: str) -> None:
     if participant is not None and participant not in known:
-        months = describe_months([statement.month for statement in statements])
         raise InputError(f"{participant!r} has no lines in {months}. {_some(participant, known)}")
 
 

@@ -1,6 +1,7 @@
 """The `demo` command: the main job, on a made-up market."""
 
 import shlex
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,7 +12,7 @@ from ledger.cli.recording import print_import
 from ledger.cli.settling import print_tree
 
 if TYPE_CHECKING:
-    from ledger.api import Ledger
+    from ledger.api import PlainLedger
     from projections.core.report import Report
 
 app = typer.Typer()
@@ -35,7 +36,7 @@ def demo(
 ) -> None:
     """Build a made-up market, then settle, explain and replay it."""
     from events.errors import InputError
-    from ledger.api import Ledger
+    from ledger.api import PlainLedger
     from ledger.example.files import write_market
     from ledger.example.shape import Shape
 
@@ -46,7 +47,7 @@ def demo(
     shape = Shape(resources, load_servers, seed=seed)
     files = write_market(folder / "input", shape)
     print(f"Its input files, which you can copy as templates, are in {folder / 'input'}.")
-    with Ledger(address) as ledger:
+    with PlainLedger(address) as ledger:
         if ledger.position:
             preview = ledger.import_files(*files, dry_run=True)
             if preview.new or preview.changed:
@@ -63,11 +64,10 @@ def demo(
         print(f"  export CAPLEDGER_DB={shlex.quote(str(Path(address).absolute()))}")
 
 
-def _walk_through(ledger: "Ledger", year: str) -> None:
+def _walk_through(ledger: "PlainLedger", year: str) -> None:
     from ledger.reports.statements import gains_and_losses, participant_totals
 
-    view = ledger._view(None, None, None)
-    lines = view.settle(_SHORTAGE_MONTH)
+    lines = ledger.settle(_SHORTAGE_MONTH)
     _step(
         f"Settle a month with two Shortage Events: {len(lines.rows):,} lines.",
         f"settle {_SHORTAGE_MONTH} --totals",
@@ -75,13 +75,12 @@ def _walk_through(ledger: "Ledger", year: str) -> None:
     _print_ends(participant_totals(lines))
 
     penalties = [row for row in lines.rows if row[2] == "availability_penalty"]
-    resource = str(min(penalties, key=lambda row: row[-1] or 0)[3])
+    resource = str(min(penalties, key=lambda row: Decimal(str(row[-1])))[3])
     _step("Explain the largest penalty.", f"explain {_SHORTAGE_MONTH} availability_penalty {resource}")
-    line, root, _ = view.explain(_SHORTAGE_MONTH, "availability_penalty", resource)
-    print_tree(_SHORTAGE_MONTH, line, root)
+    print_tree(ledger.explain(_SHORTAGE_MONTH, "availability_penalty", resource))
 
     _step("Replay the year with a strike price $250/MWh higher.", f"replay {year} --rules {_REVISION}")
-    changes = ledger._view(None, _REVISION, None).replay(year)
+    changes = ledger.replay(year, rules=_REVISION)
     _print_ends(gains_and_losses(changes, "participant"))
     print()
     _print_ends(gains_and_losses(changes, "code"))

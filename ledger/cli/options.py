@@ -1,14 +1,14 @@
 """The options that commands share, and printing their results."""
 
 import sys
-from collections.abc import Iterable
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 if TYPE_CHECKING:
-    from ledger.api import Ledger
+    from ledger.api import PlainLedger
+    from ledger.arguments import Options
     from projections.core.report import Report
 
 
@@ -43,13 +43,48 @@ Participant = Annotated[
 Format = Annotated[Style, typer.Option("--format", case_sensitive=False, help="How to print the result.")]
 
 
-def open_ledger(context: typer.Context, db: str | None) -> "Ledger":
-    """--db may stand before the command or after it."""
-    from ledger.api import Ledger
+Portfolio = Annotated[
+    bool | None,
+    typer.Option(
+        "--portfolio/--whole-market",
+        help="One participant's view, on the ISO's published zone-wide figures.",
+        show_default=False,
+    ),
+]
+Version = Annotated[int | None, typer.Option("--version", metavar="N", help="An issued version.")]
+Totals = Annotated[bool, typer.Option("--totals", help="Only each participant's totals.")]
 
-    ledger = Ledger(context.obj if db is None else db)
-    context.call_on_close(ledger.close)
+
+def open_ledger(context: typer.Context, db: str | None) -> "PlainLedger":
+    """--db may stand before the command or after it. The ledger's warnings follow the command's output."""
+    from ledger.api import PlainLedger
+
+    ledger = PlainLedger(context.obj if db is None else db)
+
+    def finish() -> None:
+        ledger.close()
+        sys.stdout.flush()
+        for warning in ledger.warnings:
+            print(f"Warning: {warning}", file=sys.stderr)
+
+    context.call_on_close(finish)
     return ledger
+
+
+def options(
+    as_of: str | None,
+    settings: list[str] | None,
+    rules: list[str] | None,
+    portfolio: bool | None,
+    built_in: bool = False,
+) -> "Options":
+    revised = bool(settings or rules or built_in)
+    return {
+        "as_of": as_of,
+        "set": pairs(settings) if revised else None,
+        "rules": rules or None,
+        "portfolio": portfolio,
+    }
 
 
 def pairs(items: list[str] | None, form: str = "KEY=VALUE") -> list[tuple[str, str]]:
@@ -61,12 +96,6 @@ def pairs(items: list[str] | None, form: str = "KEY=VALUE") -> list[tuple[str, s
     return [(name.strip(), value) for name, _, value in split]
 
 
-def warn(warnings: Iterable[str]) -> None:
-    sys.stdout.flush()
-    for warning in warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
-
-
 def emit(report: "Report", style: Style, *tables: "Report") -> None:
     """Print the report. Where `tables` are given, the table view shows them in its place."""
     from ledger.reports.formats import as_csv, as_json, as_table
@@ -75,4 +104,18 @@ def emit(report: "Report", style: Style, *tables: "Report") -> None:
         sys.stdout.write("\n".join(as_table(table) for table in tables or [report]))
     else:
         sys.stdout.write(as_csv(report) if style is Style.CSV else as_json(report))
-    warn(report.warnings)
+
+
+def emit_lines(lines: "Report", only_totals: bool, style: Style) -> None:
+    from ledger.reports.statements import participant_totals
+
+    totals = participant_totals(lines)
+    if only_totals:
+        emit(totals, style)
+    else:
+        emit(lines, style, lines, totals)
+
+
+def say(style: Style, *lines: str) -> None:
+    """Words for a person, kept out of the way of CSV and JSON."""
+    print(*lines, sep="\n", file=sys.stdout if style is Style.TABLE else sys.stderr)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ledger.cli.options import AsOf, Db, Format, Style, emit, open_ledger, pairs
+from ledger.cli.options import AsOf, Db, Format, Style, emit, open_ledger, pairs, say
 
 if TYPE_CHECKING:
     from ledger.importing import ImportReport
@@ -57,14 +57,7 @@ def print_import(report: "ImportReport", style: Style, dry_run: bool = False) ->
         outcome = "Nothing to append."
     summary = f"{report.new:,} new, {report.unchanged:,} unchanged, {report.changed:,} changed. {outcome}"
     changes = [f"Changed: {change}" for change in first_few(report.changes)]
-    print(
-        "",
-        *report.notes,
-        *changes,
-        summary,
-        sep="\n",
-        file=sys.stdout if style is Style.TABLE else sys.stderr,
-    )
+    say(style, "", *report.notes, *changes, summary)
 
 
 def _key(items: list[str] | None) -> dict[str, str]:
@@ -109,15 +102,50 @@ def log(
     db: Db = None,
 ) -> None:
     """List the imports, the events, or every version of one fact."""
-    report = open_ledger(context, db)._log_report(table, _key(key), as_of, first or (1 if events else None))
+    report = open_ledger(context, db).log(
+        table, _key(key), first=first or (1 if events else None), as_of=as_of
+    )
     emit(report, style, report.without("hash"))
 
 
 @app.command()
-def verify(context: typer.Context, db: Db = None) -> None:
-    """Check that no event was changed, removed or reordered."""
-    result = open_ledger(context, db).verify()
+def verify(
+    context: typer.Context,
+    expect: Annotated[
+        str | None, typer.Option(metavar="HASH", help="An earlier head hash, which the log must hold.")
+    ] = None,
+    db: Db = None,
+) -> None:
+    """Check the hash chain, and compute every issued statement again."""
+    result = open_ledger(context, db).verify(expect=expect)
+    for restated in result.restated:
+        print(f"Restated: {restated}")
     if not result.ok:
-        print("The log was altered:", *result.faults, sep="\n  - ")
+        print("The ledger fails its checks:", *result.faults, sep="\n  - ")
         raise typer.Exit(1)
-    print(f"The hash chain of {result.events:,} events is intact.\nHead hash: {result.head_hash}")
+    print(f"The hash chain of {result.events:,} events is intact.")
+    print(f"Issued versions: {result.statements:,} computed again, {len(result.restated):,} restated.")
+    print(f"Head hash: {result.head_hash}")
+
+
+@app.command()
+def export(
+    context: typer.Context,
+    file: Annotated[str, typer.Argument(metavar="[FILE]", help="By default, standard output.")] = "-",
+    db: Db = None,
+) -> None:
+    """Write the whole log as JSON Lines, with its hashes. This is the backup."""
+    head_hash = open_ledger(context, db).export(sys.stdout.buffer if file == "-" else file)
+    print(f"Exported. Head hash: {head_hash}", file=sys.stderr)
+
+
+@app.command()
+def restore(
+    context: typer.Context,
+    file: Annotated[str, typer.Argument(metavar="FILE", help="An export, or - for standard input.")],
+    db: Db = None,
+) -> None:
+    """Fill a new ledger from an export, on either database."""
+    ledger = open_ledger(context, db)
+    head_hash = ledger.restore(sys.stdin.buffer if file == "-" else file)
+    print(f"Restored {ledger.position:,} events. Head hash: {head_hash}")

@@ -13,18 +13,21 @@ from ledger.cli.options import (
     Months,
     OneMonth,
     Participant,
+    Portfolio,
     RuleFiles,
     Settings,
     Style,
+    Totals,
+    Version,
     emit,
+    emit_lines,
     open_ledger,
+    options,
     pairs,
-    warn,
 )
 
 if TYPE_CHECKING:
     from projections.core.derivation import Derivation
-    from projections.core.statement import Line
 
 app = typer.Typer()
 
@@ -34,21 +37,17 @@ def settle(
     context: typer.Context,
     months: Months,
     participant: Participant = None,
-    totals: Annotated[bool, typer.Option("--totals", help="Only each participant's totals.")] = False,
+    totals: Totals = False,
     as_of: AsOf = None,
     settings: Settings = None,
     rules: RuleFiles = None,
+    portfolio: Portfolio = None,
     style: Format = Style.TABLE,
     db: Db = None,
 ) -> None:
     """Compute the statements. Positive is paid to the participant."""
-    from ledger.reports.statements import participant_totals
-
-    lines = open_ledger(context, db)._view(as_of, rules, pairs(settings)).settle(months, participant)
-    if totals:
-        emit(participant_totals(lines), style)
-    else:
-        emit(lines, style, lines, participant_totals(lines))
+    basis = options(as_of, settings, rules, portfolio)
+    emit_lines(open_ledger(context, db).settle(months, participant=participant, **basis), totals, style)
 
 
 @app.command()
@@ -60,6 +59,7 @@ def explain(
     participant: Annotated[
         str | None, typer.Option(metavar="ID", help="Where several share the subject.")
     ] = None,
+    version: Version = None,
     depth: Annotated[
         int | None, typer.Option(metavar="N", min=0, max=1000, help="Open this many levels.")
     ] = None,
@@ -73,14 +73,17 @@ def explain(
     as_of: AsOf = None,
     settings: Settings = None,
     rules: RuleFiles = None,
+    portfolio: Portfolio = None,
     style: Format = Style.TABLE,
     db: Db = None,
 ) -> None:
     """Show how a line was derived, down to rules and source rows."""
     from ledger.reports.tree import find, nodes_report
 
-    view = open_ledger(context, db)._view(as_of, rules, pairs(settings))
-    line, root, warnings = view.explain(month, code, subject, participant)
+    basis = options(as_of, settings, rules, portfolio)
+    root = open_ledger(context, db).explain(
+        month, code, subject, participant=participant, version=version, **basis
+    )
     if focus:
         root = find(root, focus)
     if style is Style.JSON:
@@ -88,13 +91,10 @@ def explain(
     elif style is Style.CSV:
         emit(nodes_report(root, depth), style)
     else:
-        print_tree(month, line, root, depth, unfolded)
-    warn(warnings)
+        print_tree(root, depth, unfolded)
 
 
-def print_tree(
-    month: str, line: "Line", root: "Derivation", depth: int | None = None, unfolded: bool = False
-) -> None:
+def print_tree(root: "Derivation", depth: int | None = None, unfolded: bool = False) -> None:
     from rich.console import Console
     from rich.text import Text
 
@@ -102,9 +102,8 @@ def print_tree(
 
     width, height = shutil.get_terminal_size((120, 32))
     first = depth is None and not unfolded
-    # The title, the hint and the shell's prompt take four rows.
-    drawn = first_look(root, width, height - 4) if first else to_depth(root, width, depth, unfolded)
-    lines = [[(f"{month}  {line.participant}  {line.code}  {line.subject}", "bold underline")], *drawn]
+    # The hint and the shell's prompts take three rows.
+    lines = first_look(root, width, height - 3) if first else to_depth(root, width, depth, unfolded)
     if first:
         lines.append([("(+) has more: --depth N or --focus WORDS opens it. --all unfolds sums.", "dim")])
     console = Console(soft_wrap=True)
@@ -120,18 +119,23 @@ def show(
     determinant: Annotated[
         str,
         typer.Argument(
-            metavar="WHAT", help="per, zones, shortages, penalties, obligations or load-obligations."
+            metavar="WHAT",
+            help="per, zones, shortages, penalties, obligations, load-obligations or published.",
         ),
     ],
     months: Months,
     as_of: AsOf = None,
     settings: Settings = None,
     rules: RuleFiles = None,
+    portfolio: Portfolio = None,
     style: Format = Style.TABLE,
     db: Db = None,
 ) -> None:
     """Print the determinants behind the statements."""
-    emit(open_ledger(context, db)._view(as_of, rules, pairs(settings)).show(determinant, months), style)
+    emit(
+        open_ledger(context, db).show(determinant, months, **options(as_of, settings, rules, portfolio)),
+        style,
+    )
 
 
 @app.command()
@@ -142,13 +146,15 @@ def replay(
     as_of: AsOf = None,
     settings: Settings = None,
     rules: RuleFiles = None,
+    portfolio: Portfolio = None,
     style: Format = Style.TABLE,
     db: Db = None,
 ) -> None:
     """Settle under revised rules, and show who gains and loses. CSV and JSON list each changed line."""
     from ledger.reports.statements import gains_and_losses
 
-    changes = open_ledger(context, db)._view(as_of, rules, pairs(settings)).replay(months, participant)
+    basis = options(as_of, settings, rules, portfolio)
+    changes = open_ledger(context, db).replay(months, participant=participant, **basis)
     emit(changes, style, gains_and_losses(changes, "participant"), gains_and_losses(changes, "code"))
 
 

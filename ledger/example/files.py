@@ -9,6 +9,7 @@ from events.errors import InputError
 from events.tables import TABLES
 from ledger.example import energy, load, supply
 from ledger.example.shape import Shape, Table
+from ledger.files import write_whole
 
 _README = """\
 Everything in this folder is made up: the participants, resources, prices, loads and shortages.
@@ -32,7 +33,8 @@ def market_tables(shape: Shape) -> dict[str, Table]:
         **supply.availability(shape, units),
         "peak_contributions": load.peak_contributions(shape),
         **load.credits_and_rights(shape),
-        # The prices are complete, so no published figure is needed; its file is only a template.
+        # A whole market with complete prices needs neither of these, so their files are only templates.
+        "self_supply_credits": [],
         "published": [],
     }
 
@@ -50,9 +52,7 @@ def write_market(folder: Path, shape: Shape) -> list[Path]:
         )
     folder.mkdir(parents=True, exist_ok=True)
     for path, content in contents.items():
-        unfinished = path.with_name(f".{path.name}.part")
-        unfinished.write_bytes(content)
-        unfinished.replace(path)
+        write_whole(path, content)
     return tables
 
 

@@ -48,6 +48,9 @@ ReadHour = tuple[HourValues, Source, int]
 
 @dataclass
 class Batch:
+    failure: str = "Nothing was imported."
+    # A statement that lists a line twice may be billing it twice.
+    takes_repeats: bool = True
     facts: dict[tuple[type[Fact], str], ReadFact] = field(default_factory=dict)
     days: dict[tuple[type[HourlyFact], str, date], dict[int, ReadHour]] = field(default_factory=dict)
     # What the readers did that the user should know, and how often.
@@ -78,10 +81,10 @@ class Batch:
             )
 
     def _repeat(self, key: dict[str, str], change: str, earlier: str, source: Source, row: int) -> None:
-        if change:
+        if change or not self.takes_repeats:
             # Taking the later row would make the result depend on the order of files.
-            what = f"expected each key once, but {earlier} also gives {describe_cells(key)} ({change})"
-            self.problem(source, what, row)
+            repeated = f"{describe_cells(key)} ({change or 'the same'})"
+            self.problem(source, f"expected each key once, but {earlier} also gives {repeated}", row)
         else:
             self.notes["Rows that repeat another of this import, taken once"] += 1
 
@@ -96,4 +99,4 @@ class Batch:
                 listed.append(f"{file}: and {len(problems) - _MOST_PROBLEMS_PER_FILE:,} more")
         if listed:
             count = sum(map(len, self._problems.values()))
-            raise InputError(f"Nothing was imported. Problems found: {count:,}.", listed)
+            raise InputError(f"{self.failure} Problems found: {count:,}.", listed)

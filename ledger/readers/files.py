@@ -1,7 +1,8 @@
 """Finds the files of an import, and hands each to its reader."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 
@@ -29,18 +30,31 @@ class Hints:
 def read_paths(batch: Batch, paths: Iterable[Path], hints: Hints) -> None:
     files = {file.resolve(): file for path in paths for file in _files(batch, path)}
     for file in files.values():
-        source = Source(printable(file.name))
-        try:
-            content = file.read_bytes()
-            source = source._replace(sha256=sha256(content).hexdigest())
-            if file.suffix.lower() in _WORKBOOKS:
-                _read_workbook(batch, workbook_sheets(source, content))
-            else:
-                read_sheet(batch, csv_sheet(source, content), file.stem, hints)
-        except OSError as error:
-            batch.problem(Source(printable(str(file))), f"cannot be read: {error.strerror}")
-        except UnreadableError as error:
-            batch.problem(source, str(error))
+        read_file(batch, file, partial(_read_tables, batch, file, hints))
+
+
+def read_file(batch: Batch, file: Path, read: Callable[[list[Sheet]], None]) -> None:
+    """Hands a file's sheets to `read`. If it cannot be read, that is one of the batch's problems."""
+    source = Source(printable(file.name))
+    try:
+        content = file.read_bytes()
+        source = source._replace(sha256=sha256(content).hexdigest())
+        read(
+            workbook_sheets(source, content)
+            if file.suffix.lower() in _WORKBOOKS
+            else [csv_sheet(source, content)]
+        )
+    except OSError as error:
+        batch.problem(Source(printable(str(file))), f"cannot be read: {error.strerror}")
+    except UnreadableError as error:
+        batch.problem(source, str(error))
+
+
+def _read_tables(batch: Batch, file: Path, hints: Hints, sheets: list[Sheet]) -> None:
+    if file.suffix.lower() in _WORKBOOKS:
+        _read_workbook(batch, sheets)
+    else:
+        read_sheet(batch, sheets[0], file.stem, hints)
 
 
 def printable(text: str) -> str:

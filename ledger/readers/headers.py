@@ -16,7 +16,6 @@ _NOT_BUILT = {
     "demand_values": "the variances of demand resources (III.13.7.2.7.5)",
     "exports": "export charges (III.13.7.2.2.A)",
     "network_loads": "charges for units retained for reliability (III.13.2.5.2.5.1)",
-    "self_supply_credits": "a single participant's portfolio",
 }
 
 

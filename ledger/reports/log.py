@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 from itertools import groupby
 
 from events.base import Fact, HourlyFact
-from events.codec import decode_day, describe_cells
+from events.codec import decode, decode_day, describe_cells
+from events.issued import IssuedStatement
 from events.record import Event
 from events.tables import TABLES
 from ledger.history import versions_in, versions_of
@@ -24,7 +25,11 @@ def imports_report(log: Log, position: int) -> Report:
                 max(part.last for part in parts),
                 first.recorded_at,
                 first.recorded_by,
-                "retract" if first.action == "retraction" else "import",
+                "issue"
+                if first.kind == IssuedStatement.table
+                else "retract"
+                if first.action == "retraction"
+                else "import",
                 sum(part.size for part in parts if part.action == "correction"),
                 ", ".join(files) if len(files) <= 3 else f"{files[0]} and {len(files) - 1} more",
                 first.reason,
@@ -76,6 +81,9 @@ def events_report(events: Iterable[Event]) -> Report:
 
 
 def _content(event: Event) -> tuple[str, str]:
+    if event.kind == IssuedStatement.table:
+        issued = decode(IssuedStatement, event)
+        return f"month={issued.month} version={issued.version}", f"lines: {len(issued.lines)}"
     model = TABLES.get(event.kind)
     if model is None:
         return event.key, ""

@@ -12,31 +12,34 @@ from projections.isone.codes import CODES
 
 LINE_COLUMNS = ("month", "participant", "code", "subject")
 LineKey = tuple[str, str, str, str]
+Amounts = dict[LineKey, Decimal]
 _NIL = Decimal("0.00")
 
 
-def amounts(statements: Iterable[Statement], participant: str | None = None) -> dict[LineKey, Decimal]:
+def amounts(statements: Iterable[Statement]) -> Amounts:
     return {
         (str(statement.month), line.participant, line.code, line.subject): line.amount.value
         for statement in statements
         for line in statement.lines
-        if line.amount.value and participant in (None, line.participant)
+        if line.amount.value
     }
 
 
-def lines_report(statements: list[Statement], participant: str | None, warnings: tuple[str, ...]) -> Report:
-    rows: list[Row] = [(*key, amount) for key, amount in amounts(statements, participant).items()]
+def differing(before: Amounts, after: Amounts) -> list[LineKey]:
+    return sorted(key for key in before.keys() | after.keys() if before.get(key) != after.get(key))
+
+
+def lines_report(lines: Amounts, participant: str | None, warnings: tuple[str, ...]) -> Report:
+    rows: list[Row] = [(*key, amount) for key, amount in lines.items() if participant in (None, key[1])]
     return Report((*LINE_COLUMNS, "amount"), rows, warnings)
 
 
 def changes_report(
-    baseline: list[Statement], revised: list[Statement], participant: str | None, warnings: tuple[str, ...]
+    before: Amounts, after: Amounts, participant: str | None, warnings: tuple[str, ...] = ()
 ) -> Report:
-    before, after = amounts(baseline, participant), amounts(revised, participant)
-    pairs = (
-        (key, before.get(key, _NIL), after.get(key, _NIL)) for key in sorted(before.keys() | after.keys())
-    )
-    rows: list[Row] = [(*key, old, new, EXACT.subtract(new, old)) for key, old, new in pairs if old != new]
+    keys = (key for key in differing(before, after) if participant in (None, key[1]))
+    pairs = ((key, before.get(key, _NIL), after.get(key, _NIL)) for key in keys)
+    rows: list[Row] = [(*key, old, new, EXACT.subtract(new, old)) for key, old, new in pairs]
     return Report((*LINE_COLUMNS, "baseline", "revised", "change"), rows, warnings)
 
 

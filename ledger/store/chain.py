@@ -1,38 +1,30 @@
 """Checking that no event was changed, removed or reordered."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-
 from events.record import NO_HASH, Event
 
 
-@dataclass(frozen=True)
-class Verification:
-    events: int
-    head_hash: str
-    faults: tuple[str, ...]
+class Chain:
+    """Give it the events in order."""
 
-    @property
-    def ok(self) -> bool:
-        return not self.faults
+    def __init__(self) -> None:
+        self.events = 0
+        self.head_hash = NO_HASH
+        self.faults: list[str] = []
+        self._next = 1
 
-
-def check_chain(events: Iterable[Event]) -> Verification:
-    faults = []
-    count, expected, previous = 0, 1, NO_HASH
-    for event in events:
-        if event.position > expected:
-            through = f" to {event.position - 1}" if event.position > expected + 1 else ""
-            faults.append(f"position {expected}{through}: missing from the log")
-        elif not _matches(event, previous):
-            faults.append(f"position {event.position}: does not match its hash, so it was changed or moved")
+    def follow(self, event: Event) -> None:
+        if event.position > self._next:
+            through = f" to {event.position - 1}" if event.position > self._next + 1 else ""
+            self.faults.append(f"position {self._next}{through}: missing from the log")
+        elif event.position < self._next or not self._matches(event):
+            self.faults.append(
+                f"position {event.position}: does not match its hash, so it was changed or moved"
+            )
         # Going on from the stored hash finds every altered event, not only the first.
-        count, expected, previous = count + 1, event.position + 1, str(event.hash)
-    return Verification(count, previous, tuple(faults))
+        self.events, self._next, self.head_hash = self.events + 1, event.position + 1, str(event.hash)
 
-
-def _matches(event: Event, previous: str) -> bool:
-    try:
-        return event.chained_hash(previous) == event.hash
-    except TypeError:
-        return False
+    def _matches(self, event: Event) -> bool:
+        try:
+            return event.chained_hash(self.head_hash) == event.hash
+        except TypeError:
+            return False

@@ -10,6 +10,7 @@ from sqlalchemy import ColumnElement, Connection, func, select
 
 from events.base import Fact
 from events.calendar import Month
+from events.errors import InputError
 from events.record import NO_HASH, Action, Event
 from ledger.store.database import Database
 from ledger.store.schema import events
@@ -125,6 +126,16 @@ class Log:
                     events.insert(), [event._asdict() for event in _chain(last, drafts, reason)]
                 )
         return range(head + 1, head + 1 + len(drafts))
+
+    def fill(self, chained: Sequence[Event]) -> None:
+        """Give an empty log the events of another, hashes and all."""
+        with self.database.writing() as connection:
+            if _last(connection):
+                raise InputError(
+                    f"Nothing was restored: {self.database.name} already holds events. Name a new ledger."
+                )
+            if chained:
+                connection.execute(events.insert(), [event._asdict() for event in chained])
 
 
 def _last(connection: Connection) -> Event | None:

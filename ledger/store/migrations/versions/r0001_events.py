@@ -16,6 +16,21 @@ _SQLITE_GUARDS = (
     " WHEN NEW.position IS NOT (SELECT coalesce(max(position), 0) + 1 FROM events)"
     " BEGIN SELECT RAISE(ABORT, 'the log is append-only: an event takes the next position'); END",
 )
+_POSTGRESQL_GUARDS = (
+    """CREATE FUNCTION events_guard() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+    BEGIN
+        IF TG_OP <> 'INSERT' THEN
+            RAISE EXCEPTION 'the log is append-only' USING ERRCODE = 'restrict_violation';
+        ELSIF NEW.position <> (SELECT coalesce(max(position), 0) + 1 FROM events) THEN
+            RAISE EXCEPTION 'the log is append-only: an event takes the next position'
+                USING ERRCODE = 'restrict_violation';
+        END IF;
+        RETURN NEW;
+    END $$""",
+    "CREATE TRIGGER events_no_update BEFORE UPDATE ON events EXECUTE FUNCTION events_guard()",
+    "CREATE TRIGGER events_no_delete BEFORE DELETE OR TRUNCATE ON events EXECUTE FUNCTION events_guard()",
+    "CREATE TRIGGER events_in_order BEFORE INSERT ON events FOR EACH ROW EXECUTE FUNCTION events_guard()",
+)
 
 
 def upgrade() -> None:
@@ -42,5 +57,5 @@ def upgrade() -> None:
         sa.Column("hash", sa.Text, nullable=False),
     )
     op.create_index("events_by_month", "events", ["kind", "last_month", "first_month"])
-    for statement in _SQLITE_GUARDS:
+    for statement in _SQLITE_GUARDS if op.get_bind().dialect.name == "sqlite" else _POSTGRESQL_GUARDS:
         op.execute(statement)

@@ -1,0 +1,85 @@
+"""The arguments that `Ledger`'s methods share, checked."""
+
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import TypedDict
+
+from events.calendar import ONE_DAY, day_start, to_utc
+from events.errors import InputError
+from ledger.closing.versions import Version
+from ledger.readers.cells import parse_date, parse_number, parse_timestamp
+from ledger.readers.files import printable
+from ledger.revising import RuleFiles, Settings, revised_rules
+from ledger.store.log import Log
+from ledger.view import Basis
+
+AsOf = int | str | datetime | date | None
+
+
+class Options(TypedDict, total=False):
+    # A position or a time.
+    as_of: AsOf
+    # Rule files, or the names of shipped ones.
+    rules: RuleFiles
+    # Parameters revised for all dates.
+    set: Settings
+    portfolio: bool | None
+
+
+def basis_from(
+    log: Log,
+    head: int,
+    kept: Version | None,
+    /,
+    *,
+    as_of: AsOf = None,
+    rules: RuleFiles = None,
+    set: Settings = None,
+    portfolio: bool | None = None,
+) -> Basis:
+    """What is left as None is carried over from the `kept` version, if there is one."""
+    position = head if as_of is None else position_at(log, as_of)
+    carried = kept.carried_to(position) if kept else None
+    return Basis(
+        position,
+        carried.rules if carried and rules is None and set is None else revised_rules(rules, set),
+        carried.portfolio if carried and portfolio is None else bool(portfolio),
+    )
+
+
+def position_at(log: Log, as_of: AsOf) -> int:
+    head = log.head()
+    if as_of is None:
+        return head
+    text = str(as_of).strip()
+    if text.isascii() and text.isdigit() and len(text) < 19:
+        if int(text) > head:
+            raise InputError(f"There is no position {text} yet: the log ends at {head}.")
+        return int(text)
+    position = log.position_at(_moment(text))
+    if not position:
+        raise InputError(f"The ledger knew nothing at {text}. `capledger log` shows when it learned what.")
+    return position
+
+
+def _moment(text: str) -> datetime:
+    try:
+        if len(text) <= len("2016-08-11"):
+            # A date alone takes in all that was recorded on it.
+            return day_start(parse_date(text) + ONE_DAY) - timedelta.resolution
+        return to_utc(parse_timestamp(text))
+    except ValueError as error:
+        raise InputError(f"--as-of {text!r} is neither a position nor a time: {error}.") from None
+
+
+def clean_reason(text: str | None) -> str | None:
+    return printable(" ".join((text or "").split())) or None
+
+
+def tolerance_of(given: Decimal | str | int) -> Decimal:
+    try:
+        if (dollars := parse_number(str(given))) >= 0:
+            return dollars
+    except ValueError:
+        pass
+    raise InputError(f"--tolerance: expected dollars, such as 0.01; found {str(given)!r}.")

@@ -1,0 +1,235 @@
+"""The commands of the monthly close."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ledger.cli.options import (
+    AsOf,
+    Db,
+    Format,
+    OneMonth,
+    Participant,
+    Portfolio,
+    RuleFiles,
+    Settings,
+    Style,
+    Totals,
+    Version,
+    emit,
+    emit_lines,
+    open_ledger,
+    options,
+    say,
+)
+
+app = typer.Typer()
+
+AcceptWarnings = Annotated[
+    bool, typer.Option("--accept-warnings", help="Issue despite warnings, and keep them.")
+]
+BuiltIn = Annotated[bool, typer.Option("--built-in-rules", help="Drop the latest version's revised rules.")]
+
+
+@app.command()
+def issue(
+    context: typer.Context,
+    month: OneMonth,
+    accept_warnings: AcceptWarnings = False,
+    reason: Annotated[str | None, typer.Option(metavar="TEXT", help="A note for the log.")] = None,
+    as_of: AsOf = None,
+    settings: Settings = None,
+    rules: RuleFiles = None,
+    built_in: BuiltIn = False,
+    portfolio: Portfolio = None,
+    style: Format = Style.TABLE,
+    db: Db = None,
+) -> None:
+    """Record the month's statements as final, in a new version if they changed.
+
+    A new version keeps the latest one's revised rules, and whether it is a portfolio, unless told otherwise.
+    """
+    basis = options(as_of, settings, rules, portfolio, built_in)
+    issued = open_ledger(context, db).issue(month, accept_warnings=accept_warnings, reason=reason, **basis)
+    if issued.is_new or style is not Style.TABLE:
+        emit(issued.adjustments, style)
+    if issued.is_new:
+        say(style, f"\nIssued {month} version {issued.version}.")
+    else:
+        say(style, f"Nothing changed: {month} version {issued.version} stands.")
+
+
+@app.command()
+def statement(
+    context: typer.Context,
+    month: OneMonth,
+    version: Version = None,
+    participant: Participant = None,
+    totals: Totals = False,
+    as_of: AsOf = None,
+    style: Format = Style.TABLE,
+    db: Db = None,
+) -> None:
+    """Print an issued version; by default the latest."""
+    lines = open_ledger(context, db).statement(month, version=version, participant=participant, as_of=as_of)
+    emit_lines(lines, totals, style)
+
+
+@app.command()
+def status(
+    context: typer.Context,
+    months: Annotated[str | None, typer.Argument(metavar="[MONTHS]", help="By default, all to date.")] = None,
+    as_of: AsOf = None,
+    settings: Settings = None,
+    rules: RuleFiles = None,
+    portfolio: Portfolio = None,
+    style: Format = Style.TABLE,
+    db: Db = None,
+) -> None:
+    """Show what is issued, what is out of date, and what data is missing."""
+    from events.calendar import Month, describe_months
+
+    report = open_ledger(context, db).status(months, **options(as_of, settings, rules, portfolio))
+    emit(report, style, report.without("missing", "warnings"))
+    for heading, index in (("Missing", -2), ("Warnings", -1)) if style is Style.TABLE else ():
+        concerned: dict[str, list[Month]] = {}
+        for row in report.rows:
+            for text in str(row[index]).splitlines():
+                concerned.setdefault(text, []).append(Month(str(row[0])))
+        if concerned:
+            print(
+                f"\n{heading}:",
+                *(f"{describe_months(when)}: {text}" for text, when in concerned.items()),
+                sep="\n  - ",
+            )
+
+
+@app.command()
+def diff(
+    context: typer.Context,
+    month: OneMonth,
+    from_version: Annotated[
+        int | None, typer.Option("--from", metavar="N", help="By default the latest, or the one before --to.")
+    ] = None,
+    to_version: Annotated[
+        int | None, typer.Option("--to", metavar="N", help="By default, the facts now.")
+    ] = None,
+    participant: Participant = None,
+    causes: Annotated[bool, typer.Option("--causes", help="A row for each line and cause.")] = False,
+    as_of: AsOf = None,
+    settings: Settings = None,
+    rules: RuleFiles = None,
+    built_in: BuiltIn = False,
+    portfolio: Portfolio = None,
+    style: Format = Style.TABLE,
+    db: Db = None,
+) -> None:
+    """Show what changed between two versions, and which facts or rules caused it."""
+    from ledger.closing.diff import numbered, one_row_per_cause
+    from ledger.reports.formats import as_table
+
+    basis = options(as_of, settings, rules, portfolio, built_in)
+    changes = open_ledger(context, db).diff(
+        month, from_version=from_version, to_version=to_version, participant=participant, **basis
+    )
+    if not changes.rows and style is Style.TABLE:
+        print("No line changed.")
+    elif causes:
+        emit(one_row_per_cause(changes), style)
+    elif style is Style.CSV:
+        emit(changes.without("causes"), style)
+        if changes.rows:
+            sys.stderr.write(as_table(numbered(changes)[1]))
+    else:
+        emit(changes, style, *numbered(changes))
+
+
+@app.command()
+def reconcile(
+    context: typer.Context,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="In settle's columns.", readable=False)],
+    tolerance: Annotated[
+        str, typer.Option(metavar="DOLLARS", help="Pass a line that differs by no more.")
+    ] = "0",
+    participant: Participant = None,
+    version: Version = None,
+    as_of: AsOf = None,
+    settings: Settings = None,
+    rules: RuleFiles = None,
+    portfolio: Portfolio = None,
+    style: Format = Style.TABLE,
+    db: Db = None,
+) -> None:
+    """Compare the ISO's statement with ours. Exit status 1 if they differ."""
+    basis = options(as_of, settings, rules, portfolio)
+    report = open_ledger(context, db).reconcile(
+        file, tolerance=tolerance, participant=participant, version=version, **basis
+    )
+    if report.rows or style is not Style.TABLE:
+        emit(report, style)
+    if report.rows:
+        say(style, f"\nLines that do not agree: {len(report.rows):,}. The difference is theirs less ours.")
+        raise typer.Exit(1)
+    say(style, "Every line agrees.")
+
+
+@app.command()
+def schedule(
+    context: typer.Context,
+    inbox: Annotated[Path, typer.Option(metavar="DIR", help="Where files arrive.")] = Path("inbox"),
+    reports: Annotated[Path, typer.Option(metavar="DIR", help="Where reports go.")] = Path("reports"),
+    day: Annotated[
+        int, typer.Option(metavar="N", min=1, max=28, help="Close a month on this day of the next.")
+    ] = 5,
+    first: Annotated[
+        str | None, typer.Option("--from", metavar="MONTH", help="Leave earlier months alone.")
+    ] = None,
+    once: Annotated[bool, typer.Option("--once", help="One pass, as for cron.")] = False,
+    accept_warnings: AcceptWarnings = False,
+    reason: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="A standing reason for corrections.")
+    ] = None,
+    resettle: Annotated[
+        bool, typer.Option(help="Issue a new version of a month that is out of date.")
+    ] = True,
+    poll: Annotated[
+        int, typer.Option(metavar="SECONDS", min=1, max=86_400, help="Time between passes.")
+    ] = 60,
+    quiet: Annotated[
+        int,
+        typer.Option(
+            "--wait", metavar="SECONDS", min=0, max=3600, help="How long a file must lie unchanged."
+        ),
+    ] = 5,
+    settings: Settings = None,
+    rules: RuleFiles = None,
+    portfolio: Portfolio = None,
+    db: Db = None,
+) -> None:
+    """Import what arrives in an inbox, and close each month when it is due."""
+    import logging
+
+    from ledger.scheduler.routine import Policy, log
+    from ledger.scheduler.service import serve
+    from ledger.view import one_month
+
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
+    log.handlers, log.level = [handler], logging.INFO
+    # A pass that outlasts the interval is normal, and needs no remark.
+    logging.getLogger("apscheduler").setLevel(logging.ERROR)
+    basis = options(None, settings, rules, portfolio)
+    policy = Policy(
+        inbox,
+        reports,
+        day,
+        one_month(first) if first else None,
+        accept_warnings,
+        reason,
+        resettle,
+        quiet,
+        basis,
+    )
+    serve(open_ledger(context, db), policy, None if once else poll)

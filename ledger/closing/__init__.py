@@ -1,0 +1,1 @@
+"""The monthly close: issuing, resettling, reconciling and verifying."""

@@ -1,0 +1,189 @@
+"""Why a statement changed: the corrected facts and revised rules behind each line."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from typing import NamedTuple
+
+from events.base import ALL_MONTHS
+from events.calendar import Month
+from events.codec import describe_cells
+from events.record import Event
+from events.tables import TABLES
+from ledger.history import FactVersion, versions_in
+from ledger.reports.statements import LineKey, amounts, differing
+from ledger.store.log import Log
+from ledger.view import Basis, View
+from projections.core.changes import Comparison
+from projections.core.missing import MissingDataError
+from projections.core.rules import Rules, spell
+from projections.core.terms import Origin, Quantity
+
+
+class Cause(NamedTuple):
+    # A table's name, `rules`, or `program`.
+    table: str
+    key: str
+    old: str
+    new: str
+    reason: str = ""
+    position: int | None = None
+    file: str | None = None
+    row: int | None = None
+
+
+@dataclass(frozen=True)
+class Side:
+    """One end of a comparison: an issued version, or the facts now."""
+
+    name: str
+    basis: Basis
+    amounts: dict[LineKey, Decimal]
+
+
+class _Differences:
+    """The facts and rules that differ between two bases."""
+
+    def __init__(self, log: Log, old: Basis, new: Basis) -> None:
+        self._log, self._old, self._new = log, old, new
+        self._first, self._last = sorted((old.position, new.position))
+        self.events = [event for event in log.scan(self._first + 1, self._last) if event.kind in TABLES]
+        self._touched = {(event.kind, event.key): event for event in self.events}
+        self.rules = {
+            key: cause for key in new.rules.parameters if (cause := _rule_cause(key, old.rules, new.rules))
+        }
+        self._histories = cache(self._load_histories)
+        self.in_key = cache(self._changed_facts)
+
+    def cause_of(self, origin: Origin) -> Cause | None:
+        if isinstance(origin, str):
+            return self.rules.get(origin)
+        event = origin.event
+        if (event.kind, event.key) not in self._touched:
+            return None
+        return self.in_key(event.kind, event.key).get(origin.citation().key)
+
+    def _load_histories(self, kind: str, first: Month, last: Month) -> dict[str, list[Event]]:
+        by_key = defaultdict(list)
+        for event in self._log.bearing_on(TABLES[kind], first, last, self._last):
+            by_key[event.key].append(event)
+        return by_key
+
+    def _changed_facts(self, kind: str, key: str) -> dict[str, Cause]:
+        """By the fact's label. An hourly key is a day, and holds a fact for each hour."""
+        model, month = TABLES[kind], Month(self._touched[kind, key].first_month)
+        events = self._histories(kind, *((month, month) if model.within_one_month else ALL_MONTHS))[key]
+        history = defaultdict(list)
+        for event in events:
+            for version in versions_in(model, event):
+                history[describe_cells(version.key)].append(version)
+        return {
+            label: cause for label, own in history.items() if (cause := self._fact_cause(kind, label, own))
+        }
+
+    def _fact_cause(self, kind: str, label: str, history: list[FactVersion]) -> Cause | None:
+        def values_at(position: int) -> dict[str, str]:
+            known = [version for version in history if version.event.position <= position]
+            return known[-1].values if known and known[-1].event.action != "retraction" else {}
+
+        old, new = values_at(self._old.position), values_at(self._new.position)
+        if old == new:
+            return None
+        if old and new:
+            columns = [column for column in new if old[column] != new[column]]
+            old, new = ({column: side[column] or "(blank)" for column in columns} for side in (old, new))
+        reasons = dict.fromkeys(
+            v.event.reason for v in history if v.event.position > self._first and v.event.reason
+        )
+        last = history[-1]
+        before, after = (describe_cells(side) or "(none)" for side in (old, new))
+        return Cause(
+            kind,
+            label,
+            before,
+            after,
+            "; ".join(reasons),
+            last.event.position,
+            last.event.source_file,
+            last.row,
+        )
+
+
+def _rule_cause(key: str, old: Rules, new: Rules) -> Cause | None:
+    turns = {first for rules in (old, new) for first, _, _ in rules.timeline(key)}
+    pairs = dict.fromkeys((old.at(key, day), new.at(key, day)) for day in sorted(turns))
+    unequal = [(before, after) for before, after in pairs if before.value != after.value]
+    if not unequal:
+        return None
+    before, after = (
+        "; ".join(dict.fromkeys(f"{spell(s.value)} {s.dates()}".rstrip() for s in side))
+        for side in zip(*unequal, strict=True)
+    )
+    by = dict.fromkeys(setting.revised_by or "built in" for _, setting in unequal)
+    return Cause("rules", key, before, after, ", ".join(by))
+
+
+def find_causes(log: Log, month: Month, old: Side, new: Side) -> dict[LineKey, list[Cause]]:
+    """For each line that differs."""
+    changed = differing(old.amounts, new.amounts)
+    if not changed:
+        return {}
+    differences = _Differences(log, old.basis, new.basis)
+    before, after = (_roots(log, month, side.basis) for side in (old, new))
+    comparison = Comparison(list(before.values()), list(after.values()), differences.cause_of)
+    search = _Search(log, month, old, new, differences)
+    found = {}
+    for key in changed:
+        causes = {*comparison.causes(before.get(key), after.get(key))}
+        for side, roots in ((old, before), (new, after)):
+            computed = roots[key].value if key in roots else 0
+            if computed != side.amounts.get(key, 0):
+                causes.add(
+                    Cause(
+                        "program", side.name, "as issued", "restated", "this program computes it differently"
+                    )
+                )
+        if old.basis.portfolio != new.basis.portfolio:
+            causes.add(Cause("rules", "--portfolio", spell(old.basis.portfolio), spell(new.basis.portfolio)))
+        found[key] = sorted(
+            causes or search.causes(key), key=lambda cause: (cause.position or 0, cause.row or 0, cause[:2])
+        )
+    return found
+
+
+def _roots(log: Log, month: Month, basis: Basis) -> dict[LineKey, Quantity]:
+    try:
+        (statement,) = View(log, basis).statements([month])
+    except MissingDataError:
+        return {}
+    return {(str(month), *line[:3]): line.amount for line in statement.lines}
+
+
+class _Search:
+    """Some facts act by taking something away, as a row that cancels a shortage does, and stand in neither
+    derivation. They are found by settling at positions in between, halving the distance each time."""
+
+    def __init__(self, log: Log, month: Month, old: Side, new: Side, differences: _Differences) -> None:
+        self._log, self._month, self._new, self._differences = log, month, new, differences
+        self._start = min(old.basis.position, new.basis.position)
+        self._amounts_at = cache(self._settle)
+
+    def _settle(self, position: int) -> dict[LineKey, Decimal] | None:
+        basis = Basis(position, self._new.basis.rules, self._new.basis.portfolio)
+        try:
+            return amounts(View(self._log, basis).statements([self._month]))
+        except MissingDataError:
+            return None
+
+    def causes(self, key: LineKey) -> list[Cause]:
+        def amount_at(position: int) -> object:
+            lines = self._amounts_at(position)
+            return "unsettled" if lines is None else lines.get(key)
+
+        events, start = self._differences.events, amount_at(self._start)
+        if not events or amount_at(events[-1].position) == start:
+            return list(self._differences.rules.values())
+        event = events[bisect_left(events, True, key=lambda event: amount_at(event.position) != start)]
+        return list(self._differences.in_key(event.kind, event.key).values())

@@ -1,0 +1,91 @@
+"""Recording a month's statements as final."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from events.calendar import Month
+from events.errors import LedgerError
+from events.issued import IssuedStatement, rules_hash
+from ledger import __version__
+from ledger.closing.versions import MARKET, Version, issued_versions, stored_rules
+from ledger.importing import fact_draft
+from ledger.reports.statements import LineKey, amounts, differing
+from ledger.store.log import Draft, Log
+from ledger.view import Basis, View
+from projections.core.money import EXACT, add_up, rounded
+from projections.core.report import Report, Row
+
+
+class UnacceptedWarningsError(LedgerError):
+    pass
+
+
+@dataclass(frozen=True)
+class Issue:
+    version: int
+    # False where nothing had changed, and the latest version stands.
+    is_new: bool
+    adjustments: Report
+
+
+def issue(
+    log: Log,
+    month: Month,
+    basis_for: Callable[[int, Version | None], Basis],
+    accept_warnings: bool,
+    reason: str | None,
+) -> Issue:
+    """`basis_for` is given the log's position and the month's latest version there."""
+    log.head()
+    outcomes = []
+
+    def plan(position: int) -> list[Draft]:
+        latest = next(reversed(issued_versions(log, position, (month, month))), None)
+        basis = basis_for(position, latest)
+        view = View(log, basis)
+        (statement,) = view.statements([month])
+        before, after = latest.amounts() if latest else {}, amounts([statement])
+        number = latest.issued.version if latest else 0
+        if latest and before == after:
+            outcomes.append(Issue(number, False, adjustments(after, after, number)))
+            return []
+        warnings = (*statement.warnings, *view.unread_warnings())
+        if warnings and not accept_warnings:
+            raise UnacceptedWarningsError(
+                f"{month} was not issued. Mend these, or give --accept-warnings:", warnings
+            )
+        rules = stored_rules(basis.rules)
+        issued = IssuedStatement(
+            market=MARKET,
+            month=month,
+            version=number + 1,
+            facts_position=basis.position,
+            portfolio=basis.portfolio,
+            rules=rules,
+            rules_sha256=rules_hash(rules),
+            program_version=__version__,
+            warnings=warnings,
+            lines=tuple((*key[1:], str(amount)) for key, amount in after.items()),
+        )
+        table = adjustments(before, after, number + 1)
+        outcomes.append(Issue(number + 1, True, Report(table.columns, table.rows, warnings)))
+        return [fact_draft(issued, "new", None)]
+
+    log.append(plan, reason)
+    return outcomes[-1]
+
+
+def adjustments(before: dict[LineKey, Decimal], after: dict[LineKey, Decimal], version: int) -> Report:
+    """For each participant with a changed line: its total before, its total now, and the difference."""
+    sides: dict[tuple[str, str], tuple[list[Decimal], list[Decimal]]] = defaultdict(lambda: ([], []))
+    for side, lines in enumerate((before, after)):
+        for key, amount in lines.items():
+            sides[key[:2]][side].append(amount)
+    changed = {key[:2] for key in differing(before, after)}
+    rows: list[Row] = []
+    for month, participant in sorted(changed):
+        old, new = (rounded(add_up(side)) for side in sides[month, participant])
+        rows.append((month, version, participant, old, new, EXACT.subtract(new, old)))
+    return Report(("month", "version", "participant", "previous", "total", "adjustment"), rows)

@@ -1,0 +1,50 @@
+"""The ISO's statement against ours."""
+
+from decimal import Decimal
+
+from events.calendar import Month
+from ledger.closing.versions import Version
+from ledger.reports.statements import LINE_COLUMNS, Amounts, amounts, differing
+from ledger.store.log import Log
+from ledger.view import Basis, View, check_participant
+from projections.core.money import EXACT, ZERO
+from projections.core.report import Report, Row
+
+
+def reconcile(
+    log: Log, theirs: Amounts, against: Basis | list[Version], tolerance: Decimal, participant: str | None
+) -> Report:
+    """Largest first. A `missing` line is absent from their statement, and an `extra` one from ours."""
+    ours, warnings = _our_side(log, sorted({Month(key[0]) for key in theirs}), against)
+    billed, settled = ({key[1] for key in side} for side in (theirs, ours))
+    check_participant(billed | settled, participant, "either statement")
+    # The ISO sends each participant only its own lines.
+    if participant is None and len(billed) == 1 and billed < settled:
+        (participant,) = billed
+        warnings.append(f"The file holds only {participant}'s lines, so only those are compared.")
+    found = []
+    for key in differing(theirs, ours):
+        difference = EXACT.subtract(theirs.get(key, ZERO), ours.get(key, ZERO))
+        if difference.copy_abs() > tolerance and participant in (None, key[1]):
+            status = "missing" if key not in theirs else "extra" if key not in ours else "differs"
+            found.append((difference.copy_abs(), (*key, status, ours.get(key), theirs.get(key), difference)))
+    rows: list[Row] = [row for _, row in sorted(found, key=lambda pair: pair[0], reverse=True)]
+    return Report((*LINE_COLUMNS, "status", "ours", "theirs", "difference"), rows, tuple(warnings))
+
+
+def _our_side(log: Log, months: list[Month], against: Basis | list[Version]) -> tuple[Amounts, list[str]]:
+    if isinstance(against, Basis):
+        view = View(log, against)
+        statements = view.statements(months)
+        ours, warnings = amounts(statements), list(view.warnings(statements))
+        figures = view.differences_from_published(months)
+    else:
+        ours, warnings = {key: amount for version in against for key, amount in version.amounts().items()}, []
+        figures = [
+            difference
+            for version in against
+            for difference in View(log, version.basis()).differences_from_published([version.issued.month])
+        ]
+    return ours, warnings + [
+        f"A published figure differs, which is the usual cause. {figure}" for figure in figures
+    ]

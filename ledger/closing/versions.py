@@ -1,0 +1,88 @@
+"""Issued versions in the log, and the facts and rules that each rests on."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from events.base import ALL_MONTHS
+from events.calendar import Month
+from events.errors import InputError
+from events.issued import IssuedStatement, StoredSetting
+from ledger.reports.statements import LineKey
+from ledger.store.log import Log
+from ledger.view import Basis
+from projections.core.facts import Entry
+from projections.core.rules import Rules, Setting, spell
+from projections.isone.rules import built_in_rules
+
+MARKET = "isone"
+
+
+@dataclass(frozen=True)
+class Version:
+    entry: Entry[IssuedStatement]
+
+    @property
+    def issued(self) -> IssuedStatement:
+        return self.entry.fact
+
+    def __str__(self) -> str:
+        return f"{self.issued.month} version {self.issued.version}"
+
+    def amounts(self) -> dict[LineKey, Decimal]:
+        month = str(self.issued.month)
+        return {
+            (month, who, code, subject): Decimal(amount) for who, code, subject, amount in self.issued.lines
+        }
+
+    def basis(self) -> Basis:
+        """As it was issued."""
+        return Basis(self.issued.facts_position, _restore(self.issued.rules), self.issued.portfolio)
+
+    def carried_to(self, position: int) -> Basis:
+        """What a resettlement starts from: the same revisions and view, over today's built-in rules."""
+        rules = built_in_rules()
+        revised = Rules(rules.parameters, rules.built_in, _restore(self.issued.rules).revisions)
+        return Basis(position, revised, self.issued.portfolio)
+
+
+def issued_versions(log: Log, position: int, months: tuple[Month, Month] = ALL_MONTHS) -> list[Version]:
+    """In the order in which they were issued."""
+    entries = log.facts(position).during(IssuedStatement, *months)
+    return [Version(entry) for entry in sorted(entries, key=lambda entry: entry.event.position)]
+
+
+def find_version(log: Log, position: int, month: Month, number: int | None) -> Version:
+    """The latest, unless one is named."""
+    versions = issued_versions(log, position, (month, month))
+    if not versions:
+        raise InputError(f"{month} has not been issued. `capledger issue {month}` issues it.")
+    if number is not None and not 1 <= number <= len(versions):
+        raise InputError(f"{month} has no version {number}: the latest is {len(versions)}.")
+    return versions[-1 if number is None else number - 1]
+
+
+def stored_rules(rules: Rules) -> tuple[StoredSetting, ...]:
+    return tuple(
+        StoredSetting(
+            key=s.key,
+            value=spell(s.value),
+            first=s.first,
+            last=s.last,
+            revised_by=s.revised_by,
+            source=s.source,
+        )
+        for s in (*rules.built_in, *rules.revisions)
+    )
+
+
+def _restore(stored: tuple[StoredSetting, ...]) -> Rules:
+    """A parameter that the stored rules lack takes its built-in value."""
+    today = built_in_rules()
+    settings = [
+        Setting(s.key, today.parameters[s.key].typed(s.value), s.first, s.last, s.revised_by, s.source)
+        for s in stored
+        if s.key in today.parameters
+    ]
+    kept = {setting.key for setting in settings}
+    built_in = [s for s in settings if not s.revised_by] + [s for s in today.built_in if s.key not in kept]
+    return Rules(today.parameters, tuple(built_in), tuple(s for s in settings if s.revised_by))

@@ -1,0 +1,161 @@
+"""One pass of the close. It works from the state of the inbox, the ledger and the reports,
+not from a memory of past runs, so it can be repeated, interrupted or late."""
+
+import logging
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from threading import Event
+from typing import cast
+
+from filelock import FileLock, Timeout
+
+from events.calendar import Month, local_day
+from events.errors import InputError
+from ledger.api import PlainLedger
+from ledger.arguments import Options
+from ledger.closing.diff import one_row_per_cause
+from ledger.closing.issuing import UnacceptedWarningsError
+from ledger.files import write_whole
+from ledger.importing import ReasonNeededError
+from ledger.reports.formats import as_csv
+from ledger.reports.statements import participant_totals
+from ledger.scheduler.inbox import Arrival, Inbox
+from projections.core.missing import MissingDataError
+
+log = logging.getLogger("capledger.schedule")
+
+_CUT_OFF = (
+    "It does not end with a line break, so it may be half written. "
+    "If it is whole, add one or import it by hand."
+)
+
+
+@dataclass(frozen=True)
+class Policy:
+    inbox: Path
+    reports: Path
+    day: int = 5
+    first_month: Month | None = None
+    accept_warnings: bool = False
+    reason: str | None = None
+    resettle: bool = True
+    quiet_seconds: int = 5
+    # For a month's first version. Later ones keep that version's.
+    options: Options = field(default_factory=Options)
+
+    def last_due(self, now: datetime) -> Month:
+        """Only New England's date matters, so a clock change neither skips nor repeats a close."""
+        today = local_day(now)
+        return Month.of(today).plus(-1 if today.day >= self.day else -2)
+
+
+class Routine:
+    def __init__(self, ledger: PlainLedger, policy: Policy, stop: Event) -> None:
+        self._ledger, self._policy, self._stop = ledger, policy, stop
+        self._inbox = Inbox(policy.inbox)
+        self._lock = FileLock(policy.inbox / ".capledger.lock")
+        # These only spare a long-running process from repeating work and messages.
+        self._closed_at: tuple[int, Month] | None = None
+        self._held: dict[object, object] = {}
+
+    def run(self, now: datetime) -> None:
+        while not self._stop.is_set():
+            try:
+                with self._lock.acquire(timeout=1):
+                    self._pass(now)
+                return
+            except Timeout:
+                continue
+
+    def _pass(self, now: datetime) -> None:
+        for arrival in self._inbox.arrivals(self._policy.quiet_seconds, self._stop):
+            if self._stop.is_set():
+                return
+            self._import(arrival)
+        state = self._ledger.position, self._policy.last_due(now)
+        if state != self._closed_at and not self._stop.is_set():
+            self._close_through(state[1])
+            self._closed_at = state
+        self._ledger.warnings.clear()
+
+    def _import(self, arrival: Arrival) -> None:
+        name = arrival.path.name
+        if self._held.get(arrival) == self._ledger.position or not arrival.is_unchanged():
+            return
+        try:
+            if arrival.is_cut_off():
+                raise InputError(f"Nothing was imported from {name}. {_CUT_OFF}")
+            report = self._ledger.import_files(arrival.path, reason=self._policy.reason)
+        except ReasonNeededError as error:
+            self._held[arrival] = self._ledger.position
+            log.warning("Held %s in the inbox. %s", name, error)
+        except (InputError, PermissionError) as error:
+            if arrival.is_unchanged():
+                log.warning("Set aside %s. %s", self._inbox.set_aside(arrival, str(error)), error)
+        else:
+            log.info(
+                "Imported %s: %d new, %d unchanged, %d changed.",
+                name,
+                report.new,
+                report.unchanged,
+                report.changed,
+            )
+            # A file that grew meanwhile stays, and its further rows come with the next pass.
+            if arrival.is_unchanged():
+                self._inbox.accept(arrival)
+
+    def _close_through(self, last: Month) -> None:
+        policy = self._policy
+        due = [
+            month for month in self._ledger.months_to_date() if (policy.first_month or month) <= month <= last
+        ]
+        for row in self._ledger.status(f"{due[0]}..{due[-1]}", **policy.options).rows if due else ():
+            month, state, version = Month(str(row[0])), row[1], cast(int | None, row[2])
+            if self._stop.is_set():
+                return
+            if month not in due:
+                continue
+            if state == "out of date" and not policy.resettle:
+                self._hold(month, "It is out of date, and resettling is switched off.")
+            elif state != "issued":
+                version = self._issue(month, version) or version
+            for number in range(1, (version or 0) + 1):
+                self._write_reports(month, number)
+
+    def _issue(self, month: Month, latest: int | None) -> int | None:
+        options = Options() if latest else self._policy.options
+        try:
+            issued = self._ledger.issue(month, accept_warnings=self._policy.accept_warnings, **options)
+        except (MissingDataError, UnacceptedWarningsError) as error:
+            self._hold(month, str(error))
+            return None
+        if issued.is_new:
+            log.info("Issued %s version %d.", month, issued.version)
+            for warning in issued.adjustments.warnings:
+                log.warning("%s: %s", month, warning)
+        return issued.version
+
+    def _hold(self, month: Month, why: str) -> None:
+        if self._held.get(month) != why:
+            self._held[month] = why
+            log.warning("Held %s. %s", month, why)
+
+    def _write_reports(self, month: Month, version: int) -> None:
+        folder = self._policy.reports / month
+        last = folder / f"statement-v{version}.csv"
+        if last.exists():
+            return
+        lines = self._ledger.statement(month, version=version)
+        texts = {f"totals-v{version}.csv": as_csv(participant_totals(lines))}
+        if lines.warnings:
+            texts[f"warnings-v{version}.txt"] = "".join(f"{warning}\n" for warning in lines.warnings)
+        if version > 1:
+            texts[f"changes-v{version}.csv"] = as_csv(
+                one_row_per_cause(self._ledger.diff(month, to_version=version))
+            )
+        folder.mkdir(parents=True, exist_ok=True)
+        # The statement is written last: where it exists, so do the others.
+        for name, text in (*texts.items(), (last.name, as_csv(lines))):
+            write_whole(folder / name, text.encode())
+        log.info("Wrote the reports of %s version %d to %s.", month, version, folder)
