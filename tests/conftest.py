@@ -5,8 +5,10 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
+from ledger import Ledger
 from ledger.cli import main
-from tests.market import TWO_ZONES, table, write
+from tests import postgresql
+from tests.market import ONE_ZONE, TWO_ZONES, add, table, write
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -32,6 +34,39 @@ def _own_folder(tmp_path, monkeypatch):
     monkeypatch.delenv("CAPLEDGER_DB", raising=False)
     monkeypatch.setenv("COLUMNS", "120")
     monkeypatch.setenv("LINES", "32")
+
+
+@pytest.fixture(scope="session")
+def server():
+    if postgresql.programs() is None:
+        if os.environ.get("CI"):
+            pytest.fail("CI needs PostgreSQL's server programs")
+        pytest.skip("PostgreSQL's server is not installed")
+    with postgresql.throwaway_server() as running:
+        yield running
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def db(request, monkeypatch, tmp_path, _own_folder):
+    """The address of a new database of each kind, which is also the default ledger."""
+    is_sqlite = request.param == "sqlite"
+    address = (
+        f"sqlite:///{tmp_path}/ledger.db" if is_sqlite else request.getfixturevalue("server").new_database()
+    )
+    monkeypatch.setenv("CAPLEDGER_DB", address)
+    return address
+
+
+@pytest.fixture
+def empty(db):
+    with Ledger(db) as ledger:
+        yield ledger
+
+
+@pytest.fixture
+def stored(empty):
+    add(empty, **ONE_ZONE)
+    return empty
 
 
 class Result(NamedTuple):

@@ -90,7 +90,7 @@ def test_a_first_look_fits_the_screen_and_depth_opens_more(run, imported, monkey
         in run("explain", "2016-06", "availability_penalty", "A", "--depth", 5).out
     )
     focused = run("explain", "2016-06", "availability_penalty", "A", "--focus", "hourly score 16").out
-    assert focused.splitlines()[1] == "Hourly availability score [A, 2016-06-20 hour ending 16] = 0.4"
+    assert focused.splitlines()[0] == "Hourly availability score [A, 2016-06-20 hour ending 16] = 0.4"
 
 
 def test_long_sums_are_folded_unless_all_is_asked_for(run, imported):

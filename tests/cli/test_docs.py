@@ -27,6 +27,7 @@ def shell(script):
     environment = os.environ | {"PATH": path, "CAPLEDGER_DB": "capledger-demo/ledger.db"}
     done = subprocess.run(["bash", "-ec", script], env=environment, capture_output=True, text=True)
     assert done.returncode == 0, (script, done.stderr)
+    return done.stdout
 
 
 def test_the_examples_run_on_the_demo(run):
@@ -34,11 +35,18 @@ def test_the_examples_run_on_the_demo(run):
     scripts = [
         blocks("README.md", "sh")[1].replace(". .venv/bin/activate", ""),
         *blocks("docs/commands.md", "sh"),
+        *blocks("docs/close.md", "sh"),
+        *blocks("docs/operations.md", "sh"),
     ]
     for script in scripts:
         shell(script)
     (example,) = blocks("docs/python.md", "python")
     exec(example, {})
+
+
+def test_the_portfolio_walk_through_prints_what_it_says():
+    printed = shell("\n".join(blocks("docs/portfolio.md", "sh")))
+    assert blocks("docs/portfolio.md", "csv")[0] in printed
 
 
 def test_the_example_rule_file_is_valid():

@@ -25,7 +25,7 @@ def test_every_built_in_parameter_has_one_value_on_every_day():
 
 def test_a_dated_revision_leaves_other_dates_and_the_built_in_rules_alone():
     file = revision("[[per.heat_rate]]\nvalue = 16000\nfrom = 2016-06-01\nthrough = 2016-06-30\n")
-    listed = Ledger.rules(rules=file).query("key == 'per.heat_rate'").fillna("")
+    listed = Ledger().rules(rules=file).query("key == 'per.heat_rate'").fillna("")
     assert listed[["value", "from", "through", "revised_by"]].to_numpy().tolist() == [
         ["22000", "", "2016-05-31", ""],
         ["16000", "2016-06-01", "2016-06-30", "mine.toml"],

@@ -49,7 +49,7 @@ def test_every_line_of_a_case_is_explained_down_to_events_and_rules(shared):
     ledger = Ledger(":memory:")
     ledger.import_files(shared / "cases/every-cap/input")
     notes = set()
-    for statement in ledger._view(None, None, None).statements(months_in("2016-09..2017-06")):
+    for statement in ledger._view({}).statements(months_in("2016-09..2017-06")):
         for line in statement.lines:
             root = derive(line.amount)
             assert root.value == line.amount.value

@@ -109,7 +109,7 @@ def test_emergency_generation_is_scaled_by_the_auctions_mw():
             {"obligations": table(f"{OBLIGATIONS},retained_price", "1,A,fca,2016-06,2017-05,1,9")},
             "retained_price",
         ),
-        ({"cso_bilaterals": table(BILATERALS, "1,A,,2016-06,2016-06,1,2")}, "blank side"),
+        ({"cso_bilaterals": table(BILATERALS, "1,A,,2016-06,2016-06,1,2")}, "needs both resources"),
     ],
 )
 def test_what_is_not_built_is_refused(tables, message):

@@ -1,4 +1,4 @@
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 
 import pytest
@@ -6,40 +6,23 @@ import pytest
 from events.calendar import Month
 from ledger import LedgerWarning, MissingDataError
 from tests.market import (
+    AUGUST,
+    LMPS,
+    LOADS,
     OBLIGATIONS,
-    ONE_ZONE,
+    SPIKE,
     TWO_ZONES,
     add,
     amounts,
     hourly,
     market,
     monthly_per,
+    quotes,
     results,
+    spiked,
     table,
     zones,
 )
-
-SPIKE = ("2016-08-11", "16")
-AUGUST = Month("2016-08").days()
-LMPS, LOADS = "location,date,hour_ending,price", "location,date,hour_ending,mw"
-
-
-def quotes(oil="1.165", gas="3", first=date(2016, 7, 25), days=40):
-    """Oil at $1.165/gal is 1.165 × 42 ÷ 5.825 × 1.07 = $8.988/MMBtu, a strike of $197.736/MWh."""
-    when = [first + timedelta(days=n) for n in range(days)]
-    prices = {"oil": oil, "gas": gas}
-    return table("date,fuel,price", *(f"{d},{fuel},{p}" for d in when for fuel, p in prices.items() if p))
-
-
-def spiked(base=ONE_ZONE, price="1197.736", **tables):
-    """One hour $1,000 above the strike, at 80% of the peak: 1000 × 0.8 × 0.95 ÷ 1000 = 0.76."""
-    usual = {
-        "lmps": hourly(LMPS, ["Hub"], AUGUST, 30, Hub={SPIKE: price}),
-        "loads": table(LOADS, "system,2016-08-11,16,20000"),
-        "fuel_prices": quotes(),
-        "periods": table("period,peak_forecast_mw", "2016-17,25000"),
-    }
-    return market(base, **(usual | tables))
 
 
 def rent(ledger, zone="ROP", month="2016-08", **options):
