@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from events.base import Fact, PeriodFact
 from events.calendar import Month
@@ -58,6 +58,14 @@ class AuctionResult(PeriodFact):
         if rate is None and info.data.get("condition", "normal") != "normal":
             raise ValueError(f"expected the rate for existing resources under {info.data['condition']}")
         return rate
+
+    @model_validator(mode="after")
+    def _rates_come_with_a_condition(self) -> Self:
+        if "condition" not in self.model_fields_set and (self.existing_rate, self.new_rate) != (None, None):
+            raise ValueError(
+                "expected a condition, since existing_rate and new_rate do not apply under normal"
+            )
+        return self
 
 
 class PublishedFigure(Fact):

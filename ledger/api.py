@@ -283,7 +283,13 @@ class _Ledger(ABC, Generic[Table]):
             raise InputError(f"Cannot read {os.fspath(file)}: {error.strerror}.") from None
 
     def _basis(self, options: Options) -> Basis:
-        return basis_from(self._log, self._log.head(), None, **options)
+        basis = basis_from(self._log, self._log.head(), None, **options)
+        if split := self._log.import_across(basis.position):
+            self._warn(
+                f"Position {basis.position} is within an import, so only part of that import counts. "
+                f"The ledger stood at {split[0] - 1}, and then at {split[-1]}."
+            )
+        return basis
 
     def _view(self, options: Options) -> View:
         return View(self._log, self._basis(options))
@@ -312,7 +318,7 @@ class Ledger(_Ledger["pd.DataFrame"]):
 
 
 class PlainLedger(_Ledger[Report]):
-    """For the command, which should not wait for pandas to load. It keeps warnings for its caller to print."""
+    """For the command, which should not wait for pandas to load. Its caller prints the warnings."""
 
     def __init__(self, db: FilePath | None = None) -> None:
         super().__init__(db)

@@ -12,12 +12,12 @@ from ledger.store.log import Log
 from projections.core.derivation import Derivation, derive
 from projections.core.missing import GapError, MissingDataError, each
 from projections.core.report import Report
-from projections.core.rules import Rules
+from projections.core.rules import Rules, Setting
 from projections.core.run import Run
 from projections.core.statement import Line, Statement, warnings_of
-from projections.isone.determinants import DETERMINANTS
 from projections.isone.rules import built_in_rules
 from projections.isone.settlement import months_covered, settle
+from projections.isone.show import DETERMINANTS
 from projections.isone.zone_figures import differences_from_published
 
 
@@ -107,9 +107,13 @@ class View:
 
     def unread_warnings(self) -> list[str]:
         return [
-            f"{s} ({s.revised_by}) was never read, so it changed nothing."
+            f"{s} ({s.revised_by}) was never read, so it changed nothing{_when_read(s)}."
             for s in self._run.unread_revisions()
         ]
+
+
+def _when_read(setting: Setting) -> str:
+    return " (a month's parameters are read on its first day)" if setting.first.day > 1 else ""
 
 
 def _some(wanted: str, known: set[str]) -> str:

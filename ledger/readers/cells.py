@@ -115,6 +115,11 @@ def column_reader(model: type[Fact], column: str) -> Callable[[Cell], Any]:
     return read
 
 
+def column_at_fault(error: ErrorDetails) -> str:
+    """Empty where the fault lies in the row as a whole."""
+    return str(error["loc"][0]) if error["loc"] else ""
+
+
 def expectation(error: ErrorDetails) -> str:
     if error["type"] == "missing":
         return "expected a value"

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from events.base import Fact
 from events.tables import TABLES
 from ledger.readers.batch import Batch, Source
-from ledger.readers.cells import expectation
+from ledger.readers.cells import column_at_fault, expectation
 from ledger.readers.files import Hints, printable, read_sheet
 from ledger.readers.sheets import UnreadableError, frame_sheet
 
@@ -40,4 +40,4 @@ def _add_model(batch: Batch, fact: object, source: Source, row: int) -> None:
         batch.add(TABLES[fact.table].model_validate(dict(fact)), source, row)
     except ValidationError as error:
         for detail in error.errors():
-            batch.problem(source, expectation(detail), row, str(detail["loc"][0]))
+            batch.problem(source, expectation(detail), row, column_at_fault(detail))

@@ -79,12 +79,16 @@ def _half(text: str) -> str:
 def _location(name: str, given: str | None) -> str:
     # One year's workbook calls Connecticut's sheet CTx.
     words = re.split(r"[ _-]+", re.sub(r"(?i)(?<=CT)x$", "", name))
-    endings = [given] if given else [" ".join(words[start:]) for start in range(len(words))]
-    for ending in endings:
-        if place := find_location(ending):
-            return place
-    if given:
+    named = next(filter(None, (find_location(" ".join(words[start:])) for start in range(len(words)))), None)
+    if not given:
+        if named:
+            return named
+        raise UnreadableError(
+            "expected an SMD file's name to end in its location, such as _CT; or give --location"
+        )
+    place = find_location(given)
+    if place is None:
         raise UnreadableError(f"--location: expected a load zone, or ISONE CA; found {given!r}")
-    raise UnreadableError(
-        "expected an SMD file's name to end in its location, such as _CT; or give --location"
-    )
+    if named and place != named and {place, named} != {HUB, SYSTEM}:
+        raise UnreadableError(f"its name says {named}, but --location says {place}; expected them to agree")
+    return place

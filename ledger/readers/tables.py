@@ -10,7 +10,15 @@ from events.base import Fact, HourlyFact
 from events.calendar import Hour
 from events.fields import plain
 from ledger.readers.batch import Batch
-from ledger.readers.cells import Cell, cell_parser, column_reader, expectation, found, parse_date
+from ledger.readers.cells import (
+    Cell,
+    cell_parser,
+    column_at_fault,
+    column_reader,
+    expectation,
+    found,
+    parse_date,
+)
 from ledger.readers.headers import header_problems
 from ledger.readers.sheets import BAD, Sheet, UnreadableError
 
@@ -36,8 +44,10 @@ def _read_facts(batch: Batch, sheet: Sheet, model: type[Fact]) -> None:
             fact = model.model_validate({name: value for name, value in values.items() if value is not BAD})
         except ValidationError as error:
             for detail in error.errors():
-                name = str(detail["loc"][0])
-                if values.get(name) is not BAD:
+                name = column_at_fault(detail)
+                if not name:
+                    batch.problem(sheet.source, expectation(detail), number)
+                elif values.get(name) is not BAD:
                     cell = cells[places[name]] if name in places else ""
                     batch.problem(sheet.source, f"{expectation(detail)}; {found(cell)}", number, name)
         else:

@@ -52,6 +52,18 @@ class Log:
         with self.database.reading() as connection:
             return connection.scalar(query.order_by(events.c.position.desc()).limit(1)) or 0
 
+    def import_across(self, position: int) -> range:
+        """The positions of the import that goes on beyond this one, if there is such."""
+        following = select(events.c.batch).where(events.c.position == position + 1)
+        with self.database.reading() as connection:
+            first = connection.scalar(following)
+            if first is None or first > position:
+                return range(0)
+            rest = select(func.max(events.c.position)).where(
+                events.c.position > position, events.c.batch == first
+            )
+            return range(first, (connection.scalar(rest) or position) + 1)
+
     def facts(self, position: int) -> Facts:
         def source(model: type[Fact], first: Month, last: Month) -> list[Event]:
             return self.bearing_on(model, first, last, position) if position else []

@@ -63,6 +63,14 @@ def each(compute: Callable[[A], B], items: Iterable[A]) -> list[B]:
     return results
 
 
+def unless_lacking(question: Callable[[], bool]) -> bool:
+    """The answer, or True where data is missing: whatever then needs that data will list it."""
+    try:
+        return question()
+    except GapError:
+        return True
+
+
 def both(first: Callable[[], A], second: Callable[[], B]) -> tuple[A, B]:
     """Compute two things, or raise with the gaps of both."""
     try:

@@ -17,7 +17,7 @@ def events_faced(run: Run, supplier: Supplier) -> list[ShortageEvent]:
         return []
     if not run.is_on("penalty.enabled", supplier.month.first_day):
         return []
-    return shortage_events(run, supplier.zone, supplier.month)
+    return shortage_events(run, supplier.zone, supplier.load_zone, supplier.month)
 
 
 @once

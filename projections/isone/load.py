@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from events import LoadBilateral, SelfSupplyCredit
 from events.calendar import Month
-from projections.core.missing import GapError, both, each, lacking
+from projections.core.missing import both, each, lacking, unless_lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import Quantity, Term, total
@@ -120,16 +120,11 @@ def load_obligations(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
     }
 
 
-def _may_owe(run: Run, zone: Zone, month: Month) -> bool:
-    """A portfolio needs no price for a zone in which it has no obligation."""
-    try:
-        return any(mw.sign for mw in load_obligations(run, zone, month).values())
-    except GapError:
-        return True
-
-
 def _zone_charges(run: Run, zone: Zone, month: Month) -> list[Line]:
-    if run.portfolio and not _may_owe(run, zone, month):
+    # A portfolio needs no price for a zone in which it has no obligation.
+    if run.portfolio and not unless_lacking(
+        lambda: any(mw.sign for mw in load_obligations(run, zone, month).values())
+    ):
         return []
     price, obligations = both(
         lambda: net_regional_clearing_price(run, zone, month), lambda: load_obligations(run, zone, month)

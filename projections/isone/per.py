@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from events.calendar import Month, describe_months
-from projections.core.missing import both, each
+from projections.core.missing import both, each, unless_lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import NOTHING, Quantity, Term, greatest, least, total
@@ -40,13 +40,16 @@ def average_per(run: Run, zone: Zone, month: Month) -> AveragePer:
 
 @once
 def _per_cso(run: Run, supplier: Supplier) -> Quantity:
-    """NOTHING where PER does not apply to the resource."""
+    """NOTHING where PER can take nothing from the resource, which then needs no prices."""
     if supplier.type in DEMAND_TYPES or not run.is_on("per.enabled", supplier.month.first_day):
         return NOTHING
     mw = greatest(0, supplier.cso_mw - supplier.mw("self_supply"))
-    return mw.named("PER CSO", "MW", _SECTION, supplier.about) if mw.value else NOTHING
+    if not mw.value or not unless_lacking(lambda: _per_cap(run, supplier).sign > 0):
+        return NOTHING
+    return mw.named("PER CSO", "MW", _SECTION, supplier.about)
 
 
+@once
 def _per_cap(run: Run, supplier: Supplier) -> Quantity:
     traded_mw = supplier.mw("reconfiguration", "bilateral").named(
         "Net traded MW", "MW", _SECTION, supplier.about

@@ -16,7 +16,7 @@ from projections.isone.penalties import check_outage_resources, penalty_lines
 from projections.isone.per import per_lines, per_warnings
 from projections.isone.portfolio import portfolio_warnings
 from projections.isone.requirements import check_peaks, peak_warnings
-from projections.isone.shortage_events import check_shortage_zones
+from projections.isone.shortage_triggers import check_shortage_zones
 from projections.isone.suppliers import holdings
 from projections.isone.zone_figures import looks_like_portfolio
 

@@ -39,6 +39,7 @@ class Supplier:
     month: Month
     type: str
     participant: str
+    load_zone: str
     zone: Zone
     held: tuple[Held, ...]
     cso_mw: Quantity
@@ -104,7 +105,9 @@ def supplier(run: Run, month: Month, resource: str) -> Supplier | None:
     registration = entry.premise(
         "Resource", f"{fact.participant}'s {fact.type} in {fact.load_zone}", resource
     )
-    return Supplier(resource, month, fact.type, fact.participant, zone, tuple(held), cso_mw, registration)
+    return Supplier(
+        resource, month, fact.type, fact.participant, fact.load_zone, zone, tuple(held), cso_mw, registration
+    )
 
 
 def for_suppliers(run: Run, month: Month, compute: Callable[[Supplier], R | None]) -> list[R]:

@@ -176,3 +176,15 @@ def test_an_import_of_empty_tables_creates_an_empty_ledger(run):
     Path("hqicc.csv").write_text("id,participant,first_month,last_month,mw\n")
     assert "Nothing to append" in run("import", "hqicc.csv").out
     assert "0 events" in run("verify").out
+
+
+def test_a_position_within_an_import_is_warned_of(run, imported):
+    before = int(run("log", "--format", "csv").out.splitlines()[1].split(",")[1])
+    Path("hqicc.csv").write_text(
+        "id,participant,first_month,last_month,mw\n1,P,2016-06,2016-06,1\n2,Q,2016-06,2016-06,1\n"
+    )
+    run("import", "hqicc.csv")
+    assert (
+        f"stood at {before}, and then at {before + 2}" in run("settle", "2016-06", "--as-of", before + 1).err
+    )
+    assert run("settle", "2016-06", "--as-of", before).err == ""

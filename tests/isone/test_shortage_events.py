@@ -1,7 +1,9 @@
+from datetime import date
+
 import pytest
 
 from ledger import MissingDataError
-from tests.market import TWO_ZONES, market, table
+from tests.market import TWO_ZONES, amounts, hourly, market, results, table
 
 HEADER = "id,start,end,capacity_zone,trigger"
 
@@ -114,3 +116,38 @@ def test_a_zone_that_does_not_exist_is_an_error():
     ledger = market(TWO_ZONES, shortages=table(HEADER, "1,2016-07-01 10:00,2016-07-01 11:00,Conn,"))
     with pytest.raises(MissingDataError, match="CT, ROP; correct the rows that name: Conn"):
         ledger.settle("2016-07")
+
+
+def test_a_stretch_takes_the_era_of_its_own_start():
+    rows = ("23:00", "2017-06-01 02:00", "CT", "op7"), ("23:00", "2017-06-01 01:00", "ROP", "op7")
+    assert counted("2017-05-31", *rows, month="2017-06") == []
+
+
+@pytest.mark.parametrize(("in_may", "in_june"), [("CT", ""), ("", "SOUTH"), ("CT", "SOUTH")])
+def test_an_event_over_a_redrawing_of_zones_is_charged_once(in_may, in_june):
+    # One event of May, half missed: 6,000,000 × 0.05 × 0.5.
+    missed = {("2017-06-01", "2"): 0}
+    ledger = market(
+        TWO_ZONES,
+        zones=TWO_ZONES["zones"].replace(
+            "2017-18,CT,import_constrained,CT", "2017-18,SOUTH,import_constrained,CT RI"
+        ),
+        auction_results=results("ROP,3", "CT,5", "SOUTH,5"),
+        shortages=table(
+            HEADER,
+            f"1,2017-05-31 23:00,2017-06-01 00:00,{in_may},",
+            f"2,2017-06-01 01:00,2017-06-01 02:00,{in_june},",
+        ),
+        availability=hourly(
+            "resource,date,hour_ending,available_mw",
+            "ABC",
+            [date(2017, 5, 31), date(2017, 6, 1)],
+            200,
+            C=missed,
+        ),
+    )
+    charged = [
+        amounts(ledger, month, "availability_penalty", set={"per.enabled": False})
+        for month in ("2017-05", "2017-06")
+    ]
+    assert charged == [{"C": "-150000.00"}, {}]

@@ -210,3 +210,14 @@ def test_a_folder_says_what_it_skipped_and_refuses_what_might_hold_facts(tmp_pat
     (tmp_path / "prices.json").write_text("{}")
     with pytest.raises(InputError, match=r"prices\.json"):
         Ledger(":memory:").import_files(tmp_path)
+
+
+def test_location_never_overrides_the_one_in_a_files_name():
+    assert (
+        "its name says CT" in problems("smd_CT.csv", table(SMD, "2016-08-11,1,1,2,3,4,5"), location="Hub")[0]
+    )
+
+
+def test_rates_without_a_condition_are_refused():
+    content = "period,capacity_zone,clearing_price,existing_rate\n2016-17,CT,5,2\n"
+    assert "row 2: expected a condition" in problems("auction_results.csv", content)[0]

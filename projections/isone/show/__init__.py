@@ -1,0 +1,21 @@
+"""The figures behind the statements, as the tables that `show` prints."""
+
+from collections.abc import Callable
+
+from events.calendar import Month
+from projections.core.report import Report
+from projections.core.run import Run
+from projections.isone.show.per import per_table
+from projections.isone.show.performance import penalties_table, shortages_table
+from projections.isone.show.supply import obligations_table
+from projections.isone.show.zones import load_obligations_table, published_table, zones_table
+
+DETERMINANTS: dict[str, Callable[[Run, list[Month]], Report]] = {
+    "per": per_table,
+    "zones": zones_table,
+    "shortages": shortages_table,
+    "obligations": obligations_table,
+    "load-obligations": load_obligations_table,
+    "penalties": penalties_table,
+    "published": published_table,
+}

@@ -1,0 +1,97 @@
+"""`show zones`, `published` and `load-obligations`."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from events.calendar import Month
+from events.errors import InputError
+from events.fields import plain
+from projections.core.missing import each
+from projections.core.money import rounded
+from projections.core.report import Report, Row
+from projections.core.run import Run
+from projections.core.statement import warnings_of
+from projections.core.terms import NOTHING
+from projections.isone.ctr import fund_pool, fund_portion, total_load_obligation
+from projections.isone.load import load_obligations, zone_cost
+from projections.isone.prices import penalty_price, reference_price
+from projections.isone.requirements import participant_requirements, zone_requirement
+from projections.isone.settlement import settle
+from projections.isone.show.cells import by_zone, dollars, figure
+from projections.isone.zone_figures import own_figures
+from projections.isone.zones import Zone
+
+_TWELVE_PLACES = Decimal("1e-12")
+
+
+def _whole_market(run: Run, months: list[Month]) -> tuple[str, ...]:
+    """Zone-wide figures are a statement's own, so they are refused or warned of when it is."""
+    if run.portfolio:
+        raise InputError(
+            "A portfolio has no zone-wide figures of its own. `capledger log published` lists the ISO's."
+        )
+    return warnings_of(each(lambda month: settle(run, month), months))
+
+
+def published_table(run: Run, months: list[Month]) -> Report:
+    """In the columns of the `published` table, so that a participant can import it."""
+    warnings = _whole_market(run, months)
+    rows: list[Row] = [
+        (month, *key, Decimal(plain(rounded(value, _TWELVE_PLACES))))
+        for month in months
+        for key, value in own_figures(run, month).items()
+    ]
+    return Report(("month", "zone", "name", "value"), rows, warnings)
+
+
+def zones_table(run: Run, months: list[Month]) -> Report:
+    def rows(zone: Zone, month: Month) -> Iterator[Row]:
+        cost = zone_cost(run, zone, month)
+        constrained = not zone.is_rest_of_pool
+        yield (
+            zone.kind,
+            " ".join(zone.load_zones),
+            figure(reference_price(run, zone)),
+            figure(penalty_price(run, zone, month)),
+            dollars(cost.cost),
+            figure(cost.paid_mw),
+            figure(cost.net_regional_clearing_price),
+            figure(zone_requirement(run, zone, month)),
+            figure(total_load_obligation(run, zone, month)),
+            dollars(fund_portion(run, zone, month)) if constrained else None,
+            dollars(fund_pool(run, zone, month).amount) if constrained else None,
+        )
+
+    columns = (
+        *(
+            "month",
+            "capacity_zone",
+            "kind",
+            "load_zones",
+            "reference_price",
+            "penalty_price",
+            "cost",
+            "paid_mw",
+        ),
+        *("net_regional_clearing_price", "capacity_requirement_mw", "load_obligation_mw"),
+        *("ctr_fund_portion", "ctr_fund_balance"),
+    )
+    warnings = _whole_market(run, months)
+    return Report(columns, by_zone(run, months, rows), warnings)
+
+
+def load_obligations_table(run: Run, months: list[Month]) -> Report:
+    def rows(zone: Zone, month: Month) -> Iterator[Row]:
+        for participant, mw in load_obligations(run, zone, month).items():
+            required = participant_requirements(run, zone, month).get(participant, NOTHING)
+            yield participant, figure(required), figure(mw - required), figure(mw)
+
+    columns = (
+        "month",
+        "capacity_zone",
+        "participant",
+        "capacity_requirement_mw",
+        "adjustment_mw",
+        "load_obligation_mw",
+    )
+    return Report(columns, by_zone(run, months, rows))
