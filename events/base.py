@@ -43,6 +43,17 @@ class PeriodFact(Fact):
         return self.period.first_month, self.period.last_month
 
 
+class MonthFact(Fact):
+    """A fact about one month."""
+
+    within_one_month = True
+
+    month: Month
+
+    def months(self) -> tuple[Month, Month]:
+        return self.month, self.month
+
+
 class MonthsFact(Fact):
     """A fact that holds for a run of months. One id may have several runs."""
 
@@ -96,6 +107,10 @@ class HourlyFact(Fact):
 
     within_one_month = True
     value_columns: ClassVar[tuple[str, ...]]
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **_: Any) -> None:
+        cls.value_columns = tuple(column for column in cls.model_fields if column not in cls.key_columns)
 
     @property
     def hour(self) -> Hour:

@@ -17,7 +17,7 @@ from events.upcasters import current_body
 F = TypeVar("F", bound=Fact)
 M = TypeVar("M", bound=BaseModel)
 
-# An hour's value columns, each spelt by `plain`, so that equal facts are equal text.
+# An hour's value columns, each spelt by `cell`, so that equal facts are equal text.
 HourValues = tuple[str | None, ...]
 
 
@@ -33,11 +33,13 @@ class HourlyDay(BaseModel):
 
     @classmethod
     def of(cls, model: type[HourlyFact], subject: str, day: date, hours: Mapping[int, HourValues]) -> Self:
-        columns = dict(zip(model.value_columns, zip(*hours.values(), strict=True), strict=True))
+        filled = zip(model.value_columns, zip(*hours.values(), strict=True), strict=True)
+        columns = {column: values for column, values in filled if any(values)}
         return cls(subject=subject, day=day, hours=tuple(hours), values=columns)
 
     def by_hour(self, model: type[HourlyFact]) -> dict[int, HourValues]:
-        rows = zip(*(self.values[column] for column in model.value_columns), strict=True)
+        blank = (None,) * len(self.hours)
+        rows = zip(*(self.values.get(column, blank) for column in model.value_columns), strict=True)
         return dict(zip(self.hours, rows, strict=True))
 
 
@@ -62,8 +64,7 @@ def day_key(subject: str, day: date) -> str:
 
 
 def hour_values(fact: HourlyFact) -> HourValues:
-    numbers = (getattr(fact, column) for column in fact.value_columns)
-    return tuple(None if number is None else plain(number) for number in numbers)
+    return tuple(cell(getattr(fact, column)) or None for column in fact.value_columns)
 
 
 def decode(model: type[F], event: Event) -> F:
@@ -85,6 +86,8 @@ def cell(value: object) -> str:
     """A value as an input table would spell it."""
     if isinstance(value, datetime):
         return clock_time(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, tuple):
         return " ".join(value)
     return "" if value is None else str(stored(value))

@@ -12,7 +12,6 @@ class Lmp(HourlyFact):
 
     table = "lmps"
     key_columns = ("location", "hour_start")
-    value_columns = ("price",)
 
     location: PriceLocation
     hour_start: HourStart
@@ -22,7 +21,6 @@ class Lmp(HourlyFact):
 class Load(HourlyFact):
     table = "loads"
     key_columns = ("location", "hour_start")
-    value_columns = ("mw",)
 
     location: LoadLocation
     hour_start: HourStart

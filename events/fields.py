@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Annotated
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from events.calendar import Hour, check_year, to_utc
 from events.locations import HUB, LOAD_ZONES, SYSTEM, location_among
@@ -54,6 +54,18 @@ def _positive(number: Decimal) -> Decimal:
     return number
 
 
+def _at_least_one(number: Decimal) -> Decimal:
+    if number < 1:
+        raise ValueError("expected a factor of 1 or more, such as 1.08")
+    return number
+
+
+def _at_most_one(number: Decimal) -> Decimal:
+    if number > 1:
+        raise ValueError("expected a fraction from 0 to 1")
+    return number
+
+
 def _one_line(text: str) -> str:
     text = text.strip()
     if not text or _CONTROL_CHARACTER.search(text):
@@ -84,6 +96,7 @@ def _zone_list(value: object) -> object:
 
 Name = Annotated[str, AfterValidator(_one_line)]
 Year = Annotated[int, AfterValidator(check_year)]
+Count = Annotated[int, Field(ge=0)]
 Day = Annotated[date, AfterValidator(_sane_day)]
 Instant = Annotated[datetime, AfterValidator(to_utc)]
 HourStart = Annotated[datetime, AfterValidator(_hour_start)]
@@ -100,3 +113,8 @@ PositiveMW = Annotated[SignedMW, AfterValidator(_positive)]
 TradePrice = Annotated[Number, Unit("$/kW-month")]
 CapacityPrice = Annotated[TradePrice, AfterValidator(_not_negative)]
 EnergyPrice = Annotated[Number, Unit("$/MWh")]
+Dollars = Annotated[Number, Unit("$"), AfterValidator(_not_negative)]
+Minutes = Annotated[Number, Unit("minutes"), AfterValidator(_not_negative)]
+Factor = Annotated[Number, AfterValidator(_at_least_one)]
+Ratio = Annotated[Number, AfterValidator(_not_negative), AfterValidator(_at_most_one)]
+Positive = Annotated[Number, AfterValidator(_positive)]

@@ -6,8 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from events.base import Fact
-from events.calendar import Month
+from events.base import MonthFact
 from events.record import canonical_json
 
 
@@ -27,15 +26,13 @@ def rules_hash(settings: tuple[StoredSetting, ...]) -> str:
     return sha256(canonical_json(content).encode()).hexdigest()
 
 
-class IssuedStatement(Fact):
+class IssuedStatement(MonthFact):
     """One version, with all that it takes to compute it again. It cannot be imported or retracted."""
 
     table = "statements"
     key_columns = ("market", "month", "version")
-    within_one_month = True
 
     market: str
-    month: Month
     version: int
     # The last event that it took into account.
     facts_position: int
@@ -46,6 +43,3 @@ class IssuedStatement(Fact):
     warnings: tuple[str, ...]
     # Participant, code, subject and amount.
     lines: tuple[tuple[str, str, str, str], ...]
-
-    def months(self) -> tuple[Month, Month]:
-        return self.month, self.month

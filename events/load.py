@@ -2,17 +2,14 @@
 
 from typing import Literal
 
-from pydantic import ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from events.base import Fact, MonthsFact
 from events.calendar import Month
 from events.fields import MW, LoadZone, Name, Year
 
 
-class PeakContribution(Fact):
-    table = "peak_contributions"
-    key_columns = ("peak_year", "participant", "load_zone", "effective_from")
-
+class _AtThePeak(Fact):
     peak_year: Year
     participant: Name
     load_zone: LoadZone
@@ -22,6 +19,29 @@ class PeakContribution(Fact):
     def months(self) -> tuple[Month, Month]:
         # Filed under the year of the peak: which Obligation Months look back to it is a rule.
         return Month(f"{self.peak_year}-01"), Month(f"{self.peak_year}-12")
+
+
+class PeakContribution(_AtThePeak):
+    table = "peak_contributions"
+    key_columns = ("peak_year", "participant", "load_zone", "effective_from")
+
+
+class PeakAdjustment(_AtThePeak):
+    """One asset's part of a peak contribution, which is not counted, or only up to its nominated limit."""
+
+    table = "peak_adjustments"
+    key_columns = ("peak_year", "participant", "load_zone", "asset", "effective_from")
+
+    asset: Name
+    kind: Literal["pumping", "station_service", "regulation", "tie_line_losses", "dispatchable"]
+    nominated_limit_mw: MW | None = Field(default=None, validate_default=True)
+
+    @field_validator("nominated_limit_mw")
+    @classmethod
+    def _only_if_dispatchable(cls, mw: object, info: ValidationInfo) -> object:
+        if "kind" in info.data and (mw is None) == (info.data["kind"] == "dispatchable"):
+            raise ValueError("expected a limit for a dispatchable asset, and for no other")
+        return mw
 
 
 class Hqicc(MonthsFact):
@@ -69,6 +89,8 @@ class Ctr(MonthsFact):
     basis: Literal["pool_planned_unit", "transmission_upgrade"]
     mw: MW
     winter_mw: MW | None = None
+    # The right exists only while its load zone lies in a capacity zone of this kind.
+    zone_kind: Literal["import_constrained", "export_constrained"] | None = None
 
     def column_for(self, month: Month) -> str:
         """The column that holds the month's MW. `winter_mw` is for October to May."""

@@ -5,9 +5,8 @@ from typing import Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from events.base import Fact, PeriodFact
-from events.calendar import Month
-from events.fields import CapacityPrice, LoadZones, Name, Number, PositiveMW
+from events.base import Fact, MonthFact, PeriodFact
+from events.fields import CapacityPrice, Factor, LoadZones, Name, Number, Positive, PositiveMW, Year
 
 
 class CommitmentPeriod(PeriodFact):
@@ -16,6 +15,19 @@ class CommitmentPeriod(PeriodFact):
 
     peak_forecast_mw: PositiveMW | None = None
     starting_price: CapacityPrice | None = None
+    # One plus the avoided peak losses: in transmission and distribution, and in distribution alone.
+    loss_factor: Factor | None = None
+    distribution_loss_factor: Factor | None = None
+
+
+class CostIndex(Fact):
+    """The Handy-Whitman Index of Public Utility Construction Costs in effect on December 31."""
+
+    table = "handy_whitman"
+    key_columns = ("year",)
+
+    year: Year
+    index: Positive
 
 
 class CapacityZone(PeriodFact):
@@ -68,12 +80,10 @@ class AuctionResult(PeriodFact):
         return self
 
 
-class PublishedFigure(Fact):
+class PublishedFigure(MonthFact):
     table = "published"
     key_columns = ("month", "zone", "name")
-    within_one_month = True
 
-    month: Month
     zone: Name
     name: Literal[
         "monthly_per",
@@ -89,6 +99,8 @@ class PublishedFigure(Fact):
         "demand_penalties",
         "demand_incentives",
         "emergency_ratio",
+        "import_penalties",
+        "load_obligation",
     ]
     value: Number
 
@@ -98,6 +110,3 @@ class PublishedFigure(Fact):
         if value < 0 and info.data.get("name") == "monthly_per":
             raise ValueError("expected a monthly_per of zero or more")
         return value
-
-    def months(self) -> tuple[Month, Month]:
-        return self.month, self.month

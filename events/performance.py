@@ -20,7 +20,6 @@ class Shortage(IntervalFact):
 class Availability(HourlyFact):
     table = "availability"
     key_columns = ("resource", "hour_start")
-    value_columns = ("available_mw", "exempt_mw")
 
     resource: Name
     hour_start: HourStart

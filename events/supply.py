@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field, ValidationInfo, field_validator
 
 from events.base import ALL_MONTHS, Fact, MonthsFact
-from events.calendar import Month
+from events.calendar import Month, Period
 from events.fields import MW, CapacityPrice, Day, LoadZone, Name, SignedMW, TradePrice
 
 
@@ -31,6 +31,13 @@ class Resource(Fact):
     ]
     load_zone: LoadZone
     participant: Name
+    cnr_capability_mw: MW | None = None
+    qualified_capacity_mw: MW | None = None
+    # Its notification and start-up took more than 12 hours on 2006-06-16.
+    long_start: bool | None = None
+    dispatch_zone: Name | None = None
+    interface: Name | None = None
+    station: Name | None = None
 
     def months(self) -> tuple[Month, Month]:
         return (Month.of(self.effective_from), ALL_MONTHS[1]) if self.effective_from else ALL_MONTHS
@@ -40,13 +47,30 @@ class Obligation(MonthsFact):
     table = "obligations"
 
     resource: Name
-    source: Literal["fca", "self_supply", "reconfiguration"]
+    source: Literal["fca", "self_supply", "reconfiguration", "intermittent_reduction"]
     mw: SignedMW
     price: TradePrice | None = Field(default=None, validate_default=True)
     status: Literal["existing", "new"] | None = None
     for_participant: Name | None = None
     retained_price: CapacityPrice | None = None
     reliability_region: LoadZone | None = None
+    proration_rejected: bool | None = None
+    # For a multi-year election: the period in whose auction it cleared.
+    cleared_period: Period | None = None
+
+    @field_validator("mw")
+    @classmethod
+    def _reduction_sheds(cls, mw: Decimal, info: ValidationInfo) -> Decimal:
+        if mw > 0 and info.data.get("source") == "intermittent_reduction":
+            raise ValueError("expected negative MW, since a reduction sheds")
+        return mw
+
+    @field_validator("retained_price", "proration_rejected", "cleared_period")
+    @classmethod
+    def _only_from_the_auction(cls, value: object, info: ValidationInfo) -> object:
+        if value not in (None, False) and info.data.get("source", "fca") != "fca":
+            raise ValueError("expected this only where the source is fca")
+        return value
 
     @field_validator("price")
     @classmethod
@@ -54,6 +78,12 @@ class Obligation(MonthsFact):
         if price is None and info.data.get("source") == "reconfiguration":
             raise ValueError("expected the price of the reconfiguration auction")
         return price
+
+
+def two_resources(resource: str | None, info: ValidationInfo) -> str | None:
+    if "from_resource" in info.data and resource == info.data["from_resource"]:
+        raise ValueError("expected two different resources in from_resource and to_resource")
+    return resource
 
 
 class CsoBilateral(MonthsFact):
@@ -64,9 +94,4 @@ class CsoBilateral(MonthsFact):
     mw: MW
     price: TradePrice
 
-    @field_validator("to_resource")
-    @classmethod
-    def _two_sides(cls, resource: str | None, info: ValidationInfo) -> str | None:
-        if "from_resource" in info.data and resource == info.data["from_resource"]:
-            raise ValueError("expected two different resources in from_resource and to_resource")
-        return resource
+    _two_sides = field_validator("to_resource")(two_resources)

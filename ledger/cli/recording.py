@@ -149,3 +149,13 @@ def restore(
     ledger = open_ledger(context, db)
     head_hash = ledger.restore(sys.stdin.buffer if file == "-" else file)
     print(f"Restored {ledger.position:,} events. Head hash: {head_hash}")
+
+
+@app.command()
+def rights(style: Format = Style.CSV) -> None:
+    """Print the Casco Bay and Pool-Planned Unit rights as a `ctrs` table, ready to import."""
+    from projections.isone.rights import tariff_rights
+
+    report = tariff_rights()
+    emit(report, style)
+    print(*(f"Warning: {warning}" for warning in report.warnings), sep="\n", file=sys.stderr)

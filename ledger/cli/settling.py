@@ -120,7 +120,8 @@ def show(
         str,
         typer.Argument(
             metavar="WHAT",
-            help="per, zones, shortages, penalties, obligations, load-obligations or published.",
+            help="per, zones, shortages, penalties, annual-scores, obligations, demand,"
+            " load-obligations or published.",
         ),
     ],
     months: Months,

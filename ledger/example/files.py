@@ -22,7 +22,9 @@ Copy a file, keep its name and header, and replace its rows with your own.
 def market_tables(shape: Shape) -> dict[str, Table]:
     units = supply.fleet(shape)
     lmps, loads = energy.prices_and_loads(shape)
+    # The tables that this market does not use are written empty, as templates.
     return {
+        **{name: [] for name in TABLES},
         **supply.market_frame(shape),
         "resources": supply.resources(units),
         **supply.obligations(shape, units, load.load_servers(shape)),
@@ -33,9 +35,8 @@ def market_tables(shape: Shape) -> dict[str, Table]:
         **supply.availability(shape, units),
         "peak_contributions": load.peak_contributions(shape),
         **load.credits_and_rights(shape),
-        # A whole market with complete prices needs neither of these, so their files are only templates.
-        "self_supply_credits": [],
-        "published": [],
+        "network_loads": load.network_loads(shape),
+        **supply.demand_and_exports(shape, units),
     }
 
 
@@ -59,7 +60,7 @@ def write_market(folder: Path, shape: Shape) -> list[Path]:
 def _as_csv(table: str, rows: Table) -> bytes:
     """With every column of the table, so that the file serves as a template."""
     model = TABLES[table]
-    columns = list(model.model_fields)
+    columns = list(dict.fromkeys([*model.key_columns, *model.model_fields]))
     if issubclass(model, HourlyFact):
         columns[1:2] = ["date", "hour_ending"]
     out = io.StringIO()

@@ -60,3 +60,14 @@ def credits_and_rights(shape: Shape) -> dict[str, Table]:
                 size = {"mw": decimal(kw, 3), "winter_mw": winter_mw}
                 rights.append({"id": f"{year}-{zone}-{basis}", **holder, **span(period), **size})
     return {"hqicc": hqicc, "load_bilaterals": trades, "ctrs": rights}
+
+
+def network_loads(shape: Shape) -> Table:
+    rows: Table = []
+    for month in shape.obligation_months:
+        random = shape.random(f"network {month}")
+        for zone, share in LOAD_SHARES.items():
+            for owner in ("WIRES1", "WIRES2"):
+                mw = decimal(SYSTEM_PEAK_MW * share * random.randint(300, 450) // 100, 3)
+                rows.append({"month": month, "participant": owner, "load_zone": zone, "mw": mw})
+    return rows

@@ -15,19 +15,26 @@ from ledger.example.shape import (
     decimal,
     span,
 )
+from projections.isone.suppliers import DEMAND_TYPES
 
+# The places in the fleet of the unit retained for reliability, and of the exporter.
+_RETAINED, _EXPORTER = 5, 1
 _SYSTEM_CSO_KW = 33_000_000
 # Import-constrained zones hold less capacity than load, and Maine more.
 _SUPPLY_SHARES = {"ME": 12, "NH": 13, "VT": 3, "CT": 21, "RI": 7, "SEMA": 17, "WCMA": 16, "NEMA": 11}
 _CLEARING_PRICES = {REST_OF_POOL: 3150, "CT": 4200, "NEMA": 14_999, "ME": 2500}
 # Each type's share of the count, its relative size, and whether its availability is measured.
 _TYPES = {
-    "generator": (30, 60, True),
+    "generator": (26, 60, True),
     "import": (2, 80, True),
-    "settlement_only": (20, 2, True),
-    "demand_response": (10, 5, True),
-    "intermittent": (18, 5, False),
-    "intermittent_settlement_only": (20, 1, False),
+    "settlement_only": (16, 2, True),
+    "demand_response": (6, 5, True),
+    "intermittent": (14, 5, False),
+    "intermittent_settlement_only": (16, 1, False),
+    "on_peak": (6, 6, False),
+    "seasonal_peak": (3, 6, False),
+    "real_time_demand_response": (7, 4, False),
+    "emergency_generation": (4, 4, False),
 }
 
 
@@ -106,6 +113,8 @@ def obligations(shape: Shape, units: list[Unit], load_servers: list[str]) -> dic
             self_kw = unit.kw // 4 if number % 40 == 7 else 0
             status = "new" if random.randrange(20) == 0 else "existing"
             held.append({"id": name, **own, "mw": decimal(unit.kw - self_kw, 3), "status": status})
+            if number == _RETAINED:
+                held[-1] |= {"retained_price": decimal(5250, 3)}
             if self_kw:
                 served = {"for_participant": random.choice(load_servers), "mw": decimal(self_kw, 3)}
                 held.append({"id": f"{name}-self", **own, "source": "self_supply", **served})
@@ -122,6 +131,20 @@ def obligations(shape: Shape, units: list[Unit], load_servers: list[str]) -> dic
                     held.append({"id": f"{name}-shed", **own, **auction, "mw": decimal(-(unit.kw // 5), 3)})
                     held.append({"id": f"{name}-taken", **own, **auction, "resource": other.resource})
     return {"obligations": held, "cso_bilaterals": bilaterals}
+
+
+def demand_and_exports(shape: Shape, units: list[Unit]) -> dict[str, Table]:
+    values: Table = []
+    for month in (month for month in shape.obligation_months if month.number in (6, 7, 8, 12, 1)):
+        random = shape.random(f"demand {month}")
+        for unit in (unit for unit in units if unit.type in DEMAND_TYPES):
+            reduction_mw = decimal(unit.kw * random.randint(70, 112) // 100, 3)
+            values.append({"resource": unit.resource, "month": month, "reduction_mw": reduction_mw})
+    export = {"resource": units[_EXPORTER].resource, "interface_zone": "CT", "mw": 100}
+    return {
+        "demand_values": values,
+        "exports": [{"id": "X1", "period": period, **export} for period in shape.periods],
+    }
 
 
 def availability(shape: Shape, units: list[Unit]) -> dict[str, Table]:

@@ -67,6 +67,13 @@ def parse_timestamp(cell: Cell) -> datetime:
     raise ValueError("expected a time such as 2016-08-11 14:25 or 2016-08-11T14:25-04:00")
 
 
+def parse_flag(cell: Cell) -> bool:
+    word = normal_name(str(cell))
+    if word not in ("yes", "y", "true", "1", "no", "n", "false", "0"):
+        raise ValueError("expected yes or no")
+    return word in ("yes", "y", "true", "1")
+
+
 def _keyword(choices: tuple[str, ...]) -> Callable[[Cell], str]:
     def parse(cell: Cell) -> str:
         if (word := normal_name(str(cell))) not in choices:
@@ -78,6 +85,7 @@ def _keyword(choices: tuple[str, ...]) -> Callable[[Cell], str]:
 
 _PARSERS: dict[type, Callable[[Cell], Any]] = {
     Decimal: parse_number,
+    bool: parse_flag,
     int: parse_whole,
     datetime: parse_timestamp,
     date: parse_date,

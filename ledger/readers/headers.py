@@ -11,25 +11,13 @@ from ledger.readers.cells import normal_name
 from ledger.readers.sheets import Sheet, UnreadableError
 
 HOUR_COLUMNS = ("date", "hour_ending")
-# Known tables whose provisions are not built. A month settled without them would be wrong.
-_NOT_BUILT = {
-    "demand_values": "the variances of demand resources (III.13.7.2.7.5)",
-    "exports": "export charges (III.13.7.2.2.A)",
-    "network_loads": "charges for units retained for reliability (III.13.2.5.2.5.1)",
-}
 
 
 def table_named(name: str) -> type[Fact]:
     wanted = normal_name(name)
-    if wanted in _NOT_BUILT:
-        raise InputError(_not_built(wanted))
     if wanted not in TABLES:
         raise InputError(f"There is no table {name!r}: expected one of {', '.join(TABLES)}.")
     return TABLES[wanted]
-
-
-def _not_built(table: str) -> str:
-    return f"the table {table} is for {_NOT_BUILT[table]}, which this version cannot settle"
 
 
 def header_problems(model: type[Fact], sheet: Sheet, supplied: set[str]) -> list[tuple[str, str]]:
@@ -61,10 +49,8 @@ def recognise(name: str, sheet: Sheet, chosen: type[Fact] | None, supplied: set[
     fitting = [model for model in TABLES.values() if not header_problems(model, sheet, supplied)]
     if chosen and chosen in fitting:
         return chosen
-    for table in (*TABLES, *_NOT_BUILT):
+    for table in TABLES:
         if re.match(rf"{table}(?![a-z])", normal_name(name)):
-            if table in _NOT_BUILT:
-                raise UnreadableError(_not_built(table))
             return TABLES[table]
     if len(fitting) == 1:
         return fitting[0]

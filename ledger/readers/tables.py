@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from events.base import Fact, HourlyFact
 from events.calendar import Hour
-from events.fields import plain
+from events.codec import cell
 from ledger.readers.batch import Batch
 from ledger.readers.cells import (
     Cell,
@@ -48,8 +48,8 @@ def _read_facts(batch: Batch, sheet: Sheet, model: type[Fact]) -> None:
                 if not name:
                     batch.problem(sheet.source, expectation(detail), number)
                 elif values.get(name) is not BAD:
-                    cell = cells[places[name]] if name in places else ""
-                    batch.problem(sheet.source, f"{expectation(detail)}; {found(cell)}", number, name)
+                    given = cells[places[name]] if name in places else ""
+                    batch.problem(sheet.source, f"{expectation(detail)}; {found(given)}", number, name)
         else:
             if not any(value is BAD for value in values.values()):
                 batch.add(fact, sheet.source, number)
@@ -87,14 +87,14 @@ def _constant(value: Any, number: int, cells: Sequence[Cell]) -> Any:
 
 def value_reader(batch: Batch, sheet: Sheet, index: int, model: type[HourlyFact], column: str) -> RowReader:
     read = column_reader(model, column)
-    return sheet.reader(batch, index, lambda cell: None if (number := read(cell)) is None else plain(number))
+    return sheet.reader(batch, index, lambda given: cell(read(given)) or None)
 
 
 def _hour_reader(batch: Batch, sheet: Sheet, model: type[HourlyFact]) -> RowReader:
     if "hour_start" in sheet.columns:
         read_start = column_reader(model, "hour_start")
         return sheet.reader(
-            batch, sheet.columns.index("hour_start"), lambda cell: Hour.containing(read_start(cell))
+            batch, sheet.columns.index("hour_start"), lambda given: Hour.containing(read_start(given))
         )
     return hour_ending_reader(batch, sheet, sheet.columns.index("hour_ending"))
 

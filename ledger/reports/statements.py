@@ -44,13 +44,13 @@ def changes_report(
 
 
 def participant_totals(lines: Report) -> Report:
-    """Each participant's supply total, net charge (III.13.7.3.4) and overall total, by month."""
+    """Each participant's supply total, net charge (III.13.7.3.4), other lines and overall total, by month."""
     parts: dict[Row, dict[str, list[Decimal]]] = defaultdict(lambda: defaultdict(list))
     for month, participant, code, _, amount in lines.rows:
-        part = CODES[code].part if isinstance(code, str) and code in CODES else "market"
+        part = CODES[code].part if isinstance(code, str) and code in CODES else "other"
         for column in (part, "total"):
             parts[month, participant][column].append(cast(Decimal, amount))
-    columns = ("supply", "net_charge", "total")
+    columns = ("supply", "net_charge", "other", "total")
     rows = [(*key, *(rounded(add_up(own[column])) for column in columns)) for key, own in parts.items()]
     return Report(("month", "participant", *columns), rows, lines.warnings)
 

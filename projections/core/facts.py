@@ -1,5 +1,6 @@
 """The facts as the ledger knew them at one position: the latest version of each key."""
 
+import json
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from events.base import ALL_MONTHS, Fact, HourlyFact, unit_of
 from events.calendar import Hour, Month
 from events.codec import HourValues, day_key, decode, decode_day, describe_cells, hour_key_cells, key_cells
 from events.record import Event
+from projections.core.missing import lacking
 from projections.core.terms import NOTHING, Citation, Premise, Quantity
 
 F = TypeVar("F", bound=Fact)
@@ -40,8 +42,19 @@ class Entry(Generic[F]):
     event: Event
 
     def number(self, column: str, name: str, about: str = "", unit: str = "") -> Quantity:
-        unit = unit or unit_of(type(self.fact), column)
-        return Quantity(getattr(self.fact, column), name, unit, about=about, origin=self)
+        """An optional column that was left blank is NOTHING."""
+        value = getattr(self.fact, column)
+        if value is None:
+            return NOTHING
+        return Quantity(
+            Decimal(value), name, unit or unit_of(type(self.fact), column), about=about, origin=self
+        )
+
+    def needed(self, column: str, name: str, about: str) -> Quantity:
+        """An optional column that this calculation cannot do without."""
+        if getattr(self.fact, column) is None:
+            raise lacking(f"{self.fact.table}: supply the {column} of", about)
+        return self.number(column, name, about)
 
     def premise(self, name: str, value: str, about: str = "") -> Premise:
         return Premise(value, name, self, about=about)
@@ -75,19 +88,51 @@ class Series:
         return {elapsed: Decimal(str(values[0])) for elapsed, values in self.values.items()}
 
     def number(self, elapsed: int, column: str, name: str) -> Quantity:
-        """One hour's value. An optional column that was left blank is NOTHING."""
-        text = self.values[elapsed][self.model.value_columns.index(column)]
-        if text is None:
-            return NOTHING
-        about = f"{self.subject}, {Hour(self.day, elapsed)}"
-        unit = unit_of(self.model, column)
-        return Quantity(Decimal(text), name, unit, about=about, origin=HourEntry(self, elapsed))
+        return HourEntry(self, elapsed).number(column, name)
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class HourEntry:
+    """One hour of a series."""
+
     series: Series
     elapsed: int
+
+    @property
+    def hour(self) -> Hour:
+        return Hour(self.series.day, self.elapsed)
+
+    @property
+    def about(self) -> str:
+        return f"{self.series.subject}, {self.hour}"
+
+    def text(self, column: str) -> str | None:
+        return self.series.values[self.elapsed][self.series.model.value_columns.index(column)]
+
+    def number(self, column: str, name: str) -> Quantity:
+        """An optional column that was left blank is NOTHING."""
+        text = self.text(column)
+        if text is None:
+            return NOTHING
+        return Quantity(
+            Decimal(text), name, unit_of(self.series.model, column), about=self.about, origin=self
+        )
+
+    def needed(self, column: str, name: str) -> Quantity:
+        """An optional column that this calculation cannot do without."""
+        self._require(column)
+        return self.number(column, name)
+
+    def premise(self, column: str, name: str) -> Premise:
+        return Premise(self._require(column), name, self, about=self.about)
+
+    def _require(self, column: str) -> str:
+        text = self.text(column)
+        if text is None:
+            raise lacking(
+                f"{self.series.model.table}: supply the {column} of {self.series.subject} for", self.hour
+            )
+        return text
 
     @property
     def event(self) -> Event:
@@ -132,6 +177,18 @@ class Facts:
                 series.apply(event)
             self._series[slot] = series
         return self._series[slot]
+
+    def hour(self, model: type[HourlyFact], subject: str, hour: Hour) -> HourEntry | None:
+        series = self.series(model, subject, hour.day)
+        return HourEntry(series, hour.elapsed) if hour.elapsed in series.values else None
+
+    def hours(self, model: type[HourlyFact], month: Month) -> dict[str, list[HourEntry]]:
+        """Every subject's hours of the month, in order of time."""
+        found: dict[str, list[HourEntry]] = defaultdict(list)
+        for subject, day in sorted(json.loads(key) for key in self._days(model, month)):
+            series = self.series(model, subject, date.fromisoformat(day))
+            found[subject] += [HourEntry(series, elapsed) for elapsed in sorted(series.values)]
+        return {subject: hours for subject, hours in found.items() if hours}
 
     def _entry(self, model: type[F], event: Event) -> Entry[F]:
         if event.position not in self._entries:

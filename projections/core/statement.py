@@ -18,7 +18,7 @@ class Code(NamedTuple):
     code: str
     name: str
     section: str
-    part: Literal["supply", "net_charge", "market"]
+    part: Literal["supply", "net_charge", "other"]
 
     def post(
         self, participant: str, subject: str, amount: Term, *, given: Sequence[Node] = (), note: str = ""
@@ -73,10 +73,18 @@ class Pool:
             for party, weight in weights.items()
         }
 
+    def lines(self, weights: Mapping[str, Quantity]) -> list[Line]:
+        """Where the parties are participants, and the zone is the subject."""
+        shares = self.share(weights).items()
+        return [
+            *(self.code.post(party, self.zone, amount) for party, amount in shares),
+            *self.undistributed(),
+        ]
+
     def undistributed(self) -> list[Line]:
         if self.is_published or self.total_weight.sign > 0 or not self.amount.sign:
             return []
-        code = Code(UNDISTRIBUTED, "Undistributed sum", self.code.section, "market")
+        code = Code(UNDISTRIBUTED, "Undistributed sum", self.code.section, "other")
         note = "The weights total zero or less, so nobody takes a share."
         subject = f"{self.code.code}:{self.zone}"
         return [code.post(OPERATOR, subject, self.amount, given=[self.total_weight], note=note)]
@@ -96,9 +104,9 @@ def close(month: Month, lines: Iterable[Line], warnings: Iterable[str], section:
             f"The {len(posted)} lines of {month} total {others.value}, which is more than rounding can "
             "explain. This is a fault in capacity-ledger: please report it."
         )
-    posted.append(Code(ROUNDING, "Rounding", section, "market").post(OPERATOR, "market", -others))
+    posted.append(Code(ROUNDING, "Rounding", section, "other").post(OPERATOR, "market", -others))
     unshared = [
-        f"${line.amount.value:,} of {line.subject} has no takers, and stands as undistributed."
+        f"{line.subject} has no takers, so {line.amount.value:,} dollars stand as undistributed."
         for line in posted
         if line.code == UNDISTRIBUTED
     ]

@@ -169,6 +169,10 @@ def total(terms: Iterable[Term]) -> Term:
     return Term(add_up([term.value for term in present]), "sum", present)
 
 
+def mean(terms: Sequence[Term]) -> Term:
+    return terms[0] if len(terms) == 1 else total(terms) / len(terms)
+
+
 def least(*operands: Term | int) -> Term:
     terms = [_term(operand) for operand in operands]
     return Term(min([term.value for term in terms]), "min", terms)

@@ -11,5 +11,17 @@ AVAILABILITY_CREDIT = Code("availability_credit", "Availability credit", "III.13
 LOAD_CHARGE = Code("load_charge", "Capacity Load Obligation charge", "III.13.7.3", "net_charge")
 CTR_SPECIFIC = Code("ctr_specific", "Specifically allocated CTR value", "III.13.7.3.3.1", "net_charge")
 CTR_FUND = Code("ctr_fund", "Share of the CTR fund", "III.13.7.3.3.2", "net_charge")
+DEMAND_PENALTY = Code("demand_penalty", "Demand Resource Performance Penalty", "III.13.7.2.7.5.2", "supply")
+DEMAND_INCENTIVE = Code(
+    "demand_incentive", "Demand Resource Performance Incentive", "III.13.7.2.7.5.3", "supply"
+)
+DEMAND_ENERGY = Code("demand_energy", "Energy settlement of a demand resource", "III.13.7.2.5.3", "other")
+ENERGY_MARKET = Code("energy_market", "Sum left to the energy market", "III.13.7.2.5.3", "other")
+EXPORT_CHARGE = Code("export_charge", "Export charge", "III.13.7.2.2.A", "net_charge")
+IMPORT_PENALTY = Code("import_penalty", "Offer and delivery penalty", "III.13.7.2.7.2.1", "supply")
+IMPORT_CREDIT = Code("import_penalty_credit", "Share of import penalties", "III.13.7.2.7.2.1", "other")
+RELIABILITY_PAYMENT = Code("reliability_payment", "Reliability payment", "III.13.2.5.2.5.1", "supply")
+CAPITAL_PAYMENT = Code("capital_payment", "Payment for capital expenditure", "III.13.2.5.2.5.2", "supply")
+RELIABILITY_CHARGE = Code("reliability_charge", "Reliability charge", "III.13.2.5.2.5.1(d)", "other")
 
 CODES = {value.code: value for value in list(globals().values()) if isinstance(value, Code)}

@@ -1,36 +1,24 @@
 """The edge of what the ledger can settle. It refuses or warns there, and never settles around it."""
 
-from events import CsoBilateral, Obligation
+from events import CsoBilateral, SupplementalBilateral
 from events.calendar import Month
+from projections.core.facts import Entry
 from projections.core.missing import Gap, GapError
 from projections.core.run import Run
 from projections.isone.rules import built_in_rules
-from projections.isone.suppliers import DEMAND_TYPES, for_suppliers
 
 _FIRST_OBLIGATION_MONTH = Month("2010-06")
-_NOT_BUILT = "this version cannot settle"
 
 
-def refuse_unbuilt_provisions(run: Run, month: Month) -> None:
-    gaps = [
-        Gap(f"obligations: {_NOT_BUILT} a retained_price (III.13.2.5.2.5.1), as in", entry.fact.id)
-        for entry in run.facts.during(Obligation, month)
-        if entry.fact.retained_price is not None
+def check_bilaterals(run: Run, month: Month) -> None:
+    trades: list[Entry[CsoBilateral] | Entry[SupplementalBilateral]] = [
+        *run.facts.during(CsoBilateral, month),
+        *run.facts.during(SupplementalBilateral, month),
     ]
-    gaps += [
-        Gap("cso_bilaterals: a whole market needs both resources; use --portfolio, or fill in", entry.fact.id)
-        for entry in run.facts.during(CsoBilateral, month)
-        if not run.portfolio and None in (entry.fact.from_resource, entry.fact.to_resource)
-    ]
-    if gaps:
-        raise GapError(gaps)
-
-
-def refuse_demand_resources(run: Run, month: Month) -> None:
-    demand = for_suppliers(run, month, lambda s: s if s.type in DEMAND_TYPES and s.cso_mw.value > 0 else None)
-    if demand:
-        what = f"resources: {_NOT_BUILT} the variances of demand resources (III.13.7.2.7.5), such as"
-        raise GapError(Gap(what, f"{found.resource} ({found.type})") for found in demand)
+    one_sided = [trade.fact for trade in trades if None in (trade.fact.from_resource, trade.fact.to_resource)]
+    if one_sided and not run.portfolio:
+        what = "{}: a whole market needs both resources; use --portfolio, or fill in"
+        raise GapError(Gap(what.format(trade.table), trade.id) for trade in one_sided)
 
 
 def era_warnings(month: Month) -> list[str]:

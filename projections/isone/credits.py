@@ -5,7 +5,8 @@ from projections.core.missing import each
 from projections.core.run import Run, once
 from projections.core.statement import Line, Pool
 from projections.core.terms import Quantity, total
-from projections.isone.availability import available_mw, events_faced
+from projections.isone.availability.hours import available_mw, events_faced
+from projections.isone.availability.supplemental import hours_on_offer, supplemental_resources
 from projections.isone.codes import AVAILABILITY_CREDIT
 from projections.isone.penalties import availability_penalty
 from projections.isone.published import published_pool
@@ -20,12 +21,13 @@ def _weights(run: Run, zone: Zone, month: Month) -> dict[Supplier, Quantity]:
     """Reading: each hour counts once, exempt MW earn nothing, and MW above the CSO do count."""
 
     def weight(found: Supplier) -> Quantity:
-        return total(available_mw(run, found).values()).named(
-            "Available MW over the events", "MW", _SECTION, found.about
-        )
+        hours = available_mw(run, found) if events_faced(run, found) else hours_on_offer(run, found)
+        return total(hours.values()).named("Available MW over the events", "MW", _SECTION, found.about)
 
-    measured = [found for found in suppliers(run, month) if found.zone is zone and events_faced(run, found)]
-    return dict(zip(measured, each(weight, measured), strict=True))
+    everyone = [*suppliers(run, month), *supplemental_resources(run, month)]
+    local = [found for found in dict.fromkeys(everyone) if found.zone is zone]
+    taking_part = [found for found in local if events_faced(run, found) or hours_on_offer(run, found)]
+    return dict(zip(taking_part, each(weight, taking_part), strict=True))
 
 
 @once

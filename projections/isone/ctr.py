@@ -9,7 +9,7 @@ from projections.core.run import Run, once
 from projections.core.statement import Line, Pool
 from projections.core.terms import Quantity, Term, to_the_cent, total
 from projections.isone.codes import CTR_FUND, CTR_SPECIFIC
-from projections.isone.load import load_obligations, zone_cost
+from projections.isone.load import load_obligations, total_load_obligation, zone_cost
 from projections.isone.prices import reference_price
 from projections.isone.published import published_pool
 from projections.isone.units import KW_PER_MW
@@ -26,7 +26,7 @@ def _rights(run: Run, zone: Zone, month: Month) -> list[tuple[Ctr, Quantity]]:
     return [
         (entry.fact, entry.number(entry.fact.column_for(month), _MW_NAMES[entry.fact.basis], entry.fact.id))
         for entry in run.facts.during(Ctr, month)
-        if entry.fact.load_zone in zone.load_zones
+        if entry.fact.load_zone in zone.load_zones and entry.fact.zone_kind in (None, zone.kind)
     ]
 
 
@@ -43,12 +43,6 @@ def _specific_lines(run: Run, zone: Zone, month: Month) -> list[Line]:
     return [
         CTR_SPECIFIC.post(holder, zone.name, total(mws) * rate * KW_PER_MW) for holder, mws in held.items()
     ]
-
-
-@once
-def total_load_obligation(run: Run, zone: Zone, month: Month) -> Quantity:
-    mw = total(load_obligations(run, zone, month).values())
-    return mw.named("Zone's Capacity Load Obligation", "MW", _FUND, f"{zone.name}, {month}")
 
 
 @once
@@ -103,10 +97,7 @@ def fund_pool(run: Run, zone: Zone, month: Month) -> Pool:
 def _zone_lines(run: Run, zone: Zone, month: Month) -> list[Line]:
     if run.portfolio and not any(weight.sign for weight in _weights(run, zone, month).values()):
         return _specific_lines(run, zone, month)
-    pool = fund_pool(run, zone, month)
-    shares = pool.share(_weights(run, zone, month))
-    fund = [CTR_FUND.post(participant, zone.name, amount) for participant, amount in shares.items()]
-    return _specific_lines(run, zone, month) + fund + pool.undistributed()
+    return _specific_lines(run, zone, month) + fund_pool(run, zone, month).lines(_weights(run, zone, month))
 
 
 def ctr_lines(run: Run, month: Month) -> list[Line]:

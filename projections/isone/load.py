@@ -10,12 +10,14 @@ from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import Quantity, Term, total
 from projections.isone import codes
+from projections.isone.demand.variances import zone_variance_lines
+from projections.isone.exports import export_charges
 from projections.isone.payments import supplier_payments
 from projections.isone.per import per_adjustment
 from projections.isone.portfolio import is_settled
 from projections.isone.published import published
 from projections.isone.requirements import hqicc_mw, participant_requirements
-from projections.isone.suppliers import Supplier, suppliers
+from projections.isone.suppliers import PAID_SOURCES, Supplier, suppliers
 from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone, zone_named, zones
 
@@ -25,6 +27,7 @@ _OBLIGATION = "III.13.7.3.1"
 
 @dataclass(frozen=True)
 class ZoneCost:
+    payments: Quantity
     cost: Quantity
     paid_mw: Quantity
     net_regional_clearing_price: Quantity
@@ -34,9 +37,7 @@ class ZoneCost:
 def zone_cost(run: Run, zone: Zone, month: Month) -> ZoneCost:
     about = f"{zone.name}, {month}"
     local = [found for found in suppliers(run, month) if found.zone is zone]
-    paid_mw = total(found.mw("fca", "reconfiguration") for found in local).named(
-        "Paid MW", "MW", _PRICE, about
-    )
+    paid_mw = total(found.mw(*PAID_SOURCES) for found in local).named("Paid MW", "MW", _PRICE, about)
     if paid_mw.sign <= 0:
         what = f"obligations: a zone with no paid MW has no price; supply fca MW in {month} for"
         raise lacking(what, zone.name)
@@ -49,9 +50,18 @@ def zone_cost(run: Run, zone: Zone, month: Month) -> ZoneCost:
     rent = total(line.amount for line in rents if line).named(
         "PER Adjustments in the zone", "$", _PRICE, about
     )
-    cost = (paid + rent).named("Zone's cost", "$", _PRICE, about, given=[zone.definition])
+    variances = total(line.amount for line in zone_variance_lines(run, zone, month))
+    variances = variances.named("Demand penalties and incentives in the zone", "$", _PRICE, about)
+    # Reading: load gets the credit for an export once, through the price of the interface's zone.
+    exports = total(charge.amount for charge in export_charges(run, month) if charge.interface_zone is zone)
+    exports = exports.named("Export charges at the zone's interfaces", "$", _PRICE, about)
+    cost = (paid + rent + variances + exports).named(
+        "Zone's cost", "$", _PRICE, about, given=[zone.definition]
+    )
     price = cost / (paid_mw * KW_PER_MW)
-    return ZoneCost(cost, paid_mw, price.named("Net Regional Clearing Price", "$/kW-month", _PRICE, about))
+    return ZoneCost(
+        paid, cost, paid_mw, price.named("Net Regional Clearing Price", "$/kW-month", _PRICE, about)
+    )
 
 
 def net_regional_clearing_price(run: Run, zone: Zone, month: Month) -> Quantity:
@@ -118,6 +128,12 @@ def load_obligations(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
         )
         for participant, mws in sorted(parts.items())
     }
+
+
+@once
+def total_load_obligation(run: Run, zone: Zone, month: Month) -> Quantity:
+    mw = total(load_obligations(run, zone, month).values())
+    return mw.named("Zone's Capacity Load Obligation", "MW", _OBLIGATION, f"{zone.name}, {month}")
 
 
 def _zone_charges(run: Run, zone: Zone, month: Month) -> list[Line]:

@@ -3,14 +3,15 @@
 from dataclasses import dataclass, field
 from datetime import date
 
-from events import CommitmentPeriod, Lmp, Load
-from events.calendar import Hour, Month, Period, describe_hours, hour_endings
+from events import Lmp, Load
+from events.calendar import Hour, Month, describe_hours, hour_endings
 from events.locations import HUB, SYSTEM
 from projections.core.facts import Series
 from projections.core.missing import Gap, GapError, both, each, lacking
 from projections.core.money import ZERO
 from projections.core.run import Run, once
 from projections.core.terms import Node, Quantity, least, stated, total
+from projections.isone.periods import needed_period_figure
 from projections.isone.published import figures, published
 from projections.isone.strike import strike
 from projections.isone.units import KW_PER_MW
@@ -130,14 +131,6 @@ def _load(run: Run, location: str, hour: Hour, name: str) -> Quantity:
 def _scaling_factor(run: Run, hour: Hour) -> Quantity:
     load_mw, peak_mw = both(
         lambda: _load(run, SYSTEM, hour, "System load"),
-        lambda: _peak_forecast(run, Month.of(hour.day).period),
+        lambda: needed_period_figure(run, Month.of(hour.day).period, "peak_forecast_mw"),
     )
     return least(1, load_mw / peak_mw).named("Scaling Factor", "", _HOURLY, str(hour))
-
-
-@once
-def _peak_forecast(run: Run, period: Period) -> Quantity:
-    for entry in run.facts.during(CommitmentPeriod, period.first_month):
-        if entry.fact.peak_forecast_mw is not None:
-            return entry.number("peak_forecast_mw", "50/50 peak forecast", period)
-    raise lacking("periods: supply the peak_forecast_mw of", period)

@@ -1,12 +1,15 @@
 """Monthly capacity payments (III.13.7.2.1)."""
 
+from events import TransmissionDelay
 from events.calendar import Month
-from projections.core.missing import each
+from projections.core.facts import Entry
+from projections.core.missing import each, lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import NOTHING, Quantity, Term, least, total
 from projections.isone import codes
-from projections.isone.prices import payment_rate
+from projections.isone.delays import transmission_delay
+from projections.isone.payment_rates import payment_rate
 from projections.isone.published import published
 from projections.isone.suppliers import Supplier, for_suppliers, suppliers
 from projections.isone.units import KW_PER_MW
@@ -30,11 +33,49 @@ def emergency_ratio(run: Run, zone: Zone, month: Month) -> Term:
 def fca_payment(run: Run, supplier: Supplier) -> Quantity:
     """Unrounded, as the PER cap needs it."""
     cleared = supplier.obligations("fca")
-    payment = total(each(lambda held: held[0] * payment_rate(run, supplier.zone, held[1]), cleared))
-    section = "III.13.7.2.1.1(a)"
-    if cleared and supplier.type == "emergency_generation":
+    payment = total(each(lambda held: held[0] * payment_rate(run, supplier, held[1]), cleared))
+    payment += _reductions(supplier, payment)
+    if payment is NOTHING:
+        return NOTHING
+    section, given = "III.13.7.2.1.1(a)", []
+    if supplier.type == "emergency_generation":
         payment, section = payment * emergency_ratio(run, supplier.zone, supplier.month), "III.13.7.2.5.2"
-    return (payment * KW_PER_MW).named("FCA Payment", "$", section, supplier.about)
+    if delay := transmission_delay(run, supplier):
+        given = [delay.premise("Waiting for transmission", "yes", supplier.about)]
+        payment *= _audited_share(supplier, delay)
+    return (payment * KW_PER_MW).named("FCA Payment", "$", section, supplier.about, given=given)
+
+
+def _reductions(supplier: Supplier, payment: Term) -> Term:
+    """Reduced MW go back at the rate that they were paid, so they net to zero."""
+    reduced = supplier.obligations("intermittent_reduction")
+    if not reduced:
+        return NOTHING
+    if not supplier.type.startswith("intermittent") or supplier.mw("fca", "intermittent_reduction").sign < 0:
+        what = "obligations: only an intermittent resource's own fca MW can be reduced; correct"
+        raise lacking(what, supplier.resource)
+    section = "III.13.7.2.3" if supplier.type == "intermittent" else "III.13.7.2.4.2"
+    # Reading: without a price of its own, a reduction falls on all the resource's MW alike.
+    mean_rate = payment / supplier.mw("fca") if supplier.mw("fca").sign else NOTHING
+    mean_rate = mean_rate.named("Rate of the reduced MW", "$/kW-month", section, supplier.about)
+    return total(
+        mw
+        * (
+            mean_rate
+            if entry.fact.price is None
+            else entry.number("price", "Rate of the reduced MW", entry.fact.id)
+        )
+        for mw, entry in reduced
+    )
+
+
+def _audited_share(supplier: Supplier, delay: Entry[TransmissionDelay]) -> Term:
+    """The part of its cleared MW for which a unit that waits for transmission is paid."""
+    cleared_mw = supplier.mw("fca")
+    if delay.fact.audited_mw is None or cleared_mw.sign <= 0:
+        return least(0)
+    paid_mw = least(supplier.cso_mw, delay.number("audited_mw", "Audited MW", supplier.about), cleared_mw)
+    return (paid_mw / cleared_mw).named("Share paid on the audit", "", "III.13.7.1.1.3(i)", supplier.about)
 
 
 def _trades(supplier: Supplier, source: str) -> Term:

@@ -22,7 +22,8 @@ from projections.core.terms import (
     total,
 )
 from projections.isone import codes
-from projections.isone.availability import available_mw, event_score, events_faced
+from projections.isone.availability.hours import available_mw, events_faced
+from projections.isone.availability.scores import event_score
 from projections.isone.per import per_adjustment
 from projections.isone.prices import penalty_price
 from projections.isone.shortage_events import ShortageEvent
@@ -143,8 +144,8 @@ def _outage_caps(run: Run, resource: Supplier, event: ShortageEvent, taken: list
         if minutes_in(outage.end - outage.start) > (longest * MINUTES_PER_HOUR).value:
             continue
         months = _in_months(run, resource, (first, last))
-        mean = total(each(lambda month: annualized_payment(run, month), months)) / 2
-        limit = run.number("penalty.monthly_cap", event.day) * mean / MONTHS_PER_YEAR
+        average = total(each(lambda month: annualized_payment(run, month), months)) / 2
+        limit = run.number("penalty.monthly_cap", event.day) * average / MONTHS_PER_YEAR
         words = f"{clock_time(outage.start)} to {clock_time(outage.end)}"
         given: list[Node] = [entry.premise("Outage", words, outage.id), longest]
         earlier = [

@@ -8,6 +8,7 @@ from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import NOTHING, Quantity, Term, greatest, least, total
 from projections.isone import codes
+from projections.isone.delays import transmission_delay
 from projections.isone.monthly_per import MonthlyPer, monthly_per
 from projections.isone.payments import fca_payment
 from projections.isone.prices import reference_price
@@ -42,6 +43,8 @@ def average_per(run: Run, zone: Zone, month: Month) -> AveragePer:
 def _per_cso(run: Run, supplier: Supplier) -> Quantity:
     """NOTHING where PER can take nothing from the resource, which then needs no prices."""
     if supplier.type in DEMAND_TYPES or not run.is_on("per.enabled", supplier.month.first_day):
+        return NOTHING
+    if transmission_delay(run, supplier):
         return NOTHING
     mw = greatest(0, supplier.cso_mw - supplier.mw("self_supply"))
     if not mw.value or not unless_lacking(lambda: _per_cap(run, supplier).sign > 0):

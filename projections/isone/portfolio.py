@@ -1,6 +1,6 @@
 """Whose a portfolio is. Its trades name other participants too, and their lines would be incomplete."""
 
-from events import Ctr, Hqicc, LoadBilateral, PeakContribution, Resource, SelfSupplyCredit
+from events import Ctr, Hqicc, LoadBilateral, NetworkLoad, PeakContribution, Resource, SelfSupplyCredit
 from events.calendar import Month
 from projections.core.run import Run, once
 
@@ -15,6 +15,7 @@ def _holders(run: Run) -> set[str]:
             run.facts.ever(PeakContribution),
             run.facts.ever(Hqicc),
             run.facts.ever(Ctr),
+            run.facts.ever(NetworkLoad),
             run.facts.ever(SelfSupplyCredit),
         )
         for entry in entries

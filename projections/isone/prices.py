@@ -17,7 +17,7 @@ _COLUMN_NAMES = {
 
 
 @once
-def _result(run: Run, zone: Zone) -> Entry[AuctionResult]:
+def auction_result(run: Run, zone: Zone) -> Entry[AuctionResult]:
     for entry in run.facts.during(AuctionResult, zone.period.first_month):
         if entry.fact.capacity_zone == zone.name:
             return entry
@@ -25,34 +25,32 @@ def _result(run: Run, zone: Zone) -> Entry[AuctionResult]:
 
 
 @once
-def _price(run: Run, zone: Zone, column: str) -> Quantity:
-    return _result(run, zone).number(column, _COLUMN_NAMES[column], f"{zone.name}, {zone.period}")
+def auction_price(run: Run, zone: Zone, column: str) -> Quantity:
+    return auction_result(run, zone).number(column, _COLUMN_NAMES[column], f"{zone.name}, {zone.period}")
 
 
 @once
 def _condition(run: Run, zone: Zone) -> Premise:
-    result = _result(run, zone)
+    result = auction_result(run, zone)
     return result.premise("Auction condition", result.fact.condition, f"{zone.name}, {zone.period}")
 
 
 def _adjusted_clearing_price(run: Run, zone: Zone) -> Quantity:
-    prorated = _result(run, zone).fact.prorated_price is not None
-    return _price(run, zone, "prorated_price" if prorated else "clearing_price")
+    prorated = auction_result(run, zone).fact.prorated_price is not None
+    return auction_price(run, zone, "prorated_price" if prorated else "clearing_price")
 
 
-def payment_rate(run: Run, zone: Zone, obligation: Entry[Obligation]) -> Quantity:
-    """The rate of an `fca` obligation."""
+def zone_payment_rate(run: Run, zone: Zone, obligation: Entry[Obligation], status: str | None) -> Quantity:
+    """What the zone's auction pays a resource of that status."""
     fact = obligation.fact
-    if fact.price is not None:
-        return obligation.number("price", "Payment rate", f"obligation {fact.id}")
-    result = _result(run, zone).fact
+    result = auction_result(run, zone).fact
     if result.condition == "normal":
         rate = _adjusted_clearing_price(run, zone)
         return rate.named("Payment rate", "$/kW-month", "III.13.2.7.3", zone.name, given=[zone.definition])
-    if fact.status is None:
+    if status is None:
         what = f"obligations: {zone.name} had {result.condition} in {zone.period}"
         raise lacking(f"{what}; supply the status (existing or new) of", fact.id)
-    if fact.status == "existing":
+    if status == "existing":
         column = "existing_rate"
     elif result.new_rate is not None:
         column = "new_rate"
@@ -62,8 +60,10 @@ def payment_rate(run: Run, zone: Zone, obligation: Entry[Obligation]) -> Quantit
         raise lacking(
             f"auction_results: supply the new_rate (the starting price) of {zone.period} for", zone.name
         )
-    given = [_condition(run, zone), obligation.premise("Status", fact.status), zone.definition]
-    return _price(run, zone, column).named("Payment rate", "$/kW-month", "III.13.2.8", zone.name, given=given)
+    given = [_condition(run, zone), obligation.premise("Status", status), zone.definition]
+    return auction_price(run, zone, column).named(
+        "Payment rate", "$/kW-month", "III.13.2.8", zone.name, given=given
+    )
 
 
 @once
@@ -71,15 +71,15 @@ def reference_price(run: Run, zone: Zone) -> Quantity:
     """The price behind the PER cap, penalties and CTRs. The tariff spells it out each time, with no name."""
     price: Term = _adjusted_clearing_price(run, zone)
     section, given = "III.13.2.7.3(b)", [zone.definition]
-    if _result(run, zone).fact.condition != "normal":
-        price = least(_price(run, zone, "clearing_price"), _price(run, zone, "existing_rate"))
+    if auction_result(run, zone).fact.condition != "normal":
+        price = least(auction_price(run, zone, "clearing_price"), auction_price(run, zone, "existing_rate"))
         section, given = "III.13.2.8", [_condition(run, zone), *given]
     return price.named("Reference price", "$/kW-month", section, f"{zone.name}, {zone.period}", given=given)
 
 
 @once
 def penalty_price(run: Run, zone: Zone, month: Month) -> Quantity:
-    if zone.is_import_constrained and _result(run, zone).fact.condition == "inadequate_supply":
+    if zone.is_import_constrained and auction_result(run, zone).fact.condition == "inadequate_supply":
         price = run.number("penalty.inadequate_supply_price", month.first_day)
         given = [_condition(run, zone), zone.definition]
         return price.named("Penalty price", "$/kW-month", "III.13.2.8.1.1(d)", zone.name, given=given)

@@ -18,6 +18,12 @@ FIGURES = {
     "available_mw": ("available MW in the zone", "MW"),
     "ctr_fund_balance": ("balance of the CTR fund", "$"),
     "ctr_fund_mw": ("total CTR fund weight", "MW"),
+    "demand_penalties": ("demand penalties in the zone", "$"),
+    "demand_incentives": ("demand incentives in the zone", "$"),
+    "reliability_cost": ("reliability cost of the region", "$"),
+    "network_load": ("Regional Network Load", "MW"),
+    "import_penalties": ("zone's share of import penalties", "$"),
+    "load_obligation": ("zone's Capacity Load Obligation", "MW"),
     "emergency_ratio": ("emergency ratio", ""),
 }
 

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from events import Hqicc, PeakContribution
+from events import Hqicc, PeakAdjustment, PeakContribution
 from events.calendar import Month
 from projections.core.facts import Entry
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once
-from projections.core.terms import Quantity, Term, total
+from projections.core.terms import Quantity, Term, greatest, total
 from projections.isone.published import published
 from projections.isone.suppliers import holdings
 from projections.isone.zones import Zone, zones
@@ -25,6 +25,8 @@ class _Peak:
     year: int
     lag: Quantity
     entries: list[Entry[PeakContribution]]
+    # By participant and load zone.
+    adjustments: dict[tuple[str, str], list[Entry[PeakAdjustment]]]
 
 
 @dataclass(frozen=True)
@@ -41,10 +43,21 @@ def _peak(run: Run, month: Month, lag_key: str) -> _Peak:
     in_force = {(e.fact.participant, e.fact.load_zone): e for e in entries if _effective(e) <= month}
     if not run.portfolio and not any(entry.fact.mw for entry in in_force.values()):
         raise lacking("peak_contributions: supply the contributions to the peak of", year)
-    return _Peak(year, lag, [in_force[key] for key in sorted(in_force)])
+    listed = sorted(run.facts.during(PeakAdjustment, Month(f"{year}-01")), key=_effective)
+    assets = {
+        (e.fact.participant, e.fact.load_zone, e.fact.asset): e for e in listed if _effective(e) <= month
+    }
+    adjustments = defaultdict(list)
+    for (participant, load_zone, asset), entry in assets.items():
+        if entry.fact.mw and (participant, load_zone) not in in_force:
+            raise lacking(
+                f"peak_contributions: supply the contribution of {year} that holds the asset", asset
+            )
+        adjustments[participant, load_zone].append(entry)
+    return _Peak(year, lag, [in_force[key] for key in sorted(in_force)], dict(adjustments))
 
 
-def _effective(entry: Entry[PeakContribution]) -> str:
+def _effective(entry: Entry[PeakContribution] | Entry[PeakAdjustment]) -> str:
     return entry.fact.effective_from or ""
 
 
@@ -54,8 +67,29 @@ def _contributions(peak: _Peak, zone: Zone) -> dict[str, list[Quantity]]:
         fact = entry.fact
         if fact.load_zone in zone.load_zones:
             about = f"{fact.participant} in {fact.load_zone}, {peak.year}"
-            parts[fact.participant].append(entry.number("mw", "Peak contribution", about))
+            mw = entry.number("mw", "Peak contribution", about)
+            if assets := peak.adjustments.get((fact.participant, fact.load_zone)):
+                mw = (mw - total(map(_not_counted, assets))).named(
+                    "Adjusted peak contribution", "MW", _SECTION, about
+                )
+                if mw.sign < 0:
+                    raise lacking(
+                        "peak_adjustments: they exceed the peak contribution; correct those of", about
+                    )
+            parts[fact.participant].append(mw)
     return parts
+
+
+def _not_counted(asset: Entry[PeakAdjustment]) -> Quantity:
+    name = asset.fact.asset
+    mw: Term = asset.number("mw", "Asset's load at the peak", name)
+    section = _SECTION
+    if asset.fact.kind == "dispatchable":
+        limit_mw = asset.number("nominated_limit_mw", "Nominated Consumption Limit", name)
+        mw, section = greatest(0, mw - limit_mw), "III.13.7.3.1.3"
+    return mw.named(
+        "Load not counted", "MW", section, name, given=[asset.premise("Kind of load", asset.fact.kind, name)]
+    )
 
 
 @once

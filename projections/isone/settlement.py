@@ -7,14 +7,21 @@ from events.calendar import YEARS, Month
 from projections.core.missing import Gap, GapError, each, lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line, Statement, close, statement_of
-from projections.isone.coverage import era_warnings, refuse_demand_resources, refuse_unbuilt_provisions
+from projections.isone.coverage import check_bilaterals, era_warnings
 from projections.isone.credits import credit_lines
 from projections.isone.ctr import ctr_lines
+from projections.isone.delays import check_delays
+from projections.isone.demand.energy import energy_lines
+from projections.isone.demand.variances import variance_lines
+from projections.isone.exports import export_lines
+from projections.isone.import_credits import import_credit_lines
+from projections.isone.import_penalties import import_penalty_lines
 from projections.isone.load import load_lines
 from projections.isone.payments import payment_lines
 from projections.isone.penalties import check_outage_resources, penalty_lines
 from projections.isone.per import per_lines, per_warnings
 from projections.isone.portfolio import portfolio_warnings
+from projections.isone.reliability import reliability_lines, reliability_warnings
 from projections.isone.requirements import check_peaks, peak_warnings
 from projections.isone.shortage_triggers import check_shortage_zones
 from projections.isone.suppliers import holdings
@@ -28,14 +35,20 @@ def _check_shortages(run: Run, month: Month) -> None:
 
 # Each runs even if another lacks data, so that one attempt lists everything to supply.
 _STEPS: tuple[Callable[[Run, Month], list[Line] | None], ...] = (
-    refuse_unbuilt_provisions,
-    refuse_demand_resources,
+    check_bilaterals,
+    check_delays,
     _check_shortages,
     check_peaks,
     payment_lines,
     per_lines,
     penalty_lines,
     credit_lines,
+    variance_lines,
+    energy_lines,
+    export_lines,
+    import_penalty_lines,
+    import_credit_lines,
+    reliability_lines,
     load_lines,
     ctr_lines,
 )
@@ -61,7 +74,7 @@ def _whole_market(run: Run, month: Month) -> Statement:
 def _portfolio(run: Run, month: Month) -> Statement:
     lines = _lines(run, month)
     warnings = [*era_warnings(month), *portfolio_warnings(run, month), *per_warnings(run, month)]
-    warnings += peak_warnings(run, month)
+    warnings += peak_warnings(run, month) + reliability_warnings(run, month)
     if not lines:
         warnings.append("The portfolio has no obligation, load or right in this month.")
     return statement_of(month, lines, warnings)

@@ -13,14 +13,20 @@ from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
 from projections.core.statement import Code, Line
-from projections.core.terms import Premise, Quantity, Term, total
+from projections.core.terms import Node, Premise, Quantity, Term, total
 from projections.isone.zones import Zone, zone_holding
 
 R = TypeVar("R")
 
 # These answer for their monthly reduction (III.13.7.2.7.5), in place of PER and availability.
 DEMAND_TYPES = frozenset({"on_peak", "seasonal_peak", "real_time_demand_response", "emergency_generation"})
-_MW_NAMES = {"fca": "FCA MW", "self_supply": "Self-supplied MW", "reconfiguration": "Reconfiguration MW"}
+_MW_NAMES = {
+    "fca": "FCA MW",
+    "self_supply": "Self-supplied MW",
+    "reconfiguration": "Reconfiguration MW",
+    "intermittent_reduction": "Reduced MW",
+}
+PAID_SOURCES = ("fca", "intermittent_reduction", "reconfiguration")
 
 
 class Held(NamedTuple):
@@ -33,7 +39,7 @@ class Held(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Supplier:
-    """A resource with obligations in a month, as it stood on the month's first day."""
+    """A resource in a month, as it stood on the month's first day."""
 
     resource: str
     month: Month
@@ -44,6 +50,7 @@ class Supplier:
     held: tuple[Held, ...]
     cso_mw: Quantity
     registration: Premise
+    entry: Entry[Resource]
 
     @property
     def about(self) -> str:
@@ -57,7 +64,7 @@ class Supplier:
             (held.mw, cast("Entry[Obligation]", held.entry)) for held in self.held if held.source == source
         ]
 
-    def post(self, code: Code, amount: Term, *given: Premise, note: str = "") -> Line:
+    def post(self, code: Code, amount: Term, *given: Node, note: str = "") -> Line:
         return code.post(
             self.participant, self.resource, amount, given=(*given, self.registration), note=note
         )
@@ -87,12 +94,15 @@ def _registry(run: Run, month: Month) -> dict[str, Entry[Resource]]:
     return {entry.fact.resource: entry for entry in entries if effective(entry) <= month.first_day}
 
 
-@once
 def supplier(run: Run, month: Month, resource: str) -> Supplier | None:
     """The resource in that month, or None if no obligation covers it."""
-    held = holdings(run, month).get(resource)
-    if not held:
-        return None
+    return registered(run, month, resource) if resource in holdings(run, month) else None
+
+
+@once
+def registered(run: Run, month: Month, resource: str) -> Supplier:
+    """The resource in that month, with or without obligations."""
+    held = holdings(run, month).get(resource, [])
     entry = _registry(run, month).get(resource)
     if entry is None:
         raise lacking(f"resources: supply a row in force on {month.first_day} for", resource)
@@ -106,8 +116,25 @@ def supplier(run: Run, month: Month, resource: str) -> Supplier | None:
         "Resource", f"{fact.participant}'s {fact.type} in {fact.load_zone}", resource
     )
     return Supplier(
-        resource, month, fact.type, fact.participant, fact.load_zone, zone, tuple(held), cso_mw, registration
+        resource,
+        month,
+        fact.type,
+        fact.participant,
+        fact.load_zone,
+        zone,
+        tuple(held),
+        cso_mw,
+        registration,
+        entry,
     )
+
+
+def of_type(run: Run, month: Month, resource: str, table: str, *types: str) -> Supplier:
+    """The resource that a row of the table names. A row for another type would be lost in silence."""
+    found = registered(run, month, resource)
+    if found.type not in types:
+        raise lacking(f"{table}: expected only resources of type {' or '.join(types)}; correct", resource)
+    return found
 
 
 def for_suppliers(run: Run, month: Month, compute: Callable[[Supplier], R | None]) -> list[R]:

@@ -7,16 +7,20 @@ from decimal import Decimal
 from events import SelfSupplyCredit
 from events.calendar import Month
 from events.fields import plain
+from events.locations import LOAD_ZONES
 from projections.core.missing import GapError
 from projections.core.money import CENT, EXACT, rounded
 from projections.core.run import Run
 from projections.core.terms import Term
 from projections.isone.credits import penalty_pool
 from projections.isone.ctr import fund_pool
-from projections.isone.load import net_regional_clearing_price
+from projections.isone.demand.variances import incentive_pool
+from projections.isone.import_credits import credit_pool
+from projections.isone.load import net_regional_clearing_price, total_load_obligation
 from projections.isone.monthly_per import monthly_per
 from projections.isone.payments import emergency_ratio
 from projections.isone.published import FIGURES, figures
+from projections.isone.reliability import region_pool
 from projections.isone.requirements import participant_peak, zone_requirement
 from projections.isone.zones import Zone, zones
 
@@ -35,6 +39,10 @@ _OWN_FIGURES: dict[str, Figure] = {
         None if zone.is_rest_of_pool else fund_pool(run, zone, month).total_weight
     ),
     "emergency_ratio": emergency_ratio,
+    "demand_penalties": lambda run, zone, month: incentive_pool(run, zone, month).amount,
+    "demand_incentives": lambda run, zone, month: incentive_pool(run, zone, month).total_weight,
+    "import_penalties": lambda run, zone, month: credit_pool(run, zone, month).amount,
+    "load_obligation": total_load_obligation,
 }
 # Quantities that a participant holds only a part of, and the part below which a ledger is no whole market.
 _MARKET_SIZE = ("capacity_requirement", "peak_contribution")
@@ -45,12 +53,20 @@ _COARSEST_STEP, _FINEST_STEP = Decimal("0.001"), Decimal("1e-9")
 
 def own_figures(run: Run, month: Month) -> dict[tuple[str, str], Decimal]:
     """By zone and name."""
-    return {
+    found = {
         (zone.name, name): figure.value
         for zone in zones(run, month.period)
         for name, compute in _OWN_FIGURES.items()
         if (figure := compute(run, zone, month)) is not None
     }
+    for region in LOAD_ZONES:
+        pool = region_pool(run, region, month)
+        if pool.amount.sign or pool.total_weight.sign:
+            found |= {
+                (region, "reliability_cost"): (-pool.amount).value,
+                (region, "network_load"): pool.total_weight.value,
+            }
+    return found
 
 
 def looks_like_portfolio(run: Run, month: Month) -> bool:

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from events.calendar import Month
 from projections.core.report import Report
 from projections.core.run import Run
+from projections.isone.show.annual_scores import annual_scores_table
 from projections.isone.show.per import per_table
 from projections.isone.show.performance import penalties_table, shortages_table
-from projections.isone.show.supply import obligations_table
+from projections.isone.show.supply import demand_table, obligations_table
 from projections.isone.show.zones import load_obligations_table, published_table, zones_table
 
 DETERMINANTS: dict[str, Callable[[Run, list[Month]], Report]] = {
@@ -18,4 +19,6 @@ DETERMINANTS: dict[str, Callable[[Run, list[Month]], Report]] = {
     "load-obligations": load_obligations_table,
     "penalties": penalties_table,
     "published": published_table,
+    "demand": demand_table,
+    "annual-scores": annual_scores_table,
 }

@@ -9,7 +9,7 @@ from projections.core.missing import both, each
 from projections.core.report import Report, Row
 from projections.core.run import Run
 from projections.core.terms import Term
-from projections.isone.availability import event_score
+from projections.isone.availability.scores import event_score
 from projections.isone.penalties import penalties, penalty_factor
 from projections.isone.shortage_events import ShortageEvent, all_events
 from projections.isone.shortage_triggers import check_shortage_zones, stretches
@@ -25,7 +25,14 @@ def _listing(span: Span, minutes: Term, factor: Term | None, why_not: str) -> tu
     ids = " ".join(row.fact.id for row in span.rows)
     triggers = " ".join(dict.fromkeys(row.fact.trigger for row in span.rows))
     when = clock_time(span.start), clock_time(span.end), figure(minutes)
-    return span.start, (*when, ids, triggers, "no" if why_not else "yes", figure(factor) if factor else None, why_not)
+    return span.start, (
+        *when,
+        ids,
+        triggers,
+        "no" if why_not else "yes",
+        figure(factor) if factor else None,
+        why_not,
+    )
 
 
 def _event_listing(run: Run, event: ShortageEvent, month: Month) -> tuple[datetime, Row]:

@@ -1,15 +1,16 @@
-"""`show obligations`."""
+"""`show obligations` and `demand`."""
 
 from events.calendar import Month
 from projections.core.missing import each
 from projections.core.report import Report, Row
 from projections.core.run import Run
+from projections.isone.demand.variances import variance
 from projections.isone.show.cells import figure
-from projections.isone.suppliers import suppliers
+from projections.isone.suppliers import Supplier, for_suppliers, suppliers
 
 
 def obligations_table(run: Run, months: list[Month]) -> Report:
-    sources = ("fca", "self_supply", "reconfiguration", "bilateral")
+    sources = ("fca", "self_supply", "reconfiguration", "bilateral", "intermittent_reduction")
     rows: list[Row] = [
         (
             s.month,
@@ -33,3 +34,22 @@ def obligations_table(run: Run, months: list[Month]) -> Report:
         "cso_mw",
     )
     return Report(columns, rows)
+
+
+def demand_table(run: Run, months: list[Month]) -> Report:
+    def row(found: Supplier) -> Row | None:
+        if (own := variance(run, found)) is None:
+            return None
+        quantities = own.reduction_mw, own.capacity_value_mw, found.cso_mw, own.mw
+        return (
+            found.month,
+            found.resource,
+            found.participant,
+            found.type,
+            found.zone.name,
+            *map(figure, quantities),
+        )
+
+    rows = [own for found in each(lambda month: for_suppliers(run, month, row), months) for own in found]
+    columns = ("month", "resource", "participant", "type", "capacity_zone")
+    return Report((*columns, "reduction_mw", "capacity_value_mw", "cso_mw", "variance_mw"), rows)

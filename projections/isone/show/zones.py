@@ -12,8 +12,8 @@ from projections.core.report import Report, Row
 from projections.core.run import Run
 from projections.core.statement import warnings_of
 from projections.core.terms import NOTHING
-from projections.isone.ctr import fund_pool, fund_portion, total_load_obligation
-from projections.isone.load import load_obligations, zone_cost
+from projections.isone.ctr import fund_pool, fund_portion
+from projections.isone.load import load_obligations, total_load_obligation, zone_cost
 from projections.isone.prices import penalty_price, reference_price
 from projections.isone.requirements import participant_requirements, zone_requirement
 from projections.isone.settlement import settle

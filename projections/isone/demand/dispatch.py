@@ -1,0 +1,85 @@
+"""Hourly performance of dispatched demand resources (III.13.7.1.5.7.3, III.13.7.1.5.8.3)."""
+
+from collections import defaultdict
+
+from events import DemandHour
+from events.calendar import Hour, Month
+from projections.core.facts import HourEntry
+from projections.core.missing import each, lacking
+from projections.core.run import Run, once
+from projections.core.terms import Node, Quantity, Term, least, total
+from projections.isone.demand.factors import uplift
+from projections.isone.suppliers import DEMAND_TYPES, Supplier, of_type
+from projections.isone.units import MINUTES_PER_HOUR
+
+DISPATCHED_TYPES = {"real_time_demand_response": "III.13.7.1.5.7", "emergency_generation": "III.13.7.1.5.8"}
+
+
+@once
+def demand_hours(run: Run, month: Month) -> dict[Supplier, list[HourEntry]]:
+    rows = run.facts.hours(DemandHour, month)
+    resources = each(lambda name: of_type(run, month, name, DemandHour.table, *sorted(DEMAND_TYPES)), rows)
+    return dict(zip(resources, rows.values(), strict=True))
+
+
+@once
+def event_hours(run: Run, supplier: Supplier) -> dict[Hour, HourEntry]:
+    rows = demand_hours(run, supplier.month).get(supplier, ())
+    return {row.hour: row for row in rows if row.text("kind") != "audit"}
+
+
+@once
+def _deviation(run: Run, supplier: Supplier, hour: Hour) -> Quantity:
+    row = event_hours(run, supplier)[hour]
+    expected_mw: Term = row.needed("dispatch_mw", "Dispatch Instruction")
+    if Hour(hour.day, hour.elapsed - 1) not in event_hours(run, supplier):
+        # Reading: nothing is expected in the minutes allowed for reaching the instruction.
+        expected_mw *= 1 - run.number("demand.ramp_minutes", hour.day) / MINUTES_PER_HOUR
+    deviation = row.number("reduction_mw", "Load reduction or output") - expected_mw
+    return deviation.named("Hourly deviation", "MW", f"{DISPATCHED_TYPES[supplier.type]}.3.1", row.about)
+
+
+def _netting_zone(run: Run, supplier: Supplier, hour: Hour) -> str:
+    if run.choice("demand.netting_zone", hour.day).value == "load_zone":
+        return supplier.load_zone
+    if supplier.entry.fact.dispatch_zone is None:
+        raise lacking("resources: supply the dispatch_zone of", supplier.resource)
+    return supplier.entry.fact.dispatch_zone
+
+
+@once
+def _netting_ratio(run: Run, zone: str, hour: Hour) -> Quantity:
+    """Over-performance counts only as far as others in the zone fell short."""
+    everyone = demand_hours(run, Month.of(hour.day))
+    dispatched = [
+        found for found in everyone if found.type in DISPATCHED_TYPES and hour in event_hours(run, found)
+    ]
+    by_sign = defaultdict(list)
+    given: list[Node] = [run.choice("demand.netting_zone", hour.day)]
+    for found, place in zip(
+        dispatched, each(lambda found: _netting_zone(run, found, hour), dispatched), strict=True
+    ):
+        if place == zone:
+            deviation = _deviation(run, found, hour)
+            by_sign[deviation.sign].append(deviation)
+            given.append(found.registration)
+    section, about = "III.13.7.1.5.7.3.1", f"{zone}, {hour}"
+    short_mw = (-total(by_sign[-1])).named("Total negative deviations", "MW", section, about)
+    over_mw = total(by_sign[1]).named("Total positive deviations", "MW", section, about)
+    return least(1, short_mw / over_mw).named("Deviation ratio", "", section, about, given=[*given, over_mw])
+
+
+def performance_value(run: Run, supplier: Supplier, hour: Hour) -> Quantity:
+    row = event_hours(run, supplier)[hour]
+    deviation: Term = _deviation(run, supplier, hour)
+    if deviation.sign > 0:
+        if run.portfolio:
+            deviation *= row.needed("deviation_ratio", "Published deviation ratio")
+        else:
+            deviation *= _netting_ratio(run, _netting_zone(run, supplier, hour), hour)
+    value = (
+        supplier.cso_mw
+        / uplift(run, supplier)
+        * (1 + deviation / row.needed("dispatch_mw", "Dispatch Instruction"))
+    )
+    return value.named("Hourly performance value", "MW", f"{DISPATCHED_TYPES[supplier.type]}.3", row.about)

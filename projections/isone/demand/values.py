@@ -1,0 +1,135 @@
+"""Demand Reduction Values, monthly and seasonal (III.13.7.1.5.4 to III.13.7.1.5.8)."""
+
+from dataclasses import dataclass
+
+from events import DemandAudit, DemandValue
+from events.calendar import Month
+from projections.core.facts import Entry
+from projections.core.missing import each, lacking
+from projections.core.run import Run, once
+from projections.core.terms import NOTHING, Node, Quantity, Term, least, mean, total
+from projections.isone.demand.dispatch import DISPATCHED_TYPES, demand_hours, event_hours, performance_value
+from projections.isone.suppliers import Supplier
+
+_SECTIONS = {"on_peak": "III.13.7.1.5.4", "seasonal_peak": "III.13.7.1.5.5", **DISPATCHED_TYPES}
+_SUMMER, _WINTER = (6, 7, 8), (12, 1)
+
+
+@dataclass(frozen=True)
+class Value:
+    mw: Quantity
+    # The part of it that is output beyond the customer's load, and earns no uplift.
+    net_supply_mw: Quantity
+
+
+@dataclass(frozen=True)
+class _Resource:
+    name: str
+    type: str
+
+    def value(self, month: Month, mw: Term, net_supply_mw: Term, *given: Node, part: str = "") -> Value:
+        about = f"{self.name}, {month}"
+        name = "Seasonal Demand Reduction Value" if part else "Demand Reduction Value"
+        return Value(
+            mw.named(name, "MW", _SECTIONS[self.type] + part, about, given=given),
+            net_supply_mw.named(
+                "Seasonal net supply" if part else "Net supply", "MW", "III.13.7.1.5.2", about
+            ),
+        )
+
+    def mean_of(self, month: Month, values: list[Value], part: str = "") -> Value:
+        return self.value(
+            month, mean([v.mw for v in values]), mean([v.net_supply_mw for v in values]), part=part
+        )
+
+
+@once
+def _given(run: Run, month: Month) -> dict[str, Entry[DemandValue]]:
+    return {entry.fact.resource: entry for entry in run.facts.during(DemandValue, month)}
+
+
+@once
+def _audits(run: Run, month: Month) -> dict[str, Entry[DemandAudit]]:
+    return {entry.fact.resource: entry for entry in run.facts.during(DemandAudit, month)}
+
+
+@once
+def _measured(run: Run, resource: _Resource, month: Month) -> Value | None:
+    """The month's own value: the figure in `demand_values`, else that of its hours."""
+    if entry := _given(run, month).get(resource.name):
+        about = f"{resource.name}, {month}"
+        net_supply_mw = entry.number("net_supply_mw", "Net supply", about)
+        return Value(entry.number("reduction_mw", "Monthly reduction", about), net_supply_mw)
+    then = next((found for found in demand_hours(run, month) if found.resource == resource.name), None)
+    if then is None or not event_hours(run, then):
+        return None
+    rows = event_hours(run, then)
+    reductions = [row.number("reduction_mw", "Load reduction or output") for row in rows.values()]
+    supplied = [row.number("net_supply_mw", "Hourly net supply") for row in rows.values()]
+    if then.type not in DISPATCHED_TYPES:
+        return resource.value(month, mean(reductions), mean(supplied))
+    if not then.cso_mw.sign:
+        raise lacking(
+            f"demand_values: with no CSO its hours give no value; supply that of {month} for", resource.name
+        )
+    mw = mean(each(lambda hour: performance_value(run, then, hour), rows))
+    mw = mw.named("Mean performance value", "MW", _SECTIONS[then.type], then.about)
+    # Reading: net supply has the same share of the value as it had of the reductions.
+    has_share = total(supplied).sign and total(reductions).sign > 0
+    return resource.value(
+        month, mw, mw * least(1, total(supplied) / total(reductions)) if has_share else NOTHING
+    )
+
+
+def _seasonal(run: Run, resource: _Resource, month: Month, season: tuple[int, ...]) -> Value:
+    """The mean of the season's latest months before this one."""
+    months = [past for past in month.plus(-12).through(month.plus(-1)) if past.number in season]
+    values = each(lambda past: _monthly(run, resource, past), months)
+    return resource.mean_of(month, values, ".1" if season == _SUMMER else ".2")
+
+
+@once
+def _monthly(run: Run, resource: _Resource, month: Month) -> Value:
+    """For June, July, August, December and January."""
+    if own := _measured(run, resource, month):
+        return own
+    audit, about = _audits(run, month).get(resource.name), f"{resource.name}, {month}"
+    # Only a row of audits says that the month had no hours. Without one, they may just be missing.
+    if audit is None or resource.type == "on_peak":
+        others = "its demand_hours" if resource.type == "on_peak" else "its demand_hours or demand_audits"
+        raise lacking(f"demand_values: supply the reduction of {resource.name} (or {others}) for", month)
+    no_hours = audit.premise("Event or peak hours", "none", about)
+    season = _SUMMER if month.number in _SUMMER else _WINTER
+    opens_season = month.number == season[0]
+    if not opens_season:
+        if before := _measured(run, resource, month.plus(-1)):
+            return resource.value(month, before.mw, before.net_supply_mw, no_hours)
+        if resource.name not in _audits(run, month.plus(-1)):
+            _monthly(run, resource, month.plus(-1))
+    if resource.type == "seasonal_peak":
+        so_far = month.plus(-season.index(month.number)).through(month)
+        results = (_audits(run, past).get(resource.name) for past in reversed(so_far))
+        audit = next(
+            (entry for entry in results if entry and entry.fact.seasonal_audit_mw is not None), audit
+        )
+        if opens_season and audit.fact.seasonal_audit_mw is None:
+            earlier = _seasonal(run, resource, month, season)
+            return resource.value(month, earlier.mw, earlier.net_supply_mw, no_hours)
+    elif not opens_season or audit.fact.seasonal_audit_mw is None:
+        return resource.value(
+            month, audit.needed("asset_audits_mw", "Assets' audit values", about), NOTHING, no_hours
+        )
+    return resource.value(
+        month, audit.needed("seasonal_audit_mw", "Seasonal audit", about), NOTHING, no_hours
+    )
+
+
+def reduction_value(run: Run, supplier: Supplier) -> Value:
+    resource, month = _Resource(supplier.resource, supplier.type), supplier.month
+    if month.number in (*_SUMMER, *_WINTER):
+        return _monthly(run, resource, month)
+    own = _measured(run, resource, month) if supplier.type in DISPATCHED_TYPES else None
+    if own and supplier.type == "emergency_generation":
+        return own
+    seasonal = _seasonal(run, resource, month, _WINTER if month.number in (2, 3) else _SUMMER)
+    return resource.mean_of(month, [seasonal, own]) if own else seasonal
