@@ -12,7 +12,7 @@ from pathlib import Path
 from events.calendar import Month, hour_endings
 from ledger import Ledger
 
-PERIODS = ("2012-13", "2013-14", "2016-17", "2017-18", "2018-19", "2019-20")
+PERIODS = [f"{year}-{year - 1999}" for year in range(2010, 2020)]
 OBLIGATIONS = "id,resource,source,first_month,last_month,mw"
 
 
@@ -20,7 +20,7 @@ def table(header, *rows):
     return "\n".join([header, *rows]) + "\n"
 
 
-def monthly_per(zones=("ROP", "CT", "ME"), first="2011-06", last="2020-05", **rents):
+def monthly_per(zones=("ROP", "CT", "ME"), first="2009-06", last="2020-05", **rents):
     """Published figures: zero, but for those given as m2016_01="1.2"."""
     months = Month(first).through(Month(last))
     rows = (
@@ -40,7 +40,7 @@ def hourly(header, subjects, days, usual, **unusual):
     return table(header, *rows)
 
 
-def peaks(*rows, years=range(2010, 2020)):
+def peaks(*rows, years=range(2008, 2020)):
     return table("peak_year,participant,load_zone,mw", *(f"{year},{row}" for year in years for row in rows))
 
 
@@ -118,3 +118,33 @@ def spiked(base=ONE_ZONE, price="1197.736", **tables):
         "periods": table("period,peak_forecast_mw", "2016-17,25000"),
     }
     return market(base, **(usual | tables))
+
+
+def rows(*records):
+    """A table from dicts, which need not share their columns."""
+    columns = list(dict.fromkeys(column for record in records for column in record))
+    return table(
+        ",".join(columns), *(",".join(str(record.get(c, "")) for c in columns) for record in records)
+    )
+
+
+def with_a(**columns):
+    """The default resources, with A's row changed."""
+    a = {"resource": "A", "type": "generator", "load_zone": "NH", "participant": "NORTH"}
+    return rows(
+        a | columns, {"resource": "B", "type": "generator", "load_zone": "VT", "participant": "RIVER"}
+    )
+
+
+def obligations_with_a(*own):
+    """B's 200 MW, and these rows for A."""
+    usual = {"source": "fca", "first_month": "2010-06", "last_month": "2020-05"}
+    mine = ({"id": f"A{n}", "resource": "A", **usual, **row} for n, row in enumerate(own))
+    return rows(*mine, {"id": "B", "resource": "B", **usual, "mw": 200})
+
+
+def explained(ledger, month, code, subject, name, **options):
+    """The value and section of the first quantity of that name. Every leaf must cite its source."""
+    nodes = list(ledger.explain(month, code, subject, **options).walk())
+    assert all(bool(node.inputs) + bool(node.rule) + bool(node.event) == 1 for node in nodes)
+    return next((node.value, node.section) for node in nodes if node.name == name)

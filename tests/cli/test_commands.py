@@ -48,9 +48,9 @@ def test_settle_in_each_format(run, imported):
     )
     assert json.loads(run("settle", "2016-06", "--format", "json").out)[0]["amount"] == "-750000.00"
     table = words(run("settle", "2016-06").out)
-    # Supply, net charge and total: SOUND pays 150 MW × 5 and gets the fund's 100,000.
-    assert ["2016-06", "SOUND", "0.00", "-650,000.00", "-650,000.00"] in table
-    assert ["2016-06", "NORTH", "246,000.00", "0.00", "246,000.00"] in table
+    # Supply, net charge, other and total: SOUND pays 150 MW × 5 and gets the fund's 100,000.
+    assert ["2016-06", "SOUND", "0.00", "-650,000.00", "0.00", "-650,000.00"] in table
+    assert ["2016-06", "NORTH", "246,000.00", "0.00", "0.00", "246,000.00"] in table
 
 
 def test_a_correction_from_start_to_end(run, imported):

@@ -3,6 +3,7 @@ from pathlib import Path
 from events.tables import TABLES
 from ledger.example.files import market_tables
 from ledger.example.shape import Shape
+from ledger.example.supply import fleet
 
 SMALL = ("--resources", 40, "--load-servers", 6)
 
@@ -42,5 +43,6 @@ def test_the_generator_is_seeded_and_takes_other_sizes():
     assert first == tables(1)
     assert first["obligations"] != tables(2)["obligations"]
     assert len(first["resources"]) == 30
+    assert len({unit.type for unit in fleet(Shape())}) == 10
     assert len({row["participant"] for row in first["peak_contributions"]}) == 5
     assert len(first["lmps"]) == 9 * 24 * (31 + 30 + 31)

@@ -6,7 +6,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import events
 from events.tables import TABLES
 from ledger.revising import revised_rules
 from projections.isone.codes import CODES
@@ -55,10 +54,18 @@ def test_the_example_rule_file_is_valid():
     assert len(revised_rules("example.toml", None).revisions) == 2
 
 
-def test_every_table_column_model_and_line_code_is_documented():
-    rows = {row.split("`")[1]: row for row in page("docs/inputs.md").splitlines() if row.startswith("| `")}
+def test_every_table_column_and_line_code_is_documented():
+    rows = {
+        row.split("`")[1]: row
+        for row in (page("docs/provisions.md") + page("docs/inputs.md")).splitlines()
+        if row.startswith("| `")
+    }
     for name, model in TABLES.items():
         assert set(model.model_fields) - {"hour_start"} <= set(re.findall(r"\w+", rows[name])), name
-        assert model.__name__ in events.__all__
-        assert f"`{model.__name__}`" in page("docs/python.md")
     assert all(f"`{code}`" in page("docs/commands.md") for code in CODES)
+
+
+def test_the_table_of_modules_names_real_ones():
+    modules = re.findall(r"`([\w/]+\.py)`", page("docs/provisions.md"))
+    assert len(modules) > 20
+    assert [name for name in modules if not (ROOT / "projections/isone" / name).exists()] == []

@@ -6,6 +6,7 @@ import pytest
 
 from ledger import Ledger
 from ledger.view import months_in
+from projections.core.derivation import derive
 
 
 def assert_same_rows(printed, expected):
@@ -15,7 +16,10 @@ def assert_same_rows(printed, expected):
     assert sorted(rows) == sorted(wanted)
 
 
-@pytest.mark.parametrize(("case", "months"), [("two-zones", "2016-06"), ("every-cap", "2016-06..2018-05")])
+@pytest.mark.parametrize(
+    ("case", "months"),
+    [("two-zones", "2016-06"), ("every-cap", "2016-06..2018-05"), ("every-line", "2016-06..2018-05")],
+)
 def test_made_up_cases(run, shared, case, months):
     run("import", shared / "cases" / case / "input")
     assert_same_rows(
@@ -43,11 +47,10 @@ def test_five_years_of_real_prices(run, shared):
 
 
 @pytest.mark.filterwarnings("ignore::ledger.LedgerWarning")
-def test_every_line_of_a_case_is_explained_down_to_events_and_rules(shared):
-    from projections.core.derivation import derive
-
+@pytest.mark.parametrize("case", ["every-cap", "every-line"])
+def test_every_line_of_a_case_is_explained_down_to_events_and_rules(shared, case):
     ledger = Ledger(":memory:")
-    ledger.import_files(shared / "cases/every-cap/input")
+    ledger.import_files(shared / "cases" / case / "input")
     notes = set()
     for statement in ledger._view({}).statements(months_in("2016-09..2017-06")):
         for line in statement.lines:
@@ -57,10 +60,7 @@ def test_every_line_of_a_case_is_explained_down_to_events_and_rules(shared):
                 notes.add(node.note)
                 assert bool(node.inputs) + bool(node.rule) + bool(node.event) == 1, node
                 assert node.event.row and node.event.file if node.event else node.formula and node.section
-    assert {f"The {scope} cap bound." for scope in ("daily", "monthly", "outage", "period", "PER")} <= notes
-
-
-def test_a_case_that_needs_unbuilt_provisions_is_refused(run, shared):
-    refusal = run("import", shared / "cases/every-line/input", status=2)
-    assert "demand_values" in refusal.err
-    assert "exports" in refusal.err
+    assert (
+        case != "every-cap"
+        or {f"The {scope} cap bound." for scope in ("daily", "monthly", "outage", "period", "PER")} <= notes
+    )

@@ -1,5 +1,7 @@
 """In TWO_ZONES the prices are 3 and 5, the requirements 250 and 150 MW, and CT has 100 paid MW."""
 
+import csv
+
 import pytest
 
 from ledger import LedgerWarning, MissingDataError
@@ -177,3 +179,64 @@ def test_an_export_zones_fund_goes_to_load_everywhere_else():
         200000,
         160000,
     ]
+
+
+ADJUSTMENTS = "peak_year,participant,load_zone,asset,kind,mw,nominated_limit_mw"
+
+
+@pytest.mark.parametrize(
+    ("asset", "hill_mw"),
+    [
+        *((f"{kind},50,", 100) for kind in ("pumping", "station_service", "regulation", "tie_line_losses")),
+        ("dispatchable,80,30", 100),
+        ("dispatchable,80,90", 150),
+    ],
+)
+def test_load_that_is_not_counted_at_the_peak(asset, hill_mw):
+    # HILL's 100 MW become 50, against BAY's 100.
+    ledger = market(
+        peak_contributions=peaks("BAY,NH,100", "HILL,NH,100"),
+        peak_adjustments=table(ADJUSTMENTS, f"2015,HILL,NH,X,{asset}"),
+    )
+    assert load_obligations(ledger) == {("HILL", "ROP"): hill_mw, ("BAY", "ROP"): 300 - hill_mw}
+
+
+@pytest.mark.parametrize(
+    ("row", "message"), [("BAY,NH,X,pumping,251,", "exceed"), ("HILL,NH,X,pumping,1,", "holds the asset: X")]
+)
+def test_an_adjustment_must_be_part_of_a_contribution(row, message):
+    with pytest.raises(MissingDataError, match=message):
+        market(peak_adjustments=table(ADJUSTMENTS, f"2015,{row}")).settle("2016-06")
+
+
+def test_the_tariffs_own_rights_import_as_printed(run, tmp_path):
+    printed = run("rights")
+    assert "printed winter totals" in printed.err
+    ledger = market(
+        TWO_ZONES,
+        ctrs=printed.out,
+        zones=zones("CT,import_constrained,NEMA", "ME,export_constrained,ME VT"),
+        auction_results=results("ROP,3", "CT,5", "ME,2"),
+        resources=TWO_ZONES["resources"].replace("generator,CT", "generator,NEMA"),
+        peak_contributions=peaks("BAY,NH,25", "SOUND,NEMA,370", "PINE,ME,5"),
+    )
+    paid = {
+        (line.participant, line.subject): str(line.amount)
+        for line in ledger.settle("2016-10").query("code == 'ctr_specific'").itertuples()
+    }
+    assert paid["Casco Bay", "ME"] == "325000.00"
+    assert paid["Danvers", "CT"] == "127460.00"
+    # Only its 0.033% of Wyman 4's 608.575 MW: its other rights need an import-constrained zone.
+    assert paid["Vermont Public Power Supply Authority", "ME"] == "200.83"
+
+
+def test_the_rights_are_the_tariffs_totals(run, shared):
+    text = (shared / "tariffs/isone-III.13.7-settlement.txt").read_text()
+    printed = [line.split("\t") for line in text.splitlines() if line.count("%\t") == 8]
+    ours = {
+        row["participant"]: row
+        for row in csv.DictReader(run("rights").out.splitlines())
+        if row["id"].startswith("PPU")
+    }
+    assert len(printed) == len(ours) == 31
+    assert all([ours[row[0]]["mw"], ours[row[0]]["winter_mw"]] == row[9:11] for row in printed)

@@ -1,7 +1,7 @@
 import pytest
 
 from ledger import LedgerWarning, MissingDataError
-from tests.market import OBLIGATIONS, ONE_ZONE, amounts, market, results, table
+from tests.market import OBLIGATIONS, ONE_ZONE, amounts, market, obligations_with_a, results, table, with_a
 
 RESULT = "capacity_zone,clearing_price,prorated_price,condition,existing_rate,new_rate"
 BILATERALS = "id,from_resource,to_resource,first_month,last_month,mw,price"
@@ -101,20 +101,9 @@ def test_emergency_generation_is_scaled_by_the_auctions_mw():
     assert amounts(ledger, "2016-06", "fca_payment") == {"A": "1575000.00", "B": "600000.00"}
 
 
-@pytest.mark.parametrize(
-    ("tables", "message"),
-    [
-        ({"resources": ONE_ZONE["resources"].replace("A,generator", "A,on_peak")}, "III.13.7.2.7.5"),
-        (
-            {"obligations": table(f"{OBLIGATIONS},retained_price", "1,A,fca,2016-06,2017-05,1,9")},
-            "retained_price",
-        ),
-        ({"cso_bilaterals": table(BILATERALS, "1,A,,2016-06,2016-06,1,2")}, "needs both resources"),
-    ],
-)
-def test_what_is_not_built_is_refused(tables, message):
-    with pytest.raises(MissingDataError, match=message):
-        market(**tables).settle("2016-06")
+def test_a_whole_market_needs_both_sides_of_a_bilateral():
+    with pytest.raises(MissingDataError, match="needs both resources"):
+        market(cso_bilaterals=table(BILATERALS, "1,A,,2016-06,2016-06,1,2")).settle("2016-06")
 
 
 def test_a_month_under_pay_for_performance_says_that_its_rules_are_lacking():
@@ -137,3 +126,52 @@ def test_one_attempt_lists_everything_that_is_missing():
     assert "2016-06-20 hour ending 15 of: A, B" in refusal.value.problems[1]
     assert refusal.value.problems[3].endswith("2014, 2015")
     assert refusal.value.problems[4].endswith("GHOST")
+
+
+INDEX = table("year,index", "2011,400", "2013,600", "2015,660")
+
+
+@pytest.mark.parametrize(
+    ("election", "payment"),
+    [
+        ({"cleared_period": "2014-15", "price": 4}, "440000.00"),
+        ({"cleared_period": "2012-13"}, "330000.00"),  # That auction's 2 × 660 ÷ 400
+        ({"cleared_period": "2016-17"}, "300000.00"),
+    ],
+)
+def test_a_multi_year_election_is_indexed(election, payment):
+    ledger = market(
+        auction_results=results("ROP,3").replace("2012-13,ROP,3", "2012-13,ROP,2"),
+        obligations=obligations_with_a({"mw": 100} | election),
+        handy_whitman=INDEX,
+    )
+    assert amounts(ledger, "2016-06", "fca_payment")["A"] == payment
+
+
+@pytest.mark.parametrize(
+    ("cleared", "message"),
+    [
+        ("2011-12", "ends 4 periods after"),
+        ("2017-18", "ends 4 periods after"),
+        ("2015-16", "December 31 of: 2014"),
+    ],
+)
+def test_what_stops_an_election(cleared, message):
+    with pytest.raises(MissingDataError, match=message):
+        market(
+            obligations=obligations_with_a({"mw": 100, "cleared_period": cleared}), handy_whitman=INDEX
+        ).settle("2016-06")
+
+
+@pytest.mark.parametrize(("price", "payment"), [("", "320000.00"), (5, "300000.00")])
+def test_an_intermittent_reduction_nets_to_zero(price, payment):
+    # 50 MW at 3 and 50 at 5; 20 MW go back at the mean of 4, or at their own price.
+    reduction = {"mw": -20, "source": "intermittent_reduction", "price": price}
+    held = obligations_with_a({"mw": 50}, {"mw": 50, "price": 5}, reduction)
+    ledger = market(resources=with_a(type="intermittent"), obligations=held)
+    assert amounts(ledger, "2016-06", "fca_payment")["A"] == payment
+    assert ledger.show("zones", "2016-06")[["paid_mw", "capacity_requirement_mw"]].to_numpy().tolist() == [
+        [280, 280]
+    ]
+    with pytest.raises(MissingDataError, match="only an intermittent"):
+        market(obligations=held).settle("2016-06")

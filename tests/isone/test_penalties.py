@@ -171,7 +171,7 @@ def test_the_penalty_price_under_administrative_pricing(condition, expected):
 
 def test_penalties_that_nobody_earned_are_undistributed():
     ledger = failing(*daily("2016-06", (1,)), base=TWO_ZONES)
-    with pytest.warns(LedgerWarning, match=r"\$300,000.00 of availability_credit:CT has no takers"):
+    with pytest.warns(LedgerWarning, match=r"availability_credit:CT has no takers, so 300,000.00"):
         lines = ledger.settle("2016-06")
     assert lines.query("participant == 'ISO'").iloc[0, 2:].tolist() == [
         "undistributed",

@@ -97,7 +97,7 @@ def test_a_portfolio_through_the_whole_close(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::ledger.LedgerWarning")
-@pytest.mark.parametrize("case", ["every-cap"])
+@pytest.mark.parametrize("case", ["every-cap", "every-line"])
 def test_each_participant_alone_agrees_with_the_whole_market(shared, case):
     folder, months = shared / "cases" / case, "2016-06..2018-05"
     whole = Ledger(":memory:")

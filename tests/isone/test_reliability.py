@@ -1,0 +1,97 @@
+"""Units retained for reliability. A's 100 MW earn $300,000 in the market."""
+
+import pytest
+
+from ledger import LedgerWarning, MissingDataError
+from tests.market import amounts, explained, market, obligations_with_a, results, rows, table
+
+NETWORK = table(
+    "month,participant,load_zone,mw", "2016-06,WIRES,NH,300", "2016-06,TOWN,NH,100", "2016-06,HILL,VT,10"
+)
+AGREEMENTS = "id,first_month,last_month,resource,kind,amount"
+
+
+def retained(**tables):
+    return market(**({"network_loads": NETWORK} | tables))
+
+
+def charges(ledger, **options):
+    return amounts(ledger, "2016-06", "reliability_charge", by="participant", **options)
+
+
+def test_a_rejected_de_list_bid_is_paid_by_network_load_and_stays_out_of_loads_price():
+    ledger = retained(obligations=obligations_with_a({"mw": 100, "retained_price": 5}))
+    assert amounts(ledger, "2016-06", "reliability_payment") == {"A": "200000.00"}
+    assert charges(ledger) == {"WIRES": "-150000.00", "TOWN": "-50000.00"}
+    assert amounts(ledger, "2016-06", "load_charge") == {"ROP": "-900000.00"}
+    ledger.append(ledger.show("published", "2016-06"), table="published")
+    assert charges(ledger, portfolio=True) == {"WIRES": "-150000.00", "TOWN": "-50000.00"}
+
+
+def test_the_region_may_be_another_load_zone_and_needs_its_network_load():
+    assert charges(
+        retained(obligations=obligations_with_a({"mw": 100, "retained_price": 5, "reliability_region": "VT"}))
+    ) == {"HILL": "-200000.00"}
+    with pytest.raises(MissingDataError, match="network_loads: supply those of 2016-06 in: RI"):
+        charges(
+            retained(
+                obligations=obligations_with_a({"mw": 100, "retained_price": 5, "reliability_region": "RI"})
+            )
+        )
+
+
+def test_a_portfolio_warns_of_a_region_with_no_published_cost():
+    ledger = retained(peak_contributions=None)
+    with pytest.warns(LedgerWarning, match="No reliability_cost is published for (NH|VT)"):
+        assert charges(ledger, portfolio=True) == {}
+
+
+def test_rejected_proration_pays_the_whole_clearing_price():
+    ledger = retained(
+        auction_results=results("ROP,3,2.5", header="capacity_zone,clearing_price,prorated_price"),
+        obligations=obligations_with_a({"mw": 100, "proration_rejected": "yes"}),
+    )
+    assert amounts(ledger, "2016-06", "fca_payment")["A"] == "250000.00"
+    assert explained(ledger, "2016-06", "reliability_payment", "A", "Payment beyond the market's") == (
+        50000,
+        "III.13.2.7.3(b)(iv)",
+    )
+
+
+def test_cost_of_service_is_net_of_the_market_and_capital_is_not():
+    agreed = table(
+        AGREEMENTS, "1,2016-06,2017-05,A,cost_of_service,420000", "2,2016-06,2016-06,A,capital,80000"
+    )
+    ledger = retained(reliability_agreements=agreed)
+    assert amounts(ledger, "2016-06", "reliability_payment") == {"A": "120000.00"}
+    assert amounts(ledger, "2016-06", "capital_payment") == {"A": "80000.00"}
+    assert charges(ledger) == {"WIRES": "-150000.00", "TOWN": "-50000.00"}
+
+
+def test_a_unit_has_one_basis_of_payment():
+    ledger = retained(
+        obligations=obligations_with_a({"mw": 100, "retained_price": 5}),
+        reliability_agreements=table(AGREEMENTS, "1,2016-06,2017-05,A,cost_of_service,420000"),
+    )
+    with pytest.raises(MissingDataError, match="one basis of payment"):
+        ledger.settle("2016-06")
+
+
+@pytest.mark.parametrize(
+    ("kept", "expected"),
+    [({"A": 350000}, {"A": "50000.00"}), ({"A": 350000, "B": 610000}, {"A": "80000.00", "B": "70000.00"})],
+)
+def test_common_costs_are_paid_only_if_no_unit_at_the_station_cleared(kept, expected):
+    ledger = retained(
+        resources=rows(
+            *(
+                {"resource": n, "type": "generator", "load_zone": "NH", "participant": "P", "station": "Mill"}
+                for n in "AB"
+            )
+        ),
+        reliability_agreements=table(
+            AGREEMENTS, *(f"{n},2016-06,2017-05,{n},going_forward,{cost}" for n, cost in kept.items())
+        ),
+        station_costs=table("id,first_month,last_month,amount", "Mill,2016-06,2017-05,90000"),
+    )
+    assert amounts(ledger, "2016-06", "reliability_payment") == expected
