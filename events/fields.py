@@ -14,7 +14,8 @@ from events.locations import HUB, LOAD_ZONES, SYSTEM, location_among
 
 _MOST_WHOLE_DIGITS = 12
 _MOST_DECIMALS = 40
-_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_SPREADSHEET_FAULTS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#ERROR!", "#UNCALCULATED!"}
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,8 @@ def _at_most_one(number: Decimal) -> Decimal:
 
 def _one_line(text: str) -> str:
     text = text.strip()
+    if text in _SPREADSHEET_FAULTS:
+        raise ValueError("expected text, not a spreadsheet's error")
     if not text or _CONTROL_CHARACTER.search(text):
         raise ValueError("expected one line of text, without control characters")
     return text

@@ -3,7 +3,7 @@
 import os
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -12,23 +12,33 @@ from typing import TYPE_CHECKING, BinaryIO, Generic, Self, TypeVar, Unpack
 from events.base import Fact
 from events.calendar import Month
 from events.errors import InputError
+from events.record import Event
 from ledger import history
-from ledger.arguments import AsOf, Options, basis_from, clean_reason, position_at, tolerance_of
+from ledger.arguments import (
+    AsOf,
+    FileOptions,
+    Options,
+    basis_from,
+    clean_reason,
+    hints_from,
+    position_at,
+    tolerance_of,
+)
 from ledger.closing.diff import diff
 from ledger.closing.issuing import issue
 from ledger.closing.reconcile import reconcile
 from ledger.closing.status import months_to_date, status_report, statuses
 from ledger.closing.verification import Verification, verify
-from ledger.closing.versions import Version, find_version
+from ledger.closing.versions import Version, find_version, issued_versions
 from ledger.files import written_whole
 from ledger.importing import ImportReport, import_batch
-from ledger.readers.batch import Batch
-from ledger.readers.files import Hints, read_paths
+from ledger.readers.batch import Batch, Progress
+from ledger.readers.files import read_paths
 from ledger.readers.headers import table_named
 from ledger.readers.python import read_objects
 from ledger.readers.statements import read_statement
 from ledger.reports.formats import as_frame
-from ledger.reports.log import events_report, history_report, imports_report
+from ledger.reports.log import event_history, events_report, history_report, imports_report
 from ledger.reports.statements import lines_report
 from ledger.revising import RuleFiles, Settings, revised_rules, rules_report
 from ledger.store import backup
@@ -60,8 +70,11 @@ class Issued(Generic[Table]):
 class _Ledger(ABC, Generic[Table]):
     """Everything that a ledger does. Subclasses choose the form of its tables and warnings."""
 
+    _VIEWS_KEPT = 2
+
     def __init__(self, db: FilePath | None = None) -> None:
         self._log = Log(Database(os.environ.get("CAPLEDGER_DB") or "ledger.db" if db is None else db))
+        self._views: dict[Hashable, View] = {}
 
     @abstractmethod
     def _convert(self, report: Report) -> Table: ...
@@ -94,27 +107,27 @@ class _Ledger(ABC, Generic[Table]):
         self,
         *paths: FilePath,
         reason: str | None = None,
-        table: str | None = None,
-        location: str | None = None,
         dry_run: bool = False,
+        progress: Progress | None = None,
+        **hints: Unpack[FileOptions],
     ) -> ImportReport:
         """Append files, or every table in a folder, all or nothing. A changed fact needs a reason."""
-        batch = Batch()
-        read_paths(batch, map(Path, paths), Hints(table_named(table) if table else None, location))
+        batch = Batch(on_progress=progress) if progress else Batch()
+        read_paths(batch, map(Path, paths), hints_from(**hints))
         return import_batch(self._log, batch, clean_reason(reason), dry_run)
 
     def append(
         self,
         facts: "Fact | Iterable[Fact] | pd.DataFrame",
         *,
-        table: str | None = None,
         source: str = "Python",
         reason: str | None = None,
         dry_run: bool = False,
+        **hints: Unpack[FileOptions],
     ) -> ImportReport:
         """Append models from `events`, or a table as a DataFrame. `source` is cited as their file."""
         batch = Batch()
-        read_objects(batch, facts, source, Hints(table_named(table) if table else None))
+        read_objects(batch, facts, source, hints_from(**hints))
         return import_batch(self._log, batch, clean_reason(reason), dry_run)
 
     def retract(
@@ -153,7 +166,7 @@ class _Ledger(ABC, Generic[Table]):
         """How a line was derived, down to rules and source rows. With a version, as it was issued."""
         when = one_month(month)
         issued = None if version is None else self._issued_alone(month, version, options)
-        view = View(self._log, issued.basis()) if issued else self._view(options)
+        view = self._view_of(issued.basis() if issued else self._basis(options))
         line, tree = view.explain(when, code, subject, participant)
         noted = view.warnings(view.statements([when]))
         if issued and (amount := issued.amounts().get((when, *line[:3]), 0)) != line.amount.value:
@@ -197,6 +210,26 @@ class _Ledger(ABC, Generic[Table]):
         kept = tuple(f"{found} was issued with this warning: {warning}" for warning in found.issued.warnings)
         return self._table(lines_report(lines, participant, kept))
 
+    def statement_page(
+        self, month: str, participant: str, *, version: int | None = None, **options: Unpack[Options]
+    ) -> str:
+        """A participant's statement and derivations as one HTML file, with no other's own figures."""
+        from ledger.web.dossier import dossier
+
+        when = one_month(month)
+        issued = None if version is None else self._issued_alone(month, version, options)
+        basis = issued.basis() if issued else self._basis(options)
+        view = self._view_of(basis)
+        lines = view.settle(month, participant)
+        if issued and lines.rows != lines_report(issued.amounts(), participant, ()).rows:
+            raise InputError(
+                f"This program restates {issued}, so it cannot derive it as issued. See `capledger diff`."
+            )
+        (head,) = self._log.scan(basis.position, basis.position)
+        return dossier(
+            when, participant, issued, basis, head.hash, lines, view.own_derivations(when, participant)
+        )
+
     def status(self, months: str | None = None, **options: Unpack[Options]) -> Table:
         """Month by month: what is issued, what is out of date, and what data is missing."""
         basis = self._basis(options)
@@ -229,10 +262,11 @@ class _Ledger(ABC, Generic[Table]):
         tolerance: Decimal | str | int = 0,
         participant: str | None = None,
         version: int | None = None,
+        reading: FileOptions | None = None,
         **options: Unpack[Options],
     ) -> Table:
         """The lines of the ISO's statement that differ from ours, or that either lacks, largest first."""
-        theirs = read_statement(Path(file))
+        theirs = read_statement(Path(file), hints_from(**reading or {}))
         issued = (
             []
             if version is None
@@ -267,7 +301,7 @@ class _Ledger(ABC, Generic[Table]):
         """Write the whole log as JSON Lines. Gives the head hash."""
         if not isinstance(file, str | os.PathLike):
             return backup.export(self._log, file).head_hash
-        if self._log.database.file and Path(file).resolve() == self._log.database.file.resolve():
+        if self._is_own_file(Path(file)):
             raise InputError("That file is the ledger itself. Name another for the export.")
         with written_whole(Path(file)) as out:
             return backup.export(self._log, out).head_hash
@@ -282,6 +316,10 @@ class _Ledger(ABC, Generic[Table]):
         except OSError as error:
             raise InputError(f"Cannot read {os.fspath(file)}: {error.strerror}.") from None
 
+    def _is_own_file(self, path: Path) -> bool:
+        own = self._log.database.file
+        return own is not None and path.resolve() == own.resolve()
+
     def _basis(self, options: Options) -> Basis:
         basis = basis_from(self._log, self._log.head(), None, **options)
         if split := self._log.import_across(basis.position):
@@ -292,7 +330,13 @@ class _Ledger(ABC, Generic[Table]):
         return basis
 
     def _view(self, options: Options) -> View:
-        return View(self._log, self._basis(options))
+        return self._view_of(self._basis(options))
+
+    def _view_of(self, basis: Basis) -> View:
+        """The latest few are kept. A position's facts never change, so they never go stale."""
+        view = self._views.pop(basis.identity(), None) or View(self._log, basis)
+        self._views = dict([*self._views.items(), (basis.identity(), view)][-self._VIEWS_KEPT :])
+        return view
 
     def _issued_alone(self, month: str, version: int, options: Options) -> Version:
         found = find_version(self._log, self._log.head(), one_month(month), version)
@@ -323,6 +367,20 @@ class PlainLedger(_Ledger[Report]):
     def __init__(self, db: FilePath | None = None) -> None:
         super().__init__(db)
         self.warnings: list[str] = []
+
+    def versions(self, as_of: AsOf = None) -> list[Version]:
+        return issued_versions(self._log, position_at(self._log, as_of))
+
+    def fact_history(self, position: int, key: str | None) -> tuple[Event, Report]:
+        """An event, and every version of the facts that it touches, or of the one with that key."""
+        return event_history(self._log, position, key)
+
+    def position_at(self, as_of: AsOf) -> int:
+        return position_at(self._log, as_of)
+
+    def holds(self, path: Path) -> bool:
+        """Whether the path is the ledger's own file, which no output may replace."""
+        return self._is_own_file(path)
 
     def months_to_date(self) -> list[Month]:
         return months_to_date(self._log, self._basis({}))

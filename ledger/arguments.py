@@ -1,14 +1,18 @@
 """The arguments that `Ledger`'s methods share, checked."""
 
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from typing import TypedDict
+from typing import TypedDict, cast, get_args
 
 from events.calendar import ONE_DAY, day_start, to_utc
 from events.errors import InputError
 from ledger.closing.versions import Version
-from ledger.readers.cells import parse_date, parse_number, parse_timestamp
+from ledger.readers.dates import parse_date, parse_timestamp
 from ledger.readers.files import printable
+from ledger.readers.headers import table_named
+from ledger.readers.numbers import parse_number
+from ledger.readers.options import DateOrder, DecimalMark, Hints
 from ledger.revising import RuleFiles, Settings, revised_rules
 from ledger.store.log import Log
 from ledger.view import Basis
@@ -64,12 +68,46 @@ def position_at(log: Log, as_of: AsOf) -> int:
 
 def _moment(text: str) -> datetime:
     try:
-        if len(text) <= len("2016-08-11"):
+        if ":" not in text:
             # A date alone takes in all that was recorded on it.
             return day_start(parse_date(text) + ONE_DAY) - timedelta.resolution
         return to_utc(parse_timestamp(text))
     except ValueError as error:
         raise InputError(f"--as-of {text!r} is neither a position nor a time: {error}.") from None
+
+
+class FileOptions(TypedDict, total=False):
+    """For files that do not say these themselves."""
+
+    table: str | None
+    location: str | None
+    encoding: str | None
+    decimal: str | None
+    dates: str | None
+    ignore_columns: Iterable[str]
+
+
+def hints_from(
+    *,
+    table: str | None = None,
+    location: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    ignore_columns: Iterable[str] = (),
+) -> Hints:
+    decimal = {".": "point", ",": "comma"}.get(decimal or "", decimal)
+    for option, given, allowed in (
+        ("decimal", decimal, get_args(DecimalMark)),
+        ("dates", dates, get_args(DateOrder)),
+    ):
+        if given is not None and given not in allowed:
+            raise InputError(f"--{option}: expected {' or '.join(allowed)}; found {given!r}.")
+    ignored = (ignore_columns,) if isinstance(ignore_columns, str) else tuple(ignore_columns)
+    model = table_named(table) if table else None
+    return Hints(
+        model, location, encoding, cast(DecimalMark | None, decimal), cast(DateOrder | None, dates), ignored
+    )
 
 
 def clean_reason(text: str | None) -> str | None:

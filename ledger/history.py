@@ -20,7 +20,8 @@ from events.codec import (
 from events.errors import InputError
 from events.record import Event
 from ledger.importing import day_draft, fact_draft, first_few
-from ledger.readers.cells import column_reader, found, normal_name, parse_date
+from ledger.readers.cells import PLAIN, column_reader, found, normal_name
+from ledger.readers.dates import parse_date
 from ledger.store.log import Draft, Log
 
 
@@ -76,14 +77,16 @@ def _selection(model: type[Fact], key: Mapping[str, object]) -> dict[str, Any]:
             if column not in allowed:
                 raise ValueError(f"expected a key column of {model.table}: {', '.join(allowed)}")
             if column == "hour_start":
-                wanted["hour"] = Hour.containing(column_reader(model, column)(text))
+                wanted["hour"] = Hour.containing(column_reader(model, column)(text, PLAIN))
                 wanted.setdefault("date", wanted["hour"].day)
             elif column == "hour_ending":
                 if "date" not in wanted or "hour_start" in texts:
                     raise ValueError("expected it with a date, and without hour_start")
                 wanted["hour"] = Hour.ending(wanted["date"], text)
             else:
-                wanted[column] = parse_date(text) if column == "date" else column_reader(model, column)(text)
+                wanted[column] = (
+                    parse_date(text) if column == "date" else column_reader(model, column)(text, PLAIN)
+                )
         except ValueError as error:
             problems.append(f"{column}: {error}; {found(text)}")
     if problems:

@@ -84,7 +84,7 @@ class _Plan:
         self.outcomes: dict[str, Counter[str]] = defaultdict(Counter)
         self.notes = batch.notes.copy()
         self._log, self._position, self._facts = log, position, log.facts(position)
-        self._skipped = [f"Not a table, so skipped: {name}" for name in batch.skipped]
+        self._remarks = batch.remarks
         self._clashes: list[str] = []
         by_model: dict[type[Fact], dict[str, ReadFact]] = defaultdict(dict)
         for (model, key), read in batch.facts.items():
@@ -181,7 +181,7 @@ class _Plan:
             overall["changed"],
             {table: Counts(**outcome) for table, outcome in sorted(self.outcomes.items())},
             tuple(self.changes),
-            (*self._skipped, *(f"{note}: {count:,}" for note, count in self.notes.items())),
+            (*self._remarks, *(f"{note}: {count:,}" for note, count in self.notes.items())),
             positions,
         )
 

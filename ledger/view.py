@@ -2,14 +2,14 @@
 
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from difflib import get_close_matches
 
 from events.calendar import Month, describe_months, parse_months
 from events.errors import InputError
 from ledger.reports.statements import amounts, changes_report, lines_report
 from ledger.store.log import Log
-from projections.core.derivation import Derivation, derive
+from projections.core.derivation import Derivation, derive, derive_privately
 from projections.core.missing import GapError, MissingDataError, each
 from projections.core.report import Report
 from projections.core.rules import Rules, Setting
@@ -95,7 +95,13 @@ class View:
     ) -> tuple[Line, Derivation]:
         (statement,) = self.statements([month])
         line = _find_line(statement, code, subject, participant)
-        return line, replace(derive(line.amount), about=f"{line.participant}, {line.subject}, {month}")
+        return line, derive(line.amount, f"{line.participant}, {line.subject}, {month}")
+
+    def own_derivations(self, month: Month, participant: str) -> list[tuple[Line, Derivation]]:
+        """A participant's lines, explained without any other's own figures."""
+        (statement,) = self.statements([month])
+        lines = [line for line in statement.lines if line.participant == participant and line.amount.value]
+        return list(zip(lines, derive_privately(line.amount for line in lines), strict=True))
 
     def differences_from_published(self, months: list[Month]) -> list[str]:
         with _listing_gaps("settle", months):

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ledger import __version__
-from ledger.cli import closing, demo, recording, settling
+from ledger.cli import closing, demo, recording, serving, settling
 from ledger.cli.options import Db
 
 app = typer.Typer(
@@ -18,7 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (recording, settling, closing, demo):
+for module in (recording, settling, closing, serving, demo):
     app.add_typer(module.app)
 
 

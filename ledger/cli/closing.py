@@ -2,15 +2,20 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ledger.cli.options import (
     AsOf,
+    Dates,
     Db,
+    DecimalMark,
+    Encoding,
     Format,
+    Ignored,
     OneMonth,
+    Output,
     Participant,
     Portfolio,
     RuleFiles,
@@ -18,12 +23,18 @@ from ledger.cli.options import (
     Style,
     Totals,
     Version,
+    deliver,
+    deliver_lines,
     emit,
-    emit_lines,
+    is_page,
     open_ledger,
     options,
     say,
+    write_output,
 )
+
+if TYPE_CHECKING:
+    from ledger.arguments import FileOptions
 
 app = typer.Typer()
 
@@ -70,11 +81,17 @@ def statement(
     totals: Totals = False,
     as_of: AsOf = None,
     style: Format = Style.TABLE,
+    output: Output = None,
     db: Db = None,
 ) -> None:
     """Print an issued version; by default the latest."""
-    lines = open_ledger(context, db).statement(month, version=version, participant=participant, as_of=as_of)
-    emit_lines(lines, totals, style)
+    ledger = open_ledger(context, db)
+    lines = ledger.statement(month, version=version, participant=participant, as_of=as_of)
+    if output and is_page(output, participant):
+        number = version or sum(found.issued.month == month.strip() for found in ledger.versions(as_of))
+        write_output(ledger, output, ledger.statement_page(month, participant or "", version=number).encode())
+    else:
+        deliver_lines(ledger, lines, totals, style, output)
 
 
 @app.command()
@@ -124,6 +141,7 @@ def diff(
     built_in: BuiltIn = False,
     portfolio: Portfolio = None,
     style: Format = Style.TABLE,
+    output: Output = None,
     db: Db = None,
 ) -> None:
     """Show what changed between two versions, and which facts or rules caused it."""
@@ -131,10 +149,13 @@ def diff(
     from ledger.reports.formats import as_table
 
     basis = options(as_of, settings, rules, portfolio, built_in)
-    changes = open_ledger(context, db).diff(
+    ledger = open_ledger(context, db)
+    changes = ledger.diff(
         month, from_version=from_version, to_version=to_version, participant=participant, **basis
     )
-    if not changes.rows and style is Style.TABLE:
+    if output:
+        deliver(ledger, changes.without("causes"), style, output, Causes=one_row_per_cause(changes))
+    elif not changes.rows and style is Style.TABLE:
         print("No line changed.")
     elif causes:
         emit(one_row_per_cause(changes), style)
@@ -160,15 +181,27 @@ def reconcile(
     rules: RuleFiles = None,
     portfolio: Portfolio = None,
     style: Format = Style.TABLE,
+    encoding: Encoding = None,
+    decimal: DecimalMark = None,
+    dates: Dates = None,
+    ignored: Ignored = None,
+    output: Output = None,
     db: Db = None,
 ) -> None:
     """Compare the ISO's statement with ours. Exit status 1 if they differ."""
     basis = options(as_of, settings, rules, portfolio)
-    report = open_ledger(context, db).reconcile(
-        file, tolerance=tolerance, participant=participant, version=version, **basis
+    ledger = open_ledger(context, db)
+    reading: FileOptions = {
+        "encoding": encoding,
+        "decimal": decimal,
+        "dates": dates,
+        "ignore_columns": ignored or (),
+    }
+    report = ledger.reconcile(
+        file, tolerance=tolerance, participant=participant, version=version, reading=reading, **basis
     )
-    if report.rows or style is not Style.TABLE:
-        emit(report, style)
+    if report.rows or output or style is not Style.TABLE:
+        deliver(ledger, report, style, output)
     if report.rows:
         say(style, f"\nLines that do not agree: {len(report.rows):,}. The difference is theirs less ours.")
         raise typer.Exit(1)

@@ -2,6 +2,7 @@
 
 import sys
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -52,6 +53,23 @@ Portfolio = Annotated[
     ),
 ]
 Version = Annotated[int | None, typer.Option("--version", metavar="N", help="An issued version.")]
+Output = Annotated[
+    Path | None,
+    typer.Option(
+        "--output", "-o", metavar="FILE", help="Write .xlsx, .csv or .json; or a statement as .html."
+    ),
+]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="A code page, such as cp1250.")]
+DecimalMark = Annotated[
+    str | None, typer.Option("--decimal", metavar="point|comma", help="Where a file leaves doubt.")
+]
+Dates = Annotated[
+    str | None, typer.Option(metavar="month-first|day-first", help="Where a file leaves doubt.")
+]
+Ignored = Annotated[
+    list[str] | None,
+    typer.Option("--ignore-column", metavar="NAME", help="Skip a column of your own. Repeatable."),
+]
 Totals = Annotated[bool, typer.Option("--totals", help="Only each participant's totals.")]
 
 
@@ -106,12 +124,47 @@ def emit(report: "Report", style: Style, *tables: "Report") -> None:
         sys.stdout.write(as_csv(report) if style is Style.CSV else as_json(report))
 
 
-def emit_lines(lines: "Report", only_totals: bool, style: Style) -> None:
+def deliver(
+    ledger: "PlainLedger", report: "Report", style: Style, output: Path | None, **sheets: "Report"
+) -> None:
+    """To the file, if one is named; else printed. `sheets` are further tables, for a workbook."""
+    if output is None:
+        emit(report, style)
+        return
+    from ledger.reports.output import file_content
+
+    write_output(ledger, output, file_content(output, report, sheets))
+
+
+def write_output(ledger: "PlainLedger", output: Path, content: bytes) -> None:
+    from events.errors import InputError
+    from ledger.files import write_whole
+
+    if ledger.holds(output):
+        raise InputError("--output: that file is the ledger itself.")
+    write_whole(output, content)
+    print(f"Wrote {output}.", file=sys.stderr)
+
+
+def is_page(output: Path | None, participant: str | None) -> bool:
+    from events.errors import InputError
+
+    wanted = output is not None and output.suffix.lower() in (".html", ".htm")
+    if wanted and participant is None:
+        raise InputError("An HTML statement is one participant's: give --participant.")
+    return wanted
+
+
+def deliver_lines(
+    ledger: "PlainLedger", lines: "Report", only_totals: bool, style: Style, output: Path | None
+) -> None:
     from ledger.reports.statements import participant_totals
 
     totals = participant_totals(lines)
     if only_totals:
-        emit(totals, style)
+        deliver(ledger, totals, style, output)
+    elif output:
+        deliver(ledger, lines, style, output, Totals=totals)
     else:
         emit(lines, style, lines, totals)
 

@@ -1,15 +1,31 @@
 """The commands that write to the log or look into it."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ledger.cli.options import AsOf, Db, Format, Style, emit, open_ledger, pairs, say
+from ledger.cli.options import (
+    AsOf,
+    Dates,
+    Db,
+    DecimalMark,
+    Encoding,
+    Format,
+    Ignored,
+    Style,
+    emit,
+    open_ledger,
+    pairs,
+    say,
+)
 
 if TYPE_CHECKING:
     from ledger.importing import ImportReport
+    from ledger.readers.batch import Progress
 
 app = typer.Typer()
 
@@ -33,12 +49,53 @@ def import_(
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Report, but append nothing.")] = False,
     style: Format = Style.TABLE,
+    encoding: Encoding = None,
+    decimal: DecimalMark = None,
+    dates: Dates = None,
+    ignored: Ignored = None,
     db: Db = None,
 ) -> None:
     """Append files, or every table in a folder: all or nothing."""
     ledger = open_ledger(context, db)
-    report = ledger.import_files(*paths, reason=reason, table=table, location=location, dry_run=dry_run)
+    with _progress_bars() as progress:
+        report = ledger.import_files(
+            *paths,
+            reason=reason,
+            dry_run=dry_run,
+            progress=progress,
+            table=table,
+            location=location,
+            encoding=encoding,
+            decimal=decimal,
+            dates=dates,
+            ignore_columns=ignored or (),
+        )
     print_import(report, style, dry_run)
+
+
+@contextmanager
+def _progress_bars() -> Iterator["Progress | None"]:
+    """Only on a terminal, and gone when the import is done."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress as bars
+    from rich.console import Console
+
+    columns = bars.TextColumn("{task.description}", markup=False), bars.BarColumn(), bars.TimeElapsedColumn()
+    with bars.Progress(*columns, console=Console(stderr=True), transient=True) as shown:
+        files, rows = shown.add_task("Files"), shown.add_task("")
+
+        def update(name: str, done: int, total: int) -> None:
+            if name:
+                shown.update(rows, description=name, completed=done, total=total)
+                return
+            shown.update(files, description=f"Files read: {done} of {total}", completed=done, total=total)
+            if done == total:
+                shown.remove_task(rows)
+                shown.add_task("Comparing with the ledger, and appending", total=None)
+
+        yield update
 
 
 def print_import(report: "ImportReport", style: Style, dry_run: bool = False) -> None:
@@ -159,3 +216,29 @@ def rights(style: Format = Style.CSV) -> None:
     report = tariff_rights()
     emit(report, style)
     print(*(f"Warning: {warning}" for warning in report.warnings), sep="\n", file=sys.stderr)
+
+
+@app.command()
+def template(
+    table: Annotated[
+        str | None, typer.Argument(metavar="[TABLE]", help="Without one, lists the tables.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="A new .csv or .xlsx file.")
+    ] = None,
+) -> None:
+    """Write an empty table, with its columns explained."""
+    from events.errors import InputError
+    from ledger.files import write_whole
+    from ledger.readers.headers import table_named
+    from ledger.reports.templates import csv_template, tables_report, workbook_template
+
+    if table is None:
+        emit(tables_report(), Style.TABLE)
+    elif output is None:
+        sys.stdout.write(csv_template(table_named(table)))
+    elif output.exists() or output.suffix.lower() not in (".csv", ".xlsx"):
+        raise InputError(f"--output: expected a .csv or .xlsx file that does not exist yet; found {output}.")
+    else:
+        model, is_csv = table_named(table), output.suffix.lower() == ".csv"
+        write_whole(output, csv_template(model).encode("utf-8-sig") if is_csv else workbook_template(model))

@@ -12,6 +12,7 @@ from ledger.cli.options import (
     Format,
     Months,
     OneMonth,
+    Output,
     Participant,
     Portfolio,
     RuleFiles,
@@ -19,11 +20,14 @@ from ledger.cli.options import (
     Style,
     Totals,
     Version,
+    deliver,
+    deliver_lines,
     emit,
-    emit_lines,
+    is_page,
     open_ledger,
     options,
     pairs,
+    write_output,
 )
 
 if TYPE_CHECKING:
@@ -43,11 +47,16 @@ def settle(
     rules: RuleFiles = None,
     portfolio: Portfolio = None,
     style: Format = Style.TABLE,
+    output: Output = None,
     db: Db = None,
 ) -> None:
     """Compute the statements. Positive is paid to the participant."""
     basis = options(as_of, settings, rules, portfolio)
-    emit_lines(open_ledger(context, db).settle(months, participant=participant, **basis), totals, style)
+    ledger = open_ledger(context, db)
+    if output and is_page(output, participant):
+        write_output(ledger, output, ledger.statement_page(months, participant or "", **basis).encode())
+    else:
+        deliver_lines(ledger, ledger.settle(months, participant=participant, **basis), totals, style, output)
 
 
 @app.command()
@@ -120,7 +129,7 @@ def show(
         str,
         typer.Argument(
             metavar="WHAT",
-            help="per, zones, shortages, penalties, annual-scores, obligations, demand,"
+            help="per, hourly-per, zones, shortages, penalties, annual-scores, obligations, demand,"
             " load-obligations or published.",
         ),
     ],
@@ -130,12 +139,13 @@ def show(
     rules: RuleFiles = None,
     portfolio: Portfolio = None,
     style: Format = Style.TABLE,
+    output: Output = None,
     db: Db = None,
 ) -> None:
     """Print the determinants behind the statements."""
-    emit(
-        open_ledger(context, db).show(determinant, months, **options(as_of, settings, rules, portfolio)),
-        style,
+    ledger = open_ledger(context, db)
+    deliver(
+        ledger, ledger.show(determinant, months, **options(as_of, settings, rules, portfolio)), style, output
     )
 
 
@@ -149,14 +159,20 @@ def replay(
     rules: RuleFiles = None,
     portfolio: Portfolio = None,
     style: Format = Style.TABLE,
+    output: Output = None,
     db: Db = None,
 ) -> None:
     """Settle under revised rules, and show who gains and loses. CSV and JSON list each changed line."""
     from ledger.reports.statements import gains_and_losses
 
     basis = options(as_of, settings, rules, portfolio)
-    changes = open_ledger(context, db).replay(months, participant=participant, **basis)
-    emit(changes, style, gains_and_losses(changes, "participant"), gains_and_losses(changes, "code"))
+    ledger = open_ledger(context, db)
+    changes = ledger.replay(months, participant=participant, **basis)
+    sums = {f"By {column}": gains_and_losses(changes, column) for column in ("participant", "code")}
+    if output:
+        deliver(ledger, changes, style, output, **sums)
+    else:
+        emit(changes, style, *sums.values())
 
 
 @app.command("rules")

@@ -4,12 +4,12 @@ import csv
 import io
 from pathlib import Path
 
-from events.base import HourlyFact
 from events.errors import InputError
 from events.tables import TABLES
 from ledger.example import energy, load, supply
 from ledger.example.shape import Shape, Table
 from ledger.files import write_whole
+from ledger.reports.templates import template_columns
 
 _README = """\
 Everything in this folder is made up: the participants, resources, prices, loads and shortages.
@@ -59,12 +59,8 @@ def write_market(folder: Path, shape: Shape) -> list[Path]:
 
 def _as_csv(table: str, rows: Table) -> bytes:
     """With every column of the table, so that the file serves as a template."""
-    model = TABLES[table]
-    columns = list(dict.fromkeys([*model.key_columns, *model.model_fields]))
-    if issubclass(model, HourlyFact):
-        columns[1:2] = ["date", "hour_ending"]
     out = io.StringIO()
-    writer = csv.DictWriter(out, columns, lineterminator="\n")
+    writer = csv.DictWriter(out, template_columns(TABLES[table]), lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
     return out.getvalue().encode()

@@ -1,6 +1,7 @@
 """The facts of one import as they are read, with where each came from and what is wrong."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
@@ -43,6 +44,7 @@ class ReadFact(NamedTuple):
     row: int
 
 
+Progress = Callable[[str, int, int], None]
 ReadHour = tuple[HourValues, Source, int]
 
 
@@ -55,7 +57,10 @@ class Batch:
     days: dict[tuple[type[HourlyFact], str, date], dict[int, ReadHour]] = field(default_factory=dict)
     # What the readers did that the user should know, and how often.
     notes: Counter[str] = field(default_factory=Counter)
-    skipped: list[str] = field(default_factory=list)
+    # The same, where each concerns one file.
+    remarks: list[str] = field(default_factory=list)
+    # Told how far the reading has come: of the files where the name is empty, else of one sheet's rows.
+    on_progress: Progress = lambda name, done, total: None
     _problems: dict[str, list[str]] = field(default_factory=dict)
 
     def add(self, fact: Fact, source: Source, row: int) -> None:

@@ -1,122 +1,133 @@
-"""A cell's text to a typed value. What is not plainly one thing is refused, never guessed."""
+"""A cell to a column's typed value. What is not plainly one thing is refused, never guessed."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from datetime import date, datetime
-from decimal import ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
+from decimal import Decimal
 from functools import cache
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from events.base import Fact, type_parts
-from events.calendar import check_year
+from events.calendar import Month, Period
+from events.fields import check_size, plain
+from ledger.readers.dates import parse_date, parse_month, parse_period, parse_timestamp
+from ledger.readers.numbers import parse_number
+from ledger.readers.options import DateOrder, DecimalMark
 
-# Text as a file holds it. A Decimal comes only from Python, and is taken exactly.
+# Text as it was typed, or a number that its file or program already held as one.
 Cell = str | Decimal
 
-# A spreadsheet's 19.740000000000002 is 19.74.
-_SPREADSHEET = Context(prec=15, rounding=ROUND_HALF_EVEN)
-_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
-_DATE = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})([T ]00:00(:00)?)?")
-_TIMESTAMP = re.compile(
-    r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
-    r"([T ][0-9]{2}:[0-9]{2}(:[0-9]{2}(\.[0-9]{1,6})?)?(Z|[-+][0-9]{2}(:?[0-9]{2})?)?)?"
-)
+
+class Notation(NamedTuple):
+    """How a sheet writes numbers and dates. None is where neither it nor the user has said."""
+
+    decimal: DecimalMark | None = "point"
+    dates: DateOrder | None = None
+
+
+PLAIN = Notation()
+Parser = Callable[[Cell, Notation], Any]
 
 
 def normal_name(text: str) -> str:
     """A header or a keyword, whatever its case and spacing: `First Month` is first_month."""
-    return re.sub(r"[\W_]+", "_", text.lower()).strip("_")
+    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", text).lower()).strip("_")
 
 
-def parse_number(cell: Cell) -> Decimal:
+def squeezed(text: str) -> str:
+    return normal_name(text).replace("_", "")
+
+
+def parse_text(cell: Cell, _: Notation = PLAIN) -> str:
     if isinstance(cell, Decimal):
-        return cell
+        return plain(cell) if abs(cell.adjusted()) < 50 else str(cell)
+    return cell
+
+
+def parse_whole(cell: Cell, notation: Notation = PLAIN) -> int:
     try:
-        if _NUMBER.fullmatch(cell):
-            return _SPREADSHEET.create_decimal(cell)
-    except InvalidOperation:
-        pass
-    raise ValueError("expected a plain number such as 1234.5")
-
-
-def parse_whole(cell: Cell) -> int:
-    if not re.fullmatch(r"[0-9]{1,9}(\.0*)?", str(cell)):
-        raise ValueError("expected a whole number")
-    return int(Decimal(cell))
-
-
-def parse_date(cell: Cell) -> date:
-    match = _DATE.fullmatch(str(cell))
-    try:
-        day = date.fromisoformat(match[1] if match else "")
-    except ValueError:
-        raise ValueError("expected a date such as 2016-08-11") from None
-    check_year(day.year)
-    return day
-
-
-def parse_timestamp(cell: Cell) -> datetime:
-    try:
-        if _TIMESTAMP.fullmatch(str(cell)):
-            return datetime.fromisoformat(str(cell))
+        number = check_size(parse_number(cell, notation.decimal))
+        if number == number.to_integral_value():
+            return int(number)
     except ValueError:
         pass
-    raise ValueError("expected a time such as 2016-08-11 14:25 or 2016-08-11T14:25-04:00")
+    raise ValueError("expected a whole number")
 
 
-def parse_flag(cell: Cell) -> bool:
-    word = normal_name(str(cell))
+def parse_hour_label(cell: Cell) -> str:
+    """`HE 15`, `15:00` and `15.0` are 15. What is no hour is left for the calendar to refuse."""
+    text = re.sub(r"(?i)^he\s*|:00(:00)?$", "", parse_text(cell))
+    try:
+        return str(parse_whole(text.replace(",", ".")))
+    except ValueError:
+        return text
+
+
+def _parse_flag(cell: Cell, _: Notation) -> bool:
+    word = squeezed(parse_text(cell))
     if word not in ("yes", "y", "true", "1", "no", "n", "false", "0"):
         raise ValueError("expected yes or no")
     return word in ("yes", "y", "true", "1")
 
 
-def _keyword(choices: tuple[str, ...]) -> Callable[[Cell], str]:
-    def parse(cell: Cell) -> str:
-        if (word := normal_name(str(cell))) not in choices:
+def _keyword(choices: tuple[str, ...]) -> Parser:
+    known = {squeezed(choice): choice for choice in choices}
+
+    def parse(cell: Cell, _: Notation) -> str:
+        if (word := squeezed(parse_text(cell))) not in known:
             raise ValueError(f"expected one of {', '.join(choices)}")
-        return word
+        return known[word]
 
     return parse
 
 
-_PARSERS: dict[type, Callable[[Cell], Any]] = {
-    Decimal: parse_number,
-    bool: parse_flag,
+_PARSERS: dict[type, Parser] = {
+    Decimal: lambda cell, notation: parse_number(cell, notation.decimal),
+    bool: _parse_flag,
     int: parse_whole,
-    datetime: parse_timestamp,
-    date: parse_date,
+    datetime: lambda cell, notation: parse_timestamp(cell, notation.dates),
+    date: lambda cell, notation: parse_date(cell, notation.dates),
+    Month: lambda cell, notation: parse_month(cell, notation.dates),
+    Period: lambda cell, _: parse_period(cell),
 }
 
 
 @cache
-def cell_parser(model: type[Fact], column: str) -> Callable[[Cell], Any]:
-    """Turns a cell into the column's Python type. The model then checks the value."""
+def column_type(model: type[Fact], column: str) -> type | tuple[str, ...]:
+    """The Python type of a column, or its keywords."""
     for part in type_parts(model, column):
         if get_origin(part) is Literal:
-            return _keyword(get_args(part))
+            return get_args(part)
         if isinstance(part, type) and part in _PARSERS:
-            return _PARSERS[part]
+            return part
     return str
 
 
 @cache
-def column_reader(model: type[Fact], column: str) -> Callable[[Cell], Any]:
+def cell_parser(model: type[Fact], column: str) -> Parser:
+    """Turns a cell into the column's Python type. The model then checks the value."""
+    kind = column_type(model, column)
+    return _keyword(kind) if isinstance(kind, tuple) else _PARSERS.get(kind, parse_text)
+
+
+@cache
+def column_reader(model: type[Fact], column: str) -> Parser:
     """Parses and checks one column's cell, where no whole fact is built."""
     field, parse = model.model_fields[column], cell_parser(model, column)
     annotation: Any = Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation
-    validate = TypeAdapter(annotation).validate_python
+    validate = TypeAdapter(annotation).validator.validate_python
 
-    def read(cell: Cell) -> Any:
+    def read(cell: Cell, notation: Notation) -> Any:
         if cell == "":
             if field.is_required():
                 raise ValueError("expected a value")
             return None
         try:
-            return validate(parse(cell))
+            return validate(parse(cell, notation))
         except ValidationError as error:
             raise ValueError(expectation(error.errors()[0])) from None
 

@@ -1,8 +1,10 @@
 """The EIA's workbooks of fuel prices: New York Harbor diesel, and ICE's gas at Algonquin Citygates."""
 
+from dataclasses import replace
+
 from events import FuelPrice
 from ledger.readers.batch import Batch
-from ledger.readers.cells import column_reader, normal_name
+from ledger.readers.cells import PLAIN, column_reader, normal_name
 from ledger.readers.sheets import BAD, Sheet
 
 _OIL_SERIES = "EER_EPD2DXL0_PF4_Y35NY_DPG"
@@ -16,7 +18,7 @@ def is_oil(sheet: Sheet) -> bool:
 
 
 def read_oil(batch: Batch, sheet: Sheet) -> None:
-    table = Sheet(sheet.source, sheet.rows[2:], first_row=3)
+    table = replace(sheet, header_at=2)
     _read_quotes(batch, table, "oil", 0, sheet.rows[1].index(_OIL_SERIES), None)
 
 
@@ -30,8 +32,8 @@ def read_gas(batch: Batch, sheet: Sheet) -> None:
 
 
 def _read_quotes(batch: Batch, sheet: Sheet, fuel: str, traded: int, price: int, hub: int | None) -> None:
-    read_day = sheet.reader(batch, traded, column_reader(FuelPrice, "date"))
-    read_price = sheet.reader(batch, price, column_reader(FuelPrice, "price"))
+    read_day = sheet.reader(batch, traded, column_reader(FuelPrice, "date"), PLAIN)
+    read_price = sheet.reader(batch, price, column_reader(FuelPrice, "price"), PLAIN)
     for number, cells in sheet.records(batch):
         if hub is not None and normal_name(str(cells[hub])) != _GAS_HUB:
             batch.notes["Gas quotes for hubs other than Algonquin Citygates, skipped"] += 1

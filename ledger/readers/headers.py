@@ -8,7 +8,8 @@ from events.base import Fact, HourlyFact
 from events.errors import InputError
 from events.tables import TABLES
 from ledger.readers.cells import normal_name
-from ledger.readers.sheets import Sheet, UnreadableError
+from ledger.readers.options import Hints, UnreadableError
+from ledger.readers.sheets import Sheet
 
 HOUR_COLUMNS = ("date", "hour_ending")
 
@@ -20,11 +21,11 @@ def table_named(name: str) -> type[Fact]:
     return TABLES[wanted]
 
 
-def header_problems(model: type[Fact], sheet: Sheet, supplied: set[str]) -> list[tuple[str, str]]:
-    """Each as (heading, what was expected). `supplied` columns have a value from elsewhere."""
+def header_problems(model: type[Fact], sheet: Sheet, hints: Hints) -> list[tuple[str, str]]:
+    """Each as (heading, what was expected)."""
     allowed = list(model.model_fields)
     required = [name for name, field in model.model_fields.items() if field.is_required()]
-    present = set(sheet.columns) | supplied
+    present = set(sheet.columns) | ({"location"} if hints.location else set())
     if issubclass(model, HourlyFact):
         allowed += HOUR_COLUMNS
         if "hour_start" not in present:
@@ -33,10 +34,12 @@ def header_problems(model: type[Fact], sheet: Sheet, supplied: set[str]) -> list
         (name, "expected this column once") for name, n in Counter(sheet.columns).items() if name and n > 1
     ]
     for heading, name in zip(sheet.headings, sheet.columns, strict=True):
-        if heading and name not in allowed:
+        if name and name not in allowed:
             close = get_close_matches(name, [other for other in allowed if other not in present], n=1)
             hint = f"did you mean {close[0]}?" if close else f"expected only {', '.join(allowed)}"
-            problems.append((heading, f"{model.table} has no such column; {hint}"))
+            problems.append(
+                (heading, f"{model.table} has no such column; {hint} (--ignore-column skips one)")
+            )
     if "hour_start" in present and present & set(HOUR_COLUMNS):
         problems.append(("hour_start", "expected either this column, or date and hour_ending, not both"))
     return problems + [
@@ -44,19 +47,33 @@ def header_problems(model: type[Fact], sheet: Sheet, supplied: set[str]) -> list
     ]
 
 
-def recognise(name: str, sheet: Sheet, chosen: type[Fact] | None, supplied: set[str]) -> type[Fact]:
+def table_in_name(name: str) -> type[Fact] | None:
+    """The table whose name starts a file's or a sheet's."""
+    named = (
+        model
+        for table, model in TABLES.items()
+        if re.match(rf"{table.replace('_', '_?')}(?![a-z])", normal_name(name))
+    )
+    return next(named, None)
+
+
+def recognise(name: str, sheet: Sheet, hints: Hints) -> type[Fact]:
     """By the name, else by the header, else as the user chose."""
-    fitting = [model for model in TABLES.values() if not header_problems(model, sheet, supplied)]
+    chosen = hints.table
+    fitting = [model for model in TABLES.values() if not header_problems(model, sheet, hints)]
     if chosen and chosen in fitting:
         return chosen
-    for table in TABLES:
-        if re.match(rf"{table}(?![a-z])", normal_name(name)):
-            return TABLES[table]
+    if named := table_in_name(name):
+        return named
     if len(fitting) == 1:
         return fitting[0]
     if chosen:
         return chosen
-    closest = min(TABLES.values(), key=lambda model: len(header_problems(model, sheet, supplied)))
+    if fitting:
+        raise UnreadableError(
+            f"its columns fit {' and '.join(model.table for model in fitting)}: choose with --table"
+        )
+    closest = min(TABLES.values(), key=lambda model: len(header_problems(model, sheet, hints)))
     hint = f" To see how it differs from {closest.table}, the closest, use --table {closest.table}."
     raise UnreadableError(
         f"expected a table's name as the file's name, or its columns in row {sheet.header_row}; found "

@@ -1,6 +1,7 @@
 """Facts that a program hands over: models, or a DataFrame."""
 
 from collections.abc import Iterable
+from hashlib import sha256
 from typing import TYPE_CHECKING, cast
 
 from pydantic import ValidationError
@@ -9,8 +10,9 @@ from events.base import Fact
 from events.tables import TABLES
 from ledger.readers.batch import Batch, Source
 from ledger.readers.cells import column_at_fault, expectation
-from ledger.readers.files import Hints, printable, read_sheet
-from ledger.readers.sheets import UnreadableError, frame_sheet
+from ledger.readers.files import printable, read_sheet
+from ledger.readers.options import Hints
+from ledger.readers.sheets import Cells, Sheet, as_cell
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,11 +23,7 @@ def read_objects(
 ) -> None:
     name = printable(name)
     if hasattr(facts, "columns") and not isinstance(facts, Fact):
-        sheet = frame_sheet(name, cast("pd.DataFrame", facts))
-        try:
-            read_sheet(batch, sheet, name, hints)
-        except UnreadableError as error:
-            batch.problem(sheet.source, str(error))
+        read_sheet(batch, _frame_sheet(name, cast("pd.DataFrame", facts)), name, hints)
     else:
         for row, fact in enumerate([facts] if isinstance(facts, Fact) else facts, 1):
             _add_model(batch, fact, Source(name), row)
@@ -41,3 +39,15 @@ def _add_model(batch: Batch, fact: object, source: Source, row: int) -> None:
     except ValidationError as error:
         for detail in error.errors():
             batch.problem(source, expectation(detail), row, column_at_fault(detail))
+
+
+def _frame_sheet(name: str, frame: "pd.DataFrame") -> Sheet:
+    """The first row of data is row 1."""
+    if any(level is not None and level not in frame.columns for level in frame.index.names):
+        frame = frame.reset_index()
+    columns = [
+        ["" if blank else as_cell(value) for value, blank in zip(series.array, series.isna(), strict=True)]
+        for _, series in frame.items()
+    ]
+    rows: list[Cells] = [[str(heading) for heading in frame.columns], *zip(*columns, strict=True)]
+    return Sheet(Source(name, sha256(repr(rows).encode()).hexdigest()), rows, range(len(rows)), header_at=0)

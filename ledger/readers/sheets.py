@@ -1,79 +1,143 @@
-"""Files and DataFrames as rows of cells. This is the one place that decodes input."""
+"""Any input as rows of cells under a header."""
 
-import codecs
-import csv
-import io
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, time
 from decimal import Decimal
-from functools import cached_property
-from hashlib import sha256
-from typing import TYPE_CHECKING, Any
+from functools import cache, cached_property
+from numbers import Integral, Real
+from typing import Any
 
+from events.tables import TABLES
 from ledger.readers.batch import Batch, Source
-from ledger.readers.cells import Cell, found, normal_name
+from ledger.readers.cells import Cell, Notation, Parser, found, normal_name, squeezed
+from ledger.readers.numbers import at_15_digits
 
-if TYPE_CHECKING:
-    import pandas as pd
+Cells = Sequence[Cell]
+RowReader = Callable[[int, Cells], Any]
+# What a row reader gives for a cell that it has reported.
+BAD = object()
 
-Rows = Sequence[Sequence[Cell]]
+# A title or notes may stand above the header.
+HEADER_SEARCH_ROWS = 60
+_OTHER_COLUMNS = (
+    "date",
+    "hour_ending",
+    "hr_end",
+    "rt_lmp",
+    "price_hub",
+    "trade_date",
+    "lmp",
+    "code",
+    "subject",
+)
+_PROGRESS_ROWS = 20_000
 
 
-class UnreadableError(Exception):
-    """The file as a whole cannot be read."""
+@cache
+def _known_columns() -> dict[str, str]:
+    names = (*(name for model in TABLES.values() for name in model.model_fields), *_OTHER_COLUMNS)
+    return {squeezed(name): name for name in names}
 
 
-@dataclass
+def known_columns_in(cells: Cells) -> int:
+    return len({squeezed(str(cell)[:80]) for cell in cells[:200]} & _known_columns().keys())
+
+
+def is_blank(cells: Cells) -> bool:
+    return all(cell == "" for cell in cells)
+
+
+@dataclass(frozen=True)
 class Sheet:
     source: Source
-    rows: Rows
-    # The number that the user knows the first of the rows by.
-    first_row: int = 1
+    rows: Sequence[Cells]
+    # The number that the user knows each row by.
+    numbers: Sequence[int]
+    separator: str = ","
+    # Where the format fixes them: the header's place among the rows, and its columns by our names.
+    header_at: int | None = None
+    renamed: Sequence[str] | None = None
+
+    @classmethod
+    def of(cls, source: Source, rows: Sequence[Cells], separator: str = ",") -> "Sheet":
+        return cls(source, rows, range(1, len(rows) + 1), separator)
 
     @cached_property
-    def _header_index(self) -> int:
-        return next((index for index, cells in enumerate(self.rows) if not _is_blank(cells)), 0)
+    def header_index(self) -> int:
+        """The row that names the most known columns; failing that, the first that is not blank."""
+        if self.header_at is not None:
+            return self.header_at
+        scores = [known_columns_in(cells) for cells in self.rows[:HEADER_SEARCH_ROWS]]
+        if max(scores, default=0) >= 2:
+            return scores.index(max(scores))
+        return next((index for index, cells in enumerate(self.rows) if not is_blank(cells)), 0)
 
     @property
     def header_row(self) -> int:
-        return self.first_row + self._header_index
+        return self.numbers[self.header_index] if self.rows else 1
 
     @cached_property
     def headings(self) -> list[str]:
-        return [str(cell) for cell in self.rows[self._header_index]] if self.rows else []
+        cells = self.rows[self.header_index] if self.rows else ()
+        # pandas gives its own name to an index column that had none.
+        return ["" if cell == "Unnamed: 0" else str(cell) for cell in cells]
 
     @cached_property
     def columns(self) -> list[str]:
-        return [normal_name(heading) for heading in self.headings]
+        if self.renamed is not None:
+            return list(self.renamed)
+        return [_known_columns().get(squeezed(heading)) or normal_name(heading) for heading in self.headings]
 
-    def records(self, batch: Batch) -> Iterator[tuple[int, Sequence[Cell]]]:
+    @cached_property
+    def body(self) -> Sequence[Cells]:
+        return self.rows[self.header_index + 1 :]
+
+    def texts(self, index: int) -> Iterator[str]:
+        """A column's cells that are text."""
+        return (cell for cells in self.body if len(cells) > index and isinstance(cell := cells[index], str))
+
+    def records(self, batch: Batch) -> Iterator[tuple[int, Cells]]:
         """The numbered rows. One that does not fit the header is a problem: its cells may have shifted."""
-        width = max((index + 1 for index, name in enumerate(self.columns) if name), default=0)
-        unnamed = [index for index in range(width) if not self.columns[index]]
-        for number, cells in enumerate(self.rows[self._header_index + 1 :], self.header_row + 1):
-            if not any(cells) and _is_blank(cells):
+        width = max((index + 1 for index, heading in enumerate(self.headings) if heading), default=0)
+        unnamed = [index for index in range(width) if not self.headings[index]]
+        if unnamed[:1] == [0] and all(str(cells[0]).isdigit() for cells in self.body if not is_blank(cells)):
+            del unnamed[0]
+            batch.notes["First columns of row numbers with no heading, skipped"] += 1
+        for done, (number, cells) in enumerate(
+            zip(self.numbers[self.header_index + 1 :], self.body, strict=True)
+        ):
+            if not done % _PROGRESS_ROWS:
+                batch.on_progress(self.source.place(), done, len(self.body))
+            if not any(cells) and is_blank(cells):
                 continue
-            if len(cells) < width or not _is_blank(cells[width:]):
+            if len(cells) != width and (len(cells) < width or not is_blank(cells[width:])):
                 batch.problem(
                     self.source, f"expected {width} cells, as the header has; found {len(cells)}", number
                 )
-            elif stray := [index for index in unnamed if cells[index] != ""]:
+            elif unnamed and (stray := [index for index in unnamed if cells[index] != ""]):
                 batch.problem(self.source, f"expected a heading above cell {stray[0] + 1}", number)
             else:
                 yield number, cells
 
-    def reader(
-        self, batch: Batch, index: int, parse: Callable[[Cell], Any]
-    ) -> Callable[[int, Sequence[Cell]], Any]:
-        """Reads one column of a row, or reports it and gives BAD. Each distinct text is parsed once."""
+    def select(self, columns: Mapping[str, int], records: Sequence[tuple[int, Cells]]) -> "Sheet":
+        """Part of another format, as one of our tables. Messages keep the file's headings."""
+        rows = [
+            [cells[index] for index in columns.values()]
+            for cells in (self.headings, *(c for _, c in records))
+        ]
+        numbers = [self.header_row, *(number for number, _ in records)]
+        return replace(self, rows=rows, numbers=numbers, header_at=0, renamed=list(columns))
+
+    def reader(self, batch: Batch, index: int, parse: Parser, notation: Notation) -> RowReader:
+        """Reads one column of a row, or reports it and gives BAD. Each distinct cell is parsed once."""
         known: dict[Cell, Any] = {}
 
-        def read(number: int, cells: Sequence[Cell]) -> Any:
+        def read(number: int, cells: Cells) -> Any:
             cell = cells[index]
             if cell not in known:
                 try:
-                    known[cell] = parse(cell)
+                    known[cell] = parse(cell, notation)
                 except ValueError as error:
                     batch.problem(self.source, f"{error}; {found(cell)}", number, self.headings[index])
                     return BAD
@@ -82,75 +146,19 @@ class Sheet:
         return read
 
 
-BAD = object()
-
-
-def _is_blank(cells: Sequence[Cell]) -> bool:
-    return all(cell == "" for cell in cells)
-
-
-def csv_sheet(source: Source, content: bytes) -> Sheet:
-    reader = csv.reader(io.StringIO(_decode(content), newline=""), strict=True, skipinitialspace=True)
-    try:
-        sheet = Sheet(source, [[cell.strip() for cell in row] for row in reader])
-    except csv.Error as error:
-        raise UnreadableError(f"expected CSV, but line {reader.line_num} cannot be read ({error})") from None
-    if not any(sheet.columns):
-        raise UnreadableError("expected a header row, but the file is empty")
-    if len(sheet.headings) == 1 and any(separator in sheet.headings[0] for separator in ";\t|"):
-        raise UnreadableError("expected commas between the columns; save it as comma-separated CSV")
-    return sheet
-
-
-def _decode(content: bytes) -> str:
-    marked = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if marked else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise UnreadableError(f"expected UTF-8, but line {line} is not; save it as CSV UTF-8") from None
-    if "\0" in text:
-        raise UnreadableError("expected UTF-8 text, but it holds binary data; save it as CSV UTF-8")
-    return text
-
-
-def workbook_sheets(source: Source, content: bytes) -> list[Sheet]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        grids = {
-            name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in workbook.sheet_names
-        }
-    except CalamineError as error:
-        raise UnreadableError(f"expected a workbook, but it cannot be opened ({error})") from None
-    return [
-        Sheet(source._replace(sheet=name), [[_cell(value) for value in row] for row in grid])
-        for name, grid in grids.items()
-    ]
-
-
-def frame_sheet(name: str, frame: "pd.DataFrame") -> Sheet:
-    """The first row of data is row 1."""
-    if any(level is not None and level not in frame.columns for level in frame.index.names):
-        frame = frame.reset_index()
-    columns = [
-        ["" if blank else _cell(value) for value, blank in zip(series.array, series.isna(), strict=True)]
-        for _, series in frame.items()
-    ]
-    rows: Rows = [[str(heading) for heading in frame.columns], *zip(*columns, strict=True)]
-    return Sheet(Source(name, sha256(repr(rows).encode()).hexdigest()), rows, first_row=0)
-
-
-def _cell(value: object) -> Cell:
-    if isinstance(value, Decimal):
-        return value if value.is_finite() else str(value)
+def as_cell(value: object) -> Cell:
+    """A value from a workbook, JSON or Python."""
+    if isinstance(value, str):
+        return value.strip()
+    if value is None:
+        return ""
     if isinstance(value, datetime):
         is_date = value.tzinfo is None and value.time() == time()
         return value.date().isoformat() if is_date else value.isoformat()
     if isinstance(value, tuple | list):
         return " ".join(map(str, value))
-    text = str(value).strip()
-    # A whole number that passed through a float, as ids and hours do in a column with blanks.
-    return text if isinstance(value, str) else text.removesuffix(".0")
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        # By way of its text, so that a narrow float's 19.74 is not widened first.
+        number = Decimal(str(value)) if isinstance(value, Integral | Decimal) else at_15_digits(str(value))
+        return number if number.is_finite() else str(value)
+    return str(value)

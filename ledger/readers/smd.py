@@ -1,6 +1,7 @@
-"""A sheet of ISO New England's "SMD hourly" workbook, saved as CSV."""
+"""A sheet of ISO New England's "SMD hourly" workbook."""
 
 import re
+from datetime import date
 from decimal import Decimal
 
 from events import Lmp, Load
@@ -8,14 +9,15 @@ from events.calendar import REPEATED_HOUR, Hour, hour_endings
 from events.fields import plain
 from events.locations import HUB, SYSTEM, find_location
 from ledger.readers.batch import Batch
-from ledger.readers.sheets import BAD, Sheet, UnreadableError
-from ledger.readers.tables import hour_ending_reader, value_reader
+from ledger.readers.cells import parse_hour_label
+from ledger.readers.options import Hints, UnreadableError
+from ledger.readers.sheets import BAD, Sheet
+from ledger.readers.tables import hour_ending_reader, notation_of, value_reader
 from projections.core.money import EXACT
 
 _HOUR = ("hour", "hr_end")
 _DEMAND = ("demand", "rt_demand")
 _PRICE = ("rt_lmp",)
-_TWO = ("2", "02", "2.0")
 # Through this year the autumn hour 2 holds the sum of its two hours; later, their average.
 _LAST_YEAR_OF_SUMS = 2015
 _SPRING = "SMD, spring clock change: rows for hour 2, which did not exist, dropped"
@@ -27,24 +29,24 @@ def is_smd(sheet: Sheet) -> bool:
     return all(set(names) & set(sheet.columns) for names in (("date",), _HOUR, _DEMAND, _PRICE))
 
 
-def read_smd(batch: Batch, sheet: Sheet, name: str, location: str | None) -> None:
-    place = _location(name, location)
+def read_smd(batch: Batch, sheet: Sheet, name: str, hints: Hints) -> None:
+    place = _location(name, hints.location)
     # The control area's sheet holds the Hub's price and the system's load.
     priced_at, loaded_at = (HUB, SYSTEM) if place in (HUB, SYSTEM) else (place, place)
-    hour_index = _index(sheet, _HOUR)
-    read_hour = hour_ending_reader(batch, sheet, hour_index)
-    read_price = value_reader(batch, sheet, _index(sheet, _PRICE), Lmp, "price")
-    read_load = value_reader(batch, sheet, _index(sheet, _DEMAND), Load, "mw")
+    hour_index, price_index, load_index = (_index(sheet, names) for names in (_HOUR, _PRICE, _DEMAND))
+    types = {sheet.columns.index("date"): date, price_index: Decimal, load_index: Decimal}
+    notation = notation_of(batch, sheet, types, hints)
+    read_hour = hour_ending_reader(batch, sheet, hour_index, notation)
+    read_price = value_reader(batch, sheet, price_index, Lmp, "price", notation)
+    read_load = value_reader(batch, sheet, load_index, Load, "mw", notation)
     # A sheet that labels the repeated hour has each day's true hours, and needs no mending.
-    has_true_hours = any(
-        str(cells[hour_index]).upper().endswith("2X") for cells in sheet.rows if cells[hour_index:]
-    )
+    has_true_hours = any(text.upper().endswith("2X") for text in set(sheet.texts(hour_index)))
     for number, cells in sheet.records(batch):
         hour, source = read_hour(number, cells), sheet.source
         if hour is BAD:
             continue
         hours, day_length = [hour], len(hour_endings(hour.day))
-        is_hour_two = day_length != 24 and not has_true_hours and str(cells[hour_index]) in _TWO
+        is_hour_two = day_length != 24 and not has_true_hours and parse_hour_label(cells[hour_index]) == "2"
         if is_hour_two and day_length == 23:
             batch.notes[_SPRING] += 1
             continue
@@ -76,10 +78,15 @@ def _half(text: str) -> str:
     return plain(EXACT.divide(Decimal(text), 2))
 
 
-def _location(name: str, given: str | None) -> str:
+def location_in(name: str) -> str | None:
+    """The location that ends a file's or a sheet's name."""
     # One year's workbook calls Connecticut's sheet CTx.
     words = re.split(r"[ _-]+", re.sub(r"(?i)(?<=CT)x$", "", name))
-    named = next(filter(None, (find_location(" ".join(words[start:])) for start in range(len(words)))), None)
+    return next(filter(None, (find_location(" ".join(words[start:])) for start in range(len(words)))), None)
+
+
+def _location(name: str, given: str | None) -> str:
+    named = location_in(name)
     if not given:
         if named:
             return named

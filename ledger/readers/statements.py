@@ -1,5 +1,6 @@
 """A statement in `settle`'s columns, such as the ISO's."""
 
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -9,8 +10,11 @@ from events.errors import InputError
 from events.fields import Name, Number
 from ledger.readers.batch import Batch
 from ledger.readers.cells import normal_name
-from ledger.readers.files import read_file
-from ledger.readers.tables import read_table
+from ledger.readers.files import open_file, reporting
+from ledger.readers.options import Hints
+from ledger.readers.sheets import Sheet
+from ledger.readers.tables import read_table, without_ignored
+from ledger.reports.formats import TOTAL, unguarded
 from ledger.reports.statements import LineKey
 from projections.core.money import rounded
 
@@ -26,16 +30,28 @@ class StatementLine(Fact):
     amount: Number
 
 
-def read_statement(path: Path) -> dict[LineKey, Decimal]:
+def _without_total(sheet: Sheet) -> Sheet:
+    """Our own workbooks end in a row of totals."""
+    if sheet.body and list(sheet.body[-1][:2]) == [TOTAL, ""]:
+        return replace(sheet, rows=sheet.rows[:-1], numbers=sheet.numbers[:-1])
+    return sheet
+
+
+def read_statement(path: Path, hints: Hints) -> dict[LineKey, Decimal]:
     batch = Batch(failure="Cannot reconcile.", takes_repeats=False)
-    read_file(batch, path, lambda sheets: read_table(batch, sheets[0], StatementLine, None))
+    sheets = open_file(batch, path, hints)
+    for sheet in [sheet for sheet in sheets if {"code", "amount"} <= set(sheet.columns)] or sheets[:1]:
+        with reporting(batch, sheet.source):
+            read_table(batch, _without_total(without_ignored(sheet, hints)), StatementLine, hints)
     batch.raise_problems()
+    # A workbook keeps text as text, so only other files carry guards.
+    unguard = str if sheets and sheets[0].source.sheet else unguarded
     lines = {}
     for read in batch.facts.values():
         line = read.fact
         assert isinstance(line, StatementLine)
         cents = rounded(line.amount)
-        key = str(line.month), line.participant, normal_name(line.code), line.subject
+        key = str(line.month), unguard(line.participant), normal_name(line.code), unguard(line.subject)
         lines[key] = cents if cents == line.amount else line.amount
     if not lines:
         raise InputError(f"Cannot reconcile. {path.name} has no lines.")

@@ -1,43 +1,93 @@
 """The ledger's own input tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
 from functools import cache, partial
 from typing import Any
 
 from pydantic import ValidationError
 
 from events.base import Fact, HourlyFact
-from events.calendar import Hour
+from events.calendar import Hour, Month
 from events.codec import cell
 from ledger.readers.batch import Batch
 from ledger.readers.cells import (
-    Cell,
+    PLAIN,
+    Notation,
     cell_parser,
     column_at_fault,
     column_reader,
+    column_type,
     expectation,
     found,
-    parse_date,
+    parse_hour_label,
+    squeezed,
 )
+from ledger.readers.dates import date_order_shown, parse_date
 from ledger.readers.headers import header_problems
-from ledger.readers.sheets import BAD, Sheet, UnreadableError
+from ledger.readers.numbers import decimal_mark_shown
+from ledger.readers.options import Hints, UnreadableError
+from ledger.readers.sheets import BAD, Cells, RowReader, Sheet, is_blank
 
-RowReader = Callable[[int, Sequence[Cell]], Any]
+
+def without_ignored(sheet: Sheet, hints: Hints) -> Sheet:
+    ignored = {squeezed(name) for name in hints.ignore_columns}
+    if not ignored:
+        return sheet
+    return replace(sheet, renamed=["" if squeezed(name) in ignored else name for name in sheet.columns])
 
 
-def read_table(batch: Batch, sheet: Sheet, model: type[Fact], location: str | None) -> None:
-    if problems := header_problems(model, sheet, {"location"} if location else set()):
+def notation_of(batch: Batch, sheet: Sheet, types: Mapping[int, object], hints: Hints) -> Notation:
+    """From the user, else from what the columns of those types show."""
+
+    def texts(*kinds: type) -> Iterator[str]:
+        return (text for index, kind in types.items() if kind in kinds for text in sheet.texts(index))
+
+    decimal = hints.decimal or decimal_mark_shown(texts(Decimal))
+    dates = hints.dates or date_order_shown(set(texts(date, datetime)), set(texts(Month)))
+    for shown, given, what in (
+        (decimal == "comma", hints.decimal, "decimal commas"),
+        (dates == "day-first", hints.dates, "the day first"),
+    ):
+        if shown and not given:
+            batch.remarks.append(f"{sheet.source.place()} shows {what}, and was read so.")
+    if (
+        decimal is None
+        and sheet.separator == ";"
+        and (point := next((t for t in texts(Decimal) if "." in t), None))
+    ):
+        batch.remarks.append(
+            f"{sheet.source.place()}: the point in {point} was read as a decimal point. See --decimal."
+        )
+    # Where commas separate the cells, or nothing does, a comma within a number marks thousands.
+    return Notation(decimal or ("point" if sheet.separator == "," else None), dates)
+
+
+def read_table(batch: Batch, sheet: Sheet, model: type[Fact], hints: Hints) -> None:
+    if problems := header_problems(model, sheet, hints):
         for heading, message in problems:
             batch.problem(sheet.source, message, sheet.header_row, heading)
-    elif issubclass(model, HourlyFact):
-        _read_hours(batch, sheet, model, location)
+        return
+    if above := sum(not is_blank(cells) for cells in sheet.rows[: sheet.header_index]):
+        batch.notes["Rows above a header, skipped"] += above
+    types = {
+        i: column_type(model, name) if name in model.model_fields else date if name == "date" else str
+        for i, name in enumerate(sheet.columns)
+    }
+    notation = notation_of(batch, sheet, types, hints)
+    if issubclass(model, HourlyFact):
+        _read_hours(batch, sheet, model, notation, hints.location)
     else:
-        _read_facts(batch, sheet, model)
+        _read_facts(batch, sheet, model, notation)
 
 
-def _read_facts(batch: Batch, sheet: Sheet, model: type[Fact]) -> None:
+def _read_facts(batch: Batch, sheet: Sheet, model: type[Fact], notation: Notation) -> None:
     places = {name: index for index, name in enumerate(sheet.columns) if name}
-    readers = {name: sheet.reader(batch, index, cell_parser(model, name)) for name, index in places.items()}
+    readers = {
+        name: sheet.reader(batch, index, cell_parser(model, name), notation) for name, index in places.items()
+    }
     for number, cells in sheet.records(batch):
         values = {name: read(number, cells) for name, read in readers.items() if cells[places[name]] != ""}
         try:
@@ -55,22 +105,29 @@ def _read_facts(batch: Batch, sheet: Sheet, model: type[Fact]) -> None:
                 batch.add(fact, sheet.source, number)
 
 
-def _read_hours(batch: Batch, sheet: Sheet, model: type[HourlyFact], location: str | None) -> None:
+def _read_hours(
+    batch: Batch, sheet: Sheet, model: type[HourlyFact], notation: Notation, location: str | None
+) -> None:
     """Long series are checked by the column: a model for each row would take most of an import's time."""
-    subject_column = model.key_columns[0]
-    if subject_column in sheet.columns:
-        read_subject = sheet.reader(
-            batch, sheet.columns.index(subject_column), column_reader(model, subject_column)
-        )
+    columns, subject_column = sheet.columns, model.key_columns[0]
+    parse_subject = column_reader(model, subject_column)
+    if subject_column in columns:
+        read_subject = sheet.reader(batch, columns.index(subject_column), parse_subject, notation)
     else:
         try:
-            read_subject = partial(_constant, column_reader(model, subject_column)(location or ""))
+            read_subject = partial(_constant, parse_subject(location or "", PLAIN))
         except ValueError as error:
             raise UnreadableError(f"--location: {error}; {found(location or '')}") from None
-    read_hour = _hour_reader(batch, sheet, model)
+    if "hour_start" in columns:
+        start = column_reader(model, "hour_start")
+        read_hour = sheet.reader(
+            batch, columns.index("hour_start"), lambda *given: Hour.containing(start(*given)), notation
+        )
+    else:
+        read_hour = hour_ending_reader(batch, sheet, columns.index("hour_ending"), notation)
     value_readers = [
-        value_reader(batch, sheet, sheet.columns.index(name), model, name)
-        if name in sheet.columns
+        value_reader(batch, sheet, columns.index(name), model, name, notation)
+        if name in columns
         else partial(_constant, None)
         for name in model.value_columns
     ]
@@ -81,31 +138,27 @@ def _read_hours(batch: Batch, sheet: Sheet, model: type[HourlyFact], location: s
             batch.add_hour(model, subject, hour, values, sheet.source, number)
 
 
-def _constant(value: Any, number: int, cells: Sequence[Cell]) -> Any:
+def _constant(value: Any, number: int, cells: Cells) -> Any:
     return value
 
 
-def value_reader(batch: Batch, sheet: Sheet, index: int, model: type[HourlyFact], column: str) -> RowReader:
+def value_reader(
+    batch: Batch, sheet: Sheet, index: int, model: type[HourlyFact], column: str, notation: Notation
+) -> RowReader:
     read = column_reader(model, column)
-    return sheet.reader(batch, index, lambda given: cell(read(given)) or None)
+    return sheet.reader(batch, index, lambda *given: cell(read(*given)) or None, notation)
 
 
-def _hour_reader(batch: Batch, sheet: Sheet, model: type[HourlyFact]) -> RowReader:
-    if "hour_start" in sheet.columns:
-        read_start = column_reader(model, "hour_start")
-        return sheet.reader(
-            batch, sheet.columns.index("hour_start"), lambda given: Hour.containing(read_start(given))
-        )
-    return hour_ending_reader(batch, sheet, sheet.columns.index("hour_ending"))
+def hour_ending_reader(batch: Batch, sheet: Sheet, index: int, notation: Notation) -> RowReader:
+    read_day = sheet.reader(
+        batch, sheet.columns.index("date"), lambda given, own: parse_date(given, own.dates), notation
+    )
+    label, ending = cache(parse_hour_label), cache(Hour.ending)
 
-
-def hour_ending_reader(batch: Batch, sheet: Sheet, index: int) -> RowReader:
-    read_day, ending = sheet.reader(batch, sheet.columns.index("date"), parse_date), cache(Hour.ending)
-
-    def read(number: int, cells: Sequence[Cell]) -> Any:
+    def read(number: int, cells: Cells) -> Any:
         day = read_day(number, cells)
         try:
-            return day if day is BAD else ending(day, str(cells[index]).removesuffix(".0"))
+            return day if day is BAD else ending(day, label(cells[index]))
         except ValueError as error:
             batch.problem(sheet.source, f"{error}; {found(cells[index])}", number, sheet.headings[index])
             return BAD

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from collections.abc import Callable
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
@@ -12,24 +13,42 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def _text(cell: Cell, grouping: str = "") -> str:
+TOTAL = "Total"
+# The apostrophe is among them so that the guard can be taken off again without doubt.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def cell_text(cell: Cell, grouping: str = "") -> str:
     if isinstance(cell, Decimal):
         return format(cell, f"{grouping}f")
     return "" if cell is None else str(cell)
 
 
-def as_csv(report: Report) -> str:
+def _guarded(cell: Cell) -> str:
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell_text(cell)
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
+
+
+def as_csv_file(report: Report) -> bytes:
+    """For spreadsheets: marked as UTF-8, with an apostrophe before text that looks like a formula."""
+    return as_csv(report, _guarded).encode("utf-8-sig")
+
+
+def as_csv(report: Report, spell: Callable[[Cell], str] = cell_text) -> str:
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(report.columns)
-    writer.writerows([_text(cell) for cell in row] for row in report.rows)
+    writer.writerows(map(spell, row) for row in report.rows)
     return out.getvalue()
 
 
 def as_json(report: Report) -> str:
     """Numbers are decimal strings, so that no reader turns them into floats."""
     records = (dict(zip(report.columns, row, strict=True)) for row in report.rows)
-    lines = ",\n".join(f"  {json.dumps(record, default=_text)}" for record in records)
+    lines = ",\n".join(f"  {json.dumps(record, default=cell_text)}" for record in records)
     return f"[\n{lines}\n]\n" if lines else "[]\n"
 
 
@@ -38,7 +57,7 @@ def as_table(report: Report) -> str:
     columns = []
     for index, name in enumerate(report.columns):
         cells = [row[index] for row in report.rows]
-        texts = [name.replace("_", " "), *(_text(cell, ",") for cell in cells)]
+        texts = [name.replace("_", " "), *(cell_text(cell, ",") for cell in cells)]
         width = max(map(len, texts))
         texts.insert(1, "-" * width)
         numeric = any(isinstance(cell, Decimal | int) for cell in cells)

@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 
-from events.base import Fact, HourlyFact
+from events.base import ALL_MONTHS, Fact, HourlyFact
+from events.calendar import Month
 from events.codec import decode, decode_day, describe_cells
+from events.errors import InputError
 from events.issued import IssuedStatement
 from events.record import Event
 from events.tables import TABLES
-from ledger.history import versions_in, versions_of
+from ledger.history import FactVersion, versions_in, versions_of
 from ledger.store.log import Log
 from projections.core.report import Report, Row
 
@@ -95,12 +97,33 @@ def _content(event: Event) -> tuple[str, str]:
 
 
 def history_report(log: Log, position: int, model: type[Fact], key: Mapping[str, object]) -> Report:
+    return _versions_report(versions_of(log, position, model, key))
+
+
+def event_history(log: Log, position: int, key: str | None) -> tuple[Event, Report]:
+    head = log.head()
+    event = next(log.scan(position, position), None) if 0 < position <= head else None
+    if event is None or event.kind not in TABLES:
+        raise InputError(f"There is no fact at position {position}.")
+    model, month = TABLES[event.kind], Month(event.first_month)
+    same_key = (
+        other
+        for other in log.bearing_on(model, *((month, month) if model.within_one_month else ALL_MONTHS), head)
+        if other.key == event.key
+    )
+    versions = (version for other in same_key for version in versions_in(model, other))
+    return event, _versions_report(
+        version for version in versions if key in (None, describe_cells(version.key))
+    )
+
+
+def _versions_report(versions: Iterable[FactVersion]) -> Report:
     rows: list[Row] = [
         (
             *(v.event.position, v.event.recorded_at, v.event.recorded_by, v.event.action),
             *(describe_cells(v.key), describe_cells(v.values), v.event.source_file, v.row, v.event.reason),
         )
-        for v in versions_of(log, position, model, key)
+        for v in versions
     ]
     return Report(
         ("position", "recorded_at", "recorded_by", "action", "key", "values", "file", "row", "reason"), rows

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import cast
 
+from ledger.reports.formats import TOTAL
 from projections.core.money import EXACT, add_up, rounded
 from projections.core.report import Report, Row
 from projections.core.statement import Statement
@@ -71,5 +72,5 @@ def gains_and_losses(changes: Report, by: str) -> Report:
     rows: list[Row] = [
         (name, *summed[name]) for name in sorted(summed, key=lambda n: summed[n][-1], reverse=True)
     ]
-    rows.append(("Total", *sums([change for own in grouped.values() for change in own])))
+    rows.append((TOTAL, *sums([change for own in grouped.values() for change in own])))
     return Report((by, "gains", "losses", "net"), rows)

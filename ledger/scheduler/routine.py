@@ -18,7 +18,7 @@ from ledger.closing.diff import one_row_per_cause
 from ledger.closing.issuing import UnacceptedWarningsError
 from ledger.files import write_whole
 from ledger.importing import ReasonNeededError
-from ledger.reports.formats import as_csv
+from ledger.reports.formats import as_csv_file
 from ledger.reports.statements import participant_totals
 from ledger.scheduler.inbox import Arrival, Inbox
 from projections.core.missing import MissingDataError
@@ -147,15 +147,15 @@ class Routine:
         if last.exists():
             return
         lines = self._ledger.statement(month, version=version)
-        texts = {f"totals-v{version}.csv": as_csv(participant_totals(lines))}
+        texts = {f"totals-v{version}.csv": as_csv_file(participant_totals(lines))}
         if lines.warnings:
-            texts[f"warnings-v{version}.txt"] = "".join(f"{warning}\n" for warning in lines.warnings)
+            texts[f"warnings-v{version}.txt"] = "".join(f"{warning}\n" for warning in lines.warnings).encode()
         if version > 1:
-            texts[f"changes-v{version}.csv"] = as_csv(
+            texts[f"changes-v{version}.csv"] = as_csv_file(
                 one_row_per_cause(self._ledger.diff(month, to_version=version))
             )
         folder.mkdir(parents=True, exist_ok=True)
         # The statement is written last: where it exists, so do the others.
-        for name, text in (*texts.items(), (last.name, as_csv(lines))):
-            write_whole(folder / name, text.encode())
+        for name, text in (*texts.items(), (last.name, as_csv_file(lines))):
+            write_whole(folder / name, text)
         log.info("Wrote the reports of %s version %d to %s.", month, version, folder)

@@ -1,34 +1,60 @@
 """The tree that `explain` gives."""
 
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
 from decimal import Decimal
+from functools import cached_property
 from itertools import count
 from typing import Any
 
 from events.fields import plain
 from projections.core.formulas import formula_of, inputs_of
 from projections.core.money import cleared, rounded
-from projections.core.terms import Citation, Node, Premise
+from projections.core.terms import Citation, Node, Premise, Quantity
+
+_WITHHELD = "It rests on other participants' figures, which are not shown."
 
 
-@dataclass(frozen=True, eq=False)
 class Derivation:
     """A quantity and what it was computed from. A leaf has either a `rule` or an `event`.
 
-    A quantity that several others use is one object, so the tree stays small.
+    A quantity that several others use is one object, and its inputs are worked out when first asked for.
     """
 
-    name: str
-    about: str
-    value: Decimal | str
-    unit: str
-    formula: str
-    section: str
-    note: str
-    rule: str | None
-    event: Citation | None
-    inputs: tuple["Derivation", ...] = field(repr=False)
+    def __init__(self, node: Node, tree: "_Tree", about: str | None = None) -> None:
+        self._node, self._tree = node, tree
+        self._is_withheld = tree.is_private and isinstance(node, Quantity) and node.involves_others
+        self.name: str = node.name
+        self.about: str = node.about if about is None else about
+        self.unit: str = node.unit if isinstance(node, Quantity) else ""
+        self.section: str = node.section
+        self.note: str = _WITHHELD if self._is_withheld else node.note
+        self.rule: str | None = node.origin if isinstance(node.origin, str) else None
+
+    def __repr__(self) -> str:
+        return f"<Derivation {self.name} [{self.about}] = {self.value} {self.unit}>"
+
+    @cached_property
+    def value(self) -> Decimal | str:
+        node = self._node
+        return _tidy(node.value, node.unit) if isinstance(node, Quantity) else node.value
+
+    @cached_property
+    def event(self) -> Citation | None:
+        origin = self._node.origin
+        return None if origin is None or isinstance(origin, str) else origin.citation()
+
+    @cached_property
+    def formula(self) -> str:
+        if isinstance(self._node, Premise) or self._node.origin is not None:
+            return "rule parameter" if self.rule else "as recorded"
+        return "" if self._is_withheld else formula_of(self._node)
+
+    @cached_property
+    def inputs(self) -> tuple["Derivation", ...]:
+        if isinstance(self._node, Premise) or self._is_withheld:
+            return ()
+        return tuple(self._tree.of(below) for below in inputs_of(self._node))
 
     def walk(self) -> Iterator["Derivation"]:
         """This node and all below it, each once, parents first."""
@@ -72,26 +98,24 @@ class Derivation:
         return convert(self, 0)
 
 
-def derive(root: Node) -> Derivation:
-    made: dict[Node, Derivation] = {}
+class _Tree:
+    def __init__(self, is_private: bool) -> None:
+        self.is_private = is_private
+        self._made: dict[Node, Derivation] = {}
 
-    def convert(node: Node) -> Derivation:
-        if node not in made:
-            rule = node.origin if isinstance(node.origin, str) else None
-            event = None if node.origin is None or isinstance(node.origin, str) else node.origin.citation()
-            formula = "rule parameter" if rule else "as recorded"
-            value: Decimal | str = node.value
-            unit, inputs = "", []
-            if not isinstance(node, Premise):
-                value, unit = _tidy(node.value, node.unit), node.unit
-                if node.origin is None:
-                    formula, inputs = formula_of(node), [convert(below) for below in inputs_of(node)]
-            made[node] = Derivation(
-                node.name, node.about, value, unit, formula, node.section, node.note, rule, event, (*inputs,)
-            )
-        return made[node]
+    def of(self, node: Node) -> Derivation:
+        if node not in self._made:
+            self._made[node] = Derivation(node, self)
+        return self._made[node]
 
-    return convert(root)
+
+def derive(root: Node, about: str | None = None) -> Derivation:
+    return Derivation(root, _Tree(is_private=False), about)
+
+
+def derive_privately(roots: Iterable[Node]) -> list[Derivation]:
+    """One participant's lines, stopping at each quantity that others' figures enter."""
+    return list(map(_Tree(is_private=True).of, roots))
 
 
 def _tidy(value: Decimal, unit: str) -> Decimal:

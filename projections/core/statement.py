@@ -60,6 +60,11 @@ class Pool:
     # The sum and the total weight are the market's, but the weights at hand are one portfolio's.
     is_published: bool = False
 
+    def __post_init__(self) -> None:
+        if not self.is_published:
+            self.amount.involving_others()
+            self.total_weight.involving_others()
+
     def share(self, weights: Mapping[str, Quantity]) -> dict[str, Term]:
         """Each party's whole cents. Nobody gets any unless the weights total more than zero."""
         if self.total_weight.sign <= 0:

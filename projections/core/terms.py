@@ -109,7 +109,7 @@ class Term:
 class Quantity(Term):
     """A named number: one of the tariff's terms, or a leaf with an `origin`."""
 
-    __slots__ = ("about", "given", "name", "note", "origin", "section", "unit")
+    __slots__ = ("about", "given", "involves_others", "name", "note", "origin", "section", "unit")
 
     def __init__(
         self,
@@ -133,6 +133,12 @@ class Quantity(Term):
         self.given = given
         self.note = note
         self.origin = origin
+        self.involves_others = False
+
+    def involving_others(self, it_does: bool = True) -> "Quantity":
+        """Marks a quantity that others' own figures enter. A private derivation stops here."""
+        self.involves_others = it_does and self.origin is None
+        return self
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -60,7 +60,10 @@ def zone_cost(run: Run, zone: Zone, month: Month) -> ZoneCost:
     )
     price = cost / (paid_mw * KW_PER_MW)
     return ZoneCost(
-        paid, cost, paid_mw, price.named("Net Regional Clearing Price", "$/kW-month", _PRICE, about)
+        paid,
+        cost,
+        paid_mw,
+        price.named("Net Regional Clearing Price", "$/kW-month", _PRICE, about).involving_others(),
     )
 
 

@@ -10,7 +10,7 @@ from projections.core.facts import Series
 from projections.core.missing import Gap, GapError, both, each, lacking
 from projections.core.money import ZERO
 from projections.core.run import Run, once
-from projections.core.terms import Node, Quantity, least, stated, total
+from projections.core.terms import NOTHING, Node, Quantity, least, stated, total
 from projections.isone.periods import needed_period_figure
 from projections.isone.published import figures, published
 from projections.isone.strike import strike
@@ -38,9 +38,13 @@ class _DayOfRent:
     checked: list[Node] = field(default_factory=list)
 
 
+def _locations(zone: Zone) -> tuple[str, ...]:
+    return (HUB,) if zone.is_rest_of_pool else zone.load_zones
+
+
 def monthly_per(run: Run, zone: Zone, month: Month) -> MonthlyPer:
     """Any month's PER, for the zone as its own period defines it."""
-    return _monthly_per(run, zone.name, (HUB,) if zone.is_rest_of_pool else zone.load_zones, month)
+    return _monthly_per(run, zone.name, _locations(zone), month)
 
 
 @once
@@ -78,6 +82,26 @@ def _unpriced_hours(run: Run, location: str, month: Month) -> str:
     return describe_hours(hours)
 
 
+def hour_against_strike(run: Run, zone: Zone, hour: Hour) -> tuple[Quantity, Quantity, Quantity]:
+    """An hour's LMP, Strike Price and Hourly PER."""
+    locations = _locations(zone)
+    if any(run.facts.hour(Lmp, place, hour) is None for place in locations):
+        raise lacking(f"lmps: supply the prices at {', '.join(locations)} for", hour)
+    lmp, strike_price = both(
+        lambda: _zone_lmp(run, zone.name, locations, hour), lambda: strike(run, hour.day).price
+    )
+    return lmp, strike_price, _hourly_per(run, zone.name, hour, lmp)
+
+
+def _hourly_per(run: Run, zone: str, hour: Hour, lmp: Quantity) -> Quantity:
+    """NOTHING where the price is at or below the strike."""
+    margin = lmp - strike(run, hour.day).price
+    if margin.sign <= 0:
+        return NOTHING
+    rent = margin * _scaling_factor(run, hour) * run.number("per.availability_factor", hour.day)
+    return (rent / KW_PER_MW).named("Hourly PER", "$/kW", _HOURLY, f"{zone}, {hour}")
+
+
 def _day_of_rent(run: Run, zone: str, locations: tuple[str, ...], day: date) -> _DayOfRent:
     strike_price = strike(run, day).price
     result = _DayOfRent(day, checked=[strike_price])
@@ -92,11 +116,10 @@ def _day_of_rent(run: Run, zone: str, locations: tuple[str, ...], day: date) -> 
 
     def look_at(hour: Hour) -> None:
         lmp = _zone_lmp(run, zone, locations, hour)
-        if (lmp - strike_price).sign <= 0:
+        if (rent := _hourly_per(run, zone, hour, lmp)) is NOTHING:
             result.checked.append(lmp)
-            return
-        rent = (lmp - strike_price) * _scaling_factor(run, hour) * run.number("per.availability_factor", day)
-        result.hourly.append((rent / KW_PER_MW).named("Hourly PER", "$/kW", _HOURLY, f"{zone}, {hour}"))
+        else:
+            result.hourly.append(rent)
 
     each(look_at, [Hour(day, elapsed) for elapsed in sorted(candidates)])
     return result

@@ -26,7 +26,9 @@ def emergency_ratio(run: Run, zone: Zone, month: Month) -> Term:
     mw = mw.named("Emergency generation cleared", "MW", "III.13.2.3.3(f)", month)
     limit_mw = run.number("demand.emergency_limit_mw", month.first_day)
     ratio = least(1, limit_mw / mw) if mw.sign > 0 else least(1)
-    return ratio.named("Emergency ratio", "", "III.13.2.3.3(f)", month, given=[mw, limit_mw])
+    return ratio.named(
+        "Emergency ratio", "", "III.13.2.3.3(f)", month, given=[mw, limit_mw]
+    ).involving_others()
 
 
 @once

@@ -28,7 +28,7 @@ from projections.isone.per import per_adjustment
 from projections.isone.prices import penalty_price
 from projections.isone.shortage_events import ShortageEvent
 from projections.isone.spans import minutes_in
-from projections.isone.suppliers import Supplier, for_suppliers, supplier
+from projections.isone.suppliers import Supplier, changed_hands, for_suppliers, supplier
 from projections.isone.units import KW_PER_MW, MINUTES_PER_HOUR, MONTHS_PER_YEAR
 
 _PENALTY = "III.13.7.2.7.1.2(b)"
@@ -42,7 +42,9 @@ class Penalty:
     event: ShortageEvent
     uncapped: Quantity
     amount: Quantity
-    bound_by: tuple[str, ...] = ()
+    bound_by: tuple[str, ...]
+    # The least room under the caps; None where there was nothing to cap.
+    room: Quantity | None
 
 
 @dataclass(frozen=True)
@@ -51,10 +53,12 @@ class _Cap:
     limit: Quantity
     taken: list[Penalty]
 
-    def room(self) -> Quantity:
+    def room(self, changed_hands: bool) -> Quantity:
         section, about = self.limit.section, self.limit.about
-        taken = total(p.amount for p in self.taken if p.amount.value).named(
-            "Penalties so far", "$", section, about
+        taken = (
+            total(p.amount for p in self.taken if p.amount.value)
+            .named("Penalties so far", "$", section, about)
+            .involving_others(changed_hands)
         )
         if taken is NOTHING:
             return self.limit
@@ -106,6 +110,7 @@ def _capped(
 ) -> Penalty:
     amount: Term = uncapped
     bound_by: tuple[str, ...] = ()
+    room = None
     # No penalty needs no cap, nor the earlier months' data that the caps rest on.
     if uncapped.sign:
         annualized, day, about = annualized_payment(run, resource), event.day, resource.about
@@ -122,7 +127,7 @@ def _capped(
             *outage_caps,
             period_cap,
         ]
-        rooms = [cap.room() for cap in caps]
+        rooms = [cap.room(changed_hands(run, resource)) for cap in caps]
         room = greatest(0, least(*rooms)).named("Least room under the caps", "$", _CAPS, uncapped.about)
         amount = least(uncapped, room)
         if (uncapped - room).sign > 0:
@@ -130,7 +135,11 @@ def _capped(
             bound_by = tuple(dict.fromkeys(binding))
     note = f"{_which_bound(bound_by)}." if bound_by else ""
     return Penalty(
-        event, uncapped, to_the_cent(amount).named("Penalty", "$", _CAPS, uncapped.about, note=note), bound_by
+        event,
+        uncapped,
+        to_the_cent(amount).named("Penalty", "$", _CAPS, uncapped.about, note=note),
+        bound_by,
+        room,
     )
 
 
@@ -158,7 +167,7 @@ def _outage_caps(run: Run, resource: Supplier, event: ShortageEvent, taken: list
             "outage",
             limit.named(
                 "Outage cap", "$", f"{_CAPS}(b)", f"{resource.resource}, outage {outage.id}", given=given
-            ),
+            ).involving_others(changed_hands(run, resource)),
             [penalty for penalty in (*earlier, *taken) if outage.start <= penalty.event.start],
         )
 
@@ -172,7 +181,11 @@ def _period_cap(run: Run, resource: Supplier, event: ShortageEvent, taken: list[
     )
     section, about = f"{_CAPS}(c)", f"{resource.resource}, {describe_months(to_date)}"
     # Reading: the PER deducted to date, not a forecast of the whole period's.
-    deducted = (-total(line.amount for line in per_lines if line)).named("PER deducted", "$", section, about)
+    deducted = (
+        (-total(line.amount for line in per_lines if line))
+        .named("PER deducted", "$", section, about)
+        .involving_others(changed_hands(run, resource))
+    )
     limit = run.number("penalty.period_cap", event.day) * annualized_payment(run, resource) - deducted
     so_far = [*(penalty for month in earlier for penalty in month), *taken]
     return _Cap("period", limit.named("Period cap", "$", section, about), so_far)

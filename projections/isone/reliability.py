@@ -80,7 +80,7 @@ def _common_costs(run: Run, resource: Supplier) -> Term:
         * resource.mw("fca")
         / retained_mw
     )
-    return share.named("Share of common costs", "$", f"{_RETAINED}(e)(ii)", resource.about)
+    return share.named("Share of common costs", "$", f"{_RETAINED}(e)(ii)", resource.about).involving_others()
 
 
 def _from_agreement(run: Run, month: Month, entry: Entry[ReliabilityAgreement]) -> tuple[_Due, Quantity]:

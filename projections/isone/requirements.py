@@ -104,7 +104,7 @@ def _zone_peak(run: Run, zone: Zone, month: Month, lag_key: str) -> ZonePeak:
     about, given = f"{zone.name}, {peak.year}", (peak.lag, zone.definition)
     return ZonePeak(
         {participant: total(own) for participant, own in parts.items()},
-        everyone.named("Zone's peak contribution", "MW", _SECTION, about, given=given),
+        everyone.named("Zone's peak contribution", "MW", _SECTION, about, given=given).involving_others(),
     )
 
 
@@ -134,7 +134,9 @@ def _system(run: Run, month: Month) -> tuple[Quantity, Quantity]:
 def zone_requirement(run: Run, zone: Zone, month: Month) -> Quantity:
     required_mw, peak_mw = _system(run, month)
     share_mw = required_mw * _zone_peak(run, zone, month, _ZONE_LAG).total_mw / peak_mw
-    return share_mw.named("Zone's Capacity Requirement", "MW", _SECTION, f"{zone.name}, {month}")
+    return share_mw.named(
+        "Zone's Capacity Requirement", "MW", _SECTION, f"{zone.name}, {month}"
+    ).involving_others()
 
 
 def participant_peak(run: Run, zone: Zone, month: Month) -> ZonePeak:

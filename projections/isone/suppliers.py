@@ -129,6 +129,19 @@ def registered(run: Run, month: Month, resource: str) -> Supplier:
     )
 
 
+@once
+def _owners(run: Run) -> dict[str, set[str]]:
+    owners = defaultdict(set)
+    for entry in run.facts.ever(Resource):
+        owners[entry.fact.resource].add(entry.fact.participant)
+    return owners
+
+
+def changed_hands(run: Run, supplier: Supplier) -> bool:
+    """Whether its other months may be another participant's."""
+    return len(_owners(run)[supplier.resource]) > 1
+
+
 def of_type(run: Run, month: Month, resource: str, table: str, *types: str) -> Supplier:
     """The resource that a row of the table names. A row for another type would be lost in silence."""
     found = registered(run, month, resource)

@@ -39,7 +39,7 @@ def test_it_catches_up_holds_what_has_warnings_and_issues_nothing_twice(run, inb
         f"{m}/{name}-v1.csv" for m in ("2018-04", "2018-05") for name in ("statement", "totals")
     ]
     assert (
-        Path("reports/2018-05/statement-v1.csv").read_text()
+        Path("reports/2018-05/statement-v1.csv").read_text("utf-8-sig")
         == run("statement", "2018-05", "--format", "csv").out
     )
     Path("reports/2018-05/statement-v1.csv").unlink()

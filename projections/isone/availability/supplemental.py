@@ -39,7 +39,9 @@ def supplemental_mw(run: Run, supplier: Supplier, hour: Hour, event: ShortageEve
             sold_mw = total(other.number("mw", "Bilateral's MW", other.fact.id) for other in sold)
             # Reading: MW that were sold more than once over are shared pro rata.
             counted = mw * least(1, spare_mw / sold_mw.named("MW sold", "MW", _SECTION, f"{source}, {hour}"))
-        return counted.named("Supplemental MW", "MW", _SECTION, f"{trade.fact.id}, {hour}")
+        return counted.named("Supplemental MW", "MW", _SECTION, f"{trade.fact.id}, {hour}").involving_others(
+            source is not None
+        )
 
     return total(each(received, (t for t in _in_force(run, hour) if t.fact.to_resource == supplier.resource)))
 

@@ -66,7 +66,11 @@ def _netting_ratio(run: Run, zone: str, hour: Hour) -> Quantity:
     section, about = "III.13.7.1.5.7.3.1", f"{zone}, {hour}"
     short_mw = (-total(by_sign[-1])).named("Total negative deviations", "MW", section, about)
     over_mw = total(by_sign[1]).named("Total positive deviations", "MW", section, about)
-    return least(1, short_mw / over_mw).named("Deviation ratio", "", section, about, given=[*given, over_mw])
+    return (
+        least(1, short_mw / over_mw)
+        .named("Deviation ratio", "", section, about, given=[*given, over_mw])
+        .involving_others()
+    )
 
 
 def performance_value(run: Run, supplier: Supplier, hour: Hour) -> Quantity:

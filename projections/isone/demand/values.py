@@ -9,7 +9,7 @@ from projections.core.missing import each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Node, Quantity, Term, least, mean, total
 from projections.isone.demand.dispatch import DISPATCHED_TYPES, demand_hours, event_hours, performance_value
-from projections.isone.suppliers import Supplier
+from projections.isone.suppliers import Supplier, changed_hands
 
 _SECTIONS = {"on_peak": "III.13.7.1.5.4", "seasonal_peak": "III.13.7.1.5.5", **DISPATCHED_TYPES}
 _SUMMER, _WINTER = (6, 7, 8), (12, 1)
@@ -26,15 +26,20 @@ class Value:
 class _Resource:
     name: str
     type: str
+    # Where the resource has changed hands: the month being settled, since the others may be another owner's.
+    own_month: Month | None
 
     def value(self, month: Month, mw: Term, net_supply_mw: Term, *given: Node, part: str = "") -> Value:
         about = f"{self.name}, {month}"
         name = "Seasonal Demand Reduction Value" if part else "Demand Reduction Value"
+        is_anothers = self.own_month == month and bool(part or given)
         return Value(
-            mw.named(name, "MW", _SECTIONS[self.type] + part, about, given=given),
+            mw.named(name, "MW", _SECTIONS[self.type] + part, about, given=given).involving_others(
+                is_anothers
+            ),
             net_supply_mw.named(
                 "Seasonal net supply" if part else "Net supply", "MW", "III.13.7.1.5.2", about
-            ),
+            ).involving_others(is_anothers),
         )
 
     def mean_of(self, month: Month, values: list[Value], part: str = "") -> Value:
@@ -125,7 +130,8 @@ def _monthly(run: Run, resource: _Resource, month: Month) -> Value:
 
 
 def reduction_value(run: Run, supplier: Supplier) -> Value:
-    resource, month = _Resource(supplier.resource, supplier.type), supplier.month
+    month = supplier.month
+    resource = _Resource(supplier.resource, supplier.type, month if changed_hands(run, supplier) else None)
     if month.number in (*_SUMMER, *_WINTER):
         return _monthly(run, resource, month)
     own = _measured(run, resource, month) if supplier.type in DISPATCHED_TYPES else None

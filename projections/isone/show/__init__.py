@@ -6,13 +6,14 @@ from events.calendar import Month
 from projections.core.report import Report
 from projections.core.run import Run
 from projections.isone.show.annual_scores import annual_scores_table
-from projections.isone.show.per import per_table
+from projections.isone.show.per import hourly_per_table, per_table
 from projections.isone.show.performance import penalties_table, shortages_table
 from projections.isone.show.supply import demand_table, obligations_table
 from projections.isone.show.zones import load_obligations_table, published_table, zones_table
 
 DETERMINANTS: dict[str, Callable[[Run, list[Month]], Report]] = {
     "per": per_table,
+    "hourly-per": hourly_per_table,
     "zones": zones_table,
     "shortages": shortages_table,
     "obligations": obligations_table,

@@ -1,18 +1,18 @@
-"""`show per`."""
+"""`show per` and `hourly-per`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from functools import partial
 
-from events.calendar import Month
-from projections.core.missing import GapError
+from events.calendar import Hour, Month, hour_endings
+from projections.core.missing import GapError, each
 from projections.core.money import rounded
 from projections.core.report import Report, Row
 from projections.core.run import Run
 from projections.core.terms import Term
-from projections.isone.monthly_per import MonthlyPer, monthly_per
+from projections.isone.monthly_per import MonthlyPer, hour_against_strike, monthly_per
 from projections.isone.per import average_per, warnings_on
-from projections.isone.show.cells import NINE_PLACES, not_in_force
+from projections.isone.show.cells import NINE_PLACES, by_zone, figure, not_in_force
 from projections.isone.zones import Zone, zones
 
 
@@ -57,3 +57,13 @@ def per_table(run: Run, months: list[Month]) -> Report:
         *(f"Some figures are left blank. {problem}" for problem in gaps.problems()),
     ]
     return Report(("month", "capacity_zone", "monthly_per", "average_per"), rows, tuple(warnings))
+
+
+def hourly_per_table(run: Run, months: list[Month]) -> Report:
+    def rows(zone: Zone, month: Month) -> Iterator[Row]:
+        hours = [Hour(day, elapsed) for day in month.days() for elapsed in range(len(hour_endings(day)))]
+        for hour, found in zip(hours, each(partial(hour_against_strike, run, zone), hours), strict=True):
+            yield str(hour.day), hour.label, *map(figure, found)
+
+    columns = ("month", "capacity_zone", "date", "hour_ending", "lmp", "strike_price", "hourly_per")
+    return Report(columns, by_zone(run, months, rows))

@@ -82,6 +82,7 @@ def penalties_table(run: Run, months: list[Month]) -> Report:
                 ),
                 figure(event_score(run, found, penalty.event)),
                 *(dollars(penalty.uncapped), dollars(penalty.amount), " ".join(penalty.bound_by)),
+                dollars(penalty.room) if penalty.room else None,
             )
             for penalty in penalties(run, found)
         ]
@@ -96,6 +97,7 @@ def penalties_table(run: Run, months: list[Month]) -> Report:
         "before_caps",
         "penalty",
         "cap",
+        "room_under_caps",
     )
     _, by_month = both(
         lambda: each(partial(check_shortage_zones, run), months),

@@ -1,0 +1,50 @@
+"""The `serve` command."""
+
+import socket
+import sys
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from ledger.cli.options import Db, Portfolio, open_ledger
+
+app = typer.Typer()
+
+
+@app.command()
+def serve(
+    context: typer.Context,
+    port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 takes any free one.")] = 8000,
+    hosts: Annotated[
+        list[str] | None,
+        typer.Option("--allow-host", metavar="NAME", help="The name of a proxy in front of it."),
+    ] = None,
+    portfolio: Portfolio = None,
+    db: Db = None,
+) -> None:
+    """Serve read-only audit pages on this machine."""
+    import uvicorn
+
+    from events.errors import InputError
+    from ledger.web.app import create_app
+
+    ledger = open_ledger(context, db)
+    ledger.versions()
+    try:
+        listener = socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        raise InputError(
+            f"Cannot listen on port {port}: {error.strerror}. Choose another with --port."
+        ) from None
+    with listener:
+        server = uvicorn.Server(
+            uvicorn.Config(create_app(ledger, portfolio, hosts or ()), log_level="warning")
+        )
+        print(
+            f"Serving http://127.0.0.1:{listener.getsockname()[1]}/ until Ctrl-C.",
+            file=sys.stderr,
+            flush=True,
+        )
+        with suppress(KeyboardInterrupt):
+            server.run([listener])

@@ -1,0 +1,78 @@
+"""An empty table, with its columns explained."""
+
+import csv
+import io
+import tomllib
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cache
+from importlib.resources import files
+
+from events.base import Fact, HourlyFact, unit_of
+from events.calendar import Month, Period
+from events.tables import TABLES
+from ledger.readers.cells import column_type
+from ledger.reports.workbooks import as_workbook
+from projections.core.report import Report, Row
+
+_FORMS: dict[object, str] = {
+    bool: "yes or no",
+    int: "a whole number",
+    date: "such as 2016-08-11",
+    datetime: "such as 2016-08-11 14:25",
+    Month: "such as 2016-08",
+    Period: "such as 2016-17",
+}
+
+
+@cache
+def _words() -> dict[str, dict[str, str]]:
+    return tomllib.loads((files("ledger.reports") / "columns.toml").read_text("utf-8"))
+
+
+def template_columns(model: type[Fact]) -> list[str]:
+    columns = list(dict.fromkeys([*model.key_columns, *model.model_fields]))
+    if issubclass(model, HourlyFact):
+        columns[1:2] = ["date", "hour_ending"]
+    return columns
+
+
+def _notes(model: type[Fact]) -> tuple[str, Report]:
+    """What the table is for, and a row for each column."""
+    words = _words()
+    meanings = words["any"] | words[model.table]
+    rows: list[Row] = []
+    for column in template_columns(model):
+        field = model.model_fields.get(column)
+        kind = column_type(model, column) if field else date if column == "date" else str
+        form = " | ".join(kind) if isinstance(kind, tuple) else _FORMS.get(kind, "")
+        if kind is Decimal:
+            form = unit_of(model, column) or "a number"
+        need = "required" if field is None or field.is_required() else "optional"
+        is_key = field is None or column in model.key_columns
+        rows.append((column, f"key, {need}" if is_key else need, form, meanings[column]))
+    return meanings["about"], Report(("column", "need", "form", "meaning"), rows)
+
+
+def tables_report() -> Report:
+    return Report(("table", "holds"), [(name, _words()[name]["about"]) for name in sorted(TABLES)])
+
+
+def csv_template(model: type[Fact]) -> str:
+    """The notes stand above the header, where an import skips them."""
+    about, notes = _notes(model)
+    lines = [f"# {model.table}: {about}"]
+    lines += [
+        f"# {column} ({'; '.join(filter(None, map(str, kind)))}): {meaning}"
+        for column, *kind, meaning in notes.rows
+    ]
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows([*([line] for line in lines), template_columns(model)])
+    return out.getvalue()
+
+
+def workbook_template(model: type[Fact]) -> bytes:
+    """Its columns are formatted as text, so that a spreadsheet leaves 007 and 2016-08 as typed."""
+    about, notes = _notes(model)
+    explained = Report(notes.columns, [*notes.rows, ("", "", "", about)])
+    return as_workbook({model.table: Report(tuple(template_columns(model)), []), "Notes": explained})

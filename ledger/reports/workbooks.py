@@ -1,0 +1,67 @@
+"""Reports as an Excel workbook, with real numbers, formats and totals."""
+
+import io
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from events.errors import InputError
+from ledger.reports.formats import TOTAL, cell_text
+from projections.core.money import add_up
+from projections.core.report import Report
+
+_MOST_ROWS = 1_048_574
+_DOLLARS = "#,##0.00;[Red]-#,##0.00"
+# Dollar columns whose sum means something.
+_SUMMED = frozenset(
+    {"amount", "baseline", "revised", "change", "ours", "theirs", "difference"}
+    | {"supply", "net_charge", "other", "total", "gains", "losses", "net"}
+)
+
+
+def as_workbook(sheets: Mapping[str, Report]) -> bytes:
+    from xlsxwriter import Workbook
+
+    out = io.BytesIO()
+    with Workbook(out, {"in_memory": True}) as book:
+        for name, report in sheets.items():
+            if len(report.rows) > _MOST_ROWS:
+                raise InputError(
+                    f"{len(report.rows):,} rows do not fit in a sheet. Write a .csv file, or fewer months."
+                )
+            _write_sheet(book, book.add_worksheet(name), report)
+    return out.getvalue()
+
+
+def _write_sheet(book: Any, sheet: Any, report: Report) -> None:
+    from xlsxwriter.utility import xl_range
+
+    rows = report.rows[:-1] if report.rows and report.rows[-1][:1] == (TOTAL,) else report.rows
+    # A row for each line and cause repeats the line's amounts, so they are not summed there.
+    has_total = bool(rows) and bool(_SUMMED & set(report.columns)) and "reason" not in report.columns
+    heading = book.add_format({"bold": True, "bg_color": "#E8EDF2", "bottom": 1})
+    footing = book.add_format({"bold": True, "top": 1, "num_format": _DOLLARS})
+    for index, column in enumerate(report.columns):
+        cells = [row[index] for row in rows]
+        is_number = any(isinstance(cell, Decimal | int) for cell in cells)
+        style = book.add_format(
+            {"num_format": _DOLLARS if column in _SUMMED else "General" if is_number else "@"}
+        )
+        widest = max(len(column) + 4, *(len(cell_text(cell, ",")) + 3 for cell in cells), 12)
+        sheet.set_column(index, index, min(widest, 100), style)
+        sheet.write_string(0, index, column, heading)
+        for number, cell in enumerate(cells, 1):
+            if isinstance(cell, Decimal | int):
+                sheet.write_number(number, index, cell, style)
+            elif cell:
+                # Never `write`, which would turn a name such as =1+1 into a formula.
+                sheet.write_string(number, index, cell_text(cell), style)
+        if has_total and column in _SUMMED:
+            total = add_up(cell for cell in cells if isinstance(cell, Decimal))
+            formula = f"=ROUND(SUBTOTAL(9,{xl_range(1, index, len(rows), index)}),2)"
+            sheet.write_formula(len(rows) + 1, index, formula, footing, total)
+        elif has_total:
+            sheet.write_string(len(rows) + 1, index, "" if index else TOTAL, footing)
+    sheet.freeze_panes(1, 0)
+    if rows:
+        sheet.autofilter(0, 0, len(rows), len(report.columns) - 1)

@@ -1,0 +1,1 @@
+"""Read-only audit pages, the same data as JSON, and a statement as one HTML file."""

@@ -1,0 +1,274 @@
+"""Each page's data, from `Ledger`'s methods. The docstrings are the JSON API's documentation."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Annotated, TypeVar, cast
+
+from fastapi import Query
+
+from events.errors import InputError
+from ledger.api import PlainLedger
+from ledger.arguments import Options
+from ledger.closing.diff import numbered
+from ledger.closing.versions import Version
+from ledger.reports.statements import gains_and_losses, participant_totals
+from ledger.revising import shipped_report
+from ledger.view import months_in, one_month
+from ledger.web import models
+from ledger.web.models import Node, Table
+from projections.core.report import Report
+
+T = TypeVar("T")
+
+_PAGE_SIZE = 100
+_MOST_MONTHS = 120
+IssuedNumber = Annotated[int | None, Query(ge=1, description="An issued version; by default the facts now")]
+AsOf = Annotated[str | None, Query(description="A position or a time; by default now")]
+PageNumber = Annotated[int, Query(ge=1, description=f"Long lists come {_PAGE_SIZE} at a time")]
+
+
+def _paged(items: Sequence[T], page: int) -> tuple[Sequence[T], int]:
+    """One page's items, and the number of pages."""
+    pages = max(1, -(-len(items) // _PAGE_SIZE))
+    if page > pages:
+        raise InputError(f"There is no page {page}: the last is {pages}.")
+    return items[(page - 1) * _PAGE_SIZE : page * _PAGE_SIZE], pages
+
+
+def _described(version: Version) -> models.IssuedVersion:
+    issued, event = version.issued, version.entry.event
+    return models.IssuedVersion(
+        version=issued.version,
+        issued_at=event.recorded_at,
+        issued_by=event.recorded_by,
+        portfolio=issued.portfolio,
+        revised_rules=[str(setting) for setting in version.basis().rules.revisions],
+    )
+
+
+class Pages:
+    def __init__(self, ledger: PlainLedger, portfolio: bool | None) -> None:
+        self._ledger, self._portfolio = ledger, portfolio
+
+    def _now(self, as_of: str | None = None) -> Options:
+        return {"as_of": as_of, "portfolio": self._portfolio}
+
+    def _lines(
+        self, month: str, version: int | None, as_of: str | None, participant: str | None = None
+    ) -> Report:
+        if version:
+            return self._ledger.statement(month, version=version, participant=participant)
+        return self._ledger.settle(one_month(month), participant=participant, **self._now(as_of))
+
+    def _range(self, months: str | None) -> str:
+        if not months:
+            known = self._ledger.months_to_date()[-24:]
+            if not known:
+                raise InputError("The ledger has no month to settle yet.")
+            return f"{known[0]}..{known[-1]}"
+        if len(months_in(months)) > _MOST_MONTHS:
+            raise InputError(f"The pages take at most {_MOST_MONTHS} months at once. The command takes more.")
+        return months
+
+    def months(self) -> models.Months:
+        """The months that can be settled, with their issued versions."""
+        listed: dict[str, list[models.IssuedVersion]] = {month: [] for month in self._ledger.months_to_date()}
+        for version in self._ledger.versions():
+            listed[version.issued.month].append(_described(version))
+        return models.Months(months=listed)
+
+    def month(self, month: str, version: IssuedNumber = None, as_of: AsOf = None) -> models.MonthPage:
+        """A month's totals by participant and by line code."""
+        lines = self._lines(month, version, as_of)
+        versions = [
+            _described(found) for found in self._ledger.versions(as_of) if found.issued.month == month
+        ]
+        by_code = gains_and_losses(lines, "code")
+        return models.MonthPage(
+            month=month,
+            version=version,
+            versions=versions,
+            changed_lines=self._changed_lines(month, as_of) if versions else None,
+            totals=Table.of(participant_totals(lines).without("month")),
+            by_code=Table.of(replace(by_code, columns=("code", "paid", "charged", "net"))),
+        )
+
+    def _changed_lines(self, month: str, as_of: str | None) -> int | None:
+        (row,) = Table.of(self._ledger.status(month, as_of=as_of)).rows
+        return 0 if row["state"] == "issued" else cast(int | None, row["changed_lines"])
+
+    def statement(
+        self, month: str, participant: str, version: IssuedNumber = None, as_of: AsOf = None
+    ) -> models.StatementPage:
+        """One participant's lines."""
+        lines = self._lines(month, version, as_of, participant)
+        totals = Table.of(participant_totals(lines))
+        return models.StatementPage(
+            month=month, version=version, participant=participant, lines=Table.of(lines), totals=totals
+        )
+
+    def line(
+        self,
+        month: str,
+        participant: str,
+        code: str,
+        subject: str,
+        path: Annotated[str, Query(description="Which input to follow at each level, such as 0.2")] = "",
+        page: PageNumber = 1,
+        version: IssuedNumber = None,
+        as_of: AsOf = None,
+    ) -> models.LinePage:
+        """One level of a line's derivation."""
+        if not re.fullmatch(r"([0-9]{1,7}(\.[0-9]{1,7}){0,200})?", path):
+            raise InputError("path: expected numbers with dots between them, such as 0.2.")
+        options = Options() if version else self._now(as_of)
+        node = self._ledger.explain(month, code, subject, participant=participant, version=version, **options)
+        steps, trail = [int(step) for step in path.split(".") if step], [Node.of(node, [])]
+        for depth, step in enumerate(steps, 1):
+            if step >= len(node.inputs):
+                raise InputError(f"This derivation has nothing at {path}.")
+            node = node.inputs[step]
+            trail.append(Node.of(node, steps[:depth]))
+        listed, pages = _paged(list(enumerate(node.inputs)), page)
+        return models.LinePage(
+            month=month,
+            version=version,
+            participant=participant,
+            code=code,
+            subject=subject,
+            trail=trail,
+            inputs=[Node.of(below, [*steps, index]) for index, below in listed],
+            page=page,
+            pages=pages,
+        )
+
+    def fact(
+        self,
+        position: int,
+        key: Annotated[str | None, Query(description="One hour of a day's event, by its key")] = None,
+    ) -> models.FactPage:
+        """An event's source, and the history of its facts."""
+        event, history = self._ledger.fact_history(position, key)
+        return models.FactPage(
+            table=event.kind,
+            key=key,
+            event_position=event.position,
+            file=event.source_file,
+            sheet=event.source_sheet,
+            sha256=event.source_sha256,
+            note=event.source_note,
+            hash=event.hash,
+            history=Table.of(history),
+        )
+
+    def diff(
+        self,
+        month: str,
+        from_version: Annotated[
+            int | None, Query(ge=1, description="By default the latest, or the one before")
+        ] = None,
+        to_version: IssuedNumber = None,
+        page: PageNumber = 1,
+    ) -> models.DiffPage:
+        """The lines that changed between two versions, largest first, with their causes."""
+        changes = self._ledger.diff(month, from_version=from_version, to_version=to_version)
+        rows, pages = _paged(sorted(changes.rows, key=lambda row: -abs(cast(Decimal, row[-2]))), page)
+        lines, causes = numbered(replace(changes, rows=list(rows)))
+        return models.DiffPage(
+            month=month,
+            from_version=from_version or (to_version and to_version - 1),
+            to_version=to_version,
+            lines=Table.of(lines),
+            causes=Table.of(causes),
+            changed_lines=len(changes.rows),
+            page=page,
+            pages=pages,
+        )
+
+    def replay(
+        self,
+        months: Annotated[str | None, Query(description="Such as 2016-06..2017-05")] = None,
+        rules: Annotated[str, Query(description="The name of a rule file that ships with the program")] = "",
+        key: Annotated[list[str] | None, Query(description="A parameter to revise; repeatable")] = None,
+        value: Annotated[list[str] | None, Query(description="The value for each key")] = None,
+        as_of: AsOf = None,
+    ) -> models.ReplayPage:
+        """Gains and losses under revised rules."""
+        shipped, months = shipped_report(), self._range(months)
+        # A visitor must not be able to name a file on the server.
+        if rules and rules not in (row[0] for row in shipped.rows):
+            raise InputError(f"rules: expected one of {', '.join(str(row[0]) for row in shipped.rows)}.")
+        if len(key or ()) != len(value or ()):
+            raise InputError("Expected a value for each key.")
+        settings = [(name, text) for name, text in zip(key or (), value or (), strict=True) if name]
+        sums: dict[str, Table] = {}
+        if rules or settings:
+            changes = self._ledger.replay(
+                months, **self._now(as_of) | {"rules": rules or None, "set": settings}
+            )
+            sums = {column: Table.of(gains_and_losses(changes, column)) for column in ("participant", "code")}
+        return models.ReplayPage(
+            months=months,
+            rules=rules,
+            settings=[f"{name}={text}" for name, text in settings],
+            rule_files=Table.of(shipped),
+            parameters=Table.of(self._ledger.rules()),
+            by_participant=sums.get("participant"),
+            by_code=sums.get("code"),
+        )
+
+    def per(
+        self,
+        months: Annotated[str | None, Query(description="By default the latest 24")] = None,
+        as_of: AsOf = None,
+    ) -> models.PerPage:
+        """Monthly and rolling Peak Energy Rent."""
+        months = self._range(months)
+        return models.PerPage(
+            months=months, per=Table.of(self._ledger.show("per", months, **self._now(as_of)))
+        )
+
+    def prices(
+        self,
+        month: str,
+        day: Annotated[str | None, Query(description="By default the day with the most PER")] = None,
+        as_of: AsOf = None,
+    ) -> models.DayPage:
+        """A day's hourly prices against the strike."""
+        hours = Table.of(
+            self._ledger.show("hourly-per", one_month(month), **self._now(as_of)).without("month")
+        )
+        rents: Counter[str] = Counter()
+        for row in hours.rows:
+            rents[row["date"]] += row["hourly_per"]
+        day = day or rents.most_common(1)[0][0]
+        if day not in rents:
+            raise InputError(f"day: expected a date in {month}.")
+        return models.DayPage(
+            month=month,
+            day=day,
+            spike_days=[date for date, rent in rents.items() if rent],
+            hours=Table.model_construct(
+                columns=hours.columns, rows=[row for row in hours.rows if row["date"] == day]
+            ),
+        )
+
+    def penalties(self, month: str, page: PageNumber = 1, as_of: AsOf = None) -> models.PenaltiesPage:
+        """A month's Shortage Events, and its penalties against their caps."""
+        events = self._ledger.show("shortages", one_month(month), **self._now(as_of)).without("month")
+        table = Table.of(self._ledger.show("penalties", month, **self._now(as_of)).without("month"))
+        assessed = sorted(
+            (row for row in table.rows if row["before_caps"]), key=lambda row: -row["before_caps"]
+        )
+        rows, pages = _paged(assessed, page)
+        return models.PenaltiesPage(
+            month=month,
+            events=Table.of(events),
+            penalties=Table.model_construct(columns=table.columns, rows=list(rows)),
+            capped=sum(bool(row["cap"]) for row in assessed),
+            page=page,
+            pages=pages,
+        )
