@@ -23,6 +23,9 @@ class StationCost(MonthsFact):
     table = "station_costs"
 
     amount: Dollars
+    # In a portfolio, of the units there that others own.
+    other_unit_cleared: bool | None = None
+    other_retained_mw: MW | None = None
 
 
 class NetworkLoad(MonthFact):

@@ -249,7 +249,9 @@ class _Ledger(ABC, Generic[Table]):
         when = one_month(month)
         new = None if to_version is None else self._issued_alone(month, to_version, options)
         if new and from_version is None:
-            from_version = max(1, new.issued.version - 1)
+            from_version = new.issued.version - 1
+            if not from_version:
+                raise InputError(f"{new} is the first, so there is none before it to compare with.")
         old = find_version(self._log, self._log.head(), when, from_version)
         latest = find_version(self._log, self._log.head(), when, None)
         now = new or basis_from(self._log, self._log.head(), latest, **options)

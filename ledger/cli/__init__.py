@@ -1,5 +1,6 @@
 """The `capledger` command. Commands import what they need when they run, so that `--help` is quick."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -46,6 +47,8 @@ def _common(
 def main(arguments: list[str] | None = None) -> None:
     from events.errors import LedgerError
 
+    # A settlement keeps millions of small objects and frees few, so frequent collections only cost time.
+    gc.set_threshold(500_000, 20, 20)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

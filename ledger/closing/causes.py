@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
+from itertools import groupby
 from typing import NamedTuple
 
 from events.base import ALL_MONTHS
@@ -20,6 +21,10 @@ from projections.core.changes import Comparison
 from projections.core.missing import MissingDataError
 from projections.core.rules import Rules, spell
 from projections.core.terms import Origin, Quantity
+
+_CAN_TAKE_AWAY = {name for name, model in TABLES.items() if not model.within_one_month}
+# Each costs a settlement.
+_MOST_IMPORTS_SEARCHED = 24
 
 
 class Cause(NamedTuple):
@@ -133,7 +138,7 @@ def find_causes(log: Log, month: Month, old: Side, new: Side) -> dict[LineKey, l
     differences = _Differences(log, old.basis, new.basis)
     before, after = (_roots(log, month, side.basis) for side in (old, new))
     comparison = Comparison(list(before.values()), list(after.values()), differences.cause_of)
-    search = _Search(log, month, old, new, differences)
+    search = _Search(log, month, new, differences)
     found = {}
     for key in changed:
         causes = {*comparison.causes(before.get(key), after.get(key))}
@@ -148,7 +153,7 @@ def find_causes(log: Log, month: Month, old: Side, new: Side) -> dict[LineKey, l
         if old.basis.portfolio != new.basis.portfolio:
             causes.add(Cause("rules", "--portfolio", spell(old.basis.portfolio), spell(new.basis.portfolio)))
         found[key] = sorted(
-            causes or search.causes(key), key=lambda cause: (cause.position or 0, cause.row or 0, cause[:2])
+            search.completed(key, causes), key=lambda cause: (cause.position or 0, cause.row or 0, cause[:2])
         )
     return found
 
@@ -165,9 +170,13 @@ class _Search:
     """Some facts act by taking something away, as a row that cancels a shortage does, and stand in neither
     derivation. They are found by settling at positions in between, halving the distance each time."""
 
-    def __init__(self, log: Log, month: Month, old: Side, new: Side, differences: _Differences) -> None:
+    def __init__(self, log: Log, month: Month, new: Side, differences: _Differences) -> None:
         self._log, self._month, self._new, self._differences = log, month, new, differences
-        self._start = min(old.basis.position, new.basis.position)
+        imports = (list(events) for _, events in groupby(differences.events, lambda event: event.batch))
+        # Prices and other hourly figures stand in the derivation of whatever they move.
+        self._imports = [
+            events for events in imports if any(event.kind in _CAN_TAKE_AWAY for event in events)
+        ][-_MOST_IMPORTS_SEARCHED:]
         self._amounts_at = cache(self._settle)
 
     def _settle(self, position: int) -> dict[LineKey, Decimal] | None:
@@ -177,13 +186,26 @@ class _Search:
         except MissingDataError:
             return None
 
-    def causes(self, key: LineKey) -> list[Cause]:
+    def completed(self, key: LineKey, causes: set[Cause]) -> set[Cause]:
+        """Adds a cause for each import that moved the line, but has none among those found."""
+        blamed = {cause.position for cause in causes}
+        for events in self._imports:
+            ends = [self._amounts_at(position) for position in (events[0].position - 1, events[-1].position)]
+            if None not in ends and not blamed & {event.position for event in events}:
+                causes = causes | self._first_to_move(key, events)
+        return (
+            causes
+            or self._first_to_move(key, self._differences.events)
+            or {*self._differences.rules.values()}
+        )
+
+    def _first_to_move(self, key: LineKey, events: list[Event]) -> set[Cause]:
         def amount_at(position: int) -> object:
             lines = self._amounts_at(position)
             return "unsettled" if lines is None else lines.get(key)
 
-        events, start = self._differences.events, amount_at(self._start)
+        start = amount_at(events[0].position - 1) if events else None
         if not events or amount_at(events[-1].position) == start:
-            return list(self._differences.rules.values())
+            return set()
         event = events[bisect_left(events, True, key=lambda event: amount_at(event.position) != start)]
-        return list(self._differences.in_key(event.kind, event.key).values())
+        return set(self._differences.in_key(event.kind, event.key).values())

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from events.calendar import Month
-from ledger.closing.versions import Version
+from ledger.closing.versions import Version, issued_versions
 from ledger.reports.statements import LINE_COLUMNS, Amounts, amounts, differing
 from ledger.store.log import Log
 from ledger.view import Basis, View, check_participant
@@ -38,6 +38,15 @@ def _our_side(log: Log, months: list[Month], against: Basis | list[Version]) -> 
         statements = view.statements(months)
         ours, warnings = amounts(statements), list(view.warnings(statements))
         figures = view.differences_from_published(months)
+        latest = {
+            found.issued.month: found
+            for found in issued_versions(log, against.position, (months[0], months[-1]))
+        }
+        warnings += [
+            f"{found} was issued under other rules, or another view. --version compares with it."
+            for month, found in latest.items()
+            if month in months and found.carried_to(against.position).identity() != against.identity()
+        ]
     else:
         ours, warnings = {key: amount for version in against for key, amount in version.amounts().items()}, []
         figures = [

@@ -136,13 +136,14 @@ def read_sheet(batch: Batch, sheet: Sheet, name: str, hints: Hints) -> None:
 
 
 def _read_workbook(batch: Batch, sheets: list[Sheet], file_name: str, hints: Hints) -> None:
-    """A sheet that has neither a table's name nor any of its columns is taken for notes."""
+    """A sheet that has neither a table's name nor mostly known columns is taken for notes."""
     tables = [
         sheet
         for sheet in sheets
         if _publishers_reader(sheet)
         or (sheet.rows and table_in_name(sheet.source.sheet or ""))
-        or known_columns_in(sheet.headings) >= 2
+        or is_smd(sheet)
+        or known_columns_in(sheet.headings) > max(1, sum(map(bool, sheet.headings)) / 2)
     ]
     if not tables:
         batch.problem(

@@ -44,8 +44,7 @@ def read_statement(path: Path, hints: Hints) -> dict[LineKey, Decimal]:
         with reporting(batch, sheet.source):
             read_table(batch, _without_total(without_ignored(sheet, hints)), StatementLine, hints)
     batch.raise_problems()
-    # A workbook keeps text as text, so only other files carry guards.
-    unguard = str if sheets and sheets[0].source.sheet else unguarded
+    unguard = unguarded if path.suffix.lower() == ".csv" else str
     lines = {}
     for read in batch.facts.values():
         line = read.fact

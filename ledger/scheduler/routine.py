@@ -57,7 +57,8 @@ class Routine:
         self._lock = FileLock(policy.inbox / ".capledger.lock")
         # These only spare a long-running process from repeating work and messages.
         self._closed_at: tuple[int, Month] | None = None
-        self._held: dict[object, object] = {}
+        self._held: dict[str, str] = {}
+        self._tables: dict[Arrival, set[str]] = {}
 
     def run(self, now: datetime) -> None:
         while not self._stop.is_set():
@@ -69,27 +70,31 @@ class Routine:
                 continue
 
     def _pass(self, now: datetime) -> None:
+        waiting: set[str] = set()
         for arrival in self._inbox.arrivals(self._policy.quiet_seconds, self._stop):
             if self._stop.is_set():
                 return
-            self._import(arrival)
+            self._import(arrival, waiting)
         state = self._ledger.position, self._policy.last_due(now)
         if state != self._closed_at and not self._stop.is_set():
             self._close_through(state[1])
             self._closed_at = state
         self._ledger.warnings.clear()
 
-    def _import(self, arrival: Arrival) -> None:
+    def _import(self, arrival: Arrival, waiting: set[str]) -> None:
+        """`waiting` has the tables of held files. A later file of the same table must not overtake one."""
         name = arrival.path.name
-        if self._held.get(arrival) == self._ledger.position or not arrival.is_unchanged():
+        if not arrival.is_unchanged():
             return
         try:
             if arrival.is_cut_off():
                 raise InputError(f"Nothing was imported from {name}. {_CUT_OFF}")
+            if waiting and waiting & self._tables_in(arrival):
+                raise ReasonNeededError("An earlier file of the same table is held, and must come first.")
             report = self._ledger.import_files(arrival.path, reason=self._policy.reason)
         except ReasonNeededError as error:
-            self._held[arrival] = self._ledger.position
-            log.warning("Held %s in the inbox. %s", name, error)
+            waiting |= self._tables_in(arrival)
+            self._hold(f"{name} in the inbox", str(error))
         except (InputError, PermissionError) as error:
             if arrival.is_unchanged():
                 log.warning("Set aside %s. %s", self._inbox.set_aside(arrival, str(error)), error)
@@ -104,6 +109,11 @@ class Routine:
             # A file that grew meanwhile stays, and its further rows come with the next pass.
             if arrival.is_unchanged():
                 self._inbox.accept(arrival)
+
+    def _tables_in(self, arrival: Arrival) -> set[str]:
+        if arrival not in self._tables:
+            self._tables[arrival] = set(self._ledger.import_files(arrival.path, dry_run=True).by_table)
+        return self._tables[arrival]
 
     def _close_through(self, last: Month) -> None:
         policy = self._policy
@@ -132,18 +142,25 @@ class Routine:
             return None
         if issued.is_new:
             log.info("Issued %s version %d.", month, issued.version)
+            if (other := self._statement_file(month, issued.version)).exists():
+                log.warning(
+                    "%s is another ledger's report. Move it away, and this one's will be written.", other
+                )
             for warning in issued.adjustments.warnings:
                 log.warning("%s: %s", month, warning)
         return issued.version
 
-    def _hold(self, month: Month, why: str) -> None:
-        if self._held.get(month) != why:
-            self._held[month] = why
-            log.warning("Held %s. %s", month, why)
+    def _hold(self, what: str, why: str) -> None:
+        if self._held.get(what) != why:
+            self._held[what] = why
+            log.warning("Held %s. %s", what, why)
+
+    def _statement_file(self, month: Month, version: int) -> Path:
+        return self._policy.reports / month / f"statement-v{version}.csv"
 
     def _write_reports(self, month: Month, version: int) -> None:
-        folder = self._policy.reports / month
-        last = folder / f"statement-v{version}.csv"
+        last = self._statement_file(month, version)
+        folder = last.parent
         if last.exists():
             return
         lines = self._ledger.statement(month, version=version)

@@ -2,6 +2,8 @@
 
 import inspect
 from collections.abc import Awaitable, Callable, Iterable
+from datetime import UTC, date, datetime
+from functools import lru_cache
 from importlib.resources import files
 from threading import Lock
 from typing import Any
@@ -12,6 +14,7 @@ from fastapi.responses import HTMLResponse, JSONResponse
 from starlette.exceptions import HTTPException
 from starlette.middleware.trustedhost import TrustedHostMiddleware
 
+from events.calendar import local_day
 from events.errors import LedgerError
 from ledger import __version__
 from ledger.api import PlainLedger
@@ -34,6 +37,7 @@ _ROUTES = {
     "/per": "per",
     "/replay": "replay",
 }
+_PAGES_KEPT = 200
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src data:; form-action 'self'; "
     "frame-ancestors 'none'; base-uri 'none'",
@@ -57,15 +61,26 @@ def create_app(ledger: PlainLedger, portfolio: bool | None = None, hosts: Iterab
     )
     pages, turn = Pages(ledger, portfolio), Lock()
 
+    # The log only grows, so a page holds good until the last position or the day changes.
+    @lru_cache(_PAGES_KEPT)
+    def compute(
+        method: Callable[..., Page], given: tuple[tuple[str, Any], ...], head: int, day: date
+    ) -> Page:
+        arguments = dict(given)
+        position = head if arguments.get("as_of") is None else ledger.position_at(arguments["as_of"])
+        ledger.warnings.clear()
+        page = method(**arguments | ({"as_of": str(position)} if "as_of" in arguments else {}))
+        page.position, page.warnings = position, list(dict.fromkeys(ledger.warnings))
+        ledger.warnings.clear()
+        return page
+
     def computed(method: Callable[..., Page], arguments: dict[str, Any]) -> Page:
+        given = tuple(
+            (name, tuple(value) if isinstance(value, list) else value) for name, value in arguments.items()
+        )
         # One at a time: a run's results are shared between requests, and Python would not run two faster.
         with turn:
-            ledger.warnings.clear()
-            position = ledger.position_at(arguments.get("as_of"))
-            page = method(**arguments | ({"as_of": str(position)} if "as_of" in arguments else {}))
-            page.position, page.warnings = position, list(dict.fromkeys(ledger.warnings))
-            ledger.warnings.clear()
-            return page
+            return compute(method, given, ledger.position, local_day(datetime.now(UTC)))
 
     for path, name in _ROUTES.items():
         _add_page(app, path, getattr(pages, name), computed)

@@ -10,7 +10,7 @@ from decimal import Decimal
 
 WIDTH, HEIGHT = 720, 280
 LEFT, RIGHT, TOP, BOTTOM = 76, 16, 14, 44
-_MOST_LABELS = 12
+_CHARACTER_WIDTH = 9
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,8 @@ class Bands:
     def middle(self, index: int) -> float:
         return round(LEFT + (index + 0.5) * self.width, 1)
 
-    def is_labelled(self, index: int) -> bool:
-        return index % math.ceil(self.count / _MOST_LABELS) == 0
+    def is_labelled(self, index: int, labels: Sequence[str]) -> bool:
+        return index % math.ceil((max(map(len, labels)) + 2) * _CHARACTER_WIDTH / self.width) == 0
 
     def path(self, values: Sequence[Decimal | None], scale: Axis) -> str:
         """A line through the values, broken where one is unknown."""

@@ -17,7 +17,7 @@ _SIX_PLACES = Decimal("1e-6")
 _HEADINGS = {"per": "PER", "mw": "MW", "lmp": "LMP", "ctr": "CTR", "cso": "CSO", "fca": "FCA", "apr": "APR"}
 
 
-def address(path: str, **query: object) -> str:
+def address(path: str, /, **query: object) -> str:
     """Ids may hold any character, so they travel in the query."""
     given = {name: value for name, value in query.items() if value not in (None, "", [])}
     return f"{path}?{urlencode(given, doseq=True)}" if given else path

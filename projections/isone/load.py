@@ -77,7 +77,9 @@ def _self_supply(found: Supplier) -> list[tuple[str, Term]]:
     return [
         (
             entry.fact.for_participant or found.participant,
-            mw.named("Self-supply credit", "MW", "III.13.7.3.1.2", found.about, given=[found.registration]),
+            mw.named(
+                "Self-supply credit", "MW", "III.13.7.3.1.2", found.about, given=[found.registration]
+            ).involving_others(entry.fact.for_participant not in (None, found.participant)),
         )
         for mw, entry in found.obligations("self_supply")
     ]

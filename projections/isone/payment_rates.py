@@ -20,17 +20,19 @@ def elected_in(supplier: Supplier, obligation: Entry[Obligation]) -> Period | No
     return None if cleared == supplier.month.period else cleared
 
 
-def payment_rate(run: Run, supplier: Supplier, obligation: Entry[Obligation]) -> Quantity:
+def payment_rate(
+    run: Run, supplier: Supplier, obligation: Entry[Obligation], prorated: bool = True
+) -> Quantity:
     cleared, period = elected_in(supplier, obligation), supplier.month.period
     if cleared is None:
-        return _rate_when_cleared(run, supplier, obligation, period, obligation.fact.status)
+        return _rate_when_cleared(run, supplier, obligation, period, obligation.fact.status, prorated)
     most = run.number("election.additional_periods", cleared.first_month.first_day)
     if not 0 < period.first_month.year - cleared.first_month.year <= most.value:
         what = f"obligations: an election ends {most.value} periods after its cleared_period; correct"
         raise lacking(what, obligation.fact.id)
     # Only new capacity can elect.
     rate, indexes = both(
-        lambda: _rate_when_cleared(run, supplier, obligation, cleared, "new"),
+        lambda: _rate_when_cleared(run, supplier, obligation, cleared, "new", prorated),
         lambda: each(lambda each_period: _index_before(run, each_period), (period, cleared)),
     )
     about = f"obligation {obligation.fact.id}"
@@ -41,8 +43,17 @@ def payment_rate(run: Run, supplier: Supplier, obligation: Entry[Obligation]) ->
 
 
 def _rate_when_cleared(
-    run: Run, supplier: Supplier, obligation: Entry[Obligation], period: Period, status: str | None
+    run: Run,
+    supplier: Supplier,
+    obligation: Entry[Obligation],
+    period: Period,
+    status: str | None,
+    prorated: bool,
 ) -> Quantity:
+    if not prorated:
+        own = _interface_price(run, supplier, period, prorated=False)
+        zone = zone_holding(run, period, supplier.load_zone)
+        return auction_price(run, zone, "clearing_price") if own is NOTHING else own
     if obligation.fact.price is not None:
         return obligation.number("price", "Payment rate", f"obligation {obligation.fact.id}")
     if (own := _interface_price(run, supplier, period)) is not NOTHING:
@@ -69,12 +80,12 @@ def interface_of(run: Run, supplier: Supplier, period: Period) -> Entry[Interfac
     raise lacking(f"interfaces: supply a row of {period} for", name)
 
 
-def _interface_price(run: Run, supplier: Supplier, period: Period) -> Quantity:
+def _interface_price(run: Run, supplier: Supplier, period: Period, prorated: bool = True) -> Quantity:
     """NOTHING unless the interface cleared at a price of its own."""
     entry = interface_of(run, supplier, period)
     if entry is None:
         return NOTHING
-    column = "clearing_price" if entry.fact.prorated_price is None else "prorated_price"
+    column = "prorated_price" if prorated and entry.fact.prorated_price is not None else "clearing_price"
     about = f"{entry.fact.interface}, {period}"
     price = entry.number(column, "Interface's Capacity Clearing Price", about)
     return price.named(

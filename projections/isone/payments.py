@@ -73,7 +73,7 @@ def _reductions(supplier: Supplier, payment: Term) -> Term:
 
 def _audited_share(supplier: Supplier, delay: Entry[TransmissionDelay]) -> Term:
     """The part of its cleared MW for which a unit that waits for transmission is paid."""
-    cleared_mw = supplier.mw("fca")
+    cleared_mw = supplier.mw("fca", "intermittent_reduction")
     if delay.fact.audited_mw is None or cleared_mw.sign <= 0:
         return least(0)
     paid_mw = least(supplier.cso_mw, delay.number("audited_mw", "Audited MW", supplier.about), cleared_mw)

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from events import Outage, Resource
+from events import Outage
 from events.calendar import Month, clock_time, describe_months
 from projections.core.facts import Entry
-from projections.core.missing import Gap, GapError, both, each
+from projections.core.missing import both, each
 from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import (
@@ -202,17 +202,6 @@ def _outages(run: Run, month: Month) -> dict[str, list[Entry[Outage]]]:
     for entry in run.facts.during(Outage, month):
         by_resource.setdefault(entry.fact.resource, []).append(entry)
     return by_resource
-
-
-def check_outage_resources(run: Run, month: Month) -> None:
-    """A misspelt resource would otherwise lose its outage cap in silence."""
-    outages = (entry.fact for entry in run.facts.during(Outage, month))
-    if named := {outage.resource for outage in outages if len(set(outage.months())) > 1}:
-        known = {entry.fact.resource for entry in run.facts.ever(Resource)}
-        if unknown := named - known:
-            raise GapError(
-                Gap("resources: supply a row for these, which outages name", name) for name in unknown
-            )
 
 
 def _which_bound(scopes: Iterable[str]) -> str:

@@ -17,7 +17,6 @@ from projections.core.terms import NOTHING, Quantity, Term, to_the_cent, total
 from projections.isone.codes import CAPITAL_PAYMENT, RELIABILITY_CHARGE, RELIABILITY_PAYMENT
 from projections.isone.payment_rates import payment_rate
 from projections.isone.payments import fca_payment
-from projections.isone.prices import auction_price
 from projections.isone.published import figures, published_pool
 from projections.isone.suppliers import Supplier, for_suppliers, registered, suppliers
 from projections.isone.units import KW_PER_MW
@@ -37,7 +36,7 @@ def _from_obligations(run: Run, resource: Supplier) -> Iterator[tuple[_Due, Quan
         if fact.retained_price is not None:
             price, section = entry.number("retained_price", "De-list bid", about), f"{_RETAINED}(a), (b)"
         elif fact.proration_rejected:
-            price, section = auction_price(run, resource.zone, "clearing_price"), "III.13.2.7.3(b)(iv)"
+            price, section = payment_rate(run, resource, entry, prorated=False), "III.13.2.7.3(b)(iv)"
         else:
             continue
         amount = (price - payment_rate(run, resource, entry)) * mw * KW_PER_MW
@@ -74,6 +73,13 @@ def _common_costs(run: Run, resource: Supplier) -> Term:
         raise lacking(f"station_costs: supply the common costs in {month} of", station)
     # Reading: the retained units divide them by MW.
     retained_mw = total(unit.mw("fca") for unit in units if unit.resource in on_costs)
+    if run.portfolio:
+        # Another owner's units at the station are not in the ledger.
+        if costs[0].fact.other_unit_cleared is None:
+            raise lacking("station_costs: a portfolio needs other_unit_cleared for", station)
+        if costs[0].fact.other_unit_cleared:
+            return NOTHING
+        retained_mw += costs[0].number("other_retained_mw", "Other owners' retained MW", station)
     retained_mw = retained_mw.named("Retained MW at the station", "MW", f"{_RETAINED}(e)", station)
     share = (
         costs[0].number("amount", "Station Going Forward Common Costs", station)
@@ -90,8 +96,11 @@ def _from_agreement(run: Run, month: Month, entry: Entry[ReliabilityAgreement]) 
     if fact.kind == "capital":
         return _Due(resource, CAPITAL_PAYMENT, region), entry.number("amount", "Approved capital cost", about)
     rivals = (e.fact for e in run.facts.during(ReliabilityAgreement, month) if e is not entry)
-    is_paid_twice = _is_bid_retained(resource) or any(
-        e.resource == fact.resource and e.kind != "capital" for e in rivals
+    is_unprorated = any(own.fact.proration_rejected for _, own in resource.obligations("fca"))
+    is_paid_twice = (
+        is_unprorated
+        or _is_bid_retained(resource)
+        or any(e.resource == fact.resource and e.kind != "capital" for e in rivals)
     )
     if is_paid_twice or resource.mw("fca").sign <= 0:
         what = f"reliability_agreements: expected fca MW in {month}, and one basis of payment; correct"

@@ -124,6 +124,8 @@ def _system(run: Run, month: Month) -> tuple[Quantity, Quantity]:
     required_mw = obligations_mw + total(mw for _, mw in hqicc_mw(run, month))
     peak, all_zones = both(lambda: _peak(run, month, _ZONE_LAG), lambda: zones(run, month.period))
     peaks = each(lambda zone: _zone_peak(run, zone, month, _ZONE_LAG).total_mw, all_zones)
+    if not total(peaks).sign:
+        raise lacking("peak_adjustments: they leave no load at all at the peak of", peak.year)
     return (
         required_mw.named("System requirement", "MW", _SECTION, month),
         total(peaks).named("System's peak contribution", "MW", _SECTION, str(peak.year)),

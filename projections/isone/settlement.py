@@ -7,7 +7,7 @@ from events.calendar import YEARS, Month
 from projections.core.missing import Gap, GapError, each, lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line, Statement, close, statement_of
-from projections.isone.coverage import check_bilaterals, era_warnings
+from projections.isone.coverage import check_bilaterals, check_names, era_warnings
 from projections.isone.credits import credit_lines
 from projections.isone.ctr import ctr_lines
 from projections.isone.delays import check_delays
@@ -18,7 +18,7 @@ from projections.isone.import_credits import import_credit_lines
 from projections.isone.import_penalties import import_penalty_lines
 from projections.isone.load import load_lines
 from projections.isone.payments import payment_lines
-from projections.isone.penalties import check_outage_resources, penalty_lines
+from projections.isone.penalties import penalty_lines
 from projections.isone.per import per_lines, per_warnings
 from projections.isone.portfolio import portfolio_warnings
 from projections.isone.reliability import reliability_lines, reliability_warnings
@@ -30,13 +30,14 @@ from projections.isone.zone_figures import looks_like_portfolio
 
 def _check_shortages(run: Run, month: Month) -> None:
     if run.is_on("penalty.enabled", month.first_day):
-        each(lambda check: check(run, month), (check_shortage_zones, check_outage_resources))
+        check_shortage_zones(run, month)
 
 
 # Each runs even if another lacks data, so that one attempt lists everything to supply.
 _STEPS: tuple[Callable[[Run, Month], list[Line] | None], ...] = (
     check_bilaterals,
     check_delays,
+    check_names,
     _check_shortages,
     check_peaks,
     payment_lines,

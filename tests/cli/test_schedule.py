@@ -148,3 +148,19 @@ def test_it_keeps_watching_and_stops_cleanly_on_sigterm(run, inbox):
 def test_a_wrong_address_or_folder_stops_the_start(run, inbox):
     assert "There is no ledger" in run(*ONCE, "--db", "typo.db", status=2).err
     assert "--inbox" in run(*ONCE, "--inbox", "absent", status=2).err
+
+
+def test_a_later_file_does_not_overtake_a_held_one(run, inbox):
+    for name, mw in (("1.csv", 90), ("2.csv", 100)):
+        (inbox / name).write_text(table(OBLIGATIONS, f"1,A,fca,2012-06,2020-05,{mw}"))
+    (inbox / "3.csv").write_text(CREDIT.format(1))
+    assert "Imported 3.csv" in run(*ONCE).err
+    run(*ONCE, "--reason", "ISO feed")
+    assert "A,300000.00" in run("statement", "2018-05", "--format", "csv").out
+
+
+def test_another_ledgers_report_is_neither_replaced_nor_passed_off(run, inbox):
+    Path("reports/2018-05").mkdir(parents=True)
+    Path("reports/2018-05/statement-v1.csv").write_text("older")
+    assert "another ledger's report" in run(*ONCE).err
+    assert Path("reports/2018-05/statement-v1.csv").read_text() == "older"

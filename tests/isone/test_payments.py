@@ -175,3 +175,44 @@ def test_an_intermittent_reduction_nets_to_zero(price, payment):
     ]
     with pytest.raises(MissingDataError, match="only an intermittent"):
         market(obligations=held).settle("2016-06")
+
+
+def test_a_reduction_counts_once_for_a_unit_that_waits_for_transmission():
+    ledger = market(
+        resources=with_a(type="intermittent"),
+        obligations=obligations_with_a({"mw": 100}, {"mw": -20, "source": "intermittent_reduction"}),
+        transmission_delays=table("id,resource,first_month,last_month,audited_mw", "1,A,2016-06,2016-06,100"),
+    )
+    assert amounts(ledger, "2016-06", "fca_payment")["A"] == "240000.00"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("demand_values", "resource,month,reduction_mw\na,2016-06,1\n", "which demand_values name: a"),
+        ("demand_audits", "resource,month\na,2016-06\n", "which demand_audits name: a"),
+        (
+            "response_components",
+            "id,resource,first_month,last_month,audited_mw\n1,a,2016-06,2016-06,1\n",
+            "name: a",
+        ),
+        (
+            "curtailments",
+            "id,start,end,component,kind,mw,audited_mw\n1,2016-06-01,2016-06-02,c,forced,1,1\n",
+            "name: c",
+        ),
+        (
+            "peak_adjustments",
+            "peak_year,participant,load_zone,asset,kind,mw\n2014,BAY,NH,p,pumping,250\n",
+            "no load at all",
+        ),
+        (
+            "demand_hours",
+            "resource,date,hour_ending,reduction_mw,net_supply_mw\nA,2016-06-01,1,50,500\n",
+            "is a part of",
+        ),
+    ],
+)
+def test_rows_that_would_be_lost_or_absurd_stop_the_month(name, text, message):
+    with pytest.raises(MissingDataError, match=message):
+        market(**{name: text}).settle("2016-06")

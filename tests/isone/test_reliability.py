@@ -3,7 +3,7 @@
 import pytest
 
 from ledger import LedgerWarning, MissingDataError
-from tests.market import amounts, explained, market, obligations_with_a, results, rows, table
+from tests.market import amounts, explained, market, obligations_with_a, results, rows, table, with_a
 
 NETWORK = table(
     "month,participant,load_zone,mw", "2016-06,WIRES,NH,300", "2016-06,TOWN,NH,100", "2016-06,HILL,VT,10"
@@ -68,9 +68,10 @@ def test_cost_of_service_is_net_of_the_market_and_capital_is_not():
     assert charges(ledger) == {"WIRES": "-150000.00", "TOWN": "-50000.00"}
 
 
-def test_a_unit_has_one_basis_of_payment():
+@pytest.mark.parametrize("other", [{"retained_price": 5}, {"proration_rejected": "yes"}])
+def test_a_unit_has_one_basis_of_payment(other):
     ledger = retained(
-        obligations=obligations_with_a({"mw": 100, "retained_price": 5}),
+        obligations=obligations_with_a({"mw": 100} | other),
         reliability_agreements=table(AGREEMENTS, "1,2016-06,2017-05,A,cost_of_service,420000"),
     )
     with pytest.raises(MissingDataError, match="one basis of payment"):
@@ -95,3 +96,34 @@ def test_common_costs_are_paid_only_if_no_unit_at_the_station_cleared(kept, expe
         station_costs=table("id,first_month,last_month,amount", "Mill,2016-06,2017-05,90000"),
     )
     assert amounts(ledger, "2016-06", "reliability_payment") == expected
+
+
+@pytest.mark.parametrize(
+    ("columns", "own", "expected"),
+    [({"type": "import", "interface": "X"}, {}, "20000.00"), ({}, {"cleared_period": "2014-15"}, "55000.00")],
+)
+def test_rejected_proration_is_measured_where_and_when_the_resource_cleared(columns, own, expected):
+    ledger = retained(
+        auction_results=results("ROP,3,2.5", header="capacity_zone,clearing_price,prorated_price").replace(
+            "2016-17,ROP,3,2.5", "2016-17,ROP,7,"
+        ),
+        resources=with_a(**columns),
+        interfaces=table("period,interface,new_york,clearing_price,prorated_price", "2016-17,X,no,2,1.8"),
+        handy_whitman=table("year,index", "2013,100", "2015,110"),
+        obligations=obligations_with_a({"mw": 100, "proration_rejected": "yes"} | own),
+    )
+    assert amounts(ledger, "2016-06", "reliability_payment") == {"A": expected}
+
+
+@pytest.mark.parametrize(("others", "expected"), [("yes,", "100000.00"), ("no,200", "130000.00")])
+def test_a_portfolio_is_told_of_other_owners_at_the_station(others, expected):
+    ledger = market(
+        resources=with_a(station="Mill"),
+        peak_contributions=None,
+        reliability_agreements=table(AGREEMENTS, "1,2016-06,2017-05,A,going_forward,400000"),
+        station_costs=table(
+            "id,first_month,last_month,amount,other_unit_cleared,other_retained_mw",
+            f"Mill,2016-06,2017-05,90000,{others}",
+        ),
+    )
+    assert amounts(ledger, "2016-06", "reliability_payment", portfolio=True) == {"A": expected}

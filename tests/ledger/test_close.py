@@ -239,3 +239,22 @@ def test_reconcile_compares_published_per_with_ours():
 )
 def test_a_bad_statement_is_refused(run, imported, edit, message):
     assert message in run("reconcile", theirs(run, edit), status=2).err
+
+
+def test_a_fact_that_takes_away_is_found_beside_one_that_the_line_read():
+    ledger = market(published=monthly_per(m2016_01="1.2"))
+    ledger.issue("2016-06")
+    add(ledger, reason="revised", published=monthly_per(m2016_01="2.4"))
+    add(ledger, transmission_delays=table("id,resource,first_month,last_month", "1,A,2016-06,2016-06"))
+    assert [cause[0] for cause in causes(ledger, "2016-06", "per_adjustment", "A")] == [
+        "published",
+        "transmission_delays",
+    ]
+    assert [cause[0] for cause in causes(ledger, "2016-06", "per_adjustment", "B")] == ["published"]
+
+
+def test_reconcile_says_when_the_month_was_issued_under_other_rules(run, imported):
+    run("issue", "2016-06", "--set", "penalty.base_factor=0.04")
+    run("statement", "2016-06", "--output", "iso.csv")
+    assert "--version compares with it" in run("reconcile", "iso.csv", status=1).err
+    assert "is the first" in run("diff", "2016-06", "--to", 1, status=2).err

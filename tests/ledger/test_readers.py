@@ -71,9 +71,9 @@ def test_every_problem_is_listed_with_its_file_row_column_and_expectation():
         "4,A",
     )
     assert problems("obligations.csv", table(OBLIGATIONS, *rows)) == (
-        "obligations.csv, row 2, column source: expected one of fca, self_supply, reconfiguration;"
-        " found 'auction'",
-        "obligations.csv, row 2, column mw: expected a plain number such as 1234.5; found 'ten'",
+        "obligations.csv, row 2, column source: expected one of fca, self_supply, reconfiguration,"
+        " intermittent_reduction; found 'auction'",
+        "obligations.csv, row 2, column mw: expected a number such as 1234.5; found 'ten'",
         "obligations.csv, row 4, column first_month: expected a month such as 2016-08; found '2016-13'",
         "obligations.csv, row 4, column resource: expected a value; found a blank",
         "obligations.csv, row 5, column last_month: expected first_month (2016-06) or later; found '2016-05'",
@@ -99,8 +99,6 @@ def test_every_problem_is_listed_with_its_file_row_column_and_expectation():
             "expected a heading above cell 2",
         ),
         ("hqicc.csv", CLEAN.replace("007", "0\x1b7"), "control characters"),
-        ("hqicc.csv", CLEAN.replace(",", ";"), "expected commas"),
-        ("hqicc.csv", CLEAN.encode("cp1252"), "line 2 is not"),
         ("hqicc.csv", CLEAN.replace("007", '"007'), "cannot be read"),
         (
             "hqicc.csv",

@@ -15,9 +15,16 @@ from projections.isone.units import MINUTES_PER_HOUR
 DISPATCHED_TYPES = {"real_time_demand_response": "III.13.7.1.5.7", "emergency_generation": "III.13.7.1.5.8"}
 
 
+def _check_net_supply(row: HourEntry) -> None:
+    supply_mw = row.number("net_supply_mw", "Net supply")
+    if supply_mw.sign and supply_mw.value > row.number("reduction_mw", "Reduction").value:
+        raise lacking("demand_hours: net_supply_mw is a part of reduction_mw; correct", row.about)
+
+
 @once
 def demand_hours(run: Run, month: Month) -> dict[Supplier, list[HourEntry]]:
     rows = run.facts.hours(DemandHour, month)
+    each(_check_net_supply, (row for own in rows.values() for row in own))
     resources = each(lambda name: of_type(run, month, name, DemandHour.table, *sorted(DEMAND_TYPES)), rows)
     return dict(zip(resources, rows.values(), strict=True))
 
