@@ -1,3 +1,4 @@
+from events.auction import AprHistory, AuctionParameters, Offer, ZoneLimit
 from events.demand import DemandAudit, DemandHour, DemandValue
 from events.energy import FuelPrice, Lmp, Load
 from events.interchange import Export, ImportOffer, Interface, OfferThreshold
@@ -19,6 +20,8 @@ from events.supply import CsoBilateral, Obligation, Resource
 
 __all__ = [
     "AnnualScore",
+    "AprHistory",
+    "AuctionParameters",
     "AuctionResult",
     "Availability",
     "CapacityZone",
@@ -41,6 +44,7 @@ __all__ = [
     "LoadBilateral",
     "NetworkLoad",
     "Obligation",
+    "Offer",
     "OfferThreshold",
     "Outage",
     "PeakAdjustment",
@@ -56,4 +60,5 @@ __all__ = [
     "SupplementalBilateral",
     "TransmissionDelay",
     "UnitStatus",
+    "ZoneLimit",
 ]

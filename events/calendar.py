@@ -112,6 +112,15 @@ def parse_months(text: str) -> list[Month]:
     return ends[0].through(ends[1])
 
 
+def parse_periods(text: str) -> list[Period]:
+    """Read `2018-19` or `2016-17..2018-19`."""
+    first, dots, last = text.strip().partition("..")
+    years = [check_year(Period(end).first_month.year) for end in (first, last if dots else first)]
+    if years[0] > years[1]:
+        raise ValueError("expected the earlier period first")
+    return [Period.starting(year) for year in range(years[0], years[1] + 1)]
+
+
 def describe_months(months: list[Month]) -> str:
     """The months with each unbroken run as a range: `2016-06..2016-08, 2017-01`."""
     runs = _runs(months, lambda month, following: month.plus(1) == following)

@@ -25,6 +25,8 @@ class Interface(PeriodFact):
 
     interface: Name
     new_york: bool
+    import_limit_mw: MW | None = None
+    export_limit_mw: MW | None = None
     clearing_price: CapacityPrice | None = None
     prorated_price: CapacityPrice | None = None
 

@@ -1,4 +1,4 @@
-"""A month's statements, recorded as final."""
+"""What the ledger itself records as final: a month's statements, and a cleared auction."""
 
 from datetime import date
 from hashlib import sha256
@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from events.base import MonthFact
+from events.base import MonthFact, PeriodFact
 from events.record import canonical_json
 
 
@@ -43,3 +43,18 @@ class IssuedStatement(MonthFact):
     warnings: tuple[str, ...]
     # Participant, code, subject and amount.
     lines: tuple[tuple[str, str, str, str], ...]
+
+
+class RecordedAuction(PeriodFact):
+    """What the results and obligations appended with it were cleared from."""
+
+    table = "auctions"
+    key_columns = ("market", "period", "version")
+
+    market: str
+    version: int
+    facts_position: int
+    rules: tuple[StoredSetting, ...]
+    rules_sha256: str
+    program_version: str
+    warnings: tuple[str, ...]

@@ -63,6 +63,8 @@ class AuctionResult(PeriodFact):
     condition: Literal["normal", "inadequate_supply", "insufficient_competition"] = "normal"
     existing_rate: CapacityPrice | None = Field(default=None, validate_default=True)
     new_rate: CapacityPrice | None = None
+    # Its price did not separate, so it is part of rest-of-pool for the period.
+    merged: bool | None = None
 
     @field_validator("existing_rate")
     @classmethod

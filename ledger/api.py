@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, Generic, Self, TypeVar, Unpack
 
 from events.base import Fact
-from events.calendar import Month
+from events.calendar import Month, Period
 from events.errors import InputError
 from events.record import Event
 from ledger import history
@@ -27,6 +27,7 @@ from ledger.arguments import (
 from ledger.closing.diff import diff
 from ledger.closing.issuing import issue
 from ledger.closing.reconcile import reconcile
+from ledger.closing.recording import record_auction
 from ledger.closing.status import months_to_date, status_report, statuses
 from ledger.closing.verification import Verification, verify
 from ledger.closing.versions import Version, find_version, issued_versions
@@ -44,9 +45,10 @@ from ledger.revising import RuleFiles, Settings, revised_rules, rules_report
 from ledger.store import backup
 from ledger.store.database import Database
 from ledger.store.log import Log
-from ledger.view import Basis, View, check_participant, months_in, one_month
+from ledger.view import Basis, View, check_participant, months_in, one_month, one_period
 from projections.core.derivation import Derivation
 from projections.core.report import Report
+from projections.isone.auction.reports import AUCTION_QUANTITIES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -149,9 +151,16 @@ class _Ledger(ABC, Generic[Table]):
         """A table of determinants, such as `per`, `zones`, `shortages` or `obligations`."""
         return self._table(self._view(options).show(determinant, months))
 
-    def replay(self, months: str, *, participant: str | None = None, **options: Unpack[Options]) -> Table:
+    def replay(
+        self,
+        months: str,
+        *,
+        participant: str | None = None,
+        reclear: bool = False,
+        **options: Unpack[Options],
+    ) -> Table:
         """The lines that revised rules change, with their baseline, revised and change."""
-        return self._table(self._view(options).replay(months, participant))
+        return self._table(self._view(options).replay(months, participant, reclear))
 
     def explain(
         self,
@@ -164,6 +173,11 @@ class _Ledger(ABC, Generic[Table]):
         **options: Unpack[Options],
     ) -> Derivation:
         """How a line was derived, down to rules and source rows. With a version, as it was issued."""
+        if code in AUCTION_QUANTITIES:
+            tree, doubts = self._view(options).explain_auction(month, code, subject)
+            for warning in doubts:
+                self._warn(warning)
+            return tree
         when = one_month(month)
         issued = None if version is None else self._issued_alone(month, version, options)
         view = self._view_of(issued.basis() if issued else self._basis(options))
@@ -179,7 +193,25 @@ class _Ledger(ABC, Generic[Table]):
         """Every parameter with its dates, unit and tariff section."""
         return self._table(rules_report(revised_rules(rules, set)))
 
+    def auction(self, period: str, **options: Unpack[Options]) -> Table:
+        """Each zone's result, cleared from the period's offers."""
+        return self.show("auction", one_period(period), **options)
+
     # Closing
+
+    def record_auction(
+        self,
+        period: str,
+        *,
+        accept_warnings: bool = False,
+        reason: str | None = None,
+        **options: Unpack[Options],
+    ) -> ImportReport:
+        """Append the auction's results and obligations, on which its months then settle."""
+        basis = self._basis(options)
+        return record_auction(
+            self._log, one_period(period), self._view_of(basis), basis, accept_warnings, clean_reason(reason)
+        )
 
     def issue(
         self,
@@ -383,6 +415,9 @@ class PlainLedger(_Ledger[Report]):
     def holds(self, path: Path) -> bool:
         """Whether the path is the ledger's own file, which no output may replace."""
         return self._is_own_file(path)
+
+    def auction_periods(self) -> list[Period]:
+        return self._view({}).auction_periods()
 
     def months_to_date(self) -> list[Month]:
         return months_to_date(self._log, self._basis({}))

@@ -1,6 +1,7 @@
 """Compares a batch with the ledger: which facts are new, unchanged or changed, and the events to append."""
 
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -191,7 +192,14 @@ def first_few(lines: list[str] | tuple[str, ...]) -> list[str]:
     return [*lines[:_MOST_LISTED], *more]
 
 
-def import_batch(log: Log, batch: Batch, reason: str | None, dry_run: bool) -> ImportReport:
+def import_batch(
+    log: Log,
+    batch: Batch,
+    reason: str | None,
+    dry_run: bool,
+    amend: Callable[[int, list[Draft]], list[Draft]] = lambda position, drafts: drafts,
+) -> ImportReport:
+    """`amend` can add events that must be appended with the batch's, or not at all."""
     batch.raise_problems()
     plans = []
 
@@ -202,7 +210,7 @@ def import_batch(log: Log, batch: Batch, reason: str | None, dry_run: bool) -> I
                 f"Nothing was imported. Changed facts need a --reason. Found: {len(made.changes):,}.",
                 first_few(made.changes),
             )
-        return [] if dry_run else made.drafts
+        return [] if dry_run else amend(position, made.drafts)
 
     positions = log.append(plan, reason)
     if not dry_run:

@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from events.calendar import Month, describe_months, parse_months
+from events import AuctionParameters
+from events.calendar import Month, Period, describe_months, parse_months, parse_periods
 from events.errors import InputError
 from ledger.reports.statements import amounts, changes_report, lines_report
 from ledger.store.log import Log
@@ -15,6 +16,10 @@ from projections.core.report import Report
 from projections.core.rules import Rules, Setting
 from projections.core.run import Run
 from projections.core.statement import Line, Statement, warnings_of
+from projections.isone.auction.awards import doubts, warnings_on
+from projections.isone.auction.reclear import auction_periods, recleared
+from projections.isone.auction.records import Record, records
+from projections.isone.auction.reports import AUCTION_TABLES, auction_quantity, auction_table
 from projections.isone.rules import built_in_rules
 from projections.isone.settlement import months_covered, settle
 from projections.isone.show import DETERMINANTS
@@ -35,12 +40,27 @@ def one_month(text: str) -> Month:
     return month
 
 
+def periods_in(text: str) -> list[Period]:
+    try:
+        return parse_periods(str(text))
+    except ValueError as error:
+        raise InputError(f"Cannot read the periods {str(text)!r}: {error}.") from None
+
+
+def one_period(text: str) -> Period:
+    period, *others = periods_in(text)
+    if others:
+        raise InputError(f"Expected one period, such as {period}; found {text!r}.")
+    return period
+
+
 @contextmanager
-def _listing_gaps(verb: str, months: list[Month]) -> Iterator[None]:
+def _listing_gaps(verb: str, months: list[Month] | str) -> Iterator[None]:
     try:
         yield
     except GapError as error:
-        raise MissingDataError(f"Cannot {verb} {describe_months(months)}:", error.problems()) from None
+        when = months if isinstance(months, str) else describe_months(months)
+        raise MissingDataError(f"Cannot {verb} {when}:", error.problems()) from None
 
 
 @dataclass(frozen=True)
@@ -72,21 +92,31 @@ class View:
         return lines_report(amounts(statements), participant, self.warnings(statements))
 
     def show(self, determinant: str, months: str) -> Report:
+        if determinant in AUCTION_TABLES:
+            with _listing_gaps("clear", months):
+                report = auction_table(self._run, determinant, periods_in(months))
+            return Report(report.columns, report.rows, (*report.warnings, *self.unread_warnings()))
         if determinant not in DETERMINANTS:
-            raise InputError(f"Cannot show {determinant!r}: expected one of {', '.join(DETERMINANTS)}.")
+            raise InputError(
+                f"Cannot show {determinant!r}: expected one of {', '.join((*DETERMINANTS, *AUCTION_TABLES))}."
+            )
         wanted = months_in(months)
         with _listing_gaps(f"show {determinant} for", wanted):
             report = DETERMINANTS[determinant](self._run, wanted)
         return Report(report.columns, report.rows, (*report.warnings, *self.unread_warnings()))
 
-    def replay(self, months: str, participant: str | None = None) -> Report:
-        wanted = months_in(months)
-        runs = Run(self._run.facts, built_in_rules(), self._run.portfolio), self._run
+    def replay(self, months: str, participant: str | None = None, reclear: bool = False) -> Report:
+        wanted, run, noted = months_in(months), self._run, list[str]()
         with _listing_gaps("replay", wanted):
+            if reclear:
+                periods = auction_periods(run, wanted)
+                noted = [f"{period}: {warning}" for period in periods for warning in warnings_on(run, period)]
+                run = run.on(recleared(run, periods))
+            runs = Run(self._run.facts, built_in_rules(), run.portfolio), run
             baseline, revised = each(lambda run: each(lambda month: settle(run, month), wanted), runs)
         check_participant(_participants([*baseline, *revised]), participant, months)
-        warnings = self.warnings([*baseline, *revised])
-        if not self._run.rules.revisions:
+        warnings = (*noted, *self.warnings([*baseline, *revised]))
+        if not self._run.rules.revisions and not reclear:
             warnings += ("No rule is revised, so nothing changes. Give --set KEY=VALUE or --rules FILE.",)
         return changes_report(amounts(baseline), amounts(revised), participant, warnings)
 
@@ -96,6 +126,20 @@ class View:
         (statement,) = self.statements([month])
         line = _find_line(statement, code, subject, participant)
         return line, derive(line.amount, f"{line.participant}, {line.subject}, {month}")
+
+    def explain_auction(self, period: str, code: str, subject: str) -> tuple[Derivation, tuple[str, ...]]:
+        with _listing_gaps("clear", period):
+            root = auction_quantity(self._run, one_period(period), code, subject)
+            noted = [] if code == "carried_forward" else warnings_on(self._run, one_period(period))
+        return derive(root), (*noted, *self.unread_warnings())
+
+    def auction_records(self, period: Period) -> tuple[list[Record], list[str]]:
+        """The facts to record, and the reasons to doubt them."""
+        with _listing_gaps("clear", period):
+            return records(self._run, period), [*doubts(self._run, period), *self.unread_warnings()]
+
+    def auction_periods(self) -> list[Period]:
+        return sorted({entry.fact.period for entry in self._run.facts.ever(AuctionParameters)})
 
     def own_derivations(self, month: Month, participant: str) -> list[tuple[Line, Derivation]]:
         """A participant's lines, explained without any other's own figures."""
@@ -119,6 +163,8 @@ class View:
 
 
 def _when_read(setting: Setting) -> str:
+    if setting.key.startswith(("auction.", "apr.")):
+        return " (an auction reads its rules on its period's first day, and in a replay only with --reclear)"
     return " (a month's parameters are read on its first day)" if setting.first.day > 1 else ""
 
 

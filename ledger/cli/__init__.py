@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ledger import __version__
-from ledger.cli import closing, demo, recording, serving, settling
+from ledger.cli import auctions, closing, demo, recording, serving, settling
 from ledger.cli.options import Db
 
 app = typer.Typer(
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (recording, settling, closing, serving, demo):
+for module in (recording, settling, closing, auctions, serving, demo):
     app.add_typer(module.app)
 
 

@@ -63,7 +63,12 @@ def settle(
 def explain(
     context: typer.Context,
     month: OneMonth,
-    code: Annotated[str, typer.Argument(metavar="CODE", help="Such as per_adjustment.")],
+    code: Annotated[
+        str,
+        typer.Argument(
+            metavar="CODE", help="Such as per_adjustment; or, for a period, clearing_price or award."
+        ),
+    ],
     subject: Annotated[str, typer.Argument(metavar="SUBJECT", help="The line's resource or zone.")],
     participant: Annotated[
         str | None, typer.Option(metavar="ID", help="Where several share the subject.")
@@ -130,7 +135,8 @@ def show(
         typer.Argument(
             metavar="WHAT",
             help="per, hourly-per, zones, shortages, penalties, annual-scores, obligations, demand,"
-            " load-obligations or published.",
+            " load-obligations or published."
+            " For periods: awards, apr, rounds or curves.",
         ),
     ],
     months: Months,
@@ -154,6 +160,9 @@ def replay(
     context: typer.Context,
     months: Months,
     participant: Participant = None,
+    reclear: Annotated[
+        bool, typer.Option("--reclear", help="Clear the auctions again, under the revised rules.")
+    ] = False,
     as_of: AsOf = None,
     settings: Settings = None,
     rules: RuleFiles = None,
@@ -167,7 +176,7 @@ def replay(
 
     basis = options(as_of, settings, rules, portfolio)
     ledger = open_ledger(context, db)
-    changes = ledger.replay(months, participant=participant, **basis)
+    changes = ledger.replay(months, participant=participant, reclear=reclear, **basis)
     sums = {f"By {column}": gains_and_losses(changes, column) for column in ("participant", "code")}
     if output:
         deliver(ledger, changes, style, output, **sums)

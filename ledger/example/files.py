@@ -6,7 +6,7 @@ from pathlib import Path
 
 from events.errors import InputError
 from events.tables import TABLES
-from ledger.example import energy, load, supply
+from ledger.example import auction, energy, load, supply
 from ledger.example.shape import Shape, Table
 from ledger.files import write_whole
 from ledger.reports.templates import template_columns
@@ -23,7 +23,7 @@ def market_tables(shape: Shape) -> dict[str, Table]:
     units = supply.fleet(shape)
     lmps, loads = energy.prices_and_loads(shape)
     # The tables that this market does not use are written empty, as templates.
-    return {
+    tables: dict[str, Table] = {
         **{name: [] for name in TABLES},
         **supply.market_frame(shape),
         "resources": supply.resources(units),
@@ -38,6 +38,8 @@ def market_tables(shape: Shape) -> dict[str, Table]:
         "network_loads": load.network_loads(shape),
         **supply.demand_and_exports(shape, units),
     }
+    later = auction.auction(shape, units) if auction.PERIOD not in shape.periods else {}
+    return tables | {name: [*tables[name], *rows] for name, rows in later.items()}
 
 
 def write_market(folder: Path, shape: Shape) -> list[Path]:

@@ -1,5 +1,6 @@
 """The ledger's own input tables."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date, datetime
@@ -31,6 +32,8 @@ from ledger.readers.numbers import decimal_mark_shown
 from ledger.readers.options import Hints, UnreadableError
 from ledger.readers.sheets import BAD, Cells, RowReader, Sheet, is_blank
 
+_SLASHED = re.compile(r"[0-9]{1,2}[-/][0-9]{1,2}[-/]")
+
 
 def without_ignored(sheet: Sheet, hints: Hints) -> Sheet:
     ignored = {squeezed(name) for name in hints.ignore_columns}
@@ -60,6 +63,12 @@ def notation_of(batch: Batch, sheet: Sheet, types: Mapping[int, object], hints: 
     ):
         batch.remarks.append(
             f"{sheet.source.place()}: the point in {point} was read as a decimal point. See --decimal."
+        )
+    if dates is None and (
+        slashed := next((text for text in sorted(set(texts(date, datetime))) if _SLASHED.match(text)), None)
+    ):
+        batch.remarks.append(
+            f"{sheet.source.place()}: dates such as {slashed} were read month first. See --dates."
         )
     # Where commas separate the cells, or nothing does, a comma within a number marks thousands.
     return Notation(decimal or ("point" if sheet.separator == "," else None), dates)

@@ -7,12 +7,14 @@ from events.base import ALL_MONTHS, Fact, HourlyFact
 from events.calendar import Month
 from events.codec import decode, decode_day, describe_cells
 from events.errors import InputError
-from events.issued import IssuedStatement
+from events.issued import IssuedStatement, RecordedAuction
 from events.record import Event
 from events.tables import TABLES
 from ledger.history import FactVersion, versions_in, versions_of
 from ledger.store.log import Log
 from projections.core.report import Report, Row
+
+_COMMANDS = {IssuedStatement.table: "issue", RecordedAuction.table: "auction"}
 
 
 def imports_report(log: Log, position: int) -> Report:
@@ -27,11 +29,7 @@ def imports_report(log: Log, position: int) -> Report:
                 max(part.last for part in parts),
                 first.recorded_at,
                 first.recorded_by,
-                "issue"
-                if first.kind == IssuedStatement.table
-                else "retract"
-                if first.action == "retraction"
-                else "import",
+                _COMMANDS.get(first.kind, "retract" if first.action == "retraction" else "import"),
                 sum(part.size for part in parts if part.action == "correction"),
                 ", ".join(files) if len(files) <= 3 else f"{files[0]} and {len(files) - 1} more",
                 first.reason,
@@ -86,6 +84,11 @@ def _content(event: Event) -> tuple[str, str]:
     if event.kind == IssuedStatement.table:
         issued = decode(IssuedStatement, event)
         return f"month={issued.month} version={issued.version}", f"lines: {len(issued.lines)}"
+    if event.kind == RecordedAuction.table:
+        cleared = decode(RecordedAuction, event)
+        revised = "".join(f" {s.key}={s.value}" for s in cleared.rules if s.revised_by)
+        basis = f"facts_position={cleared.facts_position} rules={cleared.rules_sha256[:12]}{revised}"
+        return f"period={cleared.period} version={cleared.version}", basis
     model = TABLES.get(event.kind)
     if model is None:
         return event.key, ""

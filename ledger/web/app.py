@@ -33,6 +33,8 @@ _ROUTES = {
     "/months/{month}/diff": "diff",
     "/months/{month}/prices": "prices",
     "/months/{month}/penalties": "penalties",
+    "/auctions/{period}": "auction",
+    "/auctions/{period}/why": "why",
     "/facts/{position}": "fact",
     "/per": "per",
     "/replay": "replay",

@@ -15,7 +15,7 @@ _CHARACTER_WIDTH = 9
 
 @dataclass(frozen=True)
 class Axis:
-    """Round-numbered ticks from zero or below, spread between two pixels."""
+    """Round-numbered ticks, spread between two pixels."""
 
     ticks: list[float]
     start: float
@@ -32,9 +32,11 @@ class Axis:
         return f"{tick:,.8g}"
 
 
-def axis(values: Iterable[Decimal | None], start: float = HEIGHT - BOTTOM, end: float = TOP) -> Axis:
-    known = [0.0, *(float(value) for value in values if value is not None)]
-    low, high = min(known), max(known) if any(known) else 1.0
+def axis(
+    values: Iterable[Decimal | None], start: float = HEIGHT - BOTTOM, end: float = TOP, from_zero: bool = True
+) -> Axis:
+    known = [0.0] * from_zero + [float(value) for value in values if value is not None]
+    low, high = min(known), max(known) + (min(known) == max(known))
     rough = (high - low) / 5
     step = next(
         size for m in (1, 2, 2.5, 5, 10) if (size := m * 10 ** math.floor(math.log10(rough))) >= rough

@@ -43,6 +43,7 @@ class IssuedVersion(BaseModel):
 
 class Months(Page):
     months: dict[str, list[IssuedVersion]] = Field(description="Each month's issued versions, oldest first")
+    auctions: list[str] = Field(description="The periods whose auctions can be cleared")
 
 
 class MonthPage(Page):
@@ -81,14 +82,33 @@ class Node(BaseModel):
         return cls(path=".".join(map(str, path)), input_count=len(node.inputs), **fields)
 
 
-class LinePage(Page):
+class Level(Page):
+    trail: list[Node] = Field(description="From the line's amount down to the quantity at the path")
+    inputs: list[Node] = Field(description="One page of that quantity's inputs")
+    page: int
+    pages: int
+
+
+class LinePage(Level):
     month: str
     version: int | None
     participant: str
     code: str
     subject: str
-    trail: list[Node] = Field(description="From the line's amount down to the quantity at the path")
-    inputs: list[Node] = Field(description="One page of that quantity's inputs")
+
+
+class WhyPage(Level):
+    period: str
+    code: str
+    subject: str
+
+
+class AuctionPage(Page):
+    period: str
+    results: Table = Field(description="In the columns of auction")
+    curves: Table = Field(description="Supply just above each price, and demand there")
+    rounds: Table
+    awards: Table = Field(description="One page of show awards")
     page: int
     pages: int
 
@@ -119,6 +139,7 @@ class DiffPage(Page):
 class ReplayPage(Page):
     months: str
     rules: str
+    reclear: bool
     settings: list[str]
     rule_files: Table
     parameters: Table

@@ -16,9 +16,10 @@ from ledger.closing.diff import numbered
 from ledger.closing.versions import Version
 from ledger.reports.statements import gains_and_losses, participant_totals
 from ledger.revising import shipped_report
-from ledger.view import months_in, one_month
+from ledger.view import months_in, one_month, one_period
 from ledger.web import models
 from ledger.web.models import Node, Table
+from projections.core.derivation import Derivation
 from projections.core.report import Report
 
 T = TypeVar("T")
@@ -27,6 +28,7 @@ _PAGE_SIZE = 100
 _MOST_MONTHS = 120
 IssuedNumber = Annotated[int | None, Query(ge=1, description="An issued version; by default the facts now")]
 AsOf = Annotated[str | None, Query(description="A position or a time; by default now")]
+Path = Annotated[str, Query(description="Which input to follow at each level, such as 0.2")]
 PageNumber = Annotated[int, Query(ge=1, description=f"Long lists come {_PAGE_SIZE} at a time")]
 
 
@@ -36,6 +38,20 @@ def _paged(items: Sequence[T], page: int) -> tuple[Sequence[T], int]:
     if page > pages:
         raise InputError(f"There is no page {page}: the last is {pages}.")
     return items[(page - 1) * _PAGE_SIZE : page * _PAGE_SIZE], pages
+
+
+def _level(node: Derivation, path: str, page: int) -> models.Level:
+    if not re.fullmatch(r"([0-9]{1,7}(\.[0-9]{1,7}){0,200})?", path):
+        raise InputError("path: expected numbers with dots between them, such as 0.2.")
+    steps, trail = [int(step) for step in path.split(".") if step], [Node.of(node, [])]
+    for depth, step in enumerate(steps, 1):
+        if step >= len(node.inputs):
+            raise InputError(f"This derivation has nothing at {path}.")
+        node = node.inputs[step]
+        trail.append(Node.of(node, steps[:depth]))
+    listed, pages = _paged(list(enumerate(node.inputs)), page)
+    inputs = [Node.of(below, [*steps, index]) for index, below in listed]
+    return models.Level(trail=trail, inputs=inputs, page=page, pages=pages)
 
 
 def _described(version: Version) -> models.IssuedVersion:
@@ -78,7 +94,7 @@ class Pages:
         listed: dict[str, list[models.IssuedVersion]] = {month: [] for month in self._ledger.months_to_date()}
         for version in self._ledger.versions():
             listed[version.issued.month].append(_described(version))
-        return models.Months(months=listed)
+        return models.Months(months=listed, auctions=[*self._ledger.auction_periods()])
 
     def month(self, month: str, version: IssuedNumber = None, as_of: AsOf = None) -> models.MonthPage:
         """A month's totals by participant and by line code."""
@@ -116,33 +132,55 @@ class Pages:
         participant: str,
         code: str,
         subject: str,
-        path: Annotated[str, Query(description="Which input to follow at each level, such as 0.2")] = "",
+        path: Path = "",
         page: PageNumber = 1,
         version: IssuedNumber = None,
         as_of: AsOf = None,
     ) -> models.LinePage:
         """One level of a line's derivation."""
-        if not re.fullmatch(r"([0-9]{1,7}(\.[0-9]{1,7}){0,200})?", path):
-            raise InputError("path: expected numbers with dots between them, such as 0.2.")
         options = Options() if version else self._now(as_of)
-        node = self._ledger.explain(month, code, subject, participant=participant, version=version, **options)
-        steps, trail = [int(step) for step in path.split(".") if step], [Node.of(node, [])]
-        for depth, step in enumerate(steps, 1):
-            if step >= len(node.inputs):
-                raise InputError(f"This derivation has nothing at {path}.")
-            node = node.inputs[step]
-            trail.append(Node.of(node, steps[:depth]))
-        listed, pages = _paged(list(enumerate(node.inputs)), page)
-        return models.LinePage(
-            month=month,
-            version=version,
-            participant=participant,
-            code=code,
-            subject=subject,
-            trail=trail,
-            inputs=[Node.of(below, [*steps, index]) for index, below in listed],
+        root = self._ledger.explain(
+            one_month(month), code, subject, participant=participant, version=version, **options
+        )
+        line = {
+            "month": month,
+            "version": version,
+            "participant": participant,
+            "code": code,
+            "subject": subject,
+        }
+        return models.LinePage.model_validate(line | dict(_level(root, path, page)))
+
+    def auction(self, period: str, page: PageNumber = 1, as_of: AsOf = None) -> models.AuctionPage:
+        """An auction's results, with supply against demand."""
+        results, curves, rounds, awards = (
+            self._ledger.show(name, one_period(period), as_of=as_of).without("period")
+            for name in ("auction", "curves", "rounds", "awards")
+        )
+        rows, pages = _paged(awards.rows, page)
+        return models.AuctionPage(
+            period=period,
+            results=Table.of(results),
+            curves=Table.of(curves),
+            rounds=Table.of(rounds),
+            awards=Table.of(replace(awards, rows=list(rows))),
             page=page,
             pages=pages,
+        )
+
+    def why(
+        self,
+        period: str,
+        code: Annotated[str, Query(description="Such as clearing_price or award")],
+        subject: str,
+        path: Path = "",
+        page: PageNumber = 1,
+        as_of: AsOf = None,
+    ) -> models.WhyPage:
+        """One level of the derivation of a zone's price, or of a resource's award."""
+        root = self._ledger.explain(one_period(period), code, subject, as_of=as_of)
+        return models.WhyPage.model_validate(
+            {"period": period, "code": code, "subject": subject} | dict(_level(root, path, page))
         )
 
     def fact(
@@ -194,6 +232,9 @@ class Pages:
         rules: Annotated[str, Query(description="The name of a rule file that ships with the program")] = "",
         key: Annotated[list[str] | None, Query(description="A parameter to revise; repeatable")] = None,
         value: Annotated[list[str] | None, Query(description="The value for each key")] = None,
+        reclear: Annotated[
+            bool, Query(description="Clear the auctions again under the revised rules")
+        ] = False,
         as_of: AsOf = None,
     ) -> models.ReplayPage:
         """Gains and losses under revised rules."""
@@ -207,12 +248,13 @@ class Pages:
         sums: dict[str, Table] = {}
         if rules or settings:
             changes = self._ledger.replay(
-                months, **self._now(as_of) | {"rules": rules or None, "set": settings}
+                months, reclear=reclear, **self._now(as_of) | {"rules": rules or None, "set": settings}
             )
             sums = {column: Table.of(gains_and_losses(changes, column)) for column in ("participant", "code")}
         return models.ReplayPage(
             months=months,
             rules=rules,
+            reclear=reclear,
             settings=[f"{name}={text}" for name, text in settings],
             rule_files=Table.of(shipped),
             parameters=Table.of(self._ledger.rules()),

@@ -25,6 +25,12 @@ class Run:
         self._leaves: dict[Setting, Node] = {}
         self._by_day: dict[tuple[str, date], Node] = {}
 
+    def on(self, facts: Facts) -> "Run":
+        """The same rules over other facts. What it reads of them counts as read here too."""
+        other = Run(facts, self.rules, self.portfolio)
+        other._leaves = self._leaves
+        return other
+
     def number(self, key: str, day: date) -> Quantity:
         """A numeric parameter, as in force on the day."""
         leaf = self._leaf(key, day)

@@ -29,7 +29,7 @@ class Citation:
 
     def place(self) -> str:
         sheet = f" [{self.sheet}]" if self.sheet else ""
-        return f"{self.file}{sheet} row {self.row}"
+        return f"{self.file}{sheet}" + (f" row {self.row}" if self.row else "")
 
 
 class Cited(Protocol):

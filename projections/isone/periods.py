@@ -8,6 +8,7 @@ from projections.core.terms import NOTHING, Quantity
 
 _NAMES = {
     "peak_forecast_mw": "50/50 peak forecast",
+    "starting_price": "Starting Price",
     "loss_factor": "Loss factor",
     "distribution_loss_factor": "Distribution loss factor",
 }

@@ -86,7 +86,7 @@ def holdings(run: Run, month: Month) -> dict[str, list[Held]]:
 
 
 @once
-def _registry(run: Run, month: Month) -> dict[str, Entry[Resource]]:
+def registry(run: Run, month: Month) -> dict[str, Entry[Resource]]:
     def effective(entry: Entry[Resource]) -> date:
         return entry.fact.effective_from or date.min
 
@@ -103,7 +103,7 @@ def supplier(run: Run, month: Month, resource: str) -> Supplier | None:
 def registered(run: Run, month: Month, resource: str) -> Supplier:
     """The resource in that month, with or without obligations."""
     held = holdings(run, month).get(resource, [])
-    entry = _registry(run, month).get(resource)
+    entry = registry(run, month).get(resource)
     if entry is None:
         raise lacking(f"resources: supply a row in force on {month.first_day} for", resource)
     fact = entry.fact

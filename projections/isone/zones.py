@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from events import CapacityZone
+from events import AuctionResult, CapacityZone
 from events.calendar import Month, Period
 from events.locations import LOAD_ZONES
 from projections.core.facts import Entry
@@ -30,7 +30,22 @@ class Zone:
 
 @once
 def zones(run: Run, period: Period) -> tuple[Zone, ...]:
-    entries = run.facts.during(CapacityZone, period.first_month)
+    """The final zones, on which everything after the auction runs."""
+    merged = {
+        e.fact.capacity_zone for e in run.facts.during(AuctionResult, period.first_month) if e.fact.merged
+    }
+    return _zones(run, period, merged)
+
+
+@once
+def modelled_zones(run: Run, period: Period) -> tuple[Zone, ...]:
+    """The zones as they entered the auction."""
+    return _zones(run, period, set())
+
+
+def _zones(run: Run, period: Period, merged: set[str]) -> tuple[Zone, ...]:
+    listed = run.facts.during(CapacityZone, period.first_month)
+    entries = [e for e in listed if e.fact.capacity_zone not in merged or e.fact.kind == "rest_of_pool"]
     if not any(entry.fact.kind == "rest_of_pool" for entry in entries):
         raise lacking("zones: supply the capacity zones, one of them rest_of_pool, of", period)
     constrained = {z for entry in entries if entry.fact.kind != "rest_of_pool" for z in entry.fact.load_zones}

@@ -18,6 +18,8 @@ def test_the_demo_does_the_main_job_on_files_that_are_templates(run, monkeypatch
         "The daily cap bound",
         "$ capledger replay",
         "per_adjustment",
+        "$ capledger auction",
+        "Price from the clock",
     ):
         assert expected in printed
     assert {file.stem for file in Path("try/input").glob("*.csv")} == set(TABLES)
@@ -42,7 +44,7 @@ def test_the_generator_is_seeded_and_takes_other_sizes():
     first = tables(1)
     assert first == tables(1)
     assert first["obligations"] != tables(2)["obligations"]
-    assert len(first["resources"]) == 30
+    assert len({row["resource"] for row in first["obligations"]}) == 30
     assert len({unit.type for unit in fleet(Shape())}) == 10
     assert len({row["participant"] for row in first["peak_contributions"]}) == 5
     assert len(first["lmps"]) == 9 * 24 * (31 + 30 + 31)

@@ -1,0 +1,241 @@
+"""A period's offers, checked against the rules and laid out as a market (III.13.2.2 to III.13.2.5)."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+
+from events import Interface, Obligation, Offer, Resource
+from events.calendar import Period
+from projections.core.facts import Entry
+from projections.core.missing import both, each, lacking
+from projections.core.run import Run, once
+from projections.core.terms import Quantity
+from projections.isone.auction.frame import Frame, frame
+from projections.isone.auction.market import NIL, SYSTEM, Area, Block, Market
+from projections.isone.auction.offer_rules import check_offers
+from projections.isone.suppliers import registry
+from projections.isone.zones import Zone, modelled_zones
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """An offer with its resource; or capacity that an earlier multi-year election already obliges."""
+
+    entry: Entry[Offer] | Entry[Obligation]
+    offer: Offer
+    resource: Resource
+    zone: Zone
+    # Whose price it clears against: its own zone, unless it is an export through another (III.13.2.3.3(e)).
+    priced_in: Zone
+    # The part of an export bid that its interface can carry (III.13.2.3.2(b)).
+    bid_share: Fraction = Fraction(1)
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.offer.resource, self.offer.segment
+
+    @property
+    def is_obligated(self) -> bool:
+        return isinstance(self.entry.fact, Obligation)
+
+    @property
+    def is_new(self) -> bool:
+        return self.offer.kind == "new" or self.offer.floor_price is not None
+
+    @property
+    def always_leaves(self) -> bool:
+        return self.offer.kind in ("administrative_export", "retirement") and not self.offer.rejected
+
+    @property
+    def price(self) -> Decimal | None:
+        """Below this it is withdrawn. None where it stays at any price."""
+        offer = self.offer
+        if self.is_new and offer.price is None:
+            return None if offer.renewable else offer.floor_price
+        return None if offer.rejected or offer.kind in ("existing", "self_supply") else offer.price
+
+    @property
+    def area(self) -> str:
+        is_import = self.resource.type == "import" and self.resource.interface
+        return f"{self.resource.interface} into {self.zone.name}" if is_import else self.priced_in.name
+
+    def mw(self) -> Quantity:
+        return self.entry.number(
+            "mw", f"{self.offer.kind.replace('_', ' ').capitalize()} MW", " segment ".join(self.key)
+        )
+
+
+@dataclass(frozen=True)
+class Book:
+    period: Period
+    frame: Frame
+    segments: list[Segment]
+    market: Market
+    warnings: tuple[str, ...]
+
+
+def _segments(run: Run, period: Period) -> list[Segment]:
+    month, zones = period.first_month, {zone.name: zone for zone in modelled_zones(run, period)}
+    offers: list[tuple[Entry[Offer] | Entry[Obligation], Offer]] = [
+        (e, e.fact) for e in run.facts.during(Offer, month)
+    ]
+    if not offers:
+        raise lacking("offers: supply those of", period)
+    for entry in run.facts.during(Obligation, month):
+        fact = entry.fact
+        if fact.cleared_period not in (None, period) and fact.mw > 0:
+            # Unchecked, since an obligation's MW may have more places than an offer's.
+            standing = Offer.model_construct(
+                period=period,
+                resource=fact.resource,
+                segment=f"obligation {fact.id}",
+                kind="existing",
+                mw=fact.mw,
+            )
+            offers.append((entry, standing))
+
+    def segment(pair: tuple[Entry[Offer] | Entry[Obligation], Offer]) -> Segment:
+        entry, offer = pair
+        if (found := registry(run, month).get(offer.resource)) is None:
+            raise lacking(f"resources: supply a row in force on {month.first_day} for", offer.resource)
+        if offer.interface_zone not in (None, *zones):
+            raise lacking(f"offers: {period} has no such interface_zone; correct", offer.interface_zone)
+        home = next(zone for zone in zones.values() if found.fact.load_zone in zone.load_zones)
+        through = zones.get(offer.interface_zone or "", home)
+        is_elsewhere = through.is_import_constrained or (
+            through.is_rest_of_pool and home.kind == "export_constrained"
+        )
+        return Segment(entry, offer, found.fact, home, through if is_elsewhere else home)
+
+    return each(segment, offers)
+
+
+def _interface(run: Run, period: Period, name: str) -> Interface:
+    for entry in run.facts.during(Interface, period.first_month):
+        if entry.fact.interface == name:
+            return entry.fact
+    raise lacking(f"interfaces: supply a row of {period} for", name)
+
+
+def _within_export_limits(run: Run, period: Period, segments: list[Segment]) -> list[Segment]:
+    """Over a full interface only the highest bids are entered; the rest stays as existing capacity."""
+    shares: dict[Segment, Fraction] = {}
+    for name in sorted({s.offer.interface for s in segments if s.offer.interface}):
+        limit_mw = _interface(run, period, name).export_limit_mw
+        over = [s for s in segments if s.offer.interface == name and not s.offer.rejected]
+        room_mw = Fraction(limit_mw or 0) - sum(Fraction(s.offer.mw) for s in over if s.always_leaves)
+        bids = [s for s in over if not s.always_leaves] if limit_mw is not None else []
+        for price in sorted({s.offer.price or 0 for s in bids}, reverse=True):
+            equals = [s for s in bids if s.offer.price == price]
+            mw = sum(Fraction(s.offer.mw) for s in equals)
+            shares |= dict.fromkeys(equals, min(Fraction(1), max(NIL, room_mw) / mw))
+            room_mw -= mw
+    return [replace(s, bid_share=shares[s]) if s in shares else s for s in segments]
+
+
+def _areas(run: Run, period: Period, given: Frame, segments: list[Segment]) -> dict[str, Area]:
+    areas = {SYSTEM: Area(SYSTEM, None)}
+    routed = [s for s in segments if s.priced_in is not s.zone]
+    for zone in modelled_zones(run, period):
+        limit_mw = None if zone.is_rest_of_pool else Fraction(given.limits_mw[zone.name].value)
+        # An export through an import zone adds to that zone's need, and takes up its own zone's limit.
+        if limit_mw is not None and zone.is_import_constrained:
+            limit_mw += sum(Fraction(s.offer.mw) for s in routed if s.priced_in is zone)
+            areas[zone.name] = Area(zone.name, SYSTEM, least_mw=limit_mw)
+        else:
+            used_mw = sum(Fraction(s.offer.mw) for s in routed if s.zone is zone)
+            areas[zone.name] = Area(
+                zone.name, SYSTEM, most_mw=None if limit_mw is None else max(NIL, limit_mw - used_mw)
+            )
+    imports = {s.area: s for s in segments if s.area not in areas}
+    if len({s.resource.interface for s in imports.values()}) < len(imports):
+        raise lacking("resources: an interface lands in one capacity zone; correct the imports of", period)
+    for name, interface in zip(
+        imports,
+        each(lambda s: _interface(run, period, s.resource.interface or ""), imports.values()),
+        strict=True,
+    ):
+        most_mw = None if interface.import_limit_mw is None else Fraction(interface.import_limit_mw)
+        areas[name] = Area(name, imports[name].zone.name, most_mw=most_mw)
+    return areas
+
+
+def _blocks(segment: Segment, rank: int) -> list[Block]:
+    offer, mw = segment.offer, Fraction(segment.offer.mw)
+    if segment.always_leaves:
+        return []
+    is_free = (
+        offer.kind == "dynamic_delist"
+        or segment.bid_share < 1
+        or (segment.area != segment.priced_in.name and offer.rationable is None)
+    )
+    is_free = is_free or (offer.kind == "export" and offer.rationable is None)
+    minimum_mw = Fraction(offer.minimum_mw or 0) if is_free or offer.rationable else mw
+    price = None if segment.price is None else Fraction(segment.price)
+    bid_mw = mw * segment.bid_share
+    block = Block(
+        *segment.key,
+        segment.area,
+        bid_mw,
+        price,
+        min(minimum_mw, bid_mw),
+        segment.is_new,
+        rank,
+        bool(offer.grandfathered or segment.is_obligated),
+    )
+    return (
+        [block]
+        if bid_mw == mw
+        else [block, Block(offer.resource, f"{offer.segment} (not entered)", segment.area, mw - bid_mw)]
+    )
+
+
+def _within_emergency_limit(blocks: list[Block], emergency: set[str], limit_mw: Fraction) -> list[Block]:
+    """Only the limit's MW count, and a bid is judged by the price that it would get (III.13.2.3.3(f))."""
+    own = sorted(
+        (block for block in blocks if block.resource in emergency), key=lambda block: block.price or -1
+    )
+    so_far = staying_mw = sum((block.mw for block in own if block.price is None), NIL)
+    changed = {}
+    for block in own:
+        if block.price is None:
+            changed[block] = replace(block, mw=block.mw * min(Fraction(1), limit_mw / staying_mw))
+        else:
+            counted_mw, so_far = min(block.mw, max(NIL, limit_mw - so_far)), so_far + block.mw
+            price = block.price * max(Fraction(1), so_far / limit_mw) if limit_mw else block.price
+            changed[block] = replace(
+                block, mw=counted_mw, price=price, minimum_mw=block.minimum_mw * counted_mw / block.mw
+            )
+    return [changed.get(block, block) for block in blocks]
+
+
+@once
+def book(run: Run, period: Period) -> Book:
+    given, segments = both(lambda: frame(run, period), lambda: _segments(run, period))
+    warnings = check_offers(
+        [s.offer for s in segments if not s.is_obligated],
+        {s.offer.resource: s.resource for s in segments},
+        given,
+    )
+    segments = _within_export_limits(run, period, segments)
+    shares: dict[str, Fraction] = defaultdict(Fraction)
+    for segment in segments:
+        shares[segment.resource.participant] += Fraction(segment.offer.mw)
+    ranks = {name: rank for rank, name in enumerate(sorted(shares, key=lambda name: (shares[name], name)))}
+    blocks = [block for s in segments for block in _blocks(s, ranks[s.resource.participant])]
+    if emergency := {s.offer.resource for s in segments if s.resource.type == "emergency_generation"}:
+        limit_mw = run.number("demand.emergency_limit_mw", period.first_month.first_day)
+        blocks = _within_emergency_limit(blocks, emergency, Fraction(limit_mw.value))
+    yields_to = {s.offer.repowers: s.offer.resource for s in segments if s.offer.repowers}
+    yields_to |= {s.offer.resource: s.offer.conditional_on for s in segments if s.offer.conditional_on}
+    floors = {SYSTEM: Fraction(given.floor.value)}
+    market = Market(
+        _areas(run, period, given, segments),
+        tuple(blocks),
+        given.demand,
+        Fraction(given.starting_price.value),
+        floors,
+        yields_to,
+    )
+    return Book(period, given, segments, market, tuple(warnings))

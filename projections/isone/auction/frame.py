@@ -1,0 +1,95 @@
+"""An auction's starting price, demand, floor and zonal limits (III.13.2.2, III.13.2.4)."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from events import AuctionParameters, ZoneLimit
+from events.calendar import Period
+from projections.core.facts import Entry
+from projections.core.missing import both, each, lacking
+from projections.core.run import Run, once
+from projections.core.terms import NOTHING, Quantity, greatest
+from projections.isone.auction.market import Demand
+from projections.isone.periods import period_figure
+from projections.isone.zones import Zone, modelled_zones
+
+PRICE = "$/kW-month"
+
+
+@dataclass(frozen=True)
+class Frame:
+    cone: Quantity
+    net_cone: Quantity
+    net_icr_mw: Quantity
+    starting_price: Quantity
+    # NOTHING in a period without one.
+    floor: Quantity
+    dynamic_threshold: Quantity
+    # The curve's top price and its two ends; empty under a fixed requirement.
+    curve: tuple[Quantity, ...]
+    limits_mw: dict[str, Quantity]
+
+    @property
+    def demand(self) -> Demand:
+        price, top_mw, foot_mw = self.curve or (self.starting_price, self.net_icr_mw, self.net_icr_mw)
+        return Demand(Fraction(top_mw.value), Fraction(foot_mw.value), Fraction(price.value))
+
+
+def zone_limit(run: Run, zone: Zone) -> Entry[ZoneLimit]:
+    for entry in run.facts.during(ZoneLimit, zone.period.first_month):
+        if entry.fact.capacity_zone == zone.name:
+            return entry
+    raise lacking(f"zone_limits: supply the requirement or limit of {zone.period} for", zone.name)
+
+
+def _limits(run: Run, period: Period) -> dict[str, Quantity]:
+    def limit(zone: Zone) -> tuple[str, Quantity]:
+        name = "Local Sourcing Requirement" if zone.is_import_constrained else "Maximum Capacity Limit"
+        return zone.name, zone_limit(run, zone).number("mw", name, zone.name)
+
+    return dict(each(limit, (zone for zone in modelled_zones(run, period) if not zone.is_rest_of_pool)))
+
+
+def _parameters(run: Run, period: Period) -> Entry[AuctionParameters]:
+    for entry in run.facts.during(AuctionParameters, period.first_month):
+        return entry
+    raise lacking("auction_parameters: supply those of", period)
+
+
+@once
+def frame(run: Run, period: Period) -> Frame:
+    given, limits_mw = both(lambda: _parameters(run, period), lambda: _limits(run, period))
+    day, cone = period.first_month.first_day, given.number("cone", "CONE", period)
+    net_cone = given.number("net_cone", "Published Net CONE", period) + run.number(
+        "auction.net_cone_adder", day
+    )
+    net_cone = net_cone.named("Net CONE", PRICE, "III.13.2.4", period)
+    top = greatest(run.number("auction.net_cone_multiple", day) * net_cone, cone)
+    if (starting_price := period_figure(run, period, "starting_price")) is NOTHING:
+        starting_price = top.named("Starting Price", PRICE, "III.13.2.4", period)
+    curve: tuple[Quantity, ...] = ()
+    if given.fact.curve_top_mw is not None and run.is_on("auction.sloped_demand", day):
+        curve = (
+            top.named("Price at the curve's top", PRICE, "III.13.2.2(a)", period),
+            given.number("curve_top_mw", "Requirement at 0.200 LOLE", period),
+            given.number("curve_foot_mw", "Requirement at 0.011 LOLE", period),
+        )
+    kind, floor = run.choice("auction.price_floor", day), NOTHING
+    if kind.value != "none":
+        level = (
+            run.number("auction.floor_price", day)
+            if kind.value == "fixed"
+            else run.number("auction.floor_share", day) * cone
+        )
+        floor = level.named("Price floor", PRICE, "III.13.2.7.3(b)", period, given=[kind])
+    threshold = given.number("dynamic_threshold", "Dynamic De-List Bid Threshold", period)
+    return Frame(
+        cone,
+        net_cone,
+        given.number("net_icr_mw", "Net ICR", period),
+        starting_price,
+        floor,
+        threshold,
+        curve,
+        limits_mw,
+    )

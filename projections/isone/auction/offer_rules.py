@@ -1,0 +1,54 @@
+"""The rules that an offer can break only together with other facts. Its model checks the rest."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from events import Offer, Resource
+from events.auction import PRICED_BIDS
+from projections.core.missing import Gap, GapError
+from projections.core.money import add_up
+from projections.core.terms import NOTHING
+from projections.isone.auction.frame import Frame
+
+
+def check_offers(offers: list[Offer], resources: Mapping[str, Resource], frame: Frame) -> list[str]:
+    """Refuses what breaks a rule, and gives warnings on what cannot be checked."""
+    by_resource = defaultdict(list)
+    for offer in offers:
+        by_resource[offer.resource].append(offer)
+    partners = {
+        name: {o.repowers or o.conditional_on for o in own} - {None} for name, own in by_resource.items()
+    }
+    repowered = [name for own in by_resource.values() for name in {offer.repowers for offer in own} if name]
+    threshold, gaps = frame.dynamic_threshold, set()
+    for name, own in by_resource.items():
+        bids = {(offer.price, offer.kind) for offer in own if offer.kind in PRICED_BIDS}
+        qualified_mw = resources[name].qualified_capacity_mw
+        for is_broken, rule in (
+            (
+                qualified_mw is not None and add_up(offer.mw for offer in own) != qualified_mw,
+                "a resource's segments add up to its qualified capacity (III.13.2.3.2(a)(ii), (c))",
+            ),
+            (
+                threshold is not NOTHING
+                and any(kind == "dynamic_delist" and (price or 0) >= threshold.value for price, kind in bids),
+                "a dynamic de-list bid is below the Dynamic De-List Bid Threshold (III.13.2.3.2(d))",
+            ),
+            (
+                len({price for price, _ in bids}) < len(bids),
+                "one resource's different kinds of bid have different prices (III.13.2.3.2(d))",
+            ),
+            (
+                len(partners[name]) > 1
+                or repowered.count(name) > 1
+                or any(p not in by_resource or partners[p] for p in partners[name] if p),
+                "a repowering or conditional offer is paired with one other offer (III.13.2.3.2(e), (f))",
+            ),
+        ):
+            if is_broken:
+                gaps.add(Gap(f"offers: {rule}; correct those of", name))
+    if gaps:
+        raise GapError(gaps)
+    if threshold is NOTHING and any(offer.kind == "dynamic_delist" for offer in offers):
+        return ["auction_parameters has no dynamic_threshold, so dynamic de-list bids were not checked."]
+    return []

@@ -1,0 +1,240 @@
+"""Each zone's price, condition and payment rates, with their derivations (III.13.2.7, III.13.2.8)."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from events import Offer
+from events.calendar import Period
+from projections.core.money import cleared
+from projections.core.run import Run, once
+from projections.core.terms import NOTHING, Node, Quantity, Term, greatest, least, stated, total
+from projections.isone.auction.apr import below_last_withdrawal, constant_cost_price, finding
+from projections.isone.auction.book import Book, book
+from projections.isone.auction.clearing import Outcome, clear
+from projections.isone.auction.frame import PRICE, zone_limit
+from projections.isone.auction.market import SYSTEM
+from projections.isone.auction.needs import cleared_share, clocked, exact, most_nodes, needs
+from projections.isone.zones import Zone, modelled_zones
+
+_CLEARING = "Capacity Clearing Price"
+
+
+@dataclass(frozen=True)
+class ZonePrice:
+    price: Quantity
+    rule: str
+
+
+@dataclass(frozen=True)
+class Condition:
+    name: str = "normal"
+    existing_rate: Quantity | None = None
+    new_rate: Quantity | None = None
+
+
+def _trigger(run: Run, zone: Zone) -> str | None:
+    if not run.is_on("apr.enabled", zone.period.first_month.first_day):
+        return None
+    found = finding(run, zone.period, zone.name)
+    return found.trigger if found else None
+
+
+@once
+def _constant_cost_floor(run: Run, zone: Zone) -> Quantity:
+    """NOTHING unless APR-3 stops the zone's auction above its ordinary price."""
+    found = finding(run, zone.period, zone.name) if _trigger(run, zone) == "APR-3" else None
+    price = constant_cost_price(run, zone, found) if found else NOTHING
+    return price if Fraction(price.value) > clocked(run, zone.period).prices[zone.name].value else NOTHING
+
+
+@once
+def outcome(run: Run, period: Period) -> Outcome:
+    """APR-3 stops the clock sooner, so bids below its price stay in."""
+    market = book(run, period).market
+    raised = {
+        needs(run, zone).area: Fraction(floor.value)
+        for zone in modelled_zones(run, period)
+        if (floor := _constant_cost_floor(run, zone)) is not NOTHING
+    }
+    if not raised:
+        return clocked(run, period)
+    return clear(replace(market, floors={**market.floors, **raised}), most_nodes(run, period))
+
+
+def _supply(auction: Book, result: Outcome, area: str) -> Quantity:
+    kinds: dict[str, list[Quantity]] = {}
+    for segment in auction.segments:
+        if auction.market.holds(area, segment.area) and cleared_share(auction, result, segment):
+            kinds.setdefault(segment.offer.kind.replace("_", " "), []).append(segment.mw())
+    section, about = "III.13.2.3.3", area or "the system"
+    parts = [
+        total(own).named(f"Offered as {kind}", "MW", section, about) for kind, own in sorted(kinds.items())
+    ]
+    counted = stated(exact(result.counted_mw[area]), "what cleared of these, within the limits")
+    return counted.named(
+        "Capacity counted", "MW", section, about, given=[*parts, auction.frame.net_icr_mw][: len(parts) or 1]
+    )
+
+
+def clock_price(run: Run, period: Period, area: str) -> ZonePrice | None:
+    """None where the area's own limit does not bind."""
+    auction, result = book(run, period), outcome(run, period)
+    frame, price = auction.frame, result.prices[area]
+    if price.cause == "parent":
+        return None
+    supply_mw = _supply(auction, result, area)
+    demand = (
+        [frame.limits_mw[area]]
+        if area in frame.limits_mw
+        else []
+        if area
+        else [*(frame.curve or [frame.net_icr_mw])]
+    )
+    given: list[Node] = [supply_mw, *demand]
+    value: Term
+    if price.block:
+        segment = next(s for s in auction.segments if s.key == (price.block.resource, price.block.segment))
+        value = segment.entry.number(
+            "floor_price" if segment.offer.price is None else "price",
+            "Marginal price",
+            " segment ".join(segment.key),
+        )
+        if Fraction(value.value) != price.value:
+            value = stated(exact(price.value), "the price that pays the {} after the emergency ratio", value)
+        is_whole = price.cause == "whole_block"
+        note = (
+            "A whole block was needed at this price."
+            if is_whole
+            else "At this price supply falls to what is demanded."
+        )
+        section = "III.13.2.7.4" if is_whole else "III.13.2.3.3"
+    elif price.cause == "demand_curve" and frame.curve and not area:
+        top_price, top_mw, foot_mw = frame.curve
+        value = top_price * least(1, (foot_mw - supply_mw) / (foot_mw - top_mw))
+        if (value - Term(exact(price.value))).sign:
+            value = stated(exact(price.value), "where the demand curve meets supply")
+        note, section = "The demand curve sets the price.", "III.13.2.2"
+    elif price.cause == "starting_price":
+        value, note, section = (
+            frame.starting_price,
+            "Supply was within demand from the start.",
+            "III.13.2.3.3",
+        )
+    elif frame.floor is not NOTHING and Fraction(frame.floor.value) == price.value:
+        value, note, section = frame.floor, "Supply still exceeded demand at the floor.", "III.13.2.7.3(b)"
+    else:
+        value, note, section = stated(exact(price.value), "where the clock stopped"), "", "III.13.2.3.3"
+    rule = "excess_supply" if price.cause == "price_floor" and not price.value else price.cause
+    return ZonePrice(
+        value.named("Price from the clock", PRICE, section, area or "the system", given=given, note=note),
+        rule,
+    )
+
+
+def _carry_forward(run: Run, zone: Zone) -> Quantity:
+    """The price under III.13.2.7.9; NOTHING unless the rule is triggered."""
+    own, section = needs(run, zone), "III.13.2.7.9"
+    need_mw = (own.required_mw + own.permanent_delist_mw).named(
+        "Capacity needed", "MW", f"{section}.1", zone.name
+    )
+    if need_mw.sign > 0 or not run.is_on("auction.carry_forward", zone.period.first_month.first_day):
+        return NOTHING
+    carried_mw = zone_limit(run, zone).number(
+        "carried_by_rationing_mw", "Capacity carried forward by rationing", zone.name
+    )
+    before = Period.starting(zone.period.first_month.year - 1)
+    if carried_mw is NOTHING and run.facts.during(Offer, before.first_month):
+        auction, result = book(run, before), clocked(run, before)
+        # Only a zone that set its own price bought beyond its requirement for want of a smaller block.
+        if zone.name in auction.frame.limits_mw and result.prices[zone.name].block:
+            excess = greatest(0, _supply(auction, result, zone.name) - auction.frame.limits_mw[zone.name])
+            carried_mw = excess.named(
+                "Capacity carried forward by rationing", "MW", f"{section}.1(c)", f"{zone.name}, {before}"
+            )
+    if (need_mw + carried_mw).sign <= 0:
+        return NOTHING
+    price = below_last_withdrawal(run, zone, book(run, zone.period).frame.net_cone)
+    return price.named("Carry-forward price", PRICE, f"{section}.2", zone.name, given=[need_mw, carried_mw])
+
+
+@once
+def zone_price(run: Run, zone: Zone) -> ZonePrice:
+    """Administrative prices only ever raise it; and rest-of-pool's bounds the others (III.13.2.7.1, .2)."""
+    period = zone.period
+    own = clock_price(run, period, SYSTEM if zone.is_rest_of_pool else zone.name)
+    candidates = [own] if own else []
+    if not zone.is_rest_of_pool:
+        pool = zone_price(run, next(z for z in modelled_zones(run, period) if z.is_rest_of_pool)).price
+        section = "III.13.2.7.1" if zone.is_import_constrained else "III.13.2.7.2"
+        if zone.is_import_constrained or not own:
+            follows = pool.named(
+                "Rest-of-pool's price",
+                PRICE,
+                section,
+                zone.name,
+                given=[book(run, period).frame.limits_mw[zone.name]],
+            )
+            candidates.insert(0, ZonePrice(follows, "rest_of_pool"))
+    if zone.is_import_constrained and (carried := _carry_forward(run, zone)) is not NOTHING:
+        candidates.append(ZonePrice(carried, "carry_forward"))
+    trigger, found = _trigger(run, zone), None
+    if trigger in ("APR-1", "APR-2") and (found := finding(run, period, zone.name)):
+        alternative = below_last_withdrawal(run, zone, book(run, period).frame.cone)
+        candidates.append(
+            ZonePrice(
+                alternative.named(
+                    f"{trigger} price", PRICE, "APR design B.2", zone.name, given=found.grounds
+                ),
+                trigger or "",
+            )
+        )
+    if (floor := _constant_cost_floor(run, zone)) is not NOTHING:
+        candidates.insert(0, ZonePrice(floor, "APR-3"))
+    highest = max(candidates, key=lambda candidate: cleared(candidate.price.value))
+    price = (
+        least(greatest(*(c.price for c in candidates)), book(run, period).frame.starting_price)
+        if candidates[1:]
+        else highest.price
+    )
+    note = f"{highest.price.name} prevails." if candidates[1:] else ""
+    return ZonePrice(
+        price.named(_CLEARING, PRICE, "III.13.2.7", f"{zone.name}, {period}", note=note), highest.rule
+    )
+
+
+@once
+def condition(run: Run, zone: Zone) -> Condition:
+    if not zone.is_import_constrained:
+        return Condition()
+    own, frame, price = needs(run, zone), book(run, zone.period).frame, zone_price(run, zone).price
+    pool = zone_price(run, next(z for z in modelled_zones(run, zone.period) if z.is_rest_of_pool)).price
+    name, rate = "Payment rate for existing resources", greatest(frame.net_cone, pool)
+    if own.is_inadequate:
+        existing = rate.named(
+            name,
+            PRICE,
+            "III.13.2.8.1.1(a)",
+            zone.name,
+            given=[own.required_mw, own.new_mw],
+            note="Inadequate Supply.",
+        )
+        return Condition("inadequate_supply", existing, frame.starting_price)
+    if (failed := own.lack_of_competition()) is None:
+        return Condition()
+    day = zone.period.first_month.first_day
+    fixed_in = run.choice("auction.fixed_existing_rate_in", day)
+    is_fixed = fixed_in.value == ("nema" if "NEMA" in zone.load_zones else "all_but_nema")
+    rate = run.number("auction.fixed_existing_rate", day) if is_fixed else least(price, rate)
+    note = f"Insufficient Competition, by test {failed[0]}."
+    return Condition(
+        "insufficient_competition",
+        rate.named(name, PRICE, "III.13.2.8.2", zone.name, given=[*failed[1], fixed_in], note=note),
+        price,
+    )
+
+
+def is_merged(run: Run, zone: Zone) -> bool:
+    """Through 2015-16, a zone whose price did not separate becomes part of rest-of-pool (III.13.2.3.4(a))."""
+    if zone.is_rest_of_pool or not run.is_on("auction.merge_zones", zone.period.first_month.first_day):
+        return False
+    return zone_price(run, zone).rule == "rest_of_pool" and condition(run, zone).name == "normal"
