@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo install test lint
+.PHONY: demo install test lint bench
 
 demo: install
 	$(BIN)/capledger demo
@@ -12,6 +12,9 @@ install: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto
+
+bench: install
+	$(BIN)/python benchmarks/auction.py
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

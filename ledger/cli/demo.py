@@ -65,7 +65,7 @@ def demo(
 
 
 def _walk_through(ledger: "PlainLedger", year: str) -> None:
-    from ledger.example.auction import PERIOD
+    from ledger.example.shape import AUCTION_PERIOD
     from ledger.reports.statements import gains_and_losses, participant_totals
 
     lines = ledger.settle(_SHORTAGE_MONTH)
@@ -86,10 +86,10 @@ def _walk_through(ledger: "PlainLedger", year: str) -> None:
     print()
     _print_ends(gains_and_losses(changes, "code"))
 
-    _step("Clear a later auction from its offers.", f"auction {PERIOD}")
-    _print_ends(ledger.auction(PERIOD))
-    _step("Explain a zone's price.", f"explain {PERIOD} clearing_price NEMA --depth 2")
-    print_tree(ledger.explain(PERIOD, "clearing_price", "NEMA"), depth=2)
+    _step("Clear a later auction from its offers.", f"auction {AUCTION_PERIOD}")
+    _print_ends(ledger.auction(AUCTION_PERIOD))
+    _step("Explain a zone's price.", f"explain {AUCTION_PERIOD} clearing_price NEMA --depth 2")
+    print_tree(ledger.explain(AUCTION_PERIOD, "clearing_price", "NEMA"), depth=2)
 
 
 def _step(purpose: str, command: str) -> None:

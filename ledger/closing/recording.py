@@ -14,6 +14,7 @@ from ledger.readers.batch import Batch, Source
 from ledger.store.log import Draft, Log
 from ledger.view import Basis, View
 from projections.isone.auction.records import is_outcome
+from projections.isone.coverage import auction_warnings
 
 
 def record_auction(
@@ -62,6 +63,8 @@ def record_auction(
             program_version=__version__,
             warnings=tuple(warnings),
         )
-        return [fact_draft(cleared, "new", None), *drafts] if drafts else []
+        return (
+            [fact_draft(cleared, "new", None), *drafts] if drafts or auction_warnings(facts, period) else []
+        )
 
     return import_batch(log, batch, reason, dry_run=False, amend=besides)

@@ -1,10 +1,17 @@
 """A made-up auction among the same resources, with new ones, for a later period."""
 
-from events.calendar import Period
-from ledger.example.shape import CONSTRAINED, LOAD_SHARES, REST_OF_POOL, Shape, Table, capacity_zone, decimal
+from ledger.example.shape import (
+    AUCTION_PERIOD,
+    CONSTRAINED,
+    LOAD_SHARES,
+    REST_OF_POOL,
+    Shape,
+    Table,
+    capacity_zone,
+    decimal,
+)
 from ledger.example.supply import Unit
 
-PERIOD = Period("2018-19")
 # As percentages of what the zone already has: NEMA needs new capacity, and Maine has too much.
 _LIMITS = {"CT": 93, "NEMA": 108, "ME": 101}
 
@@ -13,7 +20,7 @@ def auction(shape: Shape, units: list[Unit]) -> dict[str, Table]:
     random, total_kw = shape.random("auction"), sum(unit.kw for unit in units)
     offers: Table = []
     for unit in units:
-        own = {"period": PERIOD, "resource": unit.resource}
+        own = {"period": AUCTION_PERIOD, "resource": unit.resource}
         kind = random.choices(
             ("existing", "static_delist", "dynamic_delist", "permanent_delist"), (55, 14, 28, 3)
         )[0]
@@ -35,7 +42,7 @@ def auction(shape: Shape, units: list[Unit]) -> dict[str, Table]:
         }
         offers.append(
             {
-                "period": PERIOD,
+                "period": AUCTION_PERIOD,
                 "resource": name,
                 "segment": 1,
                 "kind": "new",
@@ -54,7 +61,7 @@ def auction(shape: Shape, units: list[Unit]) -> dict[str, Table]:
         "resources": projects,
         "zones": [
             {
-                "period": PERIOD,
+                "period": AUCTION_PERIOD,
                 "capacity_zone": zone,
                 "kind": kind,
                 "load_zones": zone * (zone in CONSTRAINED),
@@ -62,11 +69,23 @@ def auction(shape: Shape, units: list[Unit]) -> dict[str, Table]:
             for zone, kind in {REST_OF_POOL: "rest_of_pool", **CONSTRAINED}.items()
         ],
         "auction_parameters": [
-            {"period": PERIOD, "cone": "14.04", "net_cone": "11.08", "dynamic_threshold": "3.94", **curve}
+            {
+                "period": AUCTION_PERIOD,
+                "cone": "14.04",
+                "net_cone": "11.08",
+                "dynamic_threshold": "3.94",
+                **curve,
+            }
         ],
         "zone_limits": [
-            {"period": PERIOD, "capacity_zone": zone, "mw": decimal(kw * _LIMITS[zone] // 100, 3)}
+            {"period": AUCTION_PERIOD, "capacity_zone": zone, "mw": decimal(kw * _LIMITS[zone] // 100, 3)}
             for zone, kw in zone_kw.items()
         ],
         "offers": offers,
+        "published": [
+            {"month": month, "zone": zone, "name": "monthly_per", "value": decimal(random.randint(0, 120), 3)}
+            for month in map(AUCTION_PERIOD.first_month.plus, range(-12, 0))
+            for zone in (REST_OF_POOL, *CONSTRAINED)
+            if month not in shape.priced_months
+        ],
     }

@@ -7,7 +7,7 @@ from pathlib import Path
 from events.errors import InputError
 from events.tables import TABLES
 from ledger.example import auction, energy, load, supply
-from ledger.example.shape import Shape, Table
+from ledger.example.shape import AUCTION_PERIOD, Shape, Table
 from ledger.files import write_whole
 from ledger.reports.templates import template_columns
 
@@ -38,7 +38,7 @@ def market_tables(shape: Shape) -> dict[str, Table]:
         "network_loads": load.network_loads(shape),
         **supply.demand_and_exports(shape, units),
     }
-    later = auction.auction(shape, units) if auction.PERIOD not in shape.periods else {}
+    later = auction.auction(shape, units) if AUCTION_PERIOD not in shape.periods else {}
     return tables | {name: [*tables[name], *rows] for name, rows in later.items()}
 
 

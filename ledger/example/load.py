@@ -26,7 +26,7 @@ def peak_contributions(shape: Shape) -> Table:
     for server in servers:
         sizes[random.choice(list(LOAD_SHARES))].setdefault(server, random.randint(1, 20) ** 3)
     rows: Table = []
-    for year in range(shape.periods[0].first_month.year - 2, shape.periods[-1].first_month.year):
+    for year in range(shape.periods[0].first_month.year - 2, shape.billed_months[-1].period.first_month.year):
         for zone, own in sizes.items():
             zone_kw = SYSTEM_PEAK_MW * 10 * LOAD_SHARES[zone]
             for server, size in sorted(own.items()):

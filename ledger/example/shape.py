@@ -9,6 +9,8 @@ from events.calendar import Month, Period
 Table = list[dict[str, object]]
 
 FIRST_MONTH = Month("2016-06")
+# Its auction is left for the user to clear and record, and its first month can then be settled.
+AUCTION_PERIOD = Period("2018-19")
 SYSTEM_PEAK_MW = 26_000
 # Each load zone's share of load, in hundredths, and its capacity zone.
 LOAD_SHARES = {"ME": 8, "NH": 9, "VT": 4, "CT": 25, "RI": 7, "SEMA": 13, "WCMA": 14, "NEMA": 20}
@@ -32,6 +34,10 @@ class Shape:
     @property
     def obligation_months(self) -> list[Month]:
         return FIRST_MONTH.through(FIRST_MONTH.plus(self.months - 1))
+
+    @property
+    def billed_months(self) -> list[Month]:
+        return sorted({*self.obligation_months, AUCTION_PERIOD.first_month})
 
     @property
     def priced_months(self) -> list[Month]:

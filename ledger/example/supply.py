@@ -135,7 +135,7 @@ def obligations(shape: Shape, units: list[Unit], load_servers: list[str]) -> dic
 
 def demand_and_exports(shape: Shape, units: list[Unit]) -> dict[str, Table]:
     values: Table = []
-    for month in (month for month in shape.obligation_months if month.number in (6, 7, 8, 12, 1)):
+    for month in (month for month in shape.billed_months if month.number in (6, 7, 8, 12, 1)):
         random = shape.random(f"demand {month}")
         for unit in (unit for unit in units if unit.type in DEMAND_TYPES):
             reduction_mw = decimal(unit.kw * random.randint(70, 112) // 100, 3)

@@ -166,6 +166,10 @@ class Facts:
             self._tables[slot] = [entry for entry in entries if _bears_on(entry.fact, first, last)]
         return self._tables[slot]
 
+    def last_change(self, model: type[Fact], month: Month) -> int:
+        """The position of the table's latest event that bears on the month, retractions too; else 0."""
+        return max((event.position for event in self._source(model, month, month)), default=0)
+
     def ever(self, model: type[F]) -> list[Entry[F]]:
         return self.during(model, *ALL_MONTHS)
 

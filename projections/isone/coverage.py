@@ -1,17 +1,21 @@
 """The edge of what the ledger can settle. It refuses or warns there, and never settles around it."""
 
 from events import (
+    AuctionParameters,
     CsoBilateral,
     Curtailment,
     DemandAudit,
     DemandValue,
+    Offer,
     Outage,
     Resource,
     ResponseComponent,
     SupplementalBilateral,
+    ZoneLimit,
 )
-from events.calendar import Month
-from projections.core.facts import Entry
+from events.calendar import Month, Period
+from events.issued import RecordedAuction
+from projections.core.facts import Entry, Facts
 from projections.core.missing import Gap, GapError
 from projections.core.run import Run
 from projections.isone.rules import built_in_rules
@@ -49,6 +53,17 @@ def check_names(run: Run, month: Month) -> None:
         gaps.add(Gap("response_components: supply a row for these, which curtailments name", name))
     if gaps:
         raise GapError(gaps)
+
+
+def auction_warnings(facts: Facts, period: Period) -> list[str]:
+    recorded = [entry.fact.facts_position for entry in facts.during(RecordedAuction, period.first_month)]
+    changed = [
+        model.table
+        for model in (Offer, AuctionParameters, ZoneLimit)
+        if recorded and facts.last_change(model, period.first_month) > max(recorded)
+    ]
+    again = f"Run `capledger auction {period} --record` again."
+    return [f"The {table} of {period} changed after its auction was recorded. {again}" for table in changed]
 
 
 def era_warnings(month: Month) -> list[str]:

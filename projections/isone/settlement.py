@@ -7,7 +7,7 @@ from events.calendar import YEARS, Month
 from projections.core.missing import Gap, GapError, each, lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line, Statement, close, statement_of
-from projections.isone.coverage import check_bilaterals, check_names, era_warnings
+from projections.isone.coverage import auction_warnings, check_bilaterals, check_names, era_warnings
 from projections.isone.credits import credit_lines
 from projections.isone.ctr import ctr_lines
 from projections.isone.delays import check_delays
@@ -66,7 +66,12 @@ def _whole_market(run: Run, month: Month) -> Statement:
     if not holdings(run, month):
         raise lacking("obligations: supply those that cover", month)
     lines = _lines(run, month)
-    warnings = [*era_warnings(month), *per_warnings(run, month), *peak_warnings(run, month)]
+    warnings = [
+        *era_warnings(month),
+        *auction_warnings(run.facts, month.period),
+        *per_warnings(run, month),
+        *peak_warnings(run, month),
+    ]
     if looks_like_portfolio(run, month):
         warnings.append(f"{_PORTFOLIO_HINT}. If so, these lines are wrong: use --portfolio.")
     return close(month, lines, warnings, "III.13.7.3.2")
@@ -74,7 +79,12 @@ def _whole_market(run: Run, month: Month) -> Statement:
 
 def _portfolio(run: Run, month: Month) -> Statement:
     lines = _lines(run, month)
-    warnings = [*era_warnings(month), *portfolio_warnings(run, month), *per_warnings(run, month)]
+    warnings = [
+        *era_warnings(month),
+        *auction_warnings(run.facts, month.period),
+        *portfolio_warnings(run, month),
+        *per_warnings(run, month),
+    ]
     warnings += peak_warnings(run, month) + reliability_warnings(run, month)
     if not lines:
         warnings.append("The portfolio has no obligation, load or right in this month.")

@@ -35,6 +35,7 @@ def test_the_examples_run_on_the_demo(run):
         blocks("README.md", "sh")[1].replace(". .venv/bin/activate", ""),
         *blocks("docs/commands.md", "sh"),
         *blocks("docs/close.md", "sh"),
+        *blocks("docs/auctions.md", "sh"),
         *blocks("docs/operations.md", "sh"),
     ]
     for script in scripts:
@@ -57,7 +58,9 @@ def test_the_example_rule_file_is_valid():
 def test_every_table_column_and_line_code_is_documented():
     rows = {
         row.split("`")[1]: row
-        for row in (page("docs/provisions.md") + page("docs/inputs.md")).splitlines()
+        for row in "".join(
+            page(f"docs/{name}.md") for name in ("auctions", "provisions", "inputs")
+        ).splitlines()
         if row.startswith("| `")
     }
     for name, model in TABLES.items():

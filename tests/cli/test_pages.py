@@ -12,6 +12,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from ledger import Ledger
+from tests.auctions import CURVE, PERIOD, new, old, tables
 from tests.market import LMPS, ONE_ZONE, add, spiked, table
 
 ODD = "<b>a/b?&"
@@ -35,6 +36,7 @@ def site(tmp_path_factory):
         ledger.issue("2016-09")
         add(ledger, reason="ISO notice", lmps=table(LMPS, "Hub,2016-08-11,16,697.736"))
         ledger.issue("2016-09")
+        add(ledger, **tables(old(950), new("N1", 60, 5), new("N2", 50, 9), **CURVE))
     command = [
         sys.executable,
         "-m",
@@ -126,12 +128,28 @@ def test_changes_the_replay_form_and_the_charts(page):
         assert page.locator("svg rect").filter(has_text=mark).first.bounding_box()["height"] > 10
 
 
+def test_from_an_auctions_curves_to_why_an_offer_failed(page):
+    page.goto("/")
+    follow(page, f"Auction for {PERIOD}")
+    assert page.locator("svg path.supply").bounding_box()["width"] > 50
+    follow(page, "ROP")
+    expect(page.locator(".focus")).to_contain_text("7.2")
+    page.go_back()
+    page.get_by_label("Any resource that offered").fill("N2")
+    page.keyboard.press("Enter")
+    expect(page.locator(".focus")).to_contain_text("too low for it")
+
+
 def test_each_page_is_also_documented_json(client):
     paths = client.get("/api/openapi.json").json()["paths"]
     assert len(paths) >= 10
     for path in paths:
-        examples = {"month": "2016-08" if path.endswith("prices") else "2016-09", "position": 1}
-        query = LINE | {"months": "2016-09"}
+        examples = {
+            "month": "2016-08" if path.endswith("prices") else "2016-09",
+            "position": 1,
+            "period": PERIOD,
+        }
+        query = {"code": "award", "subject": "N1"} if path.endswith("why") else LINE | {"months": "2016-09"}
         assert client.get(path.format(**examples), params=query).json()["position"] > 0, path
         assert client.get(path.format(**examples).removeprefix("/api"), params=query).status_code == 200, path
         assert f"GET {path}" in client.get("/api").text

@@ -64,3 +64,18 @@ def test_every_line_of_a_case_is_explained_down_to_events_and_rules(shared, case
         case != "every-cap"
         or {f"The {scope} cap bound." for scope in ("daily", "monthly", "outage", "period", "PER")} <= notes
     )
+
+
+@pytest.mark.parametrize(
+    ("case", "command", "expected"),
+    [
+        ("auction-two-zones", "auction 2018-19", "auction.csv"),
+        ("apr-roll-off", "show apr 2010-11..2029-30", "apr.csv"),
+    ],
+)
+def test_auction_cases(run, shared, case, command, expected):
+    run("import", shared / "cases" / case / "input")
+    wanted = (shared / "cases" / case / "expected" / expected).read_text().splitlines()
+    width = len(wanted[0].split(","))
+    printed = run(*command.split(), "--format", "csv").out.splitlines()
+    assert [",".join(line.split(",")[:width]) for line in printed] == wanted

@@ -1,0 +1,268 @@
+"""Section III.13.2, worked by hand. `tests/auctions.py` gives the demand."""
+
+import pytest
+
+from ledger import LedgerError, LedgerWarning
+from tests.auctions import (
+    CURVE,
+    KNAPSACK,
+    PERIOD,
+    awarded,
+    held,
+    new,
+    offer,
+    old,
+    part,
+    plain,
+    results,
+    tables,
+)
+from tests.market import add, rows, table
+
+RATES = ("clearing_price", "condition", "existing_rate", "new_rate")
+
+
+def test_a_fixed_requirement_is_met_in_order_of_price():
+    ledger = held(old(900), part("A", 60, 5), part("B", 80, 7), part("C", 50, 9))
+    assert (results(ledger), awarded(ledger)) == ({"ROP": "7 1000"}, {"A": "60", "B": "40"})
+
+
+def test_the_curve_sets_the_price_between_two_offers():
+    # 1,010 MW are worth 0.08 × 90 = $7.20, between $5 and $9.
+    ledger = held(old(950), new("A", 60, 5), new("B", 50, 9), **CURVE)
+    assert results(ledger, "clearing_price", "cleared_mw", "price_rule") == {"ROP": "7.2 1010 demand_curve"}
+    assert results(ledger, set={"auction.sloped_demand": False}) == {"ROP": "5 1010"}
+
+
+@pytest.mark.parametrize(
+    ("parameters", "also", "price"),
+    [
+        ({}, {}, "16"),
+        ({"cone": 17}, {}, "17"),
+        ({}, {"periods": table("period,starting_price", f"{PERIOD},15")}, "15"),
+    ],
+)
+def test_a_short_system_clears_at_the_starting_price(parameters, also, price):
+    ledger = held(old(900), new("A", 50, 3), new("DEAR", 500, 18), also=also, **parameters)
+    with pytest.warns(LedgerWarning, match="50.000 MW short"):
+        assert results(ledger) == {"ROP": f"{price} 950"}
+
+
+def test_each_round_reports_its_excess_supply():
+    # The rounds end at 14, 12, 10, 8 and 6, where 925, 950, 975, 1,000 and 1,025 MW are wanted.
+    ledger = held(old(950), new("A", 60, 5), new("B", 50, 9), **CURVE)
+    found = [
+        (plain(r.end_price), plain(r.system_excess_mw), r.concluded)
+        for r in ledger.show("rounds", PERIOD).itertuples()
+    ]
+    assert found == [
+        ("14", "135", "no"),
+        ("12", "110", "no"),
+        ("10", "85", "no"),
+        ("8", "10", "no"),
+        ("6", "-15", "yes"),
+    ]
+
+
+@pytest.mark.parametrize(("mw", "expected"), [(90, "7 1040"), (110, "12 950")])
+def test_a_whole_block_clears_only_if_it_adds_surplus(mw, expected):
+    # From 950 MW at $12, a block is worth on average 12 − 0.04 × MW: $8.40, or $7.60 against $7.70.
+    ledger = held(old(950), new("A", mw, 7 if mw == 90 else "7.7"), **CURVE)
+    assert results(ledger) == {"ROP": expected}
+
+
+def test_a_cheaper_block_is_passed_over_where_a_smaller_one_costs_less():
+    # 40 MW are needed: 200 × 5 = 1,000 against 40 × 8 = 320.
+    ledger = held(old(960), new("BIG", 200, 5), new("FIT", 40, 8))
+    assert (results(ledger), awarded(ledger)) == ({"ROP": "8 1000"}, {"FIT": "40"})
+    assert "Social surplus is greater without it" in ledger.explain(PERIOD, "award", "BIG").note
+
+
+def test_rationing_keeps_to_a_minimum_and_shares_pro_rata():
+    assert awarded(held(old(970), part("A", 100, 5, minimum_mw=45))) == {"A": "45"}
+    assert awarded(held(old(940), part("A", 100, 5), part("B", 50, 5))) == {"A": "40", "B": "20"}
+
+
+def test_ties_go_to_new_capacity_and_then_to_the_smaller_sponsor():
+    assert awarded(held(old(950), new("A", 50, 6), offer("B", "static_delist", 50, 6))) == {"A": "50"}
+    assert awarded(held(old(950, by="BIG"), new("A", 50, 6, by="BIG"), new("B", 50, 6))) == {"B": "50"}
+
+
+def test_each_kind_of_bid_leaves_at_or_below_its_price():
+    ledger = held(
+        old(880),
+        offer("SELF", "self_supply", 20),
+        offer("RETIRES", "retirement", 100),
+        offer("ADMIN", "administrative_export", 100),
+        offer("PERMANENT", "permanent_delist", 100, 9),
+        offer("STATIC", "static_delist", 100, 7),
+        offer("EXPORT", "export", 100, 5),
+        offer("REJECTED", "static_delist", 50, 8, rejected="yes"),
+        offer("DYNAMIC", "dynamic_delist", 80, 3),
+    )
+    assert results(ledger) == {"ROP": "3 1000"}
+    assert awarded(ledger) == {"SELF": "20", "REJECTED": "50", "DYNAMIC": "50"}
+
+
+def test_an_offer_floor_holds_back_all_but_renewables():
+    ledger = held(
+        old(900),
+        part("A", 200, 6),
+        new("HELD", 30, floor_price=8),
+        new("WIND", 30, floor_price=8, renewable="yes"),
+    )
+    assert awarded(ledger) == {"A": "70", "WIND": "30"}
+
+
+@pytest.mark.parametrize(
+    ("price", "expected"), [(5, {"NEXT": "80", "A": "20"}), (9, {"FIRST": "50", "A": "50"})]
+)
+def test_a_repowering_replaces_its_unit_until_it_withdraws(price, expected):
+    offers = old(900), offer("FIRST", "existing", 50), new("NEXT", 80, price, repowers="FIRST")
+    assert awarded(held(*offers, part("A", 200, 7))) == expected
+
+
+@pytest.mark.parametrize(("price", "winner"), [(5, "PRIMARY"), (9, "SECOND")])
+def test_a_conditional_resource_clears_only_once_its_primary_has_withdrawn(price, winner):
+    offers = old(900), new("PRIMARY", 50, price), new("SECOND", 50, 2, conditional_on="PRIMARY")
+    assert awarded(held(*offers, part("A", 200, 7))) == {winner: "50", "A": "50"}
+
+
+def test_only_600_mw_of_emergency_generation_count():
+    ledger = held(old(300), offer("DIESEL", "existing", 750, type="emergency_generation"), part("A", 200, 7))
+    assert awarded(ledger) == {"DIESEL": "750", "A": "100"}
+
+
+def test_an_import_zone_never_falls_below_rest_of_pool():
+    ledger = held(old(600), old(300, "CT"), part("A", 200, 7), limits={"CT": 200})
+    assert results(ledger) == {"ROP": "7 700", "CT": "7 300"}
+
+
+@pytest.mark.parametrize(
+    ("limit", "expected"), [(150, {"ROP": "7 850", "ME": "2 150"}), (250, {"ROP": "7 800", "ME": "7 200"})]
+)
+def test_an_export_zone_falls_below_only_at_its_limit(limit, expected):
+    ledger = held(
+        old(700), old(100, "ME"), part("M", 100, 2, at="ME"), part("A", 200, 7), limits={"ME": limit}
+    )
+    assert results(ledger) == expected
+
+
+def interface(**limits):
+    return {"interfaces": rows({"period": PERIOD, "interface": "NB", "new_york": "no", **limits})}
+
+
+def test_a_full_interface_has_its_own_price():
+    imports = [new(name, 60, price, type="import", over="NB") for name, price in (("I", 1), ("J", 3))]
+    ledger = held(old(800), *imports, part("A", 200, 7), also=interface(import_limit_mw=100))
+    assert awarded(ledger) == {"I": "60", "J": "40", "A": "100"}
+    assert awarded(ledger, "payment_rate") == {"I": "3", "J": "3", "A": "7"}
+
+
+def test_imports_that_stay_at_any_price_are_rationed_after_the_grandfathered():
+    usual = {"type": "import", "over": "NB"}
+    imports = (
+        offer("G", "existing", 40, grandfathered="yes", **usual),
+        offer("I", "existing", 80, **usual),
+        offer("J", "existing", 40, **usual),
+    )
+    ledger = held(old(800), *imports, part("A", 200, 7), also=interface(import_limit_mw=100))
+    assert awarded(ledger) == {"G": "40", "I": "40", "J": "20", "A": "100"}
+
+
+def test_only_the_highest_export_bids_fit_a_full_interface():
+    # X takes 60 MW of the 100, so 20 MW of Y are never entered, and stay.
+    bids = offer("X", "export", 60, 12, interface="NB"), offer("Y", "export", 60, 11, interface="NB")
+    assert awarded(held(old(900), *bids, part("A", 200, 7), also=interface(export_limit_mw=100))) == {
+        "Y": "20",
+        "A": "80",
+    }
+
+
+@pytest.mark.parametrize(
+    ("period", "expected"),
+    [("2014-15", "6 1200 5"), ("2016-17", "3.15 1200 2.625"), ("2018-19", "0 1200 None")],
+)
+def test_the_floor_is_prorated_over_the_excess(period, expected):
+    # The floor is 0.6 × CONE, then $3.15, then gone. 1,000 ÷ 1,200 of it is paid.
+    ledger = held(old(1200), offer("D", "static_delist", 50, 8), period=period)
+    assert results(ledger, "clearing_price", "cleared_mw", "prorated_price", period=period) == {
+        "ROP": expected
+    }
+
+
+@pytest.mark.parametrize(
+    ("period", "expected"), [("2015-16", {"ROP": "7 1000"}), ("2016-17", {"ROP": "7 700", "CT": "7 300"})]
+)
+def test_zones_at_one_price_merge_through_2015_16(period, expected):
+    ledger = held(old(600), old(300, "CT"), part("A", 200, 7), limits={"CT": 200}, period=period)
+    assert results(ledger, period=period) == expected
+
+
+def short_ct(*offers, zone="CT", **options):
+    """The zone needs 200 MW more, and rest-of-pool clears at $3."""
+    return held(old(500), old(100, zone), part("A", 500, 3), *offers, limits={zone: 300}, **options)
+
+
+@pytest.mark.filterwarnings("ignore:.*short of its requirement")
+def test_inadequate_supply():
+    assert results(short_ct(new("N", 150, 5, at="CT")), *RATES)["CT"] == "16 inadequate_supply 10 16"
+
+
+@pytest.mark.parametrize(
+    ("sizes", "test"),
+    [((100, 100, 50), "(i)"), ((150, 100, 100), "(ii)"), ((300, 100, 50), "(iii)"), ((150, 150, 100), None)],
+)
+def test_insufficient_competition(sizes, test):
+    ledger = short_ct(*(part(f"N{n}", mw, 12, at="CT") for n, mw in enumerate(sizes)))
+    assert results(ledger, *RATES)["CT"] == (
+        "12 insufficient_competition 10 12" if test else "12 normal None None"
+    )
+    if test:
+        assert ledger.explain(PERIOD, "existing_rate", "CT").note.endswith(f"test {test}.")
+
+
+@pytest.mark.parametrize(
+    ("period", "zone", "rate"),
+    [("2016-17", "NEMA", "6.661"), ("2017-18", "CT", "7.025"), ("2017-18", "NEMA", "10")],
+)
+def test_the_rates_that_the_tariff_fixes(period, zone, rate):
+    ledger = short_ct(part("N", 250, 12, at=zone), zone=zone, period=period)
+    assert results(ledger, "existing_rate", period=period)[zone] == rate
+
+
+@pytest.mark.parametrize(
+    ("need", "price", "expected"),
+    [(350, 8, "7.99 carry_forward"), (350, 13, "10 carry_forward"), (300, 8, "3 rest_of_pool")],
+)
+def test_a_block_bought_beyond_the_need_carries_forward(need, price, expected):
+    # Last year a 300 MW block met a need of 200. That excess hides this year's need, if it is above 300.
+    ledger = short_ct(new("LUMP", 300, 9, at="CT"), period="2017-18")
+    offers = old(500), old(400, "CT"), part("A", 500, 3), new("N", 50, price, at="CT")
+    add(ledger, **tables(*offers, limits={"CT": need}))
+    assert results(ledger, "clearing_price", "price_rule")["CT"] == expected
+
+
+@pytest.mark.parametrize(
+    ("offers", "rule"),
+    [
+        ([offer("X", "static_delist", 10)], "III.13.2.3.2(b)"),
+        ([offer("X", "existing", 10, 5)], "entered whatever the price"),
+        ([new("X", 10, "5.0001")], "III.13.2.3.2(a)(i)"),
+        ([new("X", 10, 5, floor_price=6)], "III.13.2.3.2(a)(iv)"),
+        ([part("X", 10, 5, minimum_mw=11)], "III.13.2.6"),
+        ([new("X", 10, 5, rejected="yes")], "III.13.2.5.2.5"),
+        ([new("X", 10, 5, repowers="NOBODY")], "III.13.2.3.2(e)"),
+        ([offer("X", "dynamic_delist", 10, 4)], "Dynamic De-List Bid Threshold"),
+        ([offer("X", "dynamic_delist", 10, 3), offer("X", "export", 10, 3, segment=2)], "different prices"),
+    ],
+)
+def test_an_offer_that_breaks_a_rule_is_refused_by_name(offers, rule):
+    with pytest.raises(LedgerError) as refusal:
+        held(old(1000), *offers).auction(PERIOD)
+    assert rule in " ".join([str(refusal.value), *refusal.value.problems])
+
+
+def test_a_solver_that_stops_short_says_so():
+    with pytest.warns(LedgerWarning, match="stopped short of proving the optimum"):
+        held(*KNAPSACK).auction(PERIOD, set={"auction.solver_nodes": 1})

@@ -1,0 +1,176 @@
+"""From offers to bills: recording an auction, explaining it, and clearing it again."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from ledger import Ledger
+from tests.auctions import CURVE, KNAPSACK, PERIOD, new, offer, old, part, tables
+from tests.market import OBLIGATIONS, amounts, monthly_per, peaks, rows, table, write
+
+pytestmark = pytest.mark.filterwarnings("ignore::ledger.LedgerWarning")
+MONTH = "2018-06"
+LOAD = {"peak_contributions": peaks("BAY,NH,300", "SOUND,CT,100"), "published": monthly_per()}
+OFFERS = old(900), part("A", 60, 5), part("B", 80, 7), part("C", 50, 9)
+
+
+def load(run, *offers, reason=None, also=None, **options):
+    run(
+        "import",
+        write(Path("input"), tables(*offers, **options) | LOAD | (also or {})),
+        *(("--reason", reason) if reason else ()),
+    )
+
+
+def payments(month=MONTH, code="fca_payment", **options):
+    with Ledger() as ledger:
+        return amounts(ledger, month, code, **options)
+
+
+def test_a_recorded_auction_is_settled_and_cites_its_offers(run, db):
+    load(run, *OFFERS)
+    assert "Recorded at positions" in run("auction", PERIOD, "--record").out
+    assert payments() == {"OLD-NH": "6300000.00", "A": "420000.00", "B": "280000.00"}
+    assert "already recorded" in run("auction", PERIOD, "--record").out
+    with Ledger() as ledger:
+        cited = {n.event.table: n.event for n in ledger.explain(MONTH, "fca_payment", "B").walk() if n.event}
+        offered = ledger.log("offers", {"resource": "B"}).position.item()
+    assert (cited["obligations"].file, cited["obligations"].row) == (f"auction {PERIOD}", offered)
+    assert "under the rules" in cited["auction_results"].note
+    run("verify")
+
+
+def test_recording_again_needs_a_reason_and_withdraws_what_no_longer_clears(run):
+    load(run, *OFFERS)
+    run("auction", PERIOD, "--record")
+    load(run, *OFFERS[:3], part("C", 50, 6), reason="typing error")
+    with Ledger() as ledger:
+        before = ledger.position
+    assert "--reason" in run("auction", PERIOD, "--record", status=2).err
+    with Ledger() as ledger:
+        assert ledger.position == before
+    run("auction", PERIOD, "--record", "--reason", "C's offer corrected")
+    assert payments() == {"OLD-NH": "5400000.00", "A": "360000.00", "C": "240000.00"}
+    assert payments(as_of=before)["B"] == "280000.00"
+
+
+def test_months_warn_while_the_record_is_behind_the_offers(run):
+    load(run, *OFFERS)
+    run("auction", PERIOD, "--record")
+    run("retract", "offers", "resource=C", "--reason", "not qualified")
+    assert "changed after its auction was recorded" in run("settle", MONTH).err
+    run("auction", PERIOD, "--record")
+    assert "auction" not in run("settle", MONTH).err
+
+
+def test_obligations_already_imported_are_not_counted_twice(run):
+    load(run, *OFFERS, also={"obligations": table(OBLIGATIONS, "7,A,fca,2018-06,2019-05,60")})
+    assert "count twice" in run("auction", PERIOD, "--record", status=2).err
+
+
+def test_an_unproved_optimum_is_recorded_only_with_its_warning_accepted(run):
+    load(run, *KNAPSACK)
+    command = ("auction", PERIOD, "--record", "--set", "auction.solver_nodes=1")
+    assert "stopped short of proving the optimum" in run(*command, status=2).err
+    assert "Recorded at" in run(*command, "--accept-warnings").out
+
+
+def test_the_price_and_an_award_are_explained(run):
+    load(run, *OFFERS)
+    assert (
+        "At this price supply falls to what is demanded"
+        in run("explain", PERIOD, "clearing_price", "ROP").out
+    )
+    tree = json.loads(
+        run("explain", PERIOD, "clearing_price", "ROP", "--focus", "Marginal price", "--format", "json").out
+    )
+    assert (tree["event"]["file"], tree["event"]["row"]) == ("offers.csv", 4)
+    assert "It was rationed" in run("explain", PERIOD, "award", "B").out
+    assert "too low for it" in run("explain", PERIOD, "award", "C").out
+    assert "no offer" in run("explain", PERIOD, "award", "Z", status=2).err
+
+
+def test_a_replay_clears_again_only_when_asked(run):
+    # The curve pays $7.20 for 1,010 MW. With the fixed requirement A's block sets $5.
+    load(run, old(950), new("A", 60, 5), new("B", 50, 9), **CURVE)
+    run("auction", PERIOD, "--record")
+    revised = ("replay", MONTH, "--set", "auction.sloped_demand=false", "--format", "csv")
+    unchanged = run(*revised)
+    assert (len(unchanged.out.splitlines()), "--reclear" in unchanged.err) == (1, True)
+    assert set(run(*revised, "--reclear").out.splitlines()[1:]) == {
+        f"{MONTH},P-OLD-NH,fca_payment,OLD-NH,6840000.00,4750000.00,-2090000.00",
+        f"{MONTH},P-A,fca_payment,A,432000.00,300000.00,-132000.00",
+        f"{MONTH},BAY,load_charge,ROP,-5454000.00,-3787500.00,1666500.00",
+        f"{MONTH},SOUND,load_charge,ROP,-1818000.00,-1262500.00,555500.00",
+    }
+    assert payments()["A"] == "432000.00"
+
+
+def test_the_shipped_alternative_price_rule(run):
+    load(
+        run,
+        old(850),
+        offer("D", "dynamic_delist", 100, 2),
+        new("OOM", 100, out_of_market="yes"),
+        new("N", 50, 8),
+    )
+    run("auction", PERIOD, "--record")
+    replayed = run("replay", MONTH, "--rules", "alternative-price-rule", "--reclear", "--format", "csv")
+    assert f"{MONTH},P-OOM,fca_payment,OOM,200000.00,799000.00,599000.00" in replayed.out
+
+
+def test_keeping_per_puts_it_back_into_net_cone(run):
+    # The curve's top rises from 1.6 × 10 to 1.6 × 10.43 = 16.688, and 1,000 MW are worth half of it.
+    load(run, old(1000), period="2019-20", **CURVE)
+    assert (
+        "2019-20,ROP,8.344,"
+        in run("auction", "2019-20", "--rules", "keep-per-priced-in", "--format", "csv").out
+    )
+
+
+def test_merged_zones_and_the_prorated_floor_reach_the_bills(run):
+    # The floor of $6 is prorated by 1,000 ÷ 1,200.
+    load(run, old(900), old(300, "CT"), limits={"CT": 200}, period="2014-15")
+    run("auction", "2014-15", "--record")
+    assert payments("2014-06") == {"OLD-NH": "4500000.00", "OLD-CT": "1500000.00"}
+    assert payments("2014-06", "load_charge", by="participant") == {
+        "BAY": "-4500000.00",
+        "SOUND": "-1500000.00",
+    }
+
+
+def test_special_rates_reach_the_bills(run):
+    # CT lacks competition, so its existing capacity gets Net CONE. R's rejected bid is paid its own $8.
+    offers = old(500), old(100, "CT"), part("A", 500, 3), part("N", 250, 12, at="CT")
+    rejected = offer("R", "static_delist", 10, 8, rejected="yes")
+    network = {"network_loads": rows({"month": MONTH, "participant": "BAY", "load_zone": "NH", "mw": 250})}
+    load(run, *offers, rejected, offer("S", "self_supply", 40, by="BAY"), limits={"CT": 300}, also=network)
+    run("auction", PERIOD, "--record")
+    assert payments() == {
+        "OLD-NH": "1500000.00",
+        "OLD-CT": "1000000.00",
+        "A": "450000.00",
+        "N": "2400000.00",
+        "R": "30000.00",
+    }
+    assert payments(code="reliability_payment") == {"R": "50000.00"}
+
+
+def test_winter_capacity_and_an_interfaces_price_reach_the_bills(run):
+    wind = offer("W", "existing", 20, type="intermittent", winter_mw=50)
+    interfaces = rows({"period": PERIOD, "interface": "NB", "new_york": "no", "import_limit_mw": 100})
+    imported = new("I", 150, 3, type="import", over="NB")
+    load(run, old(800), wind, imported, part("A", 200, 7), also={"interfaces": interfaces})
+    run("auction", PERIOD, "--record")
+    summer, winter = payments("2018-09"), payments("2018-10")
+    assert (summer["W"], winter["W"], summer["I"]) == ("140000.00", "350000.00", "300000.00")
+
+
+def test_an_export_through_an_import_zone_is_recorded_and_charged(run):
+    # X leaves through CT, whose need rises by its 50 MW. It pays the difference: 50 × (12 − 3) × 1,000.
+    export = offer("X", "export", 50, 14, interface_zone="CT")
+    offers = old(500), old(100, "CT"), part("A", 500, 3), part("N", 400, 12, at="CT"), export
+    load(run, *offers, limits={"CT": 300})
+    run("auction", PERIOD, "--record")
+    assert (payments()["N"], payments(code="export_charge")) == ("3000000.00", {"X": "-450000.00"})
