@@ -139,7 +139,7 @@ def test_rules_need_no_ledger(run):
         (("settle", "June"), "expected a month"),
         (("settle", "2016-06", "--participant", "NROTH"), "NORTH"),
         (("settle", "2016-06", "--set", "per.enabled"), "KEY=VALUE"),
-        (("settle", "2016-06", "--rules", "absent.toml"), "Shipped: heat-rate-16000"),
+        (("settle", "2016-06", "--rules", "absent.toml"), "Shipped: alternative-price-rule, heat-rate-16000"),
         (("settle", "2011-06"), "obligations: supply"),
         (("show", "prices", "2016-06"), "expected one of per"),
         (("explain", "2016-06..2016-07", "fca_payment", "A"), "one month"),

@@ -137,7 +137,7 @@ def test_from_an_auctions_curves_to_why_an_offer_failed(page):
     page.go_back()
     page.get_by_label("Any resource that offered").fill("N2")
     page.keyboard.press("Enter")
-    expect(page.locator(".focus")).to_contain_text("too low for it")
+    expect(page.locator("section.card")).to_contain_text("too low for it")
 
 
 def test_each_page_is_also_documented_json(client):
