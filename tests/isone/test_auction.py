@@ -266,3 +266,8 @@ def test_an_offer_that_breaks_a_rule_is_refused_by_name(offers, rule):
 def test_a_solver_that_stops_short_says_so():
     with pytest.warns(LedgerWarning, match="stopped short of proving the optimum"):
         held(*KNAPSACK).auction(PERIOD, set={"auction.solver_nodes": 1})
+
+
+def test_a_new_offer_whose_price_is_blank_is_pointed_out():
+    with pytest.warns(LedgerWarning, match="entered at any price: A"):
+        assert results(held(old(900), new("A", 40), part("B", 100, 7))) == {"ROP": "7 1000"}

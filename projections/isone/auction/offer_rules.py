@@ -1,7 +1,7 @@
 """The rules that an offer can break only together with other facts. Its model checks the rest."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from events import Offer, Resource
 from events.auction import PRICED_BIDS
@@ -49,6 +49,19 @@ def check_offers(offers: list[Offer], resources: Mapping[str, Resource], frame: 
                 gaps.add(Gap(f"offers: {rule}; correct those of", name))
     if gaps:
         raise GapError(gaps)
-    if threshold is NOTHING and any(offer.kind == "dynamic_delist" for offer in offers):
-        return ["auction_parameters has no dynamic_threshold, so dynamic de-list bids were not checked."]
-    return []
+    return list(_doubts(offers, frame))
+
+
+def _doubts(offers: list[Offer], frame: Frame) -> Iterator[str]:
+    if frame.dynamic_threshold is NOTHING and any(offer.kind == "dynamic_delist" for offer in offers):
+        yield "auction_parameters has no dynamic_threshold, so dynamic de-list bids were not checked."
+    unpriced = {
+        offer.resource
+        for offer in offers
+        if offer.kind == "new"
+        and offer.price is None
+        and offer.floor_price is None
+        and not offer.out_of_market
+    }
+    if unpriced:
+        yield f"New offers without a price are entered at any price: {', '.join(sorted(unpriced))}."
