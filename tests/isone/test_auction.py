@@ -17,7 +17,7 @@ from tests.auctions import (
     results,
     tables,
 )
-from tests.market import add, rows, table
+from tests.market import OBLIGATIONS, add, rows, table
 
 RATES = ("clearing_price", "condition", "existing_rate", "new_rate")
 
@@ -271,3 +271,84 @@ def test_a_solver_that_stops_short_says_so():
 def test_a_new_offer_whose_price_is_blank_is_pointed_out():
     with pytest.warns(LedgerWarning, match="entered at any price: A"):
         assert results(held(old(900), new("A", 40), part("B", 100, 7))) == {"ROP": "7 1000"}
+
+
+def test_an_earlier_election_is_part_of_qualified_capacity():
+    def with_k(mw):
+        k = offer("K", "existing", mw)
+        k[1]["qualified_capacity_mw"] = 150
+        elected = table(f"{OBLIGATIONS},cleared_period", "1,K,fca,2017-06,2022-05,100,2017-18")
+        return held(old(800), k, part("A", 200, 4), also={"obligations": elected})
+
+    assert awarded(with_k(50)) == {"K": "50", "A": "50"}
+    with pytest.raises(LedgerError, match="add up to qualified capacity"):
+        with_k(150).auction(PERIOD)
+
+
+def test_the_carry_forward_price_may_be_lower_and_a_bid_above_it_leaves():
+    limits = table("period,capacity_zone,mw,carried_by_rationing_mw", f"{PERIOD},CT,150,20")
+    offers = old(1000), old(100, "CT"), offer("S", "static_delist", 60, 14, at="CT")
+    assert results(held(*offers, limits={"CT": 150}, also={"zone_limits": limits}))["CT"] == "10 100"
+
+
+def test_the_eighth_auctions_rate_reaches_rest_of_pool():
+    ledger = short_ct(part("N", 250, 12, at="CT"), period="2017-18")
+    assert results(ledger, *RATES, period="2017-18")["ROP"] == "3 insufficient_competition 7.025 3"
+
+
+@pytest.mark.filterwarnings("ignore:.*short of its requirement")
+@pytest.mark.parametrize(
+    "extra",
+    [
+        [new("N", 250, 6, at="CT", repowers="OLD-CT")],
+        [new("N", 150, 6, at="CT"), new("M", 150, 6, at="CT", conditional_on="N")],
+        [offer("I", "existing", 300, at="CT", type="import", over="NB")],
+        [new("I", 300, 2, at="CT", type="import", over="NB")],
+    ],
+)
+def test_capacity_that_cannot_clear_is_no_supply(extra):
+    ledger = short_ct(*extra, also=interface(import_limit_mw=100))
+    assert results(ledger, "condition")["CT"] == "inadequate_supply"
+
+
+def test_ties_stay_pro_rata_beside_whole_blocks():
+    tied = [part(name, 100, 5, minimum_mw=10) for name in "AB"]
+    ledger = held(old(720), old(100, "CT"), *tied, new("N", 80, 12, at="CT"), limits={"CT": 150})
+    assert awarded(ledger) == {"A": "50", "B": "50", "N": "80"}
+
+
+def test_equal_bids_of_emergency_generation_are_prorated():
+    bids = [offer(name, "dynamic_delist", 400, 3, type="emergency_generation") for name in "AB"]
+    # 600 of their 800 MW count, and half of those are needed. $4 × 600 ÷ 800 pays their $3.
+    ledger = held(old(700), *bids)
+    assert (results(ledger, "clearing_price"), awarded(ledger)) == ({"ROP": "4"}, {"A": "200", "B": "200"})
+
+
+def test_the_floor_pays_just_the_requirement():
+    # $6 × 1,000 ÷ 1,250 MW; and ÷ the 600 + 600 MW that are paid in full.
+    period = "2015-16"
+    ledger = held(old(1070), old(100, "CT"), new("N", 80, 1, at="CT"), limits={"CT": 150}, period=period)
+    assert results(ledger, *RATES, period=period)["CT"] == "6 insufficient_competition 4.8 4.8"
+    ledger = held(old(600), offer("DIESEL", "existing", 900, type="emergency_generation"), period=period)
+    assert results(ledger, "prorated_price", period=period) == {"ROP": "5"}
+
+
+@pytest.mark.parametrize(("kind", "price"), [("existing", ""), ("new", 3)])
+def test_no_import_is_rationed_on_more_than_its_interface(kind, price):
+    imports = [
+        offer(name, kind, mw, price, type="import", over="NB") for name, mw in (("I", 300), ("J", 100))
+    ]
+    ledger = held(old(800), *imports, part("A", 200, 7), also=interface(import_limit_mw=100))
+    assert awarded(ledger) == {"I": "50", "J": "50", "A": "100"}
+
+
+def test_a_rejected_bid_is_paid_its_own_price():
+    bids = (
+        offer("S", "static_delist", 50, 9, rejected="yes"),
+        offer("X", "administrative_export", 50, rejected="yes"),
+    )
+    assert awarded(held(old(800), *bids, part("A", 200, 4)), "payment_rate") == {
+        "S": "9",
+        "X": "16",
+        "A": "4",
+    }

@@ -1,4 +1,4 @@
-"""What each resource is awarded and paid, and why (III.13.2.5, III.13.2.7.3)."""
+"""What each resource is awarded, and why (III.13.2.5)."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -6,14 +6,15 @@ from fractions import Fraction
 
 from events.calendar import Period
 from projections.core.run import Run, once
-from projections.core.terms import NOTHING, Node, Quantity, Term, greatest, stated, total
+from projections.core.terms import NOTHING, Node, Quantity, Term, stated, total
 from projections.isone.auction.book import Segment, book
+from projections.isone.auction.conditions import condition
 from projections.isone.auction.frame import PRICE
 from projections.isone.auction.market import NIL
 from projections.isone.auction.needs import cleared_share, exact
-from projections.isone.auction.results import clock_price, condition, outcome, zone_price
+from projections.isone.auction.results import clock_price, outcome, zone_price
 from projections.isone.units import KW_PER_MW
-from projections.isone.zones import Zone, modelled_zones
+from projections.isone.zones import Zone
 
 _SECTIONS = {
     "new": "III.13.2.5.1",
@@ -32,8 +33,8 @@ class Award:
     mw: Quantity
     # Its interface's price, where that is apart from its zone's.
     interface_price: Quantity
-    # A rejected bid that would have left is paid its own price.
-    is_retained: bool
+    # A rejected bid that would have left is paid its own price; NOTHING for any other.
+    retained_price: Quantity
 
 
 @once
@@ -88,27 +89,28 @@ def _award(run: Run, period: Period, segment: Segment) -> Award:
         )
     note, section = _reason(run, segment, share, price)
     paid = condition(run, segment.priced_in).existing_rate
+    if paid is None and zone_price(run, segment.priced_in).rule == "carry_forward":
+        paid = price
     is_bid = offer.kind in ("static_delist", "permanent_delist", "export") and offer.price is not None
     if is_bid and paid and share and not offer.rejected and (offer.price or 0) >= paid.value:
         share, given = 1 - segment.bid_share, [*given, paid]
-        note, section = (
-            "The rate for existing resources is too low for it, and it is not replaced.",
-            "III.13.2.5.2.7",
-        )
+        note, section = ("The administered rate is too low for it, and it is not replaced.", "III.13.2.5.2.7")
     mw: Term = segment.mw()
     if share != 1:
         mw = stated(
             exact(Fraction(offer.mw) * share), "the rationed part of {}" if share else "none of {}", mw
         )
-    is_retained = bool(
-        share and offer.rejected and offer.price is not None and offer.price > (paid or price).value
-    )
+    bid = segment.entry.number("price", "Its price", about) if offer.rejected else NOTHING
+    if offer.rejected and offer.kind == "administrative_export":
+        # It is entered at the starting price (III.13.2.3.2(b)).
+        bid = auction.frame.starting_price
+    is_retained = share and bid.value > (paid or price).value
     return Award(
         segment,
         share,
         mw.named("Segment's award", "MW", section, about, given=given, note=note),
         own_price,
-        is_retained,
+        bid if is_retained else NOTHING,
     )
 
 
@@ -130,46 +132,6 @@ def cleared_mw(run: Run, zone: Zone) -> Quantity:
         if award.segment.zone is zone
     )
     return total(own).named("Cleared MW", "MW", "III.13.2.5", f"{zone.name}, {zone.period}")
-
-
-@once
-def prorated_price(run: Run, zone: Zone) -> Quantity:
-    """NOTHING unless the zone ended at the floor with more than is required (III.13.2.7.3(b)).
-
-    Reading: the zones at the floor share what the others leave of the requirement."""
-    frame, zones = book(run, zone.period).frame, modelled_zones(run, zone.period)
-    at_floor = [
-        each
-        for each in zones
-        if frame.floor is not NOTHING and zone_price(run, each).price.value == frame.floor.value
-    ]
-    if zone not in at_floor:
-        return NOTHING
-    if any(each.is_rest_of_pool for each in at_floor):
-        required_mw = greatest(
-            0, frame.net_icr_mw - total(cleared_mw(run, each) for each in zones if each not in at_floor)
-        )
-        supplied_mw = total(cleared_mw(run, each) for each in at_floor)
-    else:
-        required_mw, supplied_mw = frame.limits_mw[zone.name], cleared_mw(run, zone)
-    if (supplied_mw - required_mw).sign <= 0:
-        return NOTHING
-    return (frame.floor * required_mw / supplied_mw).named(
-        "Prorated price", PRICE, "III.13.2.7.3(b)", zone.name
-    )
-
-
-def payment_rate(run: Run, award: Award) -> Quantity:
-    """Before any emergency ratio or reliability payment. NOTHING for self-supply."""
-    segment = award.segment
-    if segment.offer.kind == "self_supply":
-        return NOTHING
-    if award.interface_price is not NOTHING:
-        return award.interface_price
-    found = condition(run, segment.zone)
-    special = found.new_rate if segment.is_new else found.existing_rate
-    prorated = prorated_price(run, segment.zone)
-    return special or (zone_price(run, segment.zone).price if prorated is NOTHING else prorated)
 
 
 def doubts(run: Run, period: Period) -> list[str]:

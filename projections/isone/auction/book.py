@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from itertools import groupby
 
 from events import Interface, Obligation, Offer, Resource
 from events.calendar import Period
@@ -194,18 +195,19 @@ def _blocks(segment: Segment, rank: int) -> list[Block]:
 def _within_emergency_limit(blocks: list[Block], emergency: set[str], limit_mw: Fraction) -> list[Block]:
     """Only the limit's MW count, and a bid is judged by the price that it would get (III.13.2.3.3(f))."""
     own = sorted(
-        (block for block in blocks if block.resource in emergency), key=lambda block: block.price or -1
+        (block for block in blocks if block.resource in emergency),
+        key=lambda block: -1 if block.price is None else block.price,
     )
-    so_far = staying_mw = sum((block.mw for block in own if block.price is None), NIL)
-    changed = {}
-    for block in own:
-        if block.price is None:
-            changed[block] = replace(block, mw=block.mw * min(Fraction(1), limit_mw / staying_mw))
-        else:
-            counted_mw, so_far = min(block.mw, max(NIL, limit_mw - so_far)), so_far + block.mw
-            price = block.price * max(Fraction(1), so_far / limit_mw) if limit_mw else block.price
+    so_far, changed = NIL, {}
+    for price, group in groupby(own, lambda block: block.price):
+        equals = list(group)
+        mw = sum(block.mw for block in equals)
+        share, so_far = min(Fraction(1), max(NIL, limit_mw - so_far) / mw), so_far + mw
+        if price is not None and limit_mw:
+            price *= max(Fraction(1), so_far / limit_mw)
+        for block in equals:
             changed[block] = replace(
-                block, mw=counted_mw, price=price, minimum_mw=block.minimum_mw * counted_mw / block.mw
+                block, mw=block.mw * share, price=price, minimum_mw=block.minimum_mw * share
             )
     return [changed.get(block, block) for block in blocks]
 
@@ -215,6 +217,7 @@ def book(run: Run, period: Period) -> Book:
     given, segments = both(lambda: frame(run, period), lambda: _segments(run, period))
     warnings = check_offers(
         [s.offer for s in segments if not s.is_obligated],
+        [s.offer for s in segments if s.is_obligated],
         {s.offer.resource: s.resource for s in segments},
         given,
     )

@@ -1,5 +1,6 @@
 """Clears a market: who is in the running, which MW clear, and each area's price (III.13.2.7)."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
@@ -54,10 +55,9 @@ def _with_withdrawn(market: Market, clock: Clock, withdrawn: frozenset[str], mos
         if first not in withdrawn and first in clock.withdrawal_prices
     }
     running = (block for block in market.blocks if block.resource not in displaced and block.mw)
-    blocks, rationed = _fitted(
-        market,
-        [_at_the_floor(market, block) for block in running if (block.price or 0) <= market.starting_price],
-    )
+    offered = [_at_the_floor(market, b) for b in running if (b.price or 0) <= market.starting_price]
+    blocks, entered = _within_interfaces(market, offered)
+    blocks, rationed = _fitted(market, blocks)
     while True:
         fitted = replace(market, blocks=tuple(blocks))
         choice = choose(fitted, most_nodes)
@@ -70,7 +70,7 @@ def _with_withdrawn(market: Market, clock: Clock, withdrawn: frozenset[str], mos
         return _with_withdrawn(market, clock, withdrawn | passed_over, most_nodes)
     shares = {(b.resource, b.segment): mw / b.mw for b, mw in choice.cleared.items() if b.mw} | rationed
     return Outcome(
-        shares,
+        shares | {key: shares.get(key, NIL) * share for key, share in entered.items()},
         prices,
         market.totals(choice.cleared),
         displaced,
@@ -84,6 +84,22 @@ def _at_the_floor(market: Market, block: Block) -> Block:
     floor = market.floor(block.area)
     stays = block.price is not None and (block.price < floor or (block.price == floor and block.is_new))
     return replace(block, price=None) if stays else block
+
+
+def _within_interfaces(market: Market, blocks: list[Block]) -> tuple[list[Block], dict[Key, Fraction]]:
+    """No one import is rationed on more than its interface's limit (III.13.2.7.3A(b)). Also gives the shares
+    that were entered of the blocks that it cuts."""
+    so_far: dict[str, Fraction] = defaultdict(Fraction)
+    cut = {}
+    for block in sorted(blocks, key=lambda block: block.price or NIL):
+        area = market.areas[block.area]
+        if area.parent != SYSTEM and area.most_mw is not None and not block.is_grandfathered:
+            room_mw = max(NIL, area.most_mw - so_far[block.resource])
+            so_far[block.resource] += block.mw
+            if room_mw < block.mw and (block.price is None or block.minimum_mw <= room_mw):
+                cut[block] = room_mw
+    kept = [replace(block, mw=cut[block]) if block in cut else block for block in blocks if cut.get(block, 1)]
+    return kept, {(block.resource, block.segment): mw / block.mw for block, mw in cut.items()}
 
 
 def _fitted(market: Market, blocks: list[Block]) -> tuple[list[Block], dict[Key, Fraction]]:

@@ -45,6 +45,10 @@ def cleared_share(auction: Book, outcome: Outcome, segment: Segment) -> Fraction
     return (share or NIL) * segment.bid_share + (1 - segment.bid_share)
 
 
+def _mw(segments: Iterable[Segment]) -> Fraction:
+    return sum((Fraction(segment.offer.mw) for segment in segments), NIL)
+
+
 class Needs:
     """For an import-constrained zone; or, given rest-of-pool, for the whole system."""
 
@@ -56,21 +60,43 @@ class Needs:
         self.segments = [s for s in self._book.segments if zone.is_rest_of_pool or s.zone is zone]
         frame = self._book.frame
         self.requirement_mw = frame.net_icr_mw if zone.is_rest_of_pool else frame.limits_mw[zone.name]
-        existing = (
+        existing = [
             s
             for s in self.segments
             if not s.is_new and not (s.offer.kind == "retirement" and s.always_leaves)
-        )
-        self.existing_mw = self._sum(existing, "Existing capacity", _SUPPLY)
+        ]
+        self.existing_mw = self._usable(existing, self._beyond_interfaces(existing), "Existing capacity")
         self.required_mw = (self.requirement_mw - self.existing_mw).named(
             "New Capacity Required", "MW", _SUPPLY, self._about
         )
         self._offers = [s for s in self.segments if s.is_new and (s.price or 0) <= frame.starting_price.value]
-        self.new_mw = self._sum(self._offers, "New capacity offered", _SUPPLY)
+        offering, yields_to = {s.offer.resource for s in self._offers}, self._book.market.yields_to
+        running = [s for s in existing + self._offers if yields_to.get(s.offer.resource) not in offering]
+        displaced_mw = _mw(existing + self._offers) - _mw(running)
+        unusable_mw = displaced_mw + self._beyond_interfaces(running) - self._beyond_interfaces(existing)
+        self.new_mw = self._usable(self._offers, min(unusable_mw, _mw(self._offers)), "New capacity offered")
         self.is_inadequate = self.new_mw.value < self.required_mw.value
 
     def _sum(self, segments: Iterable[Segment], name: str, section: str) -> Quantity:
         return total(segment.mw() for segment in segments).named(name, "MW", section, self._about)
+
+    def _beyond_interfaces(self, segments: list[Segment]) -> Fraction:
+        return sum(
+            (
+                max(NIL, _mw(s for s in segments if s.area == name) - area.most_mw)
+                for name, area in self._book.market.areas.items()
+                if area.parent != SYSTEM and area.most_mw is not None
+            ),
+            NIL,
+        )
+
+    def _usable(self, segments: list[Segment], unusable_mw: Fraction, name: str) -> Quantity:
+        offered_mw = self._sum(segments, name, _SUPPLY)
+        if unusable_mw <= 0:
+            return offered_mw
+        formula = "what interface limits and paired resources leave of {}"
+        usable_mw = stated(exact(_mw(segments) - unusable_mw), formula, offered_mw)
+        return usable_mw.named(f"{name} that can clear", "MW", _SUPPLY, self._about)
 
     def _share(self, segment: Segment) -> Fraction:
         return cleared_share(self._book, self._outcome, segment)

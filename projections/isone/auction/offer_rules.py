@@ -11,7 +11,9 @@ from projections.core.terms import NOTHING
 from projections.isone.auction.frame import Frame
 
 
-def check_offers(offers: list[Offer], resources: Mapping[str, Resource], frame: Frame) -> list[str]:
+def check_offers(
+    offers: list[Offer], obligated: list[Offer], resources: Mapping[str, Resource], frame: Frame
+) -> list[str]:
     """Refuses what breaks a rule, and gives warnings on what cannot be checked."""
     by_resource = defaultdict(list)
     for offer in offers:
@@ -20,14 +22,17 @@ def check_offers(offers: list[Offer], resources: Mapping[str, Resource], frame: 
         name: {o.repowers or o.conditional_on for o in own} - {None} for name, own in by_resource.items()
     }
     repowered = [name for own in by_resource.values() for name in {offer.repowers for offer in own} if name]
-    threshold, gaps = frame.dynamic_threshold, set()
+    threshold, gaps, unchecked = frame.dynamic_threshold, set(), []
     for name, own in by_resource.items():
         bids = {(offer.price, offer.kind) for offer in own if offer.kind in PRICED_BIDS}
+        earlier = [offer for offer in obligated if offer.resource == name]
+        if earlier and resources[name].qualified_capacity_mw is None:
+            unchecked.append(f"{name}'s offers count on top of its obligation from an earlier auction.")
         qualified_mw = resources[name].qualified_capacity_mw
         for is_broken, rule in (
             (
-                qualified_mw is not None and add_up(offer.mw for offer in own) != qualified_mw,
-                "a resource's segments add up to its qualified capacity (III.13.2.3.2(a)(ii), (c))",
+                qualified_mw is not None and add_up(offer.mw for offer in own + earlier) != qualified_mw,
+                "segments and earlier obligations add up to qualified capacity (III.13.2.3.2(a)(ii), (c))",
             ),
             (
                 threshold is not NOTHING
@@ -49,7 +54,7 @@ def check_offers(offers: list[Offer], resources: Mapping[str, Resource], frame: 
                 gaps.add(Gap(f"offers: {rule}; correct those of", name))
     if gaps:
         raise GapError(gaps)
-    return list(_doubts(offers, frame))
+    return [*unchecked, *_doubts(offers, frame)]
 
 
 def _doubts(offers: list[Offer], frame: Frame) -> Iterator[str]:

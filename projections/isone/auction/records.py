@@ -12,8 +12,10 @@ from events.fields import plain
 from projections.core.money import rounded
 from projections.core.run import Run
 from projections.core.terms import NOTHING, Term
-from projections.isone.auction.awards import Award, awards, prorated_price
-from projections.isone.auction.results import condition, is_merged, zone_price
+from projections.isone.auction.awards import Award, awards
+from projections.isone.auction.conditions import is_merged
+from projections.isone.auction.rates import paid_rates, prorated_price
+from projections.isone.auction.results import zone_price
 from projections.isone.zones import modelled_zones
 
 _NINE_PLACES = Decimal("1e-9")
@@ -49,7 +51,7 @@ def _of_award(period: Period, award: Award, merged: dict[str, str]) -> Iterator[
             "source": "fca",
             "status": "new" if segment.is_new else "existing",
             "price": _figure(award.interface_price),
-            "retained_price": offer.price if award.is_retained else None,
+            "retained_price": _figure(award.retained_price),
         }
     first, last = period.first_month, period.last_month
     seasons: list[tuple[object, object, Term]] = [(first, last, award.mw)]
@@ -71,7 +73,7 @@ def records(run: Run, period: Period) -> list[Record]:
     merged = {zone.name: pool for zone in zones if is_merged(run, zone)}
     found = []
     for zone in zones:
-        rates = condition(run, zone)
+        rates = paid_rates(run, zone)
         result = {
             "period": period,
             "capacity_zone": zone.name,

@@ -14,12 +14,14 @@ from projections.core.report import Report, Row
 from projections.core.run import Run
 from projections.core.terms import NOTHING, Quantity, Term, total
 from projections.isone.auction.apr import finding
-from projections.isone.auction.awards import awards, cleared_mw, payment_rate, prorated_price, warnings_on
+from projections.isone.auction.awards import awards, cleared_mw, warnings_on
 from projections.isone.auction.book import book
 from projections.isone.auction.clock import Clock
+from projections.isone.auction.conditions import is_merged
 from projections.isone.auction.market import SYSTEM
 from projections.isone.auction.needs import exact
-from projections.isone.auction.results import condition, is_merged, outcome, zone_price
+from projections.isone.auction.rates import paid_rates, payment_rate, prorated_price
+from projections.isone.auction.results import outcome, zone_price
 from projections.isone.show.cells import figure
 from projections.isone.suppliers import DEMAND_TYPES
 from projections.isone.zones import Zone, modelled_zones
@@ -53,7 +55,7 @@ def _results(run: Run, period: Period) -> Iterator[Row]:
     for zone in sorted(
         (zone for zone in zones if not is_merged(run, zone)), key=lambda zone: not zone.is_rest_of_pool
     ):
-        price, rates = zone_price(run, zone), condition(run, zone)
+        price, rates = zone_price(run, zone), paid_rates(run, zone)
         mw = total(cleared_mw(run, part) for part in zones if _final_zone(run, part) is zone)
         yield (
             zone.name,
@@ -204,7 +206,7 @@ def auction_quantity(run: Run, period: Period, code: str, subject: str) -> Quant
             )
         quantity = {
             "clearing_price": lambda zone: zone_price(run, zone).price,
-            "existing_rate": lambda zone: condition(run, zone).existing_rate or NOTHING,
+            "existing_rate": lambda zone: paid_rates(run, zone).existing_rate or NOTHING,
             "prorated_price": lambda zone: prorated_price(run, zone),
             "cleared_mw": lambda zone: cleared_mw(run, zone),
         }[code](zones[subject])

@@ -1,4 +1,4 @@
-"""Each zone's price, condition and payment rates, with their derivations (III.13.2.7, III.13.2.8)."""
+"""Each zone's Capacity Clearing Price, with its derivation (III.13.2.7)."""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -23,13 +23,6 @@ _CLEARING = "Capacity Clearing Price"
 class ZonePrice:
     price: Quantity
     rule: str
-
-
-@dataclass(frozen=True)
-class Condition:
-    name: str = "normal"
-    existing_rate: Quantity | None = None
-    new_rate: Quantity | None = None
 
 
 def _trigger(run: Run, zone: Zone) -> str | None:
@@ -159,7 +152,7 @@ def _carry_forward(run: Run, zone: Zone) -> Quantity:
 
 @once
 def zone_price(run: Run, zone: Zone) -> ZonePrice:
-    """Administrative prices only ever raise it; and rest-of-pool's bounds the others (III.13.2.7.1, .2)."""
+    """The carry-forward price replaces the clock's; the APR only raises it; rest-of-pool's bounds both."""
     period = zone.period
     own = clock_price(run, period, SYSTEM if zone.is_rest_of_pool else zone.name)
     candidates = [own] if own else []
@@ -176,7 +169,7 @@ def zone_price(run: Run, zone: Zone) -> ZonePrice:
             )
             candidates.insert(0, ZonePrice(follows, "rest_of_pool"))
     if zone.is_import_constrained and (carried := _carry_forward(run, zone)) is not NOTHING:
-        candidates.append(ZonePrice(carried, "carry_forward"))
+        candidates[1:] = [ZonePrice(carried, "carry_forward")]
     trigger, found = _trigger(run, zone), None
     if trigger in ("APR-1", "APR-2") and (found := finding(run, period, zone.name)):
         alternative = below_last_withdrawal(run, zone, book(run, period).frame.cone)
@@ -200,41 +193,3 @@ def zone_price(run: Run, zone: Zone) -> ZonePrice:
     return ZonePrice(
         price.named(_CLEARING, PRICE, "III.13.2.7", f"{zone.name}, {period}", note=note), highest.rule
     )
-
-
-@once
-def condition(run: Run, zone: Zone) -> Condition:
-    if not zone.is_import_constrained:
-        return Condition()
-    own, frame, price = needs(run, zone), book(run, zone.period).frame, zone_price(run, zone).price
-    pool = zone_price(run, next(z for z in modelled_zones(run, zone.period) if z.is_rest_of_pool)).price
-    name, rate = "Payment rate for existing resources", greatest(frame.net_cone, pool)
-    if own.is_inadequate:
-        existing = rate.named(
-            name,
-            PRICE,
-            "III.13.2.8.1.1(a)",
-            zone.name,
-            given=[own.required_mw, own.new_mw],
-            note="Inadequate Supply.",
-        )
-        return Condition("inadequate_supply", existing, frame.starting_price)
-    if (failed := own.lack_of_competition()) is None:
-        return Condition()
-    day = zone.period.first_month.first_day
-    fixed_in = run.choice("auction.fixed_existing_rate_in", day)
-    is_fixed = fixed_in.value == ("nema" if "NEMA" in zone.load_zones else "all_but_nema")
-    rate = run.number("auction.fixed_existing_rate", day) if is_fixed else least(price, rate)
-    note = f"Insufficient Competition, by test {failed[0]}."
-    return Condition(
-        "insufficient_competition",
-        rate.named(name, PRICE, "III.13.2.8.2", zone.name, given=[*failed[1], fixed_in], note=note),
-        price,
-    )
-
-
-def is_merged(run: Run, zone: Zone) -> bool:
-    """Through 2015-16, a zone whose price did not separate becomes part of rest-of-pool (III.13.2.3.4(a))."""
-    if zone.is_rest_of_pool or not run.is_on("auction.merge_zones", zone.period.first_month.first_day):
-        return False
-    return zone_price(run, zone).rule == "rest_of_pool" and condition(run, zone).name == "normal"

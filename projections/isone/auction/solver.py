@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from events.errors import LedgerError
-from projections.isone.auction.market import SYSTEM, Block, Market
+from projections.isone.auction.market import NIL, SYSTEM, Block, Market
 from projections.isone.auction.rationing import Choice, Cleared, in_merit_order, is_allowed, ladders
 
 # In $/kW-month × MW: ten cents a month, and above the solver's own tolerances.
@@ -152,7 +152,20 @@ def choose(market: Market, most_nodes: int) -> Choice:
         raise LedgerError("The solver stopped before it found any way to clear. Raise auction.solver_nodes.")
     if gap > _PROOF:
         return Choice(best[1], gap)
-    return Choice(_break_ties(market, model, *best))
+    return Choice(_pro_rata(market, set(model.switch), _break_ties(market, model, *best)))
+
+
+def _pro_rata(market: Market, switched: set[Block], cleared: Cleared) -> Cleared:
+    """A rationable block that the solver left out shares with its equals, where its minimum allows."""
+    left_out = [block for block in market.blocks if block in switched and block.minimum_mw < block.mw]
+    for price in sorted({block.price or NIL for block, mw in cleared.items() if mw}):
+        equals = sorted((b for b in left_out if b.price == price and not cleared[b]), key=lambda b: b.rank)
+        for block in equals:
+            chosen = {each for each in switched if cleared[each]} | {block}
+            other = in_merit_order(market, chosen, switched - chosen)
+            if is_allowed(market, other) and market.surplus(other) >= market.surplus(cleared):
+                cleared = other
+    return cleared
 
 
 def _break_ties(market: Market, model: _Model, surplus: Fraction, cleared: Cleared) -> Cleared:
