@@ -65,6 +65,11 @@ def rest_of_pool(run: Run, period: Period) -> Zone:
     return next(zone for zone in zones(run, period) if zone.is_rest_of_pool)
 
 
+def modelled_pool(run: Run, period: Period) -> Zone:
+    """Rest-of-pool before any zone merges into it."""
+    return next(zone for zone in modelled_zones(run, period) if zone.is_rest_of_pool)
+
+
 @once
 def zone_holding(run: Run, period: Period, load_zone: str) -> Zone:
     return next(zone for zone in zones(run, period) if load_zone in zone.load_zones)

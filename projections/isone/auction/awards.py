@@ -81,12 +81,9 @@ def _award(run: Run, period: Period, segment: Segment) -> Award:
         NOTHING if segment.area == segment.priced_in.name else interface_price(run, period, segment.area)
     )
     price = zone_price(run, segment.priced_in).price if own_price is NOTHING else own_price
-    about = " segment ".join(segment.key)
     given: list[Node] = [price]
     if offer.price is not None or offer.floor_price is not None:
-        given.insert(
-            0, segment.entry.number("floor_price" if offer.price is None else "price", "Its price", about)
-        )
+        given.insert(0, segment.offered_price("Its price"))
     note, section = _reason(run, segment, share, price)
     paid = condition(run, segment.priced_in).existing_rate
     if paid is None and zone_price(run, segment.priced_in).rule == "carry_forward":
@@ -100,7 +97,7 @@ def _award(run: Run, period: Period, segment: Segment) -> Award:
         mw = stated(
             exact(Fraction(offer.mw) * share), "the rationed part of {}" if share else "none of {}", mw
         )
-    bid = segment.entry.number("price", "Its price", about) if offer.rejected else NOTHING
+    bid = segment.offered_price("Its price") if offer.rejected else NOTHING
     if offer.rejected and offer.kind == "administrative_export":
         # It is entered at the starting price (III.13.2.3.2(b)).
         bid = auction.frame.starting_price
@@ -108,7 +105,7 @@ def _award(run: Run, period: Period, segment: Segment) -> Award:
     return Award(
         segment,
         share,
-        mw.named("Segment's award", "MW", section, about, given=given, note=note),
+        mw.named("Segment's award", "MW", section, segment.about, given=given, note=note),
         own_price,
         bid if is_retained else NOTHING,
     )

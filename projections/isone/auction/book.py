@@ -61,10 +61,16 @@ class Segment:
         is_import = self.resource.type == "import" and self.resource.interface
         return f"{self.resource.interface} into {self.zone.name}" if is_import else self.priced_in.name
 
+    @property
+    def about(self) -> str:
+        return " segment ".join(self.key)
+
+    def offered_price(self, name: str) -> Quantity:
+        """Its own price, else its offer floor; NOTHING if it has neither."""
+        return self.entry.number("floor_price" if self.offer.price is None else "price", name, self.about)
+
     def mw(self) -> Quantity:
-        return self.entry.number(
-            "mw", f"{self.offer.kind.replace('_', ' ').capitalize()} MW", " segment ".join(self.key)
-        )
+        return self.entry.number("mw", f"{self.offer.kind.replace('_', ' ').capitalize()} MW", self.about)
 
 
 @dataclass(frozen=True)

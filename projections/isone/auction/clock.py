@@ -89,7 +89,7 @@ class Clock:
 
     def local_price(self, area: Area) -> Fraction | None:
         """Where the area's supply falls to its own requirement or limit."""
-        limit_mw = area.most_mw if area.least_mw is None else area.least_mw
+        limit_mw = area.limit_mw
         if limit_mw is None:
             return None
         return self.crossing(area.name, Demand(limit_mw, limit_mw, self._market.starting_price).price_at)

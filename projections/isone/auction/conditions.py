@@ -8,7 +8,7 @@ from projections.isone.auction.book import book
 from projections.isone.auction.frame import PRICE
 from projections.isone.auction.needs import needs
 from projections.isone.auction.results import zone_price
-from projections.isone.zones import Zone, modelled_zones
+from projections.isone.zones import Zone, modelled_pool, modelled_zones
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ def _own_condition(run: Run, zone: Zone) -> Condition:
     if not zone.is_import_constrained:
         return Condition()
     own, frame, price = needs(run, zone), book(run, zone.period).frame, zone_price(run, zone).price
-    pool = zone_price(run, next(z for z in modelled_zones(run, zone.period) if z.is_rest_of_pool)).price
+    pool = zone_price(run, modelled_pool(run, zone.period)).price
     name, rate = "Payment rate for existing resources", greatest(frame.net_cone, pool)
     if own.is_inadequate:
         existing = rate.named(

@@ -22,6 +22,11 @@ class Area:
     least_mw: Fraction | None = None
     most_mw: Fraction | None = None
 
+    @property
+    def limit_mw(self) -> Fraction | None:
+        """Its requirement or its limit, whichever it has."""
+        return self.most_mw if self.least_mw is None else self.least_mw
+
 
 @dataclass(frozen=True, eq=False)
 class Block:

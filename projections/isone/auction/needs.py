@@ -152,10 +152,7 @@ class Needs:
         if not left:
             return NOTHING
         last = min(left, key=lambda segment: segment.price or ZERO)
-        column = "floor_price" if last.offer.price is None else "price"
-        return last.entry.number(
-            column, "Price of the last new offer to withdraw", " segment ".join(last.key)
-        )
+        return last.offered_price("Price of the last new offer to withdraw")
 
     def lack_of_competition(self) -> tuple[str, list[Node]] | None:
         """Which test of III.13.2.8.2(b) it fails, with the figures."""

@@ -16,7 +16,7 @@ from projections.isone.auction.awards import Award, awards
 from projections.isone.auction.conditions import is_merged
 from projections.isone.auction.rates import paid_rates, prorated_price
 from projections.isone.auction.results import zone_price
-from projections.isone.zones import modelled_zones
+from projections.isone.zones import modelled_pool, modelled_zones
 
 _NINE_PLACES = Decimal("1e-9")
 _SUMMER_MONTHS = 4
@@ -69,7 +69,7 @@ def _of_award(period: Period, award: Award, merged: dict[str, str]) -> Iterator[
 
 def records(run: Run, period: Period) -> list[Record]:
     zones = modelled_zones(run, period)
-    pool = next(zone.name for zone in zones if zone.is_rest_of_pool)
+    pool = modelled_pool(run, period).name
     merged = {zone.name: pool for zone in zones if is_merged(run, zone)}
     found = []
     for zone in zones:

@@ -24,7 +24,7 @@ from projections.isone.auction.rates import paid_rates, payment_rate, prorated_p
 from projections.isone.auction.results import outcome, zone_price
 from projections.isone.show.cells import figure
 from projections.isone.suppliers import DEMAND_TYPES
-from projections.isone.zones import Zone, modelled_zones
+from projections.isone.zones import Zone, modelled_pool, modelled_zones
 
 Rows = Callable[[Run, Period], Iterator[Row]]
 _DEMAND_RESOURCES = ("demand_response", *sorted(DEMAND_TYPES))
@@ -43,11 +43,7 @@ def _number(value: Fraction) -> Decimal:
 
 
 def _final_zone(run: Run, zone: Zone) -> Zone:
-    return (
-        next(each for each in modelled_zones(run, zone.period) if each.is_rest_of_pool)
-        if is_merged(run, zone)
-        else zone
-    )
+    return modelled_pool(run, zone.period) if is_merged(run, zone) else zone
 
 
 def _results(run: Run, period: Period) -> Iterator[Row]:
@@ -124,8 +120,7 @@ def _rounds(run: Run, period: Period) -> Iterator[Row]:
             figure(total(s.mw() for s in staying if s.resource.type == kind)) for kind in _DEMAND_RESOURCES
         ]
         for zone in zones:
-            offered_mw, area = clock.offered_mw(zone.name, end), market.areas[zone.name]
-            limit_mw = area.most_mw if area.least_mw is None else area.least_mw
+            offered_mw, limit_mw = clock.offered_mw(zone.name, end), market.areas[zone.name].limit_mw
             yield (
                 *(number, _number(start), _number(end), zone.name, _number(offered_mw)),
                 *(None if limit_mw is None else _number(offered_mw - limit_mw), _number(excess_mw)),
@@ -140,7 +135,7 @@ def _curves(run: Run, period: Period) -> Iterator[Row]:
     """Supply just above each price at which it changes, and demand there."""
     market = book(run, period).market
     for name, area in market.areas.items():
-        limit_mw = area.most_mw if area.least_mw is None else area.least_mw
+        limit_mw = area.limit_mw
         steps = {price: mw for price, mw in Clock(market).curve(name) if price <= market.starting_price}
         steps[market.starting_price] = list(steps.values())[-1]
         for price, mw in steps.items() if name == SYSTEM or limit_mw is not None else ():

@@ -8,13 +8,13 @@ from events.calendar import Period
 from projections.core.money import cleared
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Node, Quantity, Term, greatest, least, stated, total
-from projections.isone.auction.apr import below_last_withdrawal, constant_cost_price, finding
+from projections.isone.auction.apr import Finding, below_last_withdrawal, constant_cost_price, finding
 from projections.isone.auction.book import Book, book
 from projections.isone.auction.clearing import Outcome, clear
 from projections.isone.auction.frame import PRICE, zone_limit
 from projections.isone.auction.market import SYSTEM
 from projections.isone.auction.needs import cleared_share, clocked, exact, most_nodes, needs
-from projections.isone.zones import Zone, modelled_zones
+from projections.isone.zones import Zone, modelled_pool, modelled_zones
 
 _CLEARING = "Capacity Clearing Price"
 
@@ -25,18 +25,16 @@ class ZonePrice:
     rule: str
 
 
-def _trigger(run: Run, zone: Zone) -> str | None:
-    if not run.is_on("apr.enabled", zone.period.first_month.first_day):
-        return None
-    found = finding(run, zone.period, zone.name)
-    return found.trigger if found else None
+def _finding_in_force(run: Run, zone: Zone) -> Finding | None:
+    is_on = run.is_on("apr.enabled", zone.period.first_month.first_day)
+    return finding(run, zone.period, zone.name) if is_on else None
 
 
 @once
 def _constant_cost_floor(run: Run, zone: Zone) -> Quantity:
     """NOTHING unless APR-3 stops the zone's auction above its ordinary price."""
-    found = finding(run, zone.period, zone.name) if _trigger(run, zone) == "APR-3" else None
-    price = constant_cost_price(run, zone, found) if found else NOTHING
+    found = _finding_in_force(run, zone)
+    price = constant_cost_price(run, zone, found) if found and found.trigger == "APR-3" else NOTHING
     return price if Fraction(price.value) > clocked(run, zone.period).prices[zone.name].value else NOTHING
 
 
@@ -64,9 +62,7 @@ def _supply(auction: Book, result: Outcome, area: str) -> Quantity:
         total(own).named(f"Offered as {kind}", "MW", section, about) for kind, own in sorted(kinds.items())
     ]
     counted = stated(exact(result.counted_mw[area]), "what cleared of these, within the limits")
-    return counted.named(
-        "Capacity counted", "MW", section, about, given=[*parts, auction.frame.net_icr_mw][: len(parts) or 1]
-    )
+    return counted.named("Capacity counted", "MW", section, about, given=parts or [auction.frame.net_icr_mw])
 
 
 def clock_price(run: Run, period: Period, area: str) -> ZonePrice | None:
@@ -76,22 +72,15 @@ def clock_price(run: Run, period: Period, area: str) -> ZonePrice | None:
     if price.cause == "parent":
         return None
     supply_mw = _supply(auction, result, area)
-    demand = (
-        [frame.limits_mw[area]]
-        if area in frame.limits_mw
-        else []
-        if area
-        else [*(frame.curve or [frame.net_icr_mw])]
-    )
-    given: list[Node] = [supply_mw, *demand]
+    given: list[Node] = [supply_mw]
+    if area == SYSTEM:
+        given += frame.curve or [frame.net_icr_mw]
+    elif area in frame.limits_mw:
+        given.append(frame.limits_mw[area])
     value: Term
     if price.block:
         segment = next(s for s in auction.segments if s.key == (price.block.resource, price.block.segment))
-        value = segment.entry.number(
-            "floor_price" if segment.offer.price is None else "price",
-            "Marginal price",
-            " segment ".join(segment.key),
-        )
+        value = segment.offered_price("Marginal price")
         if Fraction(value.value) != price.value:
             value = stated(exact(price.value), "the price that pays the {} after the emergency ratio", value)
         is_whole = price.cause == "whole_block"
@@ -157,7 +146,7 @@ def zone_price(run: Run, zone: Zone) -> ZonePrice:
     own = clock_price(run, period, SYSTEM if zone.is_rest_of_pool else zone.name)
     candidates = [own] if own else []
     if not zone.is_rest_of_pool:
-        pool = zone_price(run, next(z for z in modelled_zones(run, period) if z.is_rest_of_pool)).price
+        pool = zone_price(run, modelled_pool(run, period)).price
         section = "III.13.2.7.1" if zone.is_import_constrained else "III.13.2.7.2"
         if zone.is_import_constrained or not own:
             follows = pool.named(
@@ -170,15 +159,15 @@ def zone_price(run: Run, zone: Zone) -> ZonePrice:
             candidates.insert(0, ZonePrice(follows, "rest_of_pool"))
     if zone.is_import_constrained and (carried := _carry_forward(run, zone)) is not NOTHING:
         candidates[1:] = [ZonePrice(carried, "carry_forward")]
-    trigger, found = _trigger(run, zone), None
-    if trigger in ("APR-1", "APR-2") and (found := finding(run, period, zone.name)):
+    found = _finding_in_force(run, zone)
+    if found and found.trigger and found.trigger != "APR-3":
         alternative = below_last_withdrawal(run, zone, book(run, period).frame.cone)
         candidates.append(
             ZonePrice(
                 alternative.named(
-                    f"{trigger} price", PRICE, "APR design B.2", zone.name, given=found.grounds
+                    f"{found.trigger} price", PRICE, "APR design B.2", zone.name, given=found.grounds
                 ),
-                trigger or "",
+                found.trigger,
             )
         )
     if (floor := _constant_cost_floor(run, zone)) is not NOTHING:
