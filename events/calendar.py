@@ -75,7 +75,7 @@ class Month(_CheckedText):
 
 
 class Period(_CheckedText):
-    """A Capacity Commitment Period, June to May, written 2016-17."""
+    """A Capacity Commitment Period or Delivery Year, June to May, written 2016-17."""
 
     __slots__ = ()
 
@@ -96,6 +96,21 @@ class Period(_CheckedText):
     @property
     def last_month(self) -> Month:
         return self.first_month.plus(11)
+
+    @property
+    def first_day(self) -> date:
+        return self.first_month.first_day
+
+    @property
+    def last_day(self) -> date:
+        return self.plus(1).first_day - ONE_DAY
+
+    @property
+    def day_count(self) -> int:
+        return (self.plus(1).first_day - self.first_day).days
+
+    def plus(self, years: int) -> "Period":
+        return Period.starting(self.first_month.year + years)
 
 
 def parse_months(text: str) -> list[Month]:

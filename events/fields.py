@@ -43,7 +43,7 @@ def _not_float(value: object) -> object:
     return value
 
 
-def _not_negative(number: Decimal) -> Decimal:
+def not_negative(number: Decimal) -> Decimal:
     if number < 0:
         raise ValueError("expected zero or more")
     return number
@@ -111,13 +111,13 @@ LoadLocation = Annotated[str, AfterValidator(partial(location_among, (SYSTEM, *L
 
 Number = Annotated[Decimal, BeforeValidator(_not_float), AfterValidator(check_size)]
 SignedMW = Annotated[Number, Unit("MW")]
-MW = Annotated[SignedMW, AfterValidator(_not_negative)]
+MW = Annotated[SignedMW, AfterValidator(not_negative)]
 PositiveMW = Annotated[SignedMW, AfterValidator(_positive)]
 TradePrice = Annotated[Number, Unit("$/kW-month")]
-CapacityPrice = Annotated[TradePrice, AfterValidator(_not_negative)]
+CapacityPrice = Annotated[TradePrice, AfterValidator(not_negative)]
 EnergyPrice = Annotated[Number, Unit("$/MWh")]
-Dollars = Annotated[Number, Unit("$"), AfterValidator(_not_negative)]
-Minutes = Annotated[Number, Unit("minutes"), AfterValidator(_not_negative)]
+Dollars = Annotated[Number, Unit("$"), AfterValidator(not_negative)]
+Minutes = Annotated[Number, Unit("minutes"), AfterValidator(not_negative)]
 Factor = Annotated[Number, AfterValidator(_at_least_one)]
-Ratio = Annotated[Number, AfterValidator(_not_negative), AfterValidator(_at_most_one)]
+Ratio = Annotated[Number, AfterValidator(not_negative), AfterValidator(_at_most_one)]
 Positive = Annotated[Number, AfterValidator(_positive)]

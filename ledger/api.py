@@ -42,13 +42,15 @@ from ledger.reports.formats import as_frame
 from ledger.reports.log import event_history, events_report, history_report, imports_report
 from ledger.reports.statements import lines_report
 from ledger.revising import RuleFiles, Settings, revised_rules, rules_report
+from ledger.spans import months_in, one_month, one_period
 from ledger.store import backup
 from ledger.store.database import Database
 from ledger.store.log import Log
-from ledger.view import Basis, View, check_participant, months_in, one_month, one_period
+from ledger.view import Basis, View, check_participant
 from projections.core.derivation import Derivation
+from projections.core.market import Market
 from projections.core.report import Report
-from projections.isone.auction.reports import AUCTION_QUANTITIES
+from projections.markets import DEFAULT_MARKET, market_named
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,7 +76,8 @@ class _Ledger(ABC, Generic[Table]):
 
     _VIEWS_KEPT = 2
 
-    def __init__(self, db: FilePath | None = None) -> None:
+    def __init__(self, db: FilePath | None = None, *, market: str = DEFAULT_MARKET) -> None:
+        self._market = market_named(market)
         self._log = Log(Database(os.environ.get("CAPLEDGER_DB") or "ledger.db" if db is None else db))
         self._views: dict[Hashable, View] = {}
 
@@ -173,8 +176,8 @@ class _Ledger(ABC, Generic[Table]):
         **options: Unpack[Options],
     ) -> Derivation:
         """How a line was derived, down to rules and source rows. With a version, as it was issued."""
-        if code in AUCTION_QUANTITIES:
-            tree, doubts = self._view(options).explain_auction(month, code, subject)
+        if code in self._market.quantities:
+            tree, doubts = self._view(options).explain_period(month, code, subject)
             for warning in doubts:
                 self._warn(warning)
             return tree
@@ -191,7 +194,7 @@ class _Ledger(ABC, Generic[Table]):
 
     def rules(self, *, rules: RuleFiles = None, set: Settings = None) -> Table:
         """Every parameter with its dates, unit and tariff section."""
-        return self._table(rules_report(revised_rules(rules, set)))
+        return self._table(rules_report(revised_rules(self._market, rules, set)))
 
     def auction(self, period: str, **options: Unpack[Options]) -> Table:
         """Each zone's result, cleared from the period's offers."""
@@ -225,8 +228,9 @@ class _Ledger(ABC, Generic[Table]):
         a resettlement keeps the latest version's revised rules, and whether it is a portfolio."""
         done = issue(
             self._log,
+            self._market,
             one_month(month),
-            lambda position, latest: basis_from(self._log, position, latest, **options),
+            lambda position, latest: basis_from(self._log, self._market, position, latest, **options),
             accept_warnings,
             clean_reason(reason),
         )
@@ -236,7 +240,9 @@ class _Ledger(ABC, Generic[Table]):
         self, month: str, *, version: int | None = None, participant: str | None = None, as_of: AsOf = None
     ) -> Table:
         """An issued version, the latest by default, in `settle`'s columns."""
-        found = find_version(self._log, position_at(self._log, as_of), one_month(month), version)
+        found = find_version(
+            self._log, self._market, position_at(self._log, as_of), one_month(month), version
+        )
         lines = found.amounts()
         check_participant({key[1] for key in lines}, participant, str(found))
         kept = tuple(f"{found} was issued with this warning: {warning}" for warning in found.issued.warnings)
@@ -284,9 +290,9 @@ class _Ledger(ABC, Generic[Table]):
             from_version = new.issued.version - 1
             if not from_version:
                 raise InputError(f"{new} is the first, so there is none before it to compare with.")
-        old = find_version(self._log, self._log.head(), when, from_version)
-        latest = find_version(self._log, self._log.head(), when, None)
-        now = new or basis_from(self._log, self._log.head(), latest, **options)
+        old = find_version(self._log, self._market, self._log.head(), when, from_version)
+        latest = find_version(self._log, self._market, self._log.head(), when, None)
+        now = new or basis_from(self._log, self._market, self._log.head(), latest, **options)
         return self._table(diff(self._log, when, old, now, participant))
 
     def reconcile(
@@ -355,7 +361,7 @@ class _Ledger(ABC, Generic[Table]):
         return own is not None and path.resolve() == own.resolve()
 
     def _basis(self, options: Options) -> Basis:
-        basis = basis_from(self._log, self._log.head(), None, **options)
+        basis = basis_from(self._log, self._market, self._log.head(), None, **options)
         if split := self._log.import_across(basis.position):
             self._warn(
                 f"Position {basis.position} is within an import, so only part of that import counts. "
@@ -373,8 +379,8 @@ class _Ledger(ABC, Generic[Table]):
         return view
 
     def _issued_alone(self, month: str, version: int, options: Options) -> Version:
-        found = find_version(self._log, self._log.head(), one_month(month), version)
-        if basis_from(self._log, found.issued.facts_position, found, **options).identity() != (
+        found = find_version(self._log, self._market, self._log.head(), one_month(month), version)
+        if basis_from(self._log, self._market, found.issued.facts_position, found, **options).identity() != (
             found.carried_to(found.issued.facts_position).identity()
         ):
             raise InputError(f"{found} has its own position and rules: give none with it.")
@@ -385,7 +391,7 @@ class Ledger(_Ledger["pd.DataFrame"]):
     """A ledger at a path or URL; by default `$CAPLEDGER_DB`, else `./ledger.db`.
 
     The first import or append creates it. Months are written `2016-08` or `2016-06..2017-05`.
-    Tables are DataFrames whose amounts are Decimals.
+    Tables are DataFrames whose amounts are Decimals. `market` is the one computed: `isone` or `pjm`.
     """
 
     def _convert(self, report: Report) -> "pd.DataFrame":
@@ -398,12 +404,16 @@ class Ledger(_Ledger["pd.DataFrame"]):
 class PlainLedger(_Ledger[Report]):
     """For the command, which should not wait for pandas to load. Its caller prints the warnings."""
 
-    def __init__(self, db: FilePath | None = None) -> None:
-        super().__init__(db)
+    def __init__(self, db: FilePath | None = None, *, market: str = DEFAULT_MARKET) -> None:
+        super().__init__(db, market=market)
         self.warnings: list[str] = []
 
+    @property
+    def market(self) -> Market:
+        return self._market
+
     def versions(self, as_of: AsOf = None) -> list[Version]:
-        return issued_versions(self._log, position_at(self._log, as_of))
+        return issued_versions(self._log, self._market, position_at(self._log, as_of))
 
     def fact_history(self, position: int, key: str | None) -> tuple[Event, Report]:
         """An event, and every version of the facts that it touches, or of the one with that key."""

@@ -16,6 +16,7 @@ from ledger.readers.options import DateOrder, DecimalMark, Hints
 from ledger.revising import RuleFiles, Settings, revised_rules
 from ledger.store.log import Log
 from ledger.view import Basis
+from projections.core.market import Market
 
 AsOf = int | str | datetime | date | None
 
@@ -32,6 +33,7 @@ class Options(TypedDict, total=False):
 
 def basis_from(
     log: Log,
+    market: Market,
     head: int,
     kept: Version | None,
     /,
@@ -45,8 +47,9 @@ def basis_from(
     position = head if as_of is None else position_at(log, as_of)
     carried = kept.carried_to(position) if kept else None
     return Basis(
+        market,
         position,
-        carried.rules if carried and rules is None and set is None else revised_rules(rules, set),
+        carried.rules if carried and rules is None and set is None else revised_rules(market, rules, set),
         carried.portfolio if carried and portfolio is None else bool(portfolio),
     )
 

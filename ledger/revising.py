@@ -7,25 +7,27 @@ from datetime import date
 from pathlib import Path
 
 from events.errors import InputError
+from projections.core.market import Market
 from projections.core.report import Report, Row
 from projections.core.rules import Change, Rules, read_revision, spell
-from projections.isone.rules import built_in_rules, shipped_revisions
 
 RuleFile = str | os.PathLike[str]
 RuleFiles = RuleFile | Iterable[RuleFile] | None
 Settings = Mapping[str, object] | Iterable[tuple[str, object]] | None
 
 
-def revised_rules(files: RuleFiles, settings: Settings) -> Rules:
+def revised_rules(market: Market, files: RuleFiles, settings: Settings) -> Rules:
     named = [files] if isinstance(files, str | os.PathLike) else files or ()
-    changes = [change for file in named for change in read_revision(*_rule_file(Path(file)))]
+    changes = [change for file in named for change in read_revision(*_rule_file(market, Path(file)))]
     pairs = settings.items() if isinstance(settings, Mapping) else settings or ()
-    return built_in_rules().revised([*changes, *(Change(key, value, "--set") for key, value in pairs)])
+    return market.rule_book.built_in.revised(
+        [*changes, *(Change(key, value, "--set") for key, value in pairs)]
+    )
 
 
-def _rule_file(path: Path) -> tuple[str, str]:
+def _rule_file(market: Market, path: Path) -> tuple[str, str]:
     """The text and name of a user's file or, if there is none of that name, a shipped one."""
-    shipped = shipped_revisions()
+    shipped = market.rule_book.shipped()
     name = str(path).removesuffix(".toml")
     if name in shipped and not path.is_file():
         return shipped[name], name
@@ -62,8 +64,8 @@ def rules_report(rules: Rules) -> Report:
     )
 
 
-def shipped_report() -> Report:
+def shipped_report(market: Market) -> Report:
     rows: list[Row] = [
-        (name, tomllib.loads(text)["description"]) for name, text in shipped_revisions().items()
+        (name, tomllib.loads(text)["description"]) for name, text in market.rule_book.shipped().items()
     ]
     return Report(("rule_file", "description"), rows)

@@ -5,86 +5,46 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from events import AuctionParameters
-from events.calendar import Month, Period, describe_months, parse_months, parse_periods
+from events.calendar import Month, Period, describe_months
 from events.errors import InputError
 from ledger.reports.statements import amounts, changes_report, lines_report
+from ledger.spans import months_in, one_period, periods_in
 from ledger.store.log import Log
+from projections.core.auction import Record
 from projections.core.derivation import Derivation, derive, derive_privately
+from projections.core.market import Market
 from projections.core.missing import GapError, MissingDataError, each
 from projections.core.report import Report
 from projections.core.rules import Rules, Setting
 from projections.core.run import Run
 from projections.core.statement import Line, Statement, warnings_of
-from projections.isone.auction.awards import doubts, warnings_on
-from projections.isone.auction.reclear import auction_periods, recleared
-from projections.isone.auction.records import Record, records
-from projections.isone.auction.reports import AUCTION_TABLES, auction_quantity, auction_table
-from projections.isone.rules import built_in_rules
-from projections.isone.settlement import months_covered, settle
-from projections.isone.show import DETERMINANTS
-from projections.isone.zone_figures import differences_from_published
-
-
-def months_in(text: str) -> list[Month]:
-    try:
-        return parse_months(str(text))
-    except ValueError as error:
-        raise InputError(f"Cannot read the months {str(text)!r}: {error}.") from None
-
-
-def one_month(text: str) -> Month:
-    month, *others = months_in(text)
-    if others:
-        raise InputError(f"Expected one month, such as {month}; found {text!r}.")
-    return month
-
-
-def periods_in(text: str) -> list[Period]:
-    try:
-        return parse_periods(str(text))
-    except ValueError as error:
-        raise InputError(f"Cannot read the periods {str(text)!r}: {error}.") from None
-
-
-def one_period(text: str) -> Period:
-    period, *others = periods_in(text)
-    if others:
-        raise InputError(f"Expected one period, such as {period}; found {text!r}.")
-    return period
-
-
-@contextmanager
-def _listing_gaps(verb: str, months: list[Month] | str) -> Iterator[None]:
-    try:
-        yield
-    except GapError as error:
-        when = months if isinstance(months, str) else describe_months(months)
-        raise MissingDataError(f"Cannot {verb} {when}:", error.problems()) from None
+from projections.markets import MARKETS, market_named
 
 
 @dataclass(frozen=True)
 class Basis:
     """All that a result depends on."""
 
+    market: Market
     position: int
     rules: Rules
     portfolio: bool = False
 
     def identity(self) -> Hashable:
-        return self.position, self.rules.built_in, self.rules.revisions, self.portfolio
+        return self.market, self.position, self.rules.built_in, self.rules.revisions, self.portfolio
 
 
 class View:
     def __init__(self, log: Log, basis: Basis) -> None:
+        self._market = basis.market
         self._run = Run(log.facts(basis.position), basis.rules, basis.portfolio)
 
     def months_covered(self) -> list[Month]:
-        return months_covered(self._run)
+        return self._market.months_covered(self._run)
 
     def statements(self, months: list[Month]) -> list[Statement]:
-        with _listing_gaps("settle", months):
-            return each(lambda month: settle(self._run, month), months)
+        with self._listing_gaps("settle", months):
+            return each(lambda month: self._market.settle(self._run, month), months)
 
     def settle(self, months: str, participant: str | None = None) -> Report:
         statements = self.statements(months_in(months))
@@ -92,28 +52,35 @@ class View:
         return lines_report(amounts(statements), participant, self.warnings(statements))
 
     def show(self, determinant: str, months: str) -> Report:
-        if determinant in AUCTION_TABLES:
-            with _listing_gaps("clear", months):
-                report = auction_table(self._run, determinant, periods_in(months))
-            return Report(report.columns, report.rows, (*report.warnings, *self.unread_warnings()))
-        if determinant not in DETERMINANTS:
+        monthly, yearly = self._market.monthly_tables, self._market.period_tables
+        if determinant in yearly:
+            verb = "clear" if determinant in ("auction", "awards") else f"show {determinant} for"
+            with self._listing_gaps(verb, months):
+                report = yearly[determinant](self._run, periods_in(months))
+        elif determinant in monthly:
+            with self._listing_gaps(f"show {determinant} for", months_in(months)):
+                report = monthly[determinant](self._run, months_in(months))
+        else:
             raise InputError(
-                f"Cannot show {determinant!r}: expected one of {', '.join((*DETERMINANTS, *AUCTION_TABLES))}."
+                f"Cannot show {determinant!r} for {self._market.title}: expected one of "
+                f"{', '.join((*monthly, *yearly))}. --market chooses another market."
             )
-        wanted = months_in(months)
-        with _listing_gaps(f"show {determinant} for", wanted):
-            report = DETERMINANTS[determinant](self._run, wanted)
         return Report(report.columns, report.rows, (*report.warnings, *self.unread_warnings()))
 
     def replay(self, months: str, participant: str | None = None, reclear: bool = False) -> Report:
         wanted, run, noted = months_in(months), self._run, list[str]()
-        with _listing_gaps("replay", wanted):
+        with self._listing_gaps("replay", wanted):
             if reclear:
-                periods = auction_periods(run, wanted)
-                noted = [f"{period}: {warning}" for period in periods for warning in warnings_on(run, period)]
-                run = run.on(recleared(run, periods))
-            runs = Run(self._run.facts, built_in_rules(), run.portfolio), run
-            baseline, revised = each(lambda run: each(lambda month: settle(run, month), wanted), runs)
+                auction = self._market.auction
+                periods = auction.with_offers(run.facts, wanted)
+                noted = [
+                    f"{period}: {warning}" for period in periods for warning in auction.warnings(run, period)
+                ]
+                run = run.on(auction.recleared(run, periods))
+            runs = Run(self._run.facts, self._market.rule_book.built_in, run.portfolio), run
+            baseline, revised = each(
+                lambda run: each(lambda month: self._market.settle(run, month), wanted), runs
+            )
         check_participant(_participants([*baseline, *revised]), participant, months)
         warnings = (*noted, *self.warnings([*baseline, *revised]))
         if not self._run.rules.revisions and not reclear:
@@ -127,19 +94,19 @@ class View:
         line = _find_line(statement, code, subject, participant)
         return line, derive(line.amount, f"{line.participant}, {line.subject}, {month}")
 
-    def explain_auction(self, period: str, code: str, subject: str) -> tuple[Derivation, tuple[str, ...]]:
-        with _listing_gaps("clear", period):
-            root = auction_quantity(self._run, one_period(period), code, subject)
-            noted = [] if code == "carried_forward" else warnings_on(self._run, one_period(period))
+    def explain_period(self, period: str, code: str, subject: str) -> tuple[Derivation, tuple[str, ...]]:
+        with self._listing_gaps(f"explain {code} for", period):
+            root, noted = self._market.quantity(self._run, one_period(period), code, subject)
         return derive(root), (*noted, *self.unread_warnings())
 
     def auction_records(self, period: Period) -> tuple[list[Record], list[str]]:
         """The facts to record, and the reasons to doubt them."""
-        with _listing_gaps("clear", period):
-            return records(self._run, period), [*doubts(self._run, period), *self.unread_warnings()]
+        with self._listing_gaps("clear", period):
+            auction, run = self._market.auction, self._run
+            return auction.records(run, period), [*auction.doubts(run, period), *self.unread_warnings()]
 
     def auction_periods(self) -> list[Period]:
-        return sorted({entry.fact.period for entry in self._run.facts.ever(AuctionParameters)})
+        return self._market.auction.periods(self._run.facts)
 
     def own_derivations(self, month: Month, participant: str) -> list[tuple[Line, Derivation]]:
         """A participant's lines, explained without any other's own figures."""
@@ -148,8 +115,8 @@ class View:
         return list(zip(lines, derive_privately(line.amount for line in lines), strict=True))
 
     def differences_from_published(self, months: list[Month]) -> list[str]:
-        with _listing_gaps("settle", months):
-            found = each(lambda month: differences_from_published(self._run, month), months)
+        with self._listing_gaps("settle", months):
+            found = each(lambda month: self._market.differences_from_published(self._run, month), months)
         return list(dict.fromkeys(difference for own in found for difference in own))
 
     def warnings(self, statements: list[Statement]) -> tuple[str, ...]:
@@ -159,6 +126,26 @@ class View:
         return [
             f"{s} ({s.revised_by}) was never read, so it changed nothing{_when_read(s)}."
             for s in self._run.unread_revisions()
+        ]
+
+    @contextmanager
+    def _listing_gaps(self, verb: str, months: list[Month] | str) -> Iterator[None]:
+        try:
+            yield
+        except GapError as error:
+            when = months if isinstance(months, str) else describe_months(months)
+            raise MissingDataError(f"Cannot {verb} {when}:", [*error.problems(), *self._hints()]) from None
+
+    def _hints(self) -> list[str]:
+        """A ledger that holds nothing of this market was probably meant to be read as another's."""
+
+        def is_held(market: Market) -> bool:
+            return bool(market.auction.periods(self._run.facts) or market.months_covered(self._run))
+
+        others = [] if is_held(self._market) else filter(is_held, map(market_named, MARKETS))
+        return [
+            f"The ledger holds {other.title}'s tables. For those, give --market {other.name}."
+            for other in others
         ]
 
 

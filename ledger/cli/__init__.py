@@ -9,7 +9,7 @@ import typer
 
 from ledger import __version__
 from ledger.cli import auctions, closing, demo, recording, serving, settling
-from ledger.cli.options import Db
+from ledger.cli.options import Db, MarketName
 
 app = typer.Typer(
     name="capledger",
@@ -33,6 +33,7 @@ def _print_version(asked: bool) -> None:
 def _common(
     context: typer.Context,
     db: Db = None,
+    market: MarketName = None,
     _: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
@@ -41,7 +42,7 @@ def _common(
 
     Exit status: 0 done; 1 a check found differences; 2 bad input or missing data.
     """
-    context.obj = db
+    context.obj = db, market
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -9,6 +9,7 @@ from ledger.cli.options import (
     AsOf,
     Db,
     Format,
+    MarketName,
     Output,
     RuleFiles,
     Settings,
@@ -35,9 +36,10 @@ def auction(
     style: Format = Style.TABLE,
     output: Output = None,
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Clear a period's auction from its offers."""
-    ledger, basis = open_ledger(context, db), options(as_of, settings, rules, None)
+    ledger, basis = open_ledger(context, db, market), options(as_of, settings, rules, None)
     results = ledger.auction(period, **basis)
     recorded = (
         ledger.record_auction(period, accept_warnings=accept_warnings, reason=reason, **basis)

@@ -14,6 +14,7 @@ from ledger.cli.options import (
     Encoding,
     Format,
     Ignored,
+    MarketName,
     OneMonth,
     Output,
     Participant,
@@ -57,13 +58,16 @@ def issue(
     portfolio: Portfolio = None,
     style: Format = Style.TABLE,
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Record the month's statements as final, in a new version if they changed.
 
     A new version keeps the latest one's revised rules, and whether it is a portfolio, unless told otherwise.
     """
     basis = options(as_of, settings, rules, portfolio, built_in)
-    issued = open_ledger(context, db).issue(month, accept_warnings=accept_warnings, reason=reason, **basis)
+    issued = open_ledger(context, db, market).issue(
+        month, accept_warnings=accept_warnings, reason=reason, **basis
+    )
     if issued.is_new or style is not Style.TABLE:
         emit(issued.adjustments, style)
     if issued.is_new:
@@ -83,9 +87,10 @@ def statement(
     style: Format = Style.TABLE,
     output: Output = None,
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Print an issued version; by default the latest."""
-    ledger = open_ledger(context, db)
+    ledger = open_ledger(context, db, market)
     lines = ledger.statement(month, version=version, participant=participant, as_of=as_of)
     if output and is_page(output, participant):
         number = version or sum(found.issued.month == month.strip() for found in ledger.versions(as_of))
@@ -104,11 +109,12 @@ def status(
     portfolio: Portfolio = None,
     style: Format = Style.TABLE,
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Show what is issued, what is out of date, and what data is missing."""
     from events.calendar import Month, describe_months
 
-    report = open_ledger(context, db).status(months, **options(as_of, settings, rules, portfolio))
+    report = open_ledger(context, db, market).status(months, **options(as_of, settings, rules, portfolio))
     emit(report, style, report.without("missing", "warnings"))
     for heading, index in (("Missing", -2), ("Warnings", -1)) if style is Style.TABLE else ():
         concerned: dict[str, list[Month]] = {}
@@ -143,13 +149,14 @@ def diff(
     style: Format = Style.TABLE,
     output: Output = None,
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Show what changed between two versions, and which facts or rules caused it."""
     from ledger.closing.diff import numbered, one_row_per_cause
     from ledger.reports.formats import as_table
 
     basis = options(as_of, settings, rules, portfolio, built_in)
-    ledger = open_ledger(context, db)
+    ledger = open_ledger(context, db, market)
     changes = ledger.diff(
         month, from_version=from_version, to_version=to_version, participant=participant, **basis
     )
@@ -187,10 +194,11 @@ def reconcile(
     ignored: Ignored = None,
     output: Output = None,
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Compare the ISO's statement with ours. Exit status 1 if they differ."""
     basis = options(as_of, settings, rules, portfolio)
-    ledger = open_ledger(context, db)
+    ledger = open_ledger(context, db, market)
     reading: FileOptions = {
         "encoding": encoding,
         "decimal": decimal,
@@ -240,13 +248,14 @@ def schedule(
     rules: RuleFiles = None,
     portfolio: Portfolio = None,
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Import what arrives in an inbox, and close each month when it is due."""
     import logging
 
     from ledger.scheduler.routine import Policy, log
     from ledger.scheduler.service import serve
-    from ledger.view import one_month
+    from ledger.spans import one_month
 
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
@@ -265,4 +274,4 @@ def schedule(
         quiet,
         basis,
     )
-    serve(open_ledger(context, db), policy, None if once else poll)
+    serve(open_ledger(context, db, market), policy, None if once else poll)

@@ -23,6 +23,9 @@ Db = Annotated[
     str | None,
     typer.Option("--db", metavar="PATH|URL", help="The ledger; else $CAPLEDGER_DB, else ./ledger.db."),
 ]
+MarketName = Annotated[
+    str | None, typer.Option("--market", metavar="isone|pjm", help="By default, ISO New England.")
+]
 Months = Annotated[str, typer.Argument(metavar="MONTHS", help="2016-08, or 2016-06..2017-05.")]
 OneMonth = Annotated[str, typer.Argument(metavar="MONTH", help="Such as 2016-08.")]
 AsOf = Annotated[
@@ -73,11 +76,20 @@ Ignored = Annotated[
 Totals = Annotated[bool, typer.Option("--totals", help="Only each participant's totals.")]
 
 
-def open_ledger(context: typer.Context, db: str | None) -> "PlainLedger":
-    """--db may stand before the command or after it. The ledger's warnings follow the command's output."""
+def chosen(context: typer.Context, db: str | None, market: str | None) -> tuple[str | None, str]:
+    """--db and --market may stand before the command or after it."""
+    from projections.markets import DEFAULT_MARKET
+
+    common_db, common_market = context.obj
+    return common_db if db is None else db, market or common_market or DEFAULT_MARKET
+
+
+def open_ledger(context: typer.Context, db: str | None, market: str | None) -> "PlainLedger":
+    """The ledger's warnings follow the command's output."""
     from ledger.api import PlainLedger
 
-    ledger = PlainLedger(context.obj if db is None else db)
+    address, name = chosen(context, db, market)
+    ledger = PlainLedger(address, market=name)
 
     def finish() -> None:
         ledger.close()
@@ -160,7 +172,7 @@ def deliver_lines(
 ) -> None:
     from ledger.reports.statements import participant_totals
 
-    totals = participant_totals(lines)
+    totals = participant_totals(ledger.market, lines)
     if only_totals:
         deliver(ledger, totals, style, output)
     elif output:

@@ -16,6 +16,7 @@ from ledger.cli.options import (
     Encoding,
     Format,
     Ignored,
+    MarketName,
     Style,
     emit,
     open_ledger,
@@ -54,9 +55,10 @@ def import_(
     dates: Dates = None,
     ignored: Ignored = None,
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Append files, or every table in a folder: all or nothing."""
-    ledger = open_ledger(context, db)
+    ledger = open_ledger(context, db, market)
     with _progress_bars() as progress:
         report = ledger.import_files(
             *paths,
@@ -136,11 +138,12 @@ def retract(
         bool, typer.Option("--all", help="Withdraw every fact that matches part of a key.")
     ] = False,
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Withdraw a fact. Its earlier versions stay in the log."""
     from ledger.importing import first_few
 
-    withdrawn = open_ledger(context, db).retract(table, _key(key), reason=reason, every=every)
+    withdrawn = open_ledger(context, db, market).retract(table, _key(key), reason=reason, every=every)
     print("Retracted:", *first_few(withdrawn), sep="\n  ")
 
 
@@ -157,9 +160,10 @@ def log(
     as_of: AsOf = None,
     style: Format = Style.TABLE,
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """List the imports, the events, or every version of one fact."""
-    report = open_ledger(context, db).log(
+    report = open_ledger(context, db, market).log(
         table, _key(key), first=first or (1 if events else None), as_of=as_of
     )
     emit(report, style, report.without("hash"))
@@ -172,9 +176,10 @@ def verify(
         str | None, typer.Option(metavar="HASH", help="An earlier head hash, which the log must hold.")
     ] = None,
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Check the hash chain, and compute every issued statement again."""
-    result = open_ledger(context, db).verify(expect=expect)
+    result = open_ledger(context, db, market).verify(expect=expect)
     for restated in result.restated:
         print(f"Restated: {restated}")
     if not result.ok:
@@ -190,9 +195,10 @@ def export(
     context: typer.Context,
     file: Annotated[str, typer.Argument(metavar="[FILE]", help="By default, standard output.")] = "-",
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Write the whole log as JSON Lines, with its hashes. This is the backup."""
-    head_hash = open_ledger(context, db).export(sys.stdout.buffer if file == "-" else file)
+    head_hash = open_ledger(context, db, market).export(sys.stdout.buffer if file == "-" else file)
     print(f"Exported. Head hash: {head_hash}", file=sys.stderr)
 
 
@@ -201,9 +207,10 @@ def restore(
     context: typer.Context,
     file: Annotated[str, typer.Argument(metavar="FILE", help="An export, or - for standard input.")],
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Fill a new ledger from an export, on either database."""
-    ledger = open_ledger(context, db)
+    ledger = open_ledger(context, db, market)
     head_hash = ledger.restore(sys.stdin.buffer if file == "-" else file)
     print(f"Restored {ledger.position:,} events. Head hash: {head_hash}")
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ledger.cli.options import Db, Portfolio, open_ledger
+from ledger.cli.options import Db, MarketName, Portfolio, open_ledger
 
 app = typer.Typer()
 
@@ -22,6 +22,7 @@ def serve(
     ] = None,
     portfolio: Portfolio = None,
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Serve read-only audit pages on this machine."""
     import uvicorn
@@ -29,7 +30,7 @@ def serve(
     from events.errors import InputError
     from ledger.web.app import create_app
 
-    ledger = open_ledger(context, db)
+    ledger = open_ledger(context, db, market)
     ledger.versions()
     try:
         listener = socket.create_server(("127.0.0.1", port))

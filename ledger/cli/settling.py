@@ -10,6 +10,7 @@ from ledger.cli.options import (
     AsOf,
     Db,
     Format,
+    MarketName,
     Months,
     OneMonth,
     Output,
@@ -20,6 +21,7 @@ from ledger.cli.options import (
     Style,
     Totals,
     Version,
+    chosen,
     deliver,
     deliver_lines,
     emit,
@@ -49,10 +51,11 @@ def settle(
     style: Format = Style.TABLE,
     output: Output = None,
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Compute the statements. Positive is paid to the participant."""
     basis = options(as_of, settings, rules, portfolio)
-    ledger = open_ledger(context, db)
+    ledger = open_ledger(context, db, market)
     if output and is_page(output, participant):
         write_output(ledger, output, ledger.statement_page(months, participant or "", **basis).encode())
     else:
@@ -90,12 +93,13 @@ def explain(
     portfolio: Portfolio = None,
     style: Format = Style.TABLE,
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Show how a line was derived, down to rules and source rows."""
     from ledger.reports.tree import find, nodes_report
 
     basis = options(as_of, settings, rules, portfolio)
-    root = open_ledger(context, db).explain(
+    root = open_ledger(context, db, market).explain(
         month, code, subject, participant=participant, version=version, **basis
     )
     if focus:
@@ -136,7 +140,9 @@ def show(
             metavar="WHAT",
             help="per, hourly-per, zones, shortages, penalties, annual-scores, obligations, demand,"
             " load-obligations or published."
-            " For periods: awards, apr, rounds or curves.",
+            " For periods: awards, apr, rounds or curves."
+            " For PJM's periods: prices, ldas, ctrs, awards, curves, pivotal, offer-caps, planned,"
+            " must-offer, rebates or published; for its months: daily.",
         ),
     ],
     months: Months,
@@ -147,9 +153,10 @@ def show(
     style: Format = Style.TABLE,
     output: Output = None,
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Print the determinants behind the statements."""
-    ledger = open_ledger(context, db)
+    ledger = open_ledger(context, db, market)
     deliver(
         ledger, ledger.show(determinant, months, **options(as_of, settings, rules, portfolio)), style, output
     )
@@ -170,12 +177,13 @@ def replay(
     style: Format = Style.TABLE,
     output: Output = None,
     db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """Settle under revised rules, and show who gains and loses. CSV and JSON list each changed line."""
     from ledger.reports.statements import gains_and_losses
 
     basis = options(as_of, settings, rules, portfolio)
-    ledger = open_ledger(context, db)
+    ledger = open_ledger(context, db, market)
     changes = ledger.replay(months, participant=participant, reclear=reclear, **basis)
     sums = {f"By {column}": gains_and_losses(changes, column) for column in ("participant", "code")}
     if output:
@@ -186,11 +194,18 @@ def replay(
 
 @app.command("rules")
 def list_rules(
-    settings: Settings = None, rules: RuleFiles = None, style: Format = Style.TABLE, db: Db = None
+    context: typer.Context,
+    settings: Settings = None,
+    rules: RuleFiles = None,
+    style: Format = Style.TABLE,
+    db: Db = None,
+    market: MarketName = None,
 ) -> None:
     """List every parameter with its dates, unit and tariff section."""
     from ledger.revising import revised_rules, rules_report, shipped_report
+    from projections.markets import market_named
 
-    report = rules_report(revised_rules(rules, pairs(settings)))
+    own = market_named(chosen(context, db, market)[1])
+    report = rules_report(revised_rules(own, rules, pairs(settings)))
     hidden = ("name", "allowed", "source") if settings or rules else ("name", "allowed", "revised_by")
-    emit(report, style, report.without(*hidden), shipped_report())
+    emit(report, style, report.without(*hidden), shipped_report(own))

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache
 from itertools import groupby
@@ -180,7 +180,7 @@ class _Search:
         self._amounts_at = cache(self._settle)
 
     def _settle(self, position: int) -> dict[LineKey, Decimal] | None:
-        basis = Basis(position, self._new.basis.rules, self._new.basis.portfolio)
+        basis = replace(self._new.basis, position=position)
         try:
             return amounts(View(self._log, basis).statements([self._month]))
         except MissingDataError:

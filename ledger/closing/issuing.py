@@ -9,11 +9,12 @@ from events.calendar import Month
 from events.errors import LedgerError
 from events.issued import IssuedStatement, rules_hash
 from ledger import __version__
-from ledger.closing.versions import MARKET, Version, issued_versions, stored_rules
+from ledger.closing.versions import Version, issued_versions, stored_rules
 from ledger.importing import fact_draft
 from ledger.reports.statements import LineKey, amounts, differing
 from ledger.store.log import Draft, Log
 from ledger.view import Basis, View
+from projections.core.market import Market
 from projections.core.money import EXACT, add_up, rounded
 from projections.core.report import Report, Row
 
@@ -32,6 +33,7 @@ class Issue:
 
 def issue(
     log: Log,
+    market: Market,
     month: Month,
     basis_for: Callable[[int, Version | None], Basis],
     accept_warnings: bool,
@@ -42,7 +44,7 @@ def issue(
     outcomes = []
 
     def plan(position: int) -> list[Draft]:
-        latest = next(reversed(issued_versions(log, position, (month, month))), None)
+        latest = next(reversed(issued_versions(log, market, position, (month, month))), None)
         basis = basis_for(position, latest)
         view = View(log, basis)
         (statement,) = view.statements([month])
@@ -58,7 +60,7 @@ def issue(
             )
         rules = stored_rules(basis.rules)
         issued = IssuedStatement(
-            market=MARKET,
+            market=market.name,
             month=month,
             version=number + 1,
             facts_position=basis.position,

@@ -40,7 +40,7 @@ def _our_side(log: Log, months: list[Month], against: Basis | list[Version]) -> 
         figures = view.differences_from_published(months)
         latest = {
             found.issued.month: found
-            for found in issued_versions(log, against.position, (months[0], months[-1]))
+            for found in issued_versions(log, against.market, against.position, (months[0], months[-1]))
         }
         warnings += [
             f"{found} was issued under other rules, or another view. --version compares with it."

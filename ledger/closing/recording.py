@@ -1,20 +1,16 @@
 """Recording a cleared auction: its results and obligations, and what they were cleared from."""
 
-from events import AuctionResult, Export, Obligation
-from events.base import Fact
 from events.calendar import Period
 from events.codec import describe_cells, key_cells, key_of
 from events.errors import InputError
 from events.issued import RecordedAuction, rules_hash
 from ledger import __version__
 from ledger.closing.issuing import UnacceptedWarningsError
-from ledger.closing.versions import MARKET, stored_rules
+from ledger.closing.versions import stored_rules
 from ledger.importing import ImportReport, ReasonNeededError, fact_draft, first_few, import_batch
 from ledger.readers.batch import Batch, Source
 from ledger.store.log import Draft, Log
 from ledger.view import Basis, View
-from projections.isone.auction.records import is_outcome
-from projections.isone.coverage import auction_warnings
 
 
 def record_auction(
@@ -34,12 +30,16 @@ def record_auction(
     fresh = {(fact.table, key_of(fact)) for fact, _ in found}
 
     def besides(position: int, drafts: list[Draft]) -> list[Draft]:
-        facts, models = log.facts(position), list[type[Fact]]((Obligation, Export, AuctionResult))
+        facts, auction = log.facts(position), basis.market.auction
         standing = (
-            entry for model in models for entry in facts.during(model, period.first_month, period.last_month)
+            entry
+            for model in auction.outcomes
+            for entry in facts.during(model, period.first_month, period.last_month)
         )
         stale = [
-            e for e in standing if is_outcome(e.fact, period) and (e.fact.table, e.event.key) not in fresh
+            e
+            for e in standing
+            if auction.is_outcome(e.fact, period) and (e.fact.table, e.event.key) not in fresh
         ]
         labels = {e: f"{e.fact.table} {describe_cells(key_cells(e.fact))}" for e in stale}
         if others := [label for entry, label in labels.items() if entry.event.source_file != name]:
@@ -52,9 +52,9 @@ def record_auction(
                 first_few([*labels.values()]),
             )
         drafts = [*(fact_draft(entry.fact, "retraction", entry.event) for entry in stale), *drafts]
-        number = len(facts.during(RecordedAuction, period.first_month)) + 1
+        number = len(auction.recorded(facts, period)) + 1
         cleared = RecordedAuction(
-            market=MARKET,
+            market=auction.market,
             period=period,
             version=number,
             facts_position=basis.position,
@@ -64,7 +64,7 @@ def record_auction(
             warnings=tuple(warnings),
         )
         return (
-            [fact_draft(cleared, "new", None), *drafts] if drafts or auction_warnings(facts, period) else []
+            [fact_draft(cleared, "new", None), *drafts] if drafts or auction.staleness(facts, period) else []
         )
 
     return import_batch(log, batch, reason, dry_run=False, amend=besides)

@@ -32,13 +32,13 @@ class MonthStatus:
 def months_to_date(log: Log, basis: Basis) -> list[Month]:
     """Those that are issued, or that have begun and have something to settle."""
     today = local_month(datetime.now(UTC))
-    issued = {version.issued.month for version in issued_versions(log, basis.position)}
+    issued = {version.issued.month for version in issued_versions(log, basis.market, basis.position)}
     return sorted(issued | {month for month in View(log, basis).months_covered() if month <= today})
 
 
 def statuses(log: Log, basis: Basis, months: list[Month]) -> Iterator[MonthStatus]:
     """`basis` is for months not yet issued; an issued one keeps its own revisions and view."""
-    latest = {version.issued.month: version for version in issued_versions(log, basis.position)}
+    latest = {version.issued.month: version for version in issued_versions(log, basis.market, basis.position)}
     views: dict[Hashable, View] = {}
     for month in months:
         version = latest.get(month)

@@ -43,11 +43,13 @@ def verify(log: Log, expect: str | None) -> Verification:
             f"no event up to position {head} has the expected hash: the log was cut short or rewritten"
         )
     # Facts that fail their hashes are no ground for judging a statement.
-    versions = [] if chain.faults else issued_versions(log, head)
+    versions = [] if chain.faults else issued_versions(log, None, head)
     for version in versions:
         if difference := _difference(log, version):
             issuer = version.issued.program_version
-            message = f"position {version.entry.event.position}: {version} {difference}"
+            message = (
+                f"position {version.entry.event.position}: {version.market.title}'s {version} {difference}"
+            )
             if issuer == __version__:
                 faults.append(message)
             else:

@@ -11,10 +11,9 @@ from ledger.reports.statements import LineKey
 from ledger.store.log import Log
 from ledger.view import Basis
 from projections.core.facts import Entry
+from projections.core.market import Market
 from projections.core.rules import Rules, Setting, spell
-from projections.isone.rules import built_in_rules
-
-MARKET = "isone"
+from projections.markets import market_named
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,10 @@ class Version:
     @property
     def issued(self) -> IssuedStatement:
         return self.entry.fact
+
+    @property
+    def market(self) -> Market:
+        return market_named(self.issued.market)
 
     def __str__(self) -> str:
         return f"{self.issued.month} version {self.issued.version}"
@@ -36,26 +39,30 @@ class Version:
 
     def basis(self) -> Basis:
         """As it was issued."""
-        return Basis(self.issued.facts_position, _restore(self.issued.rules), self.issued.portfolio)
+        rules = _restore(self.market.rule_book.built_in, self.issued.rules)
+        return Basis(self.market, self.issued.facts_position, rules, self.issued.portfolio)
 
     def carried_to(self, position: int) -> Basis:
         """What a resettlement starts from: the same revisions and view, over today's built-in rules."""
-        rules = built_in_rules()
-        revised = Rules(rules.parameters, rules.built_in, _restore(self.issued.rules).revisions)
-        return Basis(position, revised, self.issued.portfolio)
+        rules = self.market.rule_book.built_in
+        revised = Rules(rules.parameters, rules.built_in, _restore(rules, self.issued.rules).revisions)
+        return Basis(self.market, position, revised, self.issued.portfolio)
 
 
-def issued_versions(log: Log, position: int, months: tuple[Month, Month] = ALL_MONTHS) -> list[Version]:
-    """In the order in which they were issued."""
+def issued_versions(
+    log: Log, market: Market | None, position: int, months: tuple[Month, Month] = ALL_MONTHS
+) -> list[Version]:
+    """One market's or every market's, in the order in which they were issued."""
     entries = log.facts(position).during(IssuedStatement, *months)
-    return [Version(entry) for entry in sorted(entries, key=lambda entry: entry.event.position)]
+    own = [entry for entry in entries if market is None or entry.fact.market == market.name]
+    return [Version(entry) for entry in sorted(own, key=lambda entry: entry.event.position)]
 
 
-def find_version(log: Log, position: int, month: Month, number: int | None) -> Version:
+def find_version(log: Log, market: Market, position: int, month: Month, number: int | None) -> Version:
     """The latest, unless one is named."""
-    versions = issued_versions(log, position, (month, month))
+    versions = issued_versions(log, market, position, (month, month))
     if not versions:
-        raise InputError(f"{month} has not been issued. `capledger issue {month}` issues it.")
+        raise InputError(f"{month} has not been issued for {market.title}. `capledger issue` issues it.")
     if number is not None and not 1 <= number <= len(versions):
         raise InputError(f"{month} has no version {number}: the latest is {len(versions)}.")
     return versions[-1 if number is None else number - 1]
@@ -75,9 +82,8 @@ def stored_rules(rules: Rules) -> tuple[StoredSetting, ...]:
     )
 
 
-def _restore(stored: tuple[StoredSetting, ...]) -> Rules:
+def _restore(today: Rules, stored: tuple[StoredSetting, ...]) -> Rules:
     """A parameter that the stored rules lack takes its built-in value."""
-    today = built_in_rules()
     settings = [
         Setting(s.key, today.parameters[s.key].typed(s.value), s.first, s.last, s.revised_by, s.source)
         for s in stored

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from importlib.resources import files
 from pathlib import Path
 
 from events.errors import InputError
@@ -24,7 +25,7 @@ def market_tables(shape: Shape) -> dict[str, Table]:
     lmps, loads = energy.prices_and_loads(shape)
     # The tables that this market does not use are written empty, as templates.
     tables: dict[str, Table] = {
-        **{name: [] for name in TABLES},
+        **{name: [] for name in TABLES if not name.startswith("pjm_")},
         **supply.market_frame(shape),
         "resources": supply.resources(units),
         **supply.obligations(shape, units, load.load_servers(shape)),
@@ -43,10 +44,19 @@ def market_tables(shape: Shape) -> dict[str, Table]:
 
 
 def write_market(folder: Path, shape: Shape) -> list[Path]:
-    """A file that is already there and differs may hold the user's work, so it is never replaced."""
-    contents = {folder / f"{name}.csv": _as_csv(name, rows) for name, rows in market_tables(shape).items()}
-    tables = list(contents)
-    contents[folder / "README.txt"] = _README.format(shape=shape).encode()
+    contents = {f"{name}.csv": _as_csv(name, rows) for name, rows in market_tables(shape).items()}
+    return _write(folder, contents | {"README.txt": _README.format(shape=shape).encode()})
+
+
+def write_pjm_market(folder: Path) -> list[Path]:
+    return _write(
+        folder, {file.name: file.read_bytes() for file in (files("ledger.example") / "pjm").iterdir()}
+    )
+
+
+def _write(folder: Path, by_name: dict[str, bytes]) -> list[Path]:
+    """Gives the tables. A file that is there and differs may hold the user's work, so it stays."""
+    contents = {folder / name: content for name, content in sorted(by_name.items())}
     if differing := [
         str(path) for path, content in contents.items() if path.exists() and path.read_bytes() != content
     ]:
@@ -56,7 +66,7 @@ def write_market(folder: Path, shape: Shape) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
     for path, content in contents.items():
         write_whole(path, content)
-    return tables
+    return [path for path in contents if path.suffix == ".csv"]
 
 
 def _as_csv(table: str, rows: Table) -> bytes:

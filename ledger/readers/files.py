@@ -17,6 +17,7 @@ from ledger.readers.iso import (
     read_web_service,
 )
 from ledger.readers.options import MOST_FILE_BYTES, Hints, UnreadableError
+from ledger.readers.pjm import pjm_reader
 from ledger.readers.sheets import Sheet, known_columns_in
 from ledger.readers.smd import is_smd, location_in, read_smd
 from ledger.readers.tables import read_table, without_ignored
@@ -137,6 +138,10 @@ def read_sheet(batch: Batch, sheet: Sheet, name: str, hints: Hints) -> None:
 
 def _read_workbook(batch: Batch, sheets: list[Sheet], file_name: str, hints: Hints) -> None:
     """A sheet that has neither a table's name nor mostly known columns is taken for notes."""
+    if read := pjm_reader(batch, sheets):
+        with reporting(batch, sheets[0].source._replace(sheet=None)):
+            read()
+        return
     tables = [
         sheet
         for sheet in sheets

@@ -6,10 +6,10 @@ from decimal import Decimal
 from typing import cast
 
 from ledger.reports.formats import TOTAL
+from projections.core.market import Market
 from projections.core.money import EXACT, add_up, rounded
 from projections.core.report import Report, Row
 from projections.core.statement import Statement
-from projections.isone.codes import CODES
 
 LINE_COLUMNS = ("month", "participant", "code", "subject")
 LineKey = tuple[str, str, str, str]
@@ -44,11 +44,11 @@ def changes_report(
     return Report((*LINE_COLUMNS, "baseline", "revised", "change"), rows, warnings)
 
 
-def participant_totals(lines: Report) -> Report:
-    """Each participant's supply total, net charge (III.13.7.3.4), other lines and overall total, by month."""
+def participant_totals(market: Market, lines: Report) -> Report:
+    """Each participant's supply total, net charge, other lines and overall total, by month."""
     parts: dict[Row, dict[str, list[Decimal]]] = defaultdict(lambda: defaultdict(list))
     for month, participant, code, _, amount in lines.rows:
-        part = CODES[code].part if isinstance(code, str) and code in CODES else "other"
+        part = market.codes[code].part if isinstance(code, str) and code in market.codes else "other"
         for column in (part, "total"):
             parts[month, participant][column].append(cast(Decimal, amount))
     columns = ("supply", "net_charge", "other", "total")

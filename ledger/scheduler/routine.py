@@ -22,6 +22,7 @@ from ledger.reports.formats import as_csv_file
 from ledger.reports.statements import participant_totals
 from ledger.scheduler.inbox import Arrival, Inbox
 from projections.core.missing import MissingDataError
+from projections.markets import DEFAULT_MARKET
 
 log = logging.getLogger("capledger.schedule")
 
@@ -156,7 +157,10 @@ class Routine:
             log.warning("Held %s. %s", what, why)
 
     def _statement_file(self, month: Month, version: int) -> Path:
-        return self._policy.reports / month / f"statement-v{version}.csv"
+        # Another market's reports have a folder of their own, so that two schedules can share one.
+        market = self._ledger.market.name
+        folder = self._policy.reports / ("" if market == DEFAULT_MARKET else market)
+        return folder / month / f"statement-v{version}.csv"
 
     def _write_reports(self, month: Month, version: int) -> None:
         last = self._statement_file(month, version)
@@ -164,7 +168,7 @@ class Routine:
         if last.exists():
             return
         lines = self._ledger.statement(month, version=version)
-        texts = {f"totals-v{version}.csv": as_csv_file(participant_totals(lines))}
+        texts = {f"totals-v{version}.csv": as_csv_file(participant_totals(self._ledger.market, lines))}
         if lines.warnings:
             texts[f"warnings-v{version}.txt"] = "".join(f"{warning}\n" for warning in lines.warnings).encode()
         if version > 1:

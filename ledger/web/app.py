@@ -19,26 +19,14 @@ from events.errors import LedgerError
 from ledger import __version__
 from ledger.api import PlainLedger
 from ledger.store.database import StoreError
+from ledger.web.isone import NewEnglandPages
 from ledger.web.models import Page, Problem
 from ledger.web.pages import Pages
+from ledger.web.pjm import PjmPages
 from ledger.web.rendering import environment
 from projections.core.missing import MissingDataError
 
-# Each address, with the method of `Pages` and the template of the same name.
-_ROUTES = {
-    "/months": "months",
-    "/months/{month}": "month",
-    "/months/{month}/statement": "statement",
-    "/months/{month}/line": "line",
-    "/months/{month}/diff": "diff",
-    "/months/{month}/prices": "prices",
-    "/months/{month}/penalties": "penalties",
-    "/auctions/{period}": "auction",
-    "/auctions/{period}/why": "why",
-    "/facts/{position}": "fact",
-    "/per": "per",
-    "/replay": "replay",
-}
+_PAGES: dict[str, type[Pages]] = {"isone": NewEnglandPages, "pjm": PjmPages}
 _PAGES_KEPT = 200
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src data:; form-action 'self'; "
@@ -61,7 +49,8 @@ def create_app(ledger: PlainLedger, portfolio: bool | None = None, hosts: Iterab
     app.add_middleware(
         TrustedHostMiddleware, allowed_hosts=["127.0.0.1", "localhost", *hosts], www_redirect=False
     )
-    pages, turn = Pages(ledger, portfolio), Lock()
+    pages, turn = _PAGES[ledger.market.name](ledger, portfolio), Lock()
+    app.state.site = {"market": ledger.market, "menu": pages.menu, "of_month": pages.of_month}
 
     # The log only grows, so a page holds good until the last position or the day changes.
     @lru_cache(_PAGES_KEPT)
@@ -84,7 +73,7 @@ def create_app(ledger: PlainLedger, portfolio: bool | None = None, hosts: Iterab
         with turn:
             return compute(method, given, ledger.position, local_day(datetime.now(UTC)))
 
-    for path, name in _ROUTES.items():
+    for path, name in pages.routes.items():
         _add_page(app, path, getattr(pages, name), computed)
 
     @app.get("/api", include_in_schema=False)
@@ -129,7 +118,11 @@ def _add_page(app: FastAPI, path: str, method: Callable[..., Page], computed: Ca
 
 
 def _render(template: str, request: Request, status: int = 200, **context: Any) -> HTMLResponse:
-    text = environment().get_template(f"{template}.html").render(request=request, **context)
+    text = (
+        environment()
+        .get_template(f"{template}.html")
+        .render(request=request, **request.app.state.site, **context)
+    )
     return HTMLResponse(text, status)
 
 

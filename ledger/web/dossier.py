@@ -28,9 +28,10 @@ def dossier(
             participant=participant,
             issued=issued,
             basis=basis,
+            market=basis.market,
             head_hash=head_hash,
             warnings=lines.warnings,
-            totals=Table.of(participant_totals(lines)),
+            totals=Table.of(participant_totals(basis.market, lines)),
             derivations=derivations,
             # The number of each quantity already drawn, so that a second use links to the first.
             drawn={},

@@ -113,6 +113,20 @@ class AuctionPage(Page):
     pages: int
 
 
+class DeliveryYearPage(Page):
+    period: str
+    tables: dict[str, Table] = Field(description="By their names in show; awards and caps come by the page")
+    page: int
+    pages: int
+
+
+class DailyPage(Page):
+    month: str
+    amounts: Table = Field(description="One page of show daily")
+    page: int
+    pages: int
+
+
 class FactPage(Page):
     table: str
     key: str | None

@@ -1,11 +1,10 @@
 """Each page's data, from `Ledger`'s methods. The docstrings are the JSON API's documentation."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from typing import Annotated, TypeVar, cast
+from typing import Annotated, ClassVar, TypeVar, cast
 
 from fastapi import Query
 
@@ -16,7 +15,7 @@ from ledger.closing.diff import numbered
 from ledger.closing.versions import Version
 from ledger.reports.statements import gains_and_losses, participant_totals
 from ledger.revising import shipped_report
-from ledger.view import months_in, one_month, one_period
+from ledger.spans import months_in, one_month, one_period
 from ledger.web import models
 from ledger.web.models import Node, Table
 from projections.core.derivation import Derivation
@@ -32,7 +31,7 @@ Path = Annotated[str, Query(description="Which input to follow at each level, su
 PageNumber = Annotated[int, Query(ge=1, description=f"Long lists come {_PAGE_SIZE} at a time")]
 
 
-def _paged(items: Sequence[T], page: int) -> tuple[Sequence[T], int]:
+def paged(items: Sequence[T], page: int) -> tuple[Sequence[T], int]:
     """One page's items, and the number of pages."""
     pages = max(1, -(-len(items) // _PAGE_SIZE))
     if page > pages:
@@ -49,7 +48,7 @@ def _level(node: Derivation, path: str, page: int) -> models.Level:
             raise InputError(f"This derivation has nothing at {path}.")
         node = node.inputs[step]
         trail.append(Node.of(node, steps[:depth]))
-    listed, pages = _paged(list(enumerate(node.inputs)), page)
+    listed, pages = paged(list(enumerate(node.inputs)), page)
     inputs = [Node.of(below, [*steps, index]) for index, below in listed]
     return models.Level(trail=trail, inputs=inputs, page=page, pages=pages)
 
@@ -66,6 +65,23 @@ def _described(version: Version) -> models.IssuedVersion:
 
 
 class Pages:
+    """Those that every market has."""
+
+    # Each address, with the name of its method and of its template.
+    routes: ClassVar[dict[str, str]] = {
+        "/months": "months",
+        "/months/{month}": "month",
+        "/months/{month}/statement": "statement",
+        "/months/{month}/line": "line",
+        "/months/{month}/diff": "diff",
+        "/auctions/{period}/why": "why",
+        "/facts/{position}": "fact",
+        "/replay": "replay",
+    }
+    # A market's own pages: in the site's menu, and for each month by its address, short name and title.
+    menu: ClassVar[tuple[tuple[str, str], ...]] = ()
+    of_month: ClassVar[tuple[tuple[str, str, str], ...]] = ()
+
     def __init__(self, ledger: PlainLedger, portfolio: bool | None) -> None:
         self._ledger, self._portfolio = ledger, portfolio
 
@@ -108,7 +124,7 @@ class Pages:
             version=version,
             versions=versions,
             changed_lines=self._changed_lines(month, as_of) if versions else None,
-            totals=Table.of(participant_totals(lines).without("month")),
+            totals=Table.of(participant_totals(self._ledger.market, lines).without("month")),
             by_code=Table.of(replace(by_code, columns=("code", "paid", "charged", "net"))),
         )
 
@@ -121,7 +137,7 @@ class Pages:
     ) -> models.StatementPage:
         """One participant's lines."""
         lines = self._lines(month, version, as_of, participant)
-        totals = Table.of(participant_totals(lines))
+        totals = Table.of(participant_totals(self._ledger.market, lines))
         return models.StatementPage(
             month=month, version=version, participant=participant, lines=Table.of(lines), totals=totals
         )
@@ -150,23 +166,6 @@ class Pages:
             "subject": subject,
         }
         return models.LinePage.model_validate(line | dict(_level(root, path, page)))
-
-    def auction(self, period: str, page: PageNumber = 1, as_of: AsOf = None) -> models.AuctionPage:
-        """An auction's results, with supply against demand."""
-        results, curves, rounds, awards = (
-            self._ledger.show(name, one_period(period), as_of=as_of).without("period")
-            for name in ("auction", "curves", "rounds", "awards")
-        )
-        rows, pages = _paged(awards.rows, page)
-        return models.AuctionPage(
-            period=period,
-            results=Table.of(results),
-            curves=Table.of(curves),
-            rounds=Table.of(rounds),
-            awards=Table.of(replace(awards, rows=list(rows))),
-            page=page,
-            pages=pages,
-        )
 
     def why(
         self,
@@ -213,7 +212,7 @@ class Pages:
     ) -> models.DiffPage:
         """The lines that changed between two versions, largest first, with their causes."""
         changes = self._ledger.diff(month, from_version=from_version, to_version=to_version)
-        rows, pages = _paged(sorted(changes.rows, key=lambda row: -abs(cast(Decimal, row[-2]))), page)
+        rows, pages = paged(sorted(changes.rows, key=lambda row: -abs(cast(Decimal, row[-2]))), page)
         lines, causes = numbered(replace(changes, rows=list(rows)))
         return models.DiffPage(
             month=month,
@@ -238,7 +237,7 @@ class Pages:
         as_of: AsOf = None,
     ) -> models.ReplayPage:
         """Gains and losses under revised rules."""
-        shipped, months = shipped_report(), self._range(months)
+        shipped, months = shipped_report(self._ledger.market), self._range(months)
         # A visitor must not be able to name a file on the server.
         if rules and rules not in (row[0] for row in shipped.rows):
             raise InputError(f"rules: expected one of {', '.join(str(row[0]) for row in shipped.rows)}.")
@@ -260,57 +259,4 @@ class Pages:
             parameters=Table.of(self._ledger.rules()),
             by_participant=sums.get("participant"),
             by_code=sums.get("code"),
-        )
-
-    def per(
-        self,
-        months: Annotated[str | None, Query(description="By default the latest 24")] = None,
-        as_of: AsOf = None,
-    ) -> models.PerPage:
-        """Monthly and rolling Peak Energy Rent."""
-        months = self._range(months)
-        return models.PerPage(
-            months=months, per=Table.of(self._ledger.show("per", months, **self._now(as_of)))
-        )
-
-    def prices(
-        self,
-        month: str,
-        day: Annotated[str | None, Query(description="By default the day with the most PER")] = None,
-        as_of: AsOf = None,
-    ) -> models.DayPage:
-        """A day's hourly prices against the strike."""
-        hours = Table.of(
-            self._ledger.show("hourly-per", one_month(month), **self._now(as_of)).without("month")
-        )
-        rents: Counter[str] = Counter()
-        for row in hours.rows:
-            rents[row["date"]] += row["hourly_per"]
-        day = day or rents.most_common(1)[0][0]
-        if day not in rents:
-            raise InputError(f"day: expected a date in {month}.")
-        return models.DayPage(
-            month=month,
-            day=day,
-            spike_days=[date for date, rent in rents.items() if rent],
-            hours=Table.model_construct(
-                columns=hours.columns, rows=[row for row in hours.rows if row["date"] == day]
-            ),
-        )
-
-    def penalties(self, month: str, page: PageNumber = 1, as_of: AsOf = None) -> models.PenaltiesPage:
-        """A month's Shortage Events, and its penalties against their caps."""
-        events = self._ledger.show("shortages", one_month(month), **self._now(as_of)).without("month")
-        table = Table.of(self._ledger.show("penalties", month, **self._now(as_of)).without("month"))
-        assessed = sorted(
-            (row for row in table.rows if row["before_caps"]), key=lambda row: -row["before_caps"]
-        )
-        rows, pages = _paged(assessed, page)
-        return models.PenaltiesPage(
-            month=month,
-            events=Table.of(events),
-            penalties=Table.model_construct(columns=table.columns, rows=list(rows)),
-            capped=sum(bool(row["cap"]) for row in assessed),
-            page=page,
-            pages=pages,
         )

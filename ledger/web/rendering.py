@@ -4,17 +4,17 @@ from decimal import Decimal
 from functools import cache
 from urllib.parse import urlencode
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
 
 from events.calendar import Month
 from ledger import __version__
 from ledger.reports.formats import cell_text
 from ledger.web import charts
 from projections.core.money import rounded
-from projections.isone.codes import CODES
 
 _SIX_PLACES = Decimal("1e-6")
-_HEADINGS = {"per": "PER", "mw": "MW", "lmp": "LMP", "ctr": "CTR", "cso": "CSO", "fca": "FCA", "apr": "APR"}
+_INITIALS = ("per", "mw", "lmp", "ctr", "cso", "fca", "apr", "lda", "ilr", "icap", "acr")
 
 
 def address(path: str, /, **query: object) -> str:
@@ -32,8 +32,14 @@ def shown(value: object) -> str:
 
 
 def heading(column: str) -> str:
-    text = " ".join(_HEADINGS.get(word, word) for word in column.split("_"))
+    text = " ".join(word.upper() if word in _INITIALS else word for word in column.split("_"))
     return text[:1].upper() + text[1:]
+
+
+@pass_context
+def _line_name(context: Context, code: str) -> str:
+    codes = context["market"].codes
+    return codes[code].name if code in codes else heading(code)
 
 
 @cache
@@ -49,7 +55,7 @@ def environment() -> Environment:
         "shown": shown,
         "heading": heading,
         "month_name": lambda month: f"{Month(month).first_day:%B %Y}",
-        "line_name": lambda code: CODES[code].name if code in CODES else heading(code),
+        "line_name": _line_name,
         "moment": lambda stamp: f"{stamp[:10]} {stamp[11:16]} UTC" if stamp else "",
     }
     found.tests["figure"] = lambda value: isinstance(value, Decimal | int)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from decimal import ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
+from fractions import Fraction
 from functools import reduce
 
 # Named in every operation, so that a caller's own decimal context changes nothing.
@@ -42,3 +43,7 @@ def share(amount: Decimal, weights: Mapping[str, Decimal]) -> dict[str, Decimal]
         floors[party] += 1
     sign = -1 if amount < 0 else 1
     return {party: EXACT.multiply(sign * floors[party], CENT) for party in weights}
+
+
+def decimal_of(fraction: Fraction) -> Decimal:
+    return EXACT.divide(fraction.numerator, fraction.denominator)

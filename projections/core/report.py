@@ -4,6 +4,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from events.fields import plain
+from projections.core.money import rounded
+from projections.core.terms import Term
+
+NINE_PLACES = Decimal("1e-9")
+
 # A list holds records of their own, such as a changed line's causes.
 Cell = Decimal | str | int | list[dict[str, Any]] | None
 Row = tuple[Cell, ...]
@@ -19,3 +25,11 @@ class Report:
         kept = [index for index, name in enumerate(self.columns) if name not in columns]
         rows = [tuple(row[index] for index in kept) for row in self.rows]
         return Report(tuple(self.columns[index] for index in kept), rows, self.warnings)
+
+
+def figure(term: Term) -> Decimal:
+    return Decimal(plain(rounded(term.value, NINE_PLACES)))
+
+
+def dollars(term: Term) -> Decimal:
+    return rounded(term.value)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
+from functools import cached_property
+from importlib.resources import files
 from itertools import combinations
 from types import MappingProxyType
 from typing import Any, Literal, Self
@@ -128,6 +130,22 @@ class Rules:
         turns = [day for day in turns if day == date.min or self.at(key, day) != self.at(key, day - _DAY)]
         for first, last in zip(turns, [*(day - _DAY for day in turns[1:]), date.max], strict=True):
             yield first, last, self.at(key, first)
+
+
+class RuleBook:
+    """A market's `rules.toml`, and the rule files in its folder `revisions`."""
+
+    def __init__(self, package: str) -> None:
+        self._folder = files(package)
+
+    @cached_property
+    def built_in(self) -> Rules:
+        return Rules.from_toml((self._folder / "rules.toml").read_text("utf-8"))
+
+    def shipped(self) -> dict[str, str]:
+        """The text of each rule file, by its name."""
+        found = sorted((self._folder / "revisions").iterdir(), key=lambda file: file.name)
+        return {file.name.removesuffix(".toml"): file.read_text("utf-8") for file in found}
 
 
 def read_revision(text: str, name: str) -> list[Change]:

@@ -1,24 +1,20 @@
 """The edge of what the ledger can settle. It refuses or warns there, and never settles around it."""
 
 from events import (
-    AuctionParameters,
     CsoBilateral,
     Curtailment,
     DemandAudit,
     DemandValue,
-    Offer,
     Outage,
     Resource,
     ResponseComponent,
     SupplementalBilateral,
-    ZoneLimit,
 )
-from events.calendar import Month, Period
-from events.issued import RecordedAuction
-from projections.core.facts import Entry, Facts
+from events.calendar import Month
+from projections.core.facts import Entry
 from projections.core.missing import Gap, GapError
 from projections.core.run import Run
-from projections.isone.rules import built_in_rules
+from projections.isone.rules import RULE_BOOK
 
 _FIRST_OBLIGATION_MONTH = Month("2010-06")
 
@@ -55,23 +51,12 @@ def check_names(run: Run, month: Month) -> None:
         raise GapError(gaps)
 
 
-def auction_warnings(facts: Facts, period: Period) -> list[str]:
-    recorded = [entry.fact.facts_position for entry in facts.during(RecordedAuction, period.first_month)]
-    changed = [
-        model.table
-        for model in (Offer, AuctionParameters, ZoneLimit)
-        if recorded and facts.last_change(model, period.first_month) > max(recorded)
-    ]
-    again = f"Run `capledger auction {period} --record` again."
-    return [f"The {table} of {period} changed after its auction was recorded. {again}" for table in changed]
-
-
 def era_warnings(month: Month) -> list[str]:
     if month < _FIRST_OBLIGATION_MONTH:
         return [
             f"The Forward Capacity Market began in {_FIRST_OBLIGATION_MONTH}; earlier rules are not built in."
         ]
-    if not built_in_rules().at("penalty.enabled", month.first_day).value:
+    if not RULE_BOOK.built_in.at("penalty.enabled", month.first_day).value:
         return [
             "Pay-for-Performance had replaced availability penalties by then. This version lacks its rules, "
             "so the statement has no performance payments."

@@ -7,7 +7,8 @@ from events.calendar import YEARS, Month
 from projections.core.missing import Gap, GapError, each, lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line, Statement, close, statement_of
-from projections.isone.coverage import auction_warnings, check_bilaterals, check_names, era_warnings
+from projections.isone.auction.records import AUCTION
+from projections.isone.coverage import check_bilaterals, check_names, era_warnings
 from projections.isone.credits import credit_lines
 from projections.isone.ctr import ctr_lines
 from projections.isone.delays import check_delays
@@ -68,7 +69,7 @@ def _whole_market(run: Run, month: Month) -> Statement:
     lines = _lines(run, month)
     warnings = [
         *era_warnings(month),
-        *auction_warnings(run.facts, month.period),
+        *AUCTION.staleness(run.facts, month.period),
         *per_warnings(run, month),
         *peak_warnings(run, month),
     ]
@@ -81,7 +82,7 @@ def _portfolio(run: Run, month: Month) -> Statement:
     lines = _lines(run, month)
     warnings = [
         *era_warnings(month),
-        *auction_warnings(run.facts, month.period),
+        *AUCTION.staleness(run.facts, month.period),
         *portfolio_warnings(run, month),
         *per_warnings(run, month),
     ]

@@ -66,9 +66,7 @@ def all_events(run: Run, zone: Zone, load_zone: str) -> list[ShortageEvent]:
 @once
 def _events_across(run: Run, zone: Zone, neighbours: tuple[Zone, ...]) -> list[ShortageEvent]:
     def is_in(span: Span, period: Period) -> bool:
-        return span.meets(
-            day_start(period.first_month.first_day), day_start(period.last_month.plus(1).first_day)
-        )
+        return span.meets(day_start(period.first_day), day_start(period.last_month.plus(1).first_day))
 
     # Where the other period's zones are not recorded, this period's stand in for them.
     own = [

@@ -22,7 +22,9 @@ def test_the_demo_does_the_main_job_on_files_that_are_templates(run, monkeypatch
         "Price from the clock",
     ):
         assert expected in printed
-    assert {file.stem for file in Path("try/input").glob("*.csv")} == set(TABLES)
+    assert {file.stem for file in Path("try/input").glob("*.csv")} == {
+        name for name in TABLES if not name.startswith("pjm_")
+    }
     assert "Nothing to append" in run("import", "try/input", "--db", "try/ledger.db").out
 
     edited = Path("try/input/hqicc.csv")

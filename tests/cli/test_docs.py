@@ -9,6 +9,8 @@ from pathlib import Path
 from events.tables import TABLES
 from ledger.revising import revised_rules
 from projections.isone.codes import CODES
+from projections.isone.market import MARKET
+from projections.markets import market_named
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -49,23 +51,28 @@ def test_the_portfolio_walk_through_prints_what_it_says():
     assert blocks("docs/portfolio.md", "csv")[0] in printed
 
 
+def test_the_pjm_example_runs_from_offers_to_an_issued_statement():
+    assert "Issued 2014-07 version 1." in shell(*blocks("docs/pjm.md", "sh"))
+
+
 def test_the_example_rule_file_is_valid():
     (example,) = blocks("docs/rules.md", "toml")
     Path("example.toml").write_text(example)
-    assert len(revised_rules("example.toml", None).revisions) == 2
+    assert len(revised_rules(MARKET, "example.toml", None).revisions) == 2
 
 
 def test_every_table_column_and_line_code_is_documented():
     rows = {
         row.split("`")[1]: row
         for row in "".join(
-            page(f"docs/{name}.md") for name in ("auctions", "provisions", "inputs")
+            page(f"docs/{name}.md") for name in ("pjm", "auctions", "provisions", "inputs")
         ).splitlines()
         if row.startswith("| `")
     }
     for name, model in TABLES.items():
         assert set(model.model_fields) - {"hour_start"} <= set(re.findall(r"\w+", rows[name])), name
     assert all(f"`{code}`" in page("docs/commands.md") for code in CODES)
+    assert all(f"`{code}`" in page("docs/pjm.md") for code in market_named("pjm").codes)
 
 
 def test_the_table_of_modules_names_real_ones():

@@ -6,7 +6,7 @@ import pytest
 
 from ledger import InputError, Ledger, LedgerWarning
 from ledger.revising import revised_rules
-from projections.isone.rules import built_in_rules
+from projections.isone.market import MARKET
 from tests.market import market
 
 
@@ -16,7 +16,7 @@ def revision(text):
 
 
 def test_every_built_in_parameter_has_one_value_on_every_day():
-    rules = built_in_rules()
+    rules = MARKET.rule_book.built_in
     for key in rules.parameters:
         stretches = list(rules.timeline(key))
         assert (stretches[0][0], stretches[-1][1]) == (date.min, date.max)
@@ -31,11 +31,11 @@ def test_a_dated_revision_leaves_other_dates_and_the_built_in_rules_alone():
         ["16000", "2016-06-01", "2016-06-30", "mine.toml"],
         ["22000", "2016-07-01", "", ""],
     ]
-    assert built_in_rules().at("per.heat_rate", date(2016, 6, 15)).value == 22000
+    assert MARKET.rule_book.built_in.at("per.heat_rate", date(2016, 6, 15)).value == 22000
 
 
 def test_a_rule_files_numbers_are_exact():
-    rules = revised_rules(revision("[per]\noil_markup = 0.1000000000000000001"), None)
+    rules = revised_rules(MARKET, revision("[per]\noil_markup = 0.1000000000000000001"), None)
     assert rules.at("per.oil_markup", date(2016, 6, 1)).value == Decimal("0.1000000000000000001")
 
 
@@ -49,7 +49,7 @@ def test_a_rule_files_numbers_are_exact():
     ],
 )
 def test_shipped_rule_files(name, key, day, value):
-    assert revised_rules(name, None).at(key, day).value == value
+    assert revised_rules(MARKET, name, None).at(key, day).value == value
 
 
 @pytest.mark.parametrize(
@@ -71,13 +71,13 @@ def test_shipped_rule_files(name, key, day, value):
 )
 def test_bad_rule_files(text, message):
     with pytest.raises(InputError) as refusal:
-        revised_rules(revision(text), None)
+        revised_rules(MARKET, revision(text), None)
     assert message in str(refusal.value)
 
 
 def test_a_setting_may_not_overlap_a_rule_file():
     with pytest.raises(InputError, match="overlap"):
-        revised_rules("no-per", {"per.enabled": True})
+        revised_rules(MARKET, "no-per", {"per.enabled": True})
 
 
 def test_a_revision_that_was_never_read_is_warned_of():

@@ -8,9 +8,9 @@ import pytest
 
 from events.calendar import Month
 from ledger import LedgerWarning
-from ledger.closing import issuing, verification, versions
+from ledger.closing import issuing, verification
 from projections.isone import penalties
-from projections.isone.rules import built_in_rules
+from projections.isone.rules import RULE_BOOK
 from tests.market import LMPS, OBLIGATIONS, TWO_ZONES, add, market, monthly_per, quotes, spiked, table
 
 FIX = "resource,date,hour_ending,available_mw\nA,2016-06-20,16,70\n"
@@ -96,11 +96,11 @@ def test_a_version_is_verified_under_the_built_in_rules_of_its_day(run, imported
         issuing, "stored_rules", lambda r: tuple(s for s in stored(r) if s.key != "penalty.daily_cap")
     )
     run("issue", "2016-06")
-    today = built_in_rules()
+    today = RULE_BOOK.built_in
     changed = [
         replace(s, value=Decimal("0.06")) if s.key == "penalty.base_factor" else s for s in today.built_in
     ]
-    monkeypatch.setattr(versions, "built_in_rules", lambda: replace(today, built_in=tuple(changed)))
+    monkeypatch.setattr(RULE_BOOK, "built_in", replace(today, built_in=tuple(changed)))
     assert "0 restated" in run("verify").out
     assert "0.05  0.06" in run("diff", "2016-06").out
 

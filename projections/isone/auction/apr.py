@@ -6,14 +6,14 @@ from fractions import Fraction
 from events import AprHistory, Offer
 from events.calendar import Period
 from projections.core.missing import lacking
-from projections.core.money import ZERO
+from projections.core.money import ZERO, decimal_of
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Node, Quantity, Term, greatest, least, stated
 from projections.isone.auction.book import book
 from projections.isone.auction.clock import Clock
 from projections.isone.auction.frame import PRICE
 from projections.isone.auction.market import NIL, SYSTEM, Demand
-from projections.isone.auction.needs import exact, needs
+from projections.isone.auction.needs import needs
 from projections.isone.zones import Zone, modelled_zones
 
 _CARRY = "APR design C.3.a"
@@ -63,7 +63,7 @@ def figures(run: Run, period: Period, name: str) -> Figures | None:
 def _carried_forward(run: Run, period: Period, name: str) -> Quantity:
     """The two formulas, run from zero over the years that may still carry. Nothing carries from before a
     zone's first known auction; a gap after it is missing data."""
-    years = run.number("apr.carry_forward_years", period.first_month.first_day)
+    years = run.number("apr.carry_forward_years", period.first_day)
     start = period.first_month.year
     carried: Term | None = None
     for past in map(Period.starting, range(max(1970, start - int(years.value)), start)):
@@ -92,7 +92,7 @@ def finding(run: Run, period: Period, name: str) -> Finding | None:
     carried_mw = _carried_forward(run, period, name)
     grounds: list[Node]
     if known.need_mw.sign > 0:
-        at_equality = run.choice("apr.trigger_at_equality", period.first_month.first_day)
+        at_equality = run.choice("apr.trigger_at_equality", period.first_day)
         excess = (known.out_of_market_mw - known.need_mw).sign
         trigger = "APR-1" if excess > 0 or (excess == 0 and at_equality.value == "true") else None
         grounds = [known.out_of_market_mw, at_equality]
@@ -106,7 +106,7 @@ def finding(run: Run, period: Period, name: str) -> Finding | None:
 def below_last_withdrawal(run: Run, zone: Zone, ceiling: Quantity) -> Term:
     """Just below the last new offer to withdraw, but no more than the ceiling."""
     last = needs(run, zone).last_withdrawal()
-    step = run.number("auction.withdrawal_step", zone.period.first_month.first_day)
+    step = run.number("auction.withdrawal_step", zone.period.first_day)
     return ceiling if last is NOTHING else least(last - step, ceiling)
 
 
@@ -116,18 +116,21 @@ def constant_cost_price(run: Run, zone: Zone, found: Finding) -> Quantity:
     market, clock, rejected_mw = auction.market, Clock(auction.market), found.figures.rejected_mw
     required_mw = market.areas[area].least_mw or NIL
     demand = market.demand if area == SYSTEM else Demand(required_mw, required_mw, market.starting_price)
-    start = run.number("apr.constant_cost_share", zone.period.first_month.first_day) * auction.frame.cone
+    start = run.number("apr.constant_cost_share", zone.period.first_day) * auction.frame.cone
     closing = clock.crossing(area, lambda mw: demand.price_at(mw - Fraction(rejected_mw.value)))
-    would_close = stated(exact(closing), "where the excess supply falls to the {}", rejected_mw)
+    would_close = stated(decimal_of(closing), "where the excess supply falls to the {}", rejected_mw)
     trigger = least(would_close, start).named("Trigger price", PRICE, section, zone.name)
     at = min(closing, Fraction(start.value))
     wanted_mw = stated(
-        exact(demand.mw_at(at)), "demand at the {}, from the {}", trigger, needs(run, zone).requirement_mw
+        decimal_of(demand.mw_at(at)),
+        "demand at the {}, from the {}",
+        trigger,
+        needs(run, zone).requirement_mw,
     )
     cost = (trigger * wanted_mw.named("Quantity demanded", "MW", section, zone.name)).named(
         "Constant cost", "$/kW-month × MW", section, zone.name
     )
     price = min(at, clock.crossing(area, lambda mw: at * demand.mw_at(at) / mw if mw else at))
-    return stated(exact(price), "where supply meets the curve price × MW = {}", cost).named(
+    return stated(decimal_of(price), "where supply meets the curve price × MW = {}", cost).named(
         "APR-3 price", PRICE, section, zone.name, given=found.grounds
     )

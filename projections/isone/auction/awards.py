@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from events.calendar import Period
+from projections.core.money import decimal_of
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Node, Quantity, Term, stated, total
 from projections.isone.auction.book import Segment, book
 from projections.isone.auction.conditions import condition
 from projections.isone.auction.frame import PRICE
 from projections.isone.auction.market import NIL
-from projections.isone.auction.needs import cleared_share, exact
+from projections.isone.auction.needs import cleared_share
 from projections.isone.auction.results import clock_price, outcome, zone_price
 from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone
@@ -95,7 +96,7 @@ def _award(run: Run, period: Period, segment: Segment) -> Award:
     mw: Term = segment.mw()
     if share != 1:
         mw = stated(
-            exact(Fraction(offer.mw) * share), "the rationed part of {}" if share else "none of {}", mw
+            decimal_of(Fraction(offer.mw) * share), "the rationed part of {}" if share else "none of {}", mw
         )
     bid = segment.offered_price("Its price") if offer.rejected else NOTHING
     if offer.rejected and offer.kind == "administrative_export":
@@ -145,5 +146,7 @@ def warnings_on(run: Run, period: Period) -> list[str]:
     found = [*doubts(run, period), *auction.warnings]
     for name, required_mw in auction.market.requirements().items():
         if (short_mw := max(NIL, required_mw - result.counted_mw[name])) > 0:
-            found.append(f"{name or 'The system'} is {exact(short_mw):,.3f} MW short of its requirement.")
+            found.append(
+                f"{name or 'The system'} is {decimal_of(short_mw):,.3f} MW short of its requirement."
+            )
     return found

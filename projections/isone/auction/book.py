@@ -234,7 +234,7 @@ def book(run: Run, period: Period) -> Book:
     ranks = {name: rank for rank, name in enumerate(sorted(shares, key=lambda name: (shares[name], name)))}
     blocks = [block for s in segments for block in _blocks(s, ranks[s.resource.participant])]
     if emergency := {s.offer.resource for s in segments if s.resource.type == "emergency_generation"}:
-        limit_mw = run.number("demand.emergency_limit_mw", period.first_month.first_day)
+        limit_mw = run.number("demand.emergency_limit_mw", period.first_day)
         blocks = _within_emergency_limit(blocks, emergency, Fraction(limit_mw.value))
     yields_to = {s.offer.repowers: s.offer.resource for s in segments if s.offer.repowers}
     yields_to |= {s.offer.resource: s.offer.conditional_on for s in segments if s.offer.conditional_on}

@@ -45,7 +45,7 @@ def _own_condition(run: Run, zone: Zone) -> Condition:
 @once
 def condition(run: Run, zone: Zone) -> Condition:
     """The two auctions' fixed rates reach every zone named, once any zone lacks competition."""
-    own, day = _own_condition(run, zone), zone.period.first_month.first_day
+    own, day = _own_condition(run, zone), zone.period.first_day
     found = (_own_condition(run, each) for each in modelled_zones(run, zone.period))
     grounds = [
         each.existing_rate for each in found if each.name == "insufficient_competition" and each.existing_rate
@@ -69,6 +69,6 @@ def condition(run: Run, zone: Zone) -> Condition:
 
 def is_merged(run: Run, zone: Zone) -> bool:
     """Through 2015-16, a zone whose price did not separate becomes part of rest-of-pool (III.13.2.3.4(a))."""
-    if zone.is_rest_of_pool or not run.is_on("auction.merge_zones", zone.period.first_month.first_day):
+    if zone.is_rest_of_pool or not run.is_on("auction.merge_zones", zone.period.first_day):
         return False
     return zone_price(run, zone).rule == "rest_of_pool" and condition(run, zone).name == "normal"

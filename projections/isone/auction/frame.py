@@ -59,7 +59,7 @@ def _parameters(run: Run, period: Period) -> Entry[AuctionParameters]:
 @once
 def frame(run: Run, period: Period) -> Frame:
     given, limits_mw = both(lambda: _parameters(run, period), lambda: _limits(run, period))
-    day, cone = period.first_month.first_day, given.number("cone", "CONE", period)
+    day, cone = period.first_day, given.number("cone", "CONE", period)
     net_cone = given.number("net_cone", "Published Net CONE", period) + run.number(
         "auction.net_cone_adder", day
     )

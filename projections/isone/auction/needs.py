@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from decimal import Decimal
 from fractions import Fraction
 
 from events.calendar import Period
-from projections.core.money import EXACT, ZERO
+from projections.core.money import ZERO, decimal_of
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Node, Quantity, Term, stated, total
 from projections.isone.auction.book import Book, Segment, book
@@ -17,12 +16,8 @@ from projections.isone.zones import Zone
 _SUPPLY = "III.13.2.8.1.1"
 
 
-def exact(number: Fraction) -> Decimal:
-    return EXACT.divide(number.numerator, number.denominator)
-
-
 def most_nodes(run: Run, period: Period) -> int:
-    return int(run.number("auction.solver_nodes", period.first_month.first_day).value)
+    return int(run.number("auction.solver_nodes", period.first_day).value)
 
 
 @once
@@ -95,7 +90,7 @@ class Needs:
         if unusable_mw <= 0:
             return offered_mw
         formula = "what interface limits and paired resources leave of {}"
-        usable_mw = stated(exact(_mw(segments) - unusable_mw), formula, offered_mw)
+        usable_mw = stated(decimal_of(_mw(segments) - unusable_mw), formula, offered_mw)
         return usable_mw.named(f"{name} that can clear", "MW", _SUPPLY, self._about)
 
     def _share(self, segment: Segment) -> Fraction:
@@ -104,7 +99,7 @@ class Needs:
     def _part(self, segment: Segment, share: Fraction) -> Term:
         if share in (0, 1):
             return segment.mw() if share else NOTHING
-        return stated(exact(Fraction(segment.offer.mw) * share), "the rationed part of {}", segment.mw())
+        return stated(decimal_of(Fraction(segment.offer.mw) * share), "the rationed part of {}", segment.mw())
 
     @property
     def permanent_delist_mw(self) -> Quantity:
@@ -158,7 +153,7 @@ class Needs:
         """Which test of III.13.2.8.2(b) it fails, with the figures."""
         if self.is_inadequate or self.required_mw.sign <= 0:
             return None
-        day, section = self.zone.period.first_month.first_day, "III.13.2.8.2(b)"
+        day, section = self.zone.period.first_day, "III.13.2.8.2(b)"
         local_mw = self._sum(
             (s for s in self._offers if s.resource.type != "import"),
             "New generation and demand offered",

@@ -17,7 +17,7 @@ def _paid_mw(run: Run, zone: Zone) -> Term:
     if not emergency:
         return cleared_mw(run, zone)
     all_mw = total(award.mw for award in emergency).named("Emergency generation", "MW", "III.13.2.3.3(f)")
-    limit_mw = run.number("demand.emergency_limit_mw", zone.period.first_month.first_day)
+    limit_mw = run.number("demand.emergency_limit_mw", zone.period.first_day)
     own_mw = total(award.mw for award in emergency if award.segment.zone is zone)
     return cleared_mw(run, zone) - own_mw * greatest(0, all_mw - limit_mw) / all_mw
 

@@ -2,34 +2,26 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import NamedTuple
 
-from events import AuctionResult, Export, Obligation
+from events import AuctionParameters, AuctionResult, Export, Obligation, Offer, ZoneLimit
 from events.auction import EXPORT_BIDS
 from events.base import Fact
 from events.calendar import Period
-from events.fields import plain
-from projections.core.money import rounded
+from projections.core.auction import Auction, Record
+from projections.core.report import figure
 from projections.core.run import Run
 from projections.core.terms import NOTHING, Term
-from projections.isone.auction.awards import Award, awards
+from projections.isone.auction.awards import Award, awards, doubts, warnings_on
 from projections.isone.auction.conditions import is_merged
 from projections.isone.auction.rates import paid_rates, prorated_price
 from projections.isone.auction.results import zone_price
 from projections.isone.zones import modelled_pool, modelled_zones
 
-_NINE_PLACES = Decimal("1e-9")
 _SUMMER_MONTHS = 4
 
 
-class Record(NamedTuple):
-    fact: Fact
-    # Of the offer that it comes from, if it comes from one.
-    position: int | None
-
-
 def _figure(term: Term | None) -> Decimal | None:
-    return None if term is None or term is NOTHING else Decimal(plain(rounded(term.value, _NINE_PLACES)))
+    return None if term is None or term is NOTHING else figure(term)
 
 
 def _of_award(period: Period, award: Award, merged: dict[str, str]) -> Iterator[Fact]:
@@ -101,3 +93,16 @@ def is_outcome(fact: Fact, period: Period) -> bool:
             from_auction and fact.first_month <= period.last_month and period.first_month <= fact.last_month
         )
     return isinstance(fact, AuctionResult | Export) and fact.period == period
+
+
+AUCTION = Auction(
+    market="isone",
+    inputs=(Offer, AuctionParameters, ZoneLimit),
+    outcomes=(Obligation, Export, AuctionResult),
+    is_outcome=is_outcome,
+    records=records,
+    warnings=warnings_on,
+    doubts=doubts,
+    shown_for=(AuctionParameters,),
+    command="capledger auction {} --record",
+)

@@ -3,14 +3,15 @@
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from itertools import count
 
 from events import AprHistory, Offer
 from events.calendar import Period
 from events.errors import InputError
 from projections.core.missing import each, lacking
-from projections.core.money import rounded
-from projections.core.report import Report, Row
+from projections.core.money import decimal_of, rounded
+from projections.core.report import Report, Row, figure
 from projections.core.run import Run
 from projections.core.terms import NOTHING, Quantity, Term, total
 from projections.isone.auction.apr import finding
@@ -19,10 +20,8 @@ from projections.isone.auction.book import book
 from projections.isone.auction.clock import Clock
 from projections.isone.auction.conditions import is_merged
 from projections.isone.auction.market import SYSTEM
-from projections.isone.auction.needs import exact
 from projections.isone.auction.rates import paid_rates, payment_rate, prorated_price
 from projections.isone.auction.results import outcome, zone_price
-from projections.isone.show.cells import figure
 from projections.isone.suppliers import DEMAND_TYPES
 from projections.isone.zones import Zone, modelled_pool, modelled_zones
 
@@ -39,7 +38,7 @@ def _price(term: Term | None) -> Decimal | None:
 
 
 def _number(value: Fraction) -> Decimal:
-    return figure(Term(exact(value)))
+    return figure(Term(decimal_of(value)))
 
 
 def _final_zone(run: Run, zone: Zone) -> Zone:
@@ -103,10 +102,7 @@ def _rounds(run: Run, period: Period) -> Iterator[Row]:
     """What the auctioneer publishes after each round, for the zones that were in it (III.13.2.3.3)."""
     auction, prices = book(run, period), outcome(run, period).prices
     market, clock = auction.market, Clock(auction.market)
-    step, start = (
-        Fraction(run.number("auction.round_step", period.first_month.first_day).value),
-        market.starting_price,
-    )
+    step, start = (Fraction(run.number("auction.round_step", period.first_day).value), market.starting_price)
     zones = modelled_zones(run, period)
     for number in count(1):
         end = max(market.floor(SYSTEM), start - step)
@@ -161,7 +157,6 @@ _TABLES: dict[str, tuple[Rows, str]] = {
     ),
     "curves": (_curves, "area price supply_mw demand_mw"),
 }
-AUCTION_TABLES = tuple(_TABLES)
 AUCTION_QUANTITIES = (
     "clearing_price",
     "existing_rate",
@@ -172,7 +167,7 @@ AUCTION_QUANTITIES = (
 )
 
 
-def auction_table(run: Run, name: str, periods: list[Period]) -> Report:
+def _table(name: str, run: Run, periods: list[Period]) -> Report:
     rows, columns = _TABLES[name]
     listed = each(lambda period: [(period, *row) for row in rows(run, period)], periods)
     held = [period for period in periods if run.facts.during(Offer, period.first_month)]
@@ -180,7 +175,16 @@ def auction_table(run: Run, name: str, periods: list[Period]) -> Report:
     return Report(("period", *columns.split()), [row for own in listed for row in own], warnings)
 
 
-def auction_quantity(run: Run, period: Period, code: str, subject: str) -> Quantity:
+AUCTION_TABLES = {name: partial(_table, name) for name in _TABLES}
+
+
+def auction_quantity(run: Run, period: Period, code: str, subject: str) -> tuple[Quantity, list[str]]:
+    return _quantity(run, period, code, subject), [] if code == "carried_forward" else warnings_on(
+        run, period
+    )
+
+
+def _quantity(run: Run, period: Period, code: str, subject: str) -> Quantity:
     if code == "award":
         if subject not in awards(run, period):
             raise InputError(f"{subject!r} has no offer in the auction of {period}.")

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from events import Offer
 from events.calendar import Period
-from projections.core.money import cleared
+from projections.core.money import cleared, decimal_of
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Node, Quantity, Term, greatest, least, stated, total
 from projections.isone.auction.apr import Finding, below_last_withdrawal, constant_cost_price, finding
@@ -13,7 +13,7 @@ from projections.isone.auction.book import Book, book
 from projections.isone.auction.clearing import Outcome, clear
 from projections.isone.auction.frame import PRICE, zone_limit
 from projections.isone.auction.market import SYSTEM
-from projections.isone.auction.needs import cleared_share, clocked, exact, most_nodes, needs
+from projections.isone.auction.needs import cleared_share, clocked, most_nodes, needs
 from projections.isone.zones import Zone, modelled_pool, modelled_zones
 
 _CLEARING = "Capacity Clearing Price"
@@ -26,7 +26,7 @@ class ZonePrice:
 
 
 def _finding_in_force(run: Run, zone: Zone) -> Finding | None:
-    is_on = run.is_on("apr.enabled", zone.period.first_month.first_day)
+    is_on = run.is_on("apr.enabled", zone.period.first_day)
     return finding(run, zone.period, zone.name) if is_on else None
 
 
@@ -61,7 +61,7 @@ def _supply(auction: Book, result: Outcome, area: str) -> Quantity:
     parts = [
         total(own).named(f"Offered as {kind}", "MW", section, about) for kind, own in sorted(kinds.items())
     ]
-    counted = stated(exact(result.counted_mw[area]), "what cleared of these, within the limits")
+    counted = stated(decimal_of(result.counted_mw[area]), "what cleared of these, within the limits")
     return counted.named("Capacity counted", "MW", section, about, given=parts or [auction.frame.net_icr_mw])
 
 
@@ -82,7 +82,9 @@ def clock_price(run: Run, period: Period, area: str) -> ZonePrice | None:
         segment = next(s for s in auction.segments if s.key == (price.block.resource, price.block.segment))
         value = segment.offered_price("Marginal price")
         if Fraction(value.value) != price.value:
-            value = stated(exact(price.value), "the price that pays the {} after the emergency ratio", value)
+            value = stated(
+                decimal_of(price.value), "the price that pays the {} after the emergency ratio", value
+            )
         is_whole = price.cause == "whole_block"
         note = (
             "A whole block was needed at this price."
@@ -93,8 +95,8 @@ def clock_price(run: Run, period: Period, area: str) -> ZonePrice | None:
     elif price.cause == "demand_curve" and frame.curve and not area:
         top_price, top_mw, foot_mw = frame.curve
         value = top_price * least(1, (foot_mw - supply_mw) / (foot_mw - top_mw))
-        if (value - Term(exact(price.value))).sign:
-            value = stated(exact(price.value), "where the demand curve meets supply")
+        if (value - Term(decimal_of(price.value))).sign:
+            value = stated(decimal_of(price.value), "where the demand curve meets supply")
         note, section = "The demand curve sets the price.", "III.13.2.2"
     elif price.cause == "starting_price":
         value, note, section = (
@@ -105,7 +107,7 @@ def clock_price(run: Run, period: Period, area: str) -> ZonePrice | None:
     elif frame.floor is not NOTHING and Fraction(frame.floor.value) == price.value:
         value, note, section = frame.floor, "Supply still exceeded demand at the floor.", "III.13.2.7.3(b)"
     else:
-        value, note, section = stated(exact(price.value), "where the clock stopped"), "", "III.13.2.3.3"
+        value, note, section = stated(decimal_of(price.value), "where the clock stopped"), "", "III.13.2.3.3"
     rule = "excess_supply" if price.cause == "price_floor" and not price.value else price.cause
     return ZonePrice(
         value.named("Price from the clock", PRICE, section, area or "the system", given=given, note=note),
@@ -119,7 +121,7 @@ def _carry_forward(run: Run, zone: Zone) -> Quantity:
     need_mw = (own.required_mw + own.permanent_delist_mw).named(
         "Capacity needed", "MW", f"{section}.1", zone.name
     )
-    if need_mw.sign > 0 or not run.is_on("auction.carry_forward", zone.period.first_month.first_day):
+    if need_mw.sign > 0 or not run.is_on("auction.carry_forward", zone.period.first_day):
         return NOTHING
     carried_mw = zone_limit(run, zone).number(
         "carried_by_rationing_mw", "Capacity carried forward by rationing", zone.name

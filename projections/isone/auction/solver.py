@@ -5,10 +5,10 @@ tangents. Tangents are added until the best choice, valued exactly, meets the so
 """
 
 import math
-from collections.abc import Mapping
 from fractions import Fraction
 
 from events.errors import LedgerError
+from projections.core.program import Program
 from projections.isone.auction.market import NIL, SYSTEM, Block, Market
 from projections.isone.auction.rationing import Choice, Cleared, in_merit_order, is_allowed, ladders
 
@@ -21,16 +21,9 @@ class _Model:
     """Everything is measured from the relaxed solution, which keeps the solver's numbers small."""
 
     def __init__(self, market: Market, relaxed: Cleared, most_nodes: int) -> None:
-        import highspy
-
         self._market, self._relaxed_mw = market, market.totals(relaxed)[SYSTEM]
-        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": _PROOF / 10}
-        for name, value in (
-            options | {"mip_max_nodes": most_nodes, "mip_feasibility_tolerance": 1e-8}
-        ).items():
-            highs.setOptionValue(name, value)
-        self._costs: dict[int, float] = {}
+        self._program = Program(_PROOF / 10, mip_max_nodes=most_nodes)
+        self._row = self._program.row
         priced = [block for block in market.blocks if block.price is not None]
         steps = ladders(priced)
         laddered = {block for pair in steps for block in pair}
@@ -61,21 +54,9 @@ class _Model:
                 self.add_tangent(self._relaxed_mw + Fraction(step))
 
     def _column(self, low: float, high: float, cost: float, is_whole: bool = False) -> int:
-        import highspy
-
-        index = len(self._costs)
-        self._highs.addCol(cost, low, high, 0, [], [])
-        if is_whole:
-            self._highs.changeColIntegrality(index, highspy.HighsVarType.kInteger)
-        self._costs[index] = cost
-        return index
-
-    def _row(
-        self, terms: Mapping[int, Fraction | float], low: Fraction | float, high: Fraction | float
-    ) -> None:
-        self._highs.addRow(
-            float(low), float(high), len(terms), list(terms), [float(v) for v in terms.values()]
-        )
+        column = self._program.column(low, high, cost)
+        self._program.make_whole_numbers([column] * is_whole)
+        return column
 
     def _switch(self, block: Block) -> int:
         share = self._share[block]
@@ -100,17 +81,10 @@ class _Model:
 
     def solve(self) -> tuple[Cleared | None, float, bool]:
         """The exact MW of the solver's choice, its bound on the surplus, and whether it ran to its end."""
-        import highspy
-
-        self._highs.run()
-        info, is_done = (
-            self._highs.getInfo(),
-            self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal,
-        )
-        bound = float(self._offset) - info.mip_dual_bound
-        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        values, _, least_cost, is_done = self._program.solve()
+        bound = float(self._offset) - least_cost
+        if values is None:
             return None, bound, False
-        values = self._highs.getSolution().col_value
         chosen = {block for block, column in self.switch.items() if values[column] > 0.5}
         cleared = in_merit_order(self._market, chosen, self.switch.keys() - chosen)
         self.add_tangent(self._market.totals(cleared)[SYSTEM])
@@ -121,7 +95,7 @@ class _Model:
     def prefer_among_equals(self, surplus: Fraction) -> None:
         """Keeps the surplus, and prefers new offers in, de-list bids out, and smaller sponsors."""
         self._row(
-            {c: cost for c, cost in self._costs.items() if cost},
+            {c: cost for c, cost in self._program.costs.items() if cost},
             -math.inf,
             float(self._offset - surplus) + _PROOF / 10,
         )
@@ -130,8 +104,8 @@ class _Model:
             column: float(b.mw) * (b.rank / ranks + (-2 if b.is_new else 1))
             for b, column in self._share.items()
         }
-        for column in self._costs:
-            self._highs.changeColCost(column, weights.get(column, 0.0))
+        for column in self._program.costs:
+            self._program.set_cost(column, weights.get(column, 0.0))
 
 
 def choose(market: Market, most_nodes: int) -> Choice:

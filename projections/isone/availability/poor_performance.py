@@ -73,7 +73,7 @@ def _standings(run: Run, years: list[Year]) -> list[Standing]:
     window: list[Year] = []
     good_run, is_poor = 0, False
     for year in years:
-        day = year.period.first_month.first_day
+        day = year.period.first_day
         limit = {key: run.number(f"poor.{key}", day) for key in _LIMITS}
         window = [*window, year][-int(limit["window_periods"].value) :]
         low = sum(past.score is not None and (past.score - limit["low_score"]).sign <= 0 for past in window)

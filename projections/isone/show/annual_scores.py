@@ -1,10 +1,9 @@
 """`show annual-scores`."""
 
 from events.calendar import Month
-from projections.core.report import Report, Row
+from projections.core.report import Report, Row, figure
 from projections.core.run import Run
 from projections.isone.availability.poor_performance import standings
-from projections.isone.show.cells import figure
 
 _COLUMNS = ("period", "resource", "event_hours", "annual_score", "failed_events")
 

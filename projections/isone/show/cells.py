@@ -1,26 +1,12 @@
 """What the tables share."""
 
 from collections.abc import Callable, Iterator
-from decimal import Decimal
 
 from events.calendar import Month, describe_months
-from events.fields import plain
 from projections.core.missing import each
-from projections.core.money import rounded
 from projections.core.report import Row
 from projections.core.run import Run
-from projections.core.terms import Term
 from projections.isone.zones import Zone, zones
-
-NINE_PLACES = Decimal("1e-9")
-
-
-def figure(term: Term) -> Decimal:
-    return Decimal(plain(rounded(term.value, NINE_PLACES)))
-
-
-def dollars(term: Term) -> Decimal:
-    return rounded(term.value)
 
 
 def by_zone(run: Run, months: list[Month], rows: Callable[[Zone, Month], Iterator[Row]]) -> list[Row]:

@@ -7,12 +7,12 @@ from functools import partial
 from events.calendar import Hour, Month, hour_endings
 from projections.core.missing import GapError, each
 from projections.core.money import rounded
-from projections.core.report import Report, Row
+from projections.core.report import NINE_PLACES, Report, Row, figure
 from projections.core.run import Run
 from projections.core.terms import Term
 from projections.isone.monthly_per import MonthlyPer, hour_against_strike, monthly_per
 from projections.isone.per import average_per, warnings_on
-from projections.isone.show.cells import NINE_PLACES, by_zone, figure, not_in_force
+from projections.isone.show.cells import by_zone, not_in_force
 from projections.isone.zones import Zone, zones
 
 

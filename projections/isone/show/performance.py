@@ -6,14 +6,14 @@ from functools import partial
 
 from events.calendar import Month, clock_time, local_month
 from projections.core.missing import both, each
-from projections.core.report import Report, Row
+from projections.core.report import Report, Row, dollars, figure
 from projections.core.run import Run
 from projections.core.terms import Term
 from projections.isone.availability.scores import event_score
 from projections.isone.penalties import penalties, penalty_factor
 from projections.isone.shortage_events import ShortageEvent, all_events
 from projections.isone.shortage_triggers import check_shortage_zones, stretches
-from projections.isone.show.cells import by_zone, dollars, figure, not_in_force
+from projections.isone.show.cells import by_zone, not_in_force
 from projections.isone.spans import Span
 from projections.isone.suppliers import Supplier, for_suppliers
 from projections.isone.zones import Zone

@@ -2,10 +2,9 @@
 
 from events.calendar import Month
 from projections.core.missing import each
-from projections.core.report import Report, Row
+from projections.core.report import Report, Row, figure
 from projections.core.run import Run
 from projections.isone.demand.variances import variance
-from projections.isone.show.cells import figure
 from projections.isone.suppliers import Supplier, for_suppliers, suppliers
 
 

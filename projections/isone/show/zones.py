@@ -8,7 +8,7 @@ from events.errors import InputError
 from events.fields import plain
 from projections.core.missing import each
 from projections.core.money import rounded
-from projections.core.report import Report, Row
+from projections.core.report import Report, Row, dollars, figure
 from projections.core.run import Run
 from projections.core.statement import warnings_of
 from projections.core.terms import NOTHING
@@ -17,7 +17,7 @@ from projections.isone.load import load_obligations, total_load_obligation, zone
 from projections.isone.prices import penalty_price, reference_price
 from projections.isone.requirements import participant_requirements, zone_requirement
 from projections.isone.settlement import settle
-from projections.isone.show.cells import by_zone, dollars, figure
+from projections.isone.show.cells import by_zone
 from projections.isone.zone_figures import own_figures
 from projections.isone.zones import Zone
 

@@ -1,0 +1,1 @@
+"""PJM's Reliability Pricing Model. A period is a Delivery Year, and MW are unforced unless they say ICAP."""

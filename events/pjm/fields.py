@@ -1,0 +1,42 @@
+"""The types that PJM's tables share."""
+
+from decimal import Decimal
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import AfterValidator, model_validator
+
+from events.base import PeriodFact
+from events.fields import Day, Number, Ratio, Unit, not_negative
+
+# From the most limited to the best. A better product counts towards a lesser one's requirement.
+Product = Literal["limited", "extended_summer", "annual"]
+PRODUCTS: tuple[Product, ...] = get_args(Product)
+IncrementalAuction = Literal["first", "second", "third"]
+AuctionName = Literal["base", "first", "second", "third"]
+AUCTIONS: tuple[AuctionName, ...] = get_args(AuctionName)
+
+
+def _below_one(number: Decimal) -> Decimal:
+    if number == 1:
+        raise ValueError("expected a fraction below 1, such as 0.06")
+    return number
+
+
+SignedPrice = Annotated[Number, Unit("$/MW-day")]
+Price = Annotated[SignedPrice, AfterValidator(not_negative)]
+DailyDollars = Annotated[Number, Unit("$/day"), AfterValidator(not_negative)]
+YearlyRevenue = Annotated[Number, Unit("$/MW-year")]
+YearlyCost = Annotated[YearlyRevenue, AfterValidator(not_negative)]
+Eford = Annotated[Ratio, AfterValidator(_below_one)]
+
+
+class DatedFact(PeriodFact):
+    """It holds from its day, or its period's first, until a later row of the same subject."""
+
+    effective_from: Day | None = None
+
+    @model_validator(mode="after")
+    def _within_its_period(self) -> Self:
+        if self.effective_from and not self.period.first_day <= self.effective_from <= self.period.last_day:
+            raise ValueError(f"expected effective_from within {self.period}")
+        return self

@@ -1,0 +1,97 @@
+"""New England's own pages. The docstrings are the JSON API's documentation."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Annotated
+
+from fastapi import Query
+
+from events.errors import InputError
+from ledger.spans import one_month, one_period
+from ledger.web import models
+from ledger.web.models import Table
+from ledger.web.pages import AsOf, PageNumber, Pages, paged
+
+
+class NewEnglandPages(Pages):
+    routes = Pages.routes | {
+        "/months/{month}/prices": "prices",
+        "/months/{month}/penalties": "penalties",
+        "/auctions/{period}": "auction",
+        "/per": "per",
+    }
+    menu = (("/per", "Peak Energy Rent"),)
+    of_month = (
+        ("prices", "Prices", "Prices against the strike"),
+        ("penalties", "Penalties", "Penalties against their caps"),
+    )
+
+    def auction(self, period: str, page: PageNumber = 1, as_of: AsOf = None) -> models.AuctionPage:
+        """An auction's results, with supply against demand."""
+        results, curves, rounds, awards = (
+            self._ledger.show(name, one_period(period), as_of=as_of).without("period")
+            for name in ("auction", "curves", "rounds", "awards")
+        )
+        rows, pages = paged(awards.rows, page)
+        return models.AuctionPage(
+            period=period,
+            results=Table.of(results),
+            curves=Table.of(curves),
+            rounds=Table.of(rounds),
+            awards=Table.of(replace(awards, rows=list(rows))),
+            page=page,
+            pages=pages,
+        )
+
+    def per(
+        self,
+        months: Annotated[str | None, Query(description="By default the latest 24")] = None,
+        as_of: AsOf = None,
+    ) -> models.PerPage:
+        """Monthly and rolling Peak Energy Rent."""
+        months = self._range(months)
+        return models.PerPage(
+            months=months, per=Table.of(self._ledger.show("per", months, **self._now(as_of)))
+        )
+
+    def prices(
+        self,
+        month: str,
+        day: Annotated[str | None, Query(description="By default the day with the most PER")] = None,
+        as_of: AsOf = None,
+    ) -> models.DayPage:
+        """A day's hourly prices against the strike."""
+        hours = Table.of(
+            self._ledger.show("hourly-per", one_month(month), **self._now(as_of)).without("month")
+        )
+        rents: Counter[str] = Counter()
+        for row in hours.rows:
+            rents[row["date"]] += row["hourly_per"]
+        day = day or rents.most_common(1)[0][0]
+        if day not in rents:
+            raise InputError(f"day: expected a date in {month}.")
+        return models.DayPage(
+            month=month,
+            day=day,
+            spike_days=[date for date, rent in rents.items() if rent],
+            hours=Table.model_construct(
+                columns=hours.columns, rows=[row for row in hours.rows if row["date"] == day]
+            ),
+        )
+
+    def penalties(self, month: str, page: PageNumber = 1, as_of: AsOf = None) -> models.PenaltiesPage:
+        """A month's Shortage Events, and its penalties against their caps."""
+        events = self._ledger.show("shortages", one_month(month), **self._now(as_of)).without("month")
+        table = Table.of(self._ledger.show("penalties", month, **self._now(as_of)).without("month"))
+        assessed = sorted(
+            (row for row in table.rows if row["before_caps"]), key=lambda row: -row["before_caps"]
+        )
+        rows, pages = paged(assessed, page)
+        return models.PenaltiesPage(
+            month=month,
+            events=Table.of(events),
+            penalties=Table.model_construct(columns=table.columns, rows=list(rows)),
+            capped=sum(bool(row["cap"]) for row in assessed),
+            page=page,
+            pages=pages,
+        )

@@ -1,0 +1,42 @@
+"""PJM's own pages. The docstrings are the JSON API's documentation."""
+
+from dataclasses import replace
+
+from ledger.spans import one_month, one_period
+from ledger.web import models
+from ledger.web.models import Table
+from ledger.web.pages import AsOf, PageNumber, Pages, paged
+from projections.core.missing import MissingDataError
+
+_TABLES = ("auction", "curves", "prices", "ldas", "ctrs", "pivotal", "offer-caps", "awards")
+
+
+class PjmPages(Pages):
+    routes = Pages.routes | {"/months/{month}/daily": "daily", "/auctions/{period}": "delivery_year"}
+    of_month = (("daily", "Daily amounts", "Daily amounts"),)
+
+    def delivery_year(self, period: str, page: PageNumber = 1, as_of: AsOf = None) -> models.DeliveryYearPage:
+        """A Delivery Year's auction, mitigation and zonal prices, as far as the ledger has their inputs."""
+        reports, errors = {}, []
+        for name in _TABLES:
+            try:
+                reports[name] = self._ledger.show(name, one_period(period), as_of=as_of).without("period")
+            except MissingDataError as error:
+                errors.append(error)
+        if not reports:
+            raise errors[0]
+        long = reports.keys() & {"offer-caps", "awards"}
+        shown, pages = paged(range(max((len(reports[name].rows) for name in long), default=0)), page)
+        for name in long:
+            reports[name] = replace(
+                reports[name], rows=[reports[name].rows[n] for n in shown if n < len(reports[name].rows)]
+            )
+        tables = {name: Table.of(report) for name, report in reports.items()}
+        return models.DeliveryYearPage(period=period, tables=tables, page=page, pages=pages)
+
+    def daily(self, month: str, page: PageNumber = 1, as_of: AsOf = None) -> models.DailyPage:
+        """The daily amounts that a month's lines add up."""
+        report = self._ledger.show("daily", one_month(month), **self._now(as_of)).without("month")
+        rows, pages = paged(report.rows, page)
+        amounts = Table.of(replace(report, rows=list(rows)))
+        return models.DailyPage(month=month, amounts=amounts, page=page, pages=pages)

@@ -1,0 +1,91 @@
+"""Any market's auction: the facts that it records, and the facts had it been cleared under other rules."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from events.base import Fact, PeriodFact
+from events.calendar import Month, Period
+from events.codec import encode, key_of
+from events.issued import RecordedAuction
+from events.record import Event
+from projections.core.facts import Entry, F, Facts
+from projections.core.missing import each, lacking
+from projections.core.run import Run
+
+
+class Record(NamedTuple):
+    fact: Fact
+    # Of the offer that it comes from, if it comes from one.
+    position: int | None
+
+
+@dataclass(frozen=True)
+class Auction:
+    market: str
+    # The tables that it is cleared from, with the offers first.
+    inputs: tuple[type[Fact], ...]
+    # The tables that it writes, and whether a row of one is of the kind that a period's auction decides.
+    outcomes: tuple[type[Fact], ...]
+    is_outcome: Callable[[Fact, Period], bool]
+    records: Callable[[Run, Period], list[Record]]
+    # What a reader of its results should know; and the part of that which should stop a record.
+    warnings: Callable[[Run, Period], list[str]]
+    doubts: Callable[[Run, Period], list[str]]
+    # The tables whose rows give a period something to show.
+    shown_for: tuple[type[PeriodFact], ...]
+    # The command that records it, with {} for the period.
+    command: str
+
+    def periods(self, facts: Facts) -> list[Period]:
+        return sorted({entry.fact.period for model in self.shown_for for entry in facts.ever(model)})
+
+    def recorded(self, facts: Facts, period: Period) -> list[RecordedAuction]:
+        entries = facts.during(RecordedAuction, period.first_month)
+        return [entry.fact for entry in entries if entry.fact.market == self.market]
+
+    def staleness(self, facts: Facts, period: Period) -> list[str]:
+        positions = [recorded.facts_position for recorded in self.recorded(facts, period)]
+        return [
+            f"The {model.table} of {period} changed after its auction was recorded. "
+            f"Run `{self.command.format(period)}` again."
+            for model in self.inputs
+            if positions and facts.last_change(model, period.first_month) > max(positions)
+        ]
+
+    def with_offers(self, facts: Facts, months: list[Month]) -> list[Period]:
+        periods, offers = sorted({month.period for month in months}), self.inputs[0]
+        held = [period for period in periods if facts.during(offers, period.first_month)]
+        if not held:
+            raise lacking(f"{offers.table}: to clear again, supply those of", ", ".join(periods))
+        return held
+
+    def recleared(self, run: Run, periods: list[Period]) -> Facts:
+        def entries(period: Period) -> list[Entry[Any]]:
+            blank = dict.fromkeys(Event._fields) | {
+                "position": 0,
+                "source_file": f"auction {period}, cleared again",
+            }
+            stored = (
+                (fact, {"kind": fact.table, "key": key_of(fact), "body": encode(fact)})
+                for fact, _ in self.records(run, period)
+            )
+            return [Entry(fact, Event._make((blank | own).values())) for fact, own in stored]
+
+        return _Recleared(self, run.facts, dict(zip(periods, each(entries, periods), strict=True)))
+
+
+class _Recleared(Facts):
+    def __init__(self, auction: Auction, facts: Facts, outcomes: dict[Period, list[Entry[Any]]]) -> None:
+        # It shares the other's caches, so nothing is loaded twice.
+        vars(self).update(vars(facts))
+        self._auction, self._outcomes = auction, outcomes
+
+    def during(self, model: type[F], first: Month, last: Month | None = None) -> list[Entry[F]]:
+        recorded = super().during(model, first, last)
+        is_asked = model in self._auction.outcomes and last in (None, first)
+        if not is_asked or (period := first.period) not in self._outcomes:
+            return recorded
+        fresh = [entry for entry in self._outcomes[period] if isinstance(entry.fact, model)]
+        covering = [entry for entry in fresh if entry.fact.months()[0] <= first <= entry.fact.months()[1]]
+        return [entry for entry in recorded if not self._auction.is_outcome(entry.fact, period)] + covering

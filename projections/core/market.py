@@ -1,0 +1,32 @@
+"""What a market gives the ledger. The commands, the close and the pages know no more of it than this."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from events.calendar import Month, Period
+from projections.core.auction import Auction
+from projections.core.report import Report
+from projections.core.rules import RuleBook
+from projections.core.run import Run
+from projections.core.statement import Code, Statement
+from projections.core.terms import Quantity
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    # Stored with every issued statement, so it never changes.
+    name: str
+    title: str
+    rule_book: RuleBook
+    codes: Mapping[str, Code]
+    settle: Callable[[Run, Month], Statement]
+    # The months that the facts give something to settle.
+    months_covered: Callable[[Run], list[Month]]
+    differences_from_published: Callable[[Run, Month], list[str]]
+    # What `show` prints.
+    monthly_tables: Mapping[str, Callable[[Run, list[Month]], Report]]
+    period_tables: Mapping[str, Callable[[Run, list[Period]], Report]]
+    # What `explain` takes for a period, and how it finds one by its code and subject, with any warnings.
+    quantities: tuple[str, ...]
+    quantity: Callable[[Run, Period, str, str], tuple[Quantity, list[str]]]
+    auction: Auction

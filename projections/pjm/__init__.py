@@ -1,0 +1,1 @@
+"""PJM's Reliability Pricing Model, a module for each topic."""

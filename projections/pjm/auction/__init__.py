@@ -1,0 +1,1 @@
+"""The Base Residual Auction."""

@@ -1,0 +1,73 @@
+"""What each segment won and why, and what a reader of the results should know."""
+
+from collections.abc import Iterator
+
+from events.calendar import Period
+from projections.core.money import decimal_of
+from projections.core.report import figure
+from projections.core.run import Run, once
+from projections.core.terms import Quantity, Term
+from projections.pjm.auction.book import Segment, book_warnings, demands
+from projections.pjm.auction.new_entry import new_entry_warnings
+from projections.pjm.auction.outcome import Outcome, cleared_part, price_of
+from projections.pjm.mitigation.process import final_outcome, mitigation_warnings, rejections
+from projections.pjm.sections import CLEARING
+
+
+def _reason(outcome: Outcome, segment: Segment) -> str:
+    block, mw = outcome.blocks.get(segment), outcome.mw(segment)
+    if segment not in outcome.offers:
+        return "It was rejected (DD 6.5(a)(ii)(C))."
+    if block is None or mw == block.max_mw < segment.offer.max_mw:
+        return "Its credit limit cut it." if segment in outcome.bounds else "It offered no MW."
+    if block.firm_mw and mw == block.firm_mw:
+        return "It clears at any price."
+    if outcome.make_whole_mw(segment):
+        return "The rest of its minimum block is made whole, which costs less than doing without it."
+    if mw:
+        return "It is marginal." if outcome.is_marginal(segment) else "It is below the clearing price."
+    if block.price > outcome.price(segment):
+        return "It is above the clearing price."
+    if block.couple and any(
+        other.couple == block.couple and won for other, won in outcome.solution.cleared.items()
+    ):
+        return "Another product of its couple cleared."
+    if block in outcome.solution.cleared:
+        return "It is at the clearing price, and was not needed."
+    return "Doing without it costs less than its minimum block."
+
+
+def award(run: Run, outcome: Outcome, segment: Segment) -> Quantity:
+    given = [
+        outcome.offers.get(segment, segment.price),
+        price_of(run, outcome, segment.lda, segment.offer.product),
+    ]
+    given.append(segment.entry.number("min_mw", "Minimum block", segment.about))
+    grounds = outcome.bounds.get(segment) or rejections(run, outcome.period).get(segment)
+    return cleared_part(run, outcome, segment).named(
+        "Segment's award",
+        "MW",
+        CLEARING,
+        segment.about,
+        given=[*given, *filter(None, [grounds])],
+        note=_reason(outcome, segment),
+    )
+
+
+def _shortfalls(run: Run, outcome: Outcome) -> Iterator[str]:
+    for demand in demands(run, outcome.period):
+        short = demand.need.points[0][0] - outcome.solution.mw_in(demand.need.cell)
+        if demand.product and (mw := figure(Term(decimal_of(short)))) > 0:
+            yield f"{demand.lda.name} is {mw} MW short of its {demand.product} requirement."
+
+
+@once
+def warnings_on(run: Run, period: Period) -> list[str]:
+    outcome = final_outcome(run, period)
+    found = [*book_warnings(run, period), *_shortfalls(run, outcome), *new_entry_warnings(run, outcome)]
+    if outcome.gap:
+        found.append(
+            f"The choice of blocks is not proved best: another may save up to ${outcome.gap:,.2f} a day. "
+            "Raise auction.solver_rounds."
+        )
+    return [*found, *mitigation_warnings(run, period)]

@@ -1,0 +1,73 @@
+"""Clears given offers, again and again until credit limits and self-schedules hold at the result."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+from events.calendar import Period
+from projections.core.run import Run, once
+from projections.core.terms import Node, Quantity
+from projections.pjm.auction.book import Segment, by_resource, demands, segments
+from projections.pjm.auction.credit import cuts, within_limit
+from projections.pjm.auction.market import NIL, Block
+from projections.pjm.auction.new_entry import later_years
+from projections.pjm.auction.outcome import Offers, Outcome
+from projections.pjm.auction.self_scheduling import needed_mw
+from projections.pjm.auction.solver import solve
+
+Needed = Mapping[Segment, tuple[Fraction, Quantity]]
+
+
+def _clear_once(
+    run: Run,
+    period: Period,
+    offers: Offers,
+    limits: Mapping[str, Quantity],
+    needed: Needed,
+    added: Sequence[Block],
+) -> Outcome:
+    needs = [demand.need for demand in demands(run, period)]
+    most = {segment: Fraction(segment.offer.max_mw) for segment in offers}
+    bounds: dict[Segment, Node] = {}
+    for resource, limit in limits.items():
+        own = [segment for segment in by_resource(run, period)[resource] if segment in offers]
+        most |= within_limit(Fraction(limit.value), own)
+        bounds |= dict.fromkeys(own, limit)
+    blocks = {}
+    for segment, price in offers.items():
+        offer, firm_mw = segment.offer, NIL
+        assured = later_years(run, period).get(offer.resource)
+        if offer.schedule == "self":
+            firm_mw, bounds[segment] = most[segment], segment.entry.premise("Schedule", "self", segment.about)
+        elif assured and not assured.lapse:
+            # To lower an offer until it clears comes to the same as taking it at any price.
+            firm_mw, bounds[segment] = most[segment], assured.price
+        elif segment in needed:
+            firm_mw, bounds[segment] = needed[segment]
+        if most[segment]:
+            couple = (offer.couple, offer.segment) if offer.couple else None
+            sizes = most[segment], Fraction(offer.min_mw or 0), min(firm_mw, most[segment])
+            blocks[segment] = Block(segment.cell, Fraction(price.value), *sizes, couple)
+    rounds = int(run.number("auction.solver_rounds", period.first_day).value)
+    solution, gap = solve(needs, [*blocks.values(), *added], rounds)
+    return Outcome(period, offers, blocks, solution, bounds, gap)
+
+
+def clear(run: Run, period: Period, offers: Offers, added: Sequence[Block] = ()) -> Outcome:
+    limits: dict[str, Quantity] = {}
+    needed: Needed = {}
+    # Rounding can make a self-schedule's target alternate. It then stays where it first repeats.
+    tried: list[dict[Segment, Fraction]] = [{}]
+    while True:
+        outcome = _clear_once(run, period, offers, limits, needed, added)
+        over, wanted = cuts(run, outcome), needed_mw(run, outcome)
+        sizes = {segment: mw for segment, (mw, _) in wanted.items()}
+        if not over and sizes in tried:
+            return outcome
+        tried = [sizes] if over else [*tried, sizes]
+        limits, needed = limits | over, wanted
+
+
+@once
+def as_offered(run: Run, period: Period) -> Outcome:
+    demands(run, period)
+    return clear(run, period, {segment: segment.price for segment in segments(run, period)})

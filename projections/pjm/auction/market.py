@@ -1,0 +1,89 @@
+"""An auction as plain fractions: blocks on offer, and the needs that they meet."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+NIL = Fraction(0)
+
+
+class Cell(NamedTuple):
+    """What has one price: an LDA, by its chain from the region down, and a product, by its rank."""
+
+    chain: tuple[str, ...]
+    rank: int
+
+    def holds(self, other: "Cell") -> bool:
+        return other.rank >= self.rank and other.chain[: len(self.chain)] == self.chain
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    cell: Cell
+    price: Fraction
+    max_mw: Fraction
+    min_mw: Fraction = NIL
+    # What clears at any price. It is zero, or at least the minimum.
+    firm_mw: Fraction = NIL
+    # At most one block of a couple clears.
+    couple: Hashable = None
+
+    @property
+    def is_whole(self) -> bool:
+        return self.min_mw > self.firm_mw
+
+    def make_whole_mw(self, cleared_mw: Fraction) -> Fraction:
+        return max(self.min_mw - cleared_mw, NIL) if cleared_mw else NIL
+
+
+@dataclass(frozen=True, eq=False)
+class Need:
+    """Demand for what a cell holds, at the cell's price. It is flat before its first point, and vertical
+    after its last. A minimum requirement is a need with one point."""
+
+    cell: Cell
+    # MW and price.
+    points: tuple[tuple[Fraction, Fraction], ...]
+    imported_mw: Fraction = NIL
+
+    @property
+    def corners(self) -> list[tuple[Fraction, Fraction]]:
+        return [(NIL, self.points[0][1]), *self.points]
+
+    def price_at(self, mw: Fraction) -> Fraction:
+        for (left, high), (right, low) in pairwise(self.corners):
+            if mw <= right and left < right:
+                return high + (low - high) * (mw - left) / (right - left)
+        return NIL
+
+    def mw_at(self, price: Fraction) -> Fraction:
+        """The most that it takes."""
+        for (left, high), (right, low) in pairwise(self.corners):
+            if price > low:
+                return left if price >= high else left + (right - left) * (high - price) / (high - low)
+        return self.points[-1][0]
+
+    def area_under(self, mw: Fraction) -> Fraction:
+        area = NIL
+        for (left, high), (right, low) in pairwise(self.corners):
+            if (width := min(mw, right) - left) > 0:
+                area += width * (high + (low - high) * width / (right - left) / 2)
+        return area
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    # Each need's part of the price of all that it holds. The region's is the System Marginal Price.
+    adders: Mapping[Need, Fraction]
+    cleared: Mapping[Block, Fraction]
+
+    def price(self, cell: Cell) -> Fraction:
+        return sum((adder for need, adder in self.adders.items() if adder and need.cell.holds(cell)), NIL)
+
+    def mw_in(self, cell: Cell) -> Fraction:
+        return sum((mw for block, mw in self.cleared.items() if mw and cell.holds(block.cell)), NIL)
+
+    def make_whole_cost(self) -> Fraction:
+        return sum((block.price * block.make_whole_mw(mw) for block, mw in self.cleared.items()), NIL)

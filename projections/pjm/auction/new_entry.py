@@ -1,0 +1,117 @@
+"""New Entry Pricing: an entrant that collapses its LDA's price is assured of its offer for two more years."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from events import PjmCommitment, PjmInvestment, PjmResource
+from events.calendar import Period
+from events.fields import plain
+from projections.core.facts import Entry
+from projections.core.missing import each, lacking
+from projections.core.money import CENT, decimal_of, rounded
+from projections.core.report import figure
+from projections.core.run import Run, once
+from projections.core.terms import Quantity, Term, least, total
+from projections.pjm.auction.book import Segment, by_resource, cell_of, curve
+from projections.pjm.auction.outcome import Outcome
+from projections.pjm.ldas import net_cone, reliability_requirement
+from projections.pjm.sections import NEW_ENTRY, PRICE_UNIT
+from projections.pjm.tables import row_of, rows, rows_by
+
+
+class Assurance(NamedTuple):
+    year: int
+    price: Quantity
+    # Why it does not hold; empty where it does.
+    lapse: str
+
+
+def _entrants(run: Run, period: Period, year: int) -> dict[str, Entry[PjmCommitment]]:
+    entries = rows(run, PjmCommitment, period)
+    return {entry.fact.resource: entry for entry in entries if entry.fact.new_entry_year == year}
+
+
+def _entire_mw(run: Run, period: Period, resource: str, first: Period) -> Term:
+    unit = row_of(run, PjmResource, period, "resource", resource)
+    if unit and unit.fact.icap_mw and unit.fact.offer_eford is not None:
+        unforced = Term(unit.fact.icap_mw) * (1 - Term(unit.fact.offer_eford))
+        return unforced - run.number("must_offer.step_mw", period.first_day)
+    committed = (entry.fact for entry in rows_by(run, PjmCommitment, first, "resource")[resource])
+    return total(Term(fact.mw) for fact in committed if fact.is_base and not fact.effective_from)
+
+
+def _later_year(run: Run, period: Period, resource: str, year: int) -> Assurance:
+    first = period.plus(1 - year)
+    if resource not in _entrants(run, first, 1):
+        raise lacking(f"pjm_commitments: supply the first year, {first}, of New Entry Pricing for", resource)
+    price = _entrants(run, first, 1)[resource].number("new_entry_price", "First year's offer price", resource)
+    own = by_resource(run, period).get(resource)
+    if not own:
+        return Assurance(year, price, "it has no offer")
+    bound = run.number("new_entry.offer_share", period.first_day) * net_cone(run, own[0].lda)
+    price = least(price, bound).named(
+        "New Entry Pricing offer", PRICE_UNIT, NEW_ENTRY, f"{resource}, {period}"
+    )
+    if any((segment.price - price).value.copy_abs() >= CENT for segment in own):
+        return Assurance(year, price, f"it had to offer at {rounded(price.value)}")
+    if (total(segment.max_mw for segment in own) - _entire_mw(run, period, resource, first)).sign < 0:
+        return Assurance(year, price, "it had to offer its entire capacity")
+    return Assurance(year, price, "")
+
+
+@once
+def later_years(run: Run, period: Period) -> dict[str, Assurance]:
+    """The resources that had New Entry Pricing the year before, and have years of it left."""
+    earlier = {
+        entry.fact.resource: entry.fact.new_entry_year + 1
+        for entry in rows(run, PjmCommitment, period.plus(-1))
+        if entry.fact.new_entry_year
+    }
+    if not earlier or not run.is_on("new_entry.enabled", period.first_day):
+        return {}
+    years = run.number("new_entry.years", period.first_day).value
+    left = [resource for resource, year in earlier.items() if year <= years]
+    return dict(
+        zip(left, each(lambda name: _later_year(run, period, name, earlier[name]), left), strict=True)
+    )
+
+
+def _why_not(run: Run, outcome: Outcome, resource: str, own: list[Segment]) -> str:
+    period, lda, day = outcome.period, own[0].lda, outcome.period.first_day
+    unit = row_of(run, PjmResource, period, "resource", resource)
+    if unit and unit.fact.kind != "planned":
+        enough = run.number("new_entry.least_investment", day).value
+        projects = (entry.fact for entry in run.facts.ever(PjmInvestment) if entry.fact.resource == resource)
+        if not any(fact.first_period == period and fact.dollars_per_kw >= enough for fact in projects):
+            return f"it is not planned, and first recovers no investment of ${plain(enough)}/kW (DD 6.8(a))"
+    demand, mw = curve(run, lda), sum(map(outcome.mw, own))
+    if not mw or demand is None:
+        return f"{lda.name} has no demand curve" if mw else "it did not clear"
+    with_it = outcome.solution.mw_in(cell_of(lda)) + demand.need.imported_mw
+    if with_it - mw >= Fraction(reliability_requirement(run, lda).value):
+        return f"{lda.name} meets its Reliability Requirement without it"
+    price = demand.need.price_at(with_it)
+    if with_it >= demand.need.points[-1][0]:
+        price = min(price, outcome.solution.price(cell_of(lda)))
+    threshold = run.number("new_entry.price_drop_share", day) * net_cone(run, lda)
+    if price > Fraction(threshold.value):
+        return f"the demand curve stays at {figure(Term(decimal_of(price)))}, above {figure(threshold)}"
+    return ""
+
+
+@once
+def assurances(run: Run, outcome: Outcome) -> dict[str, Assurance]:
+    found = dict(later_years(run, outcome.period))
+    for resource, own in by_resource(run, outcome.period).items():
+        elects = resource not in found and any(segment.offer.new_entry_pricing for segment in own)
+        if elects and run.is_on("new_entry.enabled", outcome.period.first_day):
+            dearest = max([s for s in own if outcome.mw(s)] or own, key=lambda segment: segment.offer.price)
+            found[resource] = Assurance(1, dearest.price, _why_not(run, outcome, resource, own))
+    return found
+
+
+def new_entry_warnings(run: Run, outcome: Outcome) -> Iterator[str]:
+    for resource, assurance in assurances(run, outcome).items():
+        if assurance.lapse:
+            yield f"{resource} does not have New Entry Pricing, since {assurance.lapse}."

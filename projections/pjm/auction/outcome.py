@@ -1,0 +1,104 @@
+"""One clearing of the auction, and the derivation of its prices and MW."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from events.calendar import Period
+from events.pjm.fields import PRODUCTS, Product
+from projections.core.money import ZERO, decimal_of
+from projections.core.run import Run, once
+from projections.core.terms import NOTHING, Node, Quantity, stated, total
+from projections.pjm.auction.book import Demand, Segment, cell_of, demands
+from projections.pjm.auction.market import NIL, Block, Solution
+from projections.pjm.ldas import Lda
+from projections.pjm.sections import CLEARING, PRICE_UNIT
+
+# The segments that take part, each with the price at which it does.
+Offers = Mapping[Segment, Quantity]
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    period: Period
+    offers: Offers
+    blocks: Mapping[Segment, Block]
+    solution: Solution
+    # What cut a segment, or made it clear at any price.
+    bounds: Mapping[Segment, Node]
+    # In $/day: how much cheaper another choice of blocks may be, where the best is not proved.
+    gap: float
+
+    def mw(self, segment: Segment) -> Fraction:
+        return self.solution.cleared.get(self.blocks[segment], NIL) if segment in self.blocks else NIL
+
+    def make_whole_mw(self, segment: Segment) -> Fraction:
+        return self.blocks[segment].make_whole_mw(self.mw(segment)) if segment in self.blocks else NIL
+
+    def price(self, segment: Segment) -> Fraction:
+        return self.solution.price(segment.cell)
+
+    def is_marginal(self, segment: Segment) -> bool:
+        mw = self.mw(segment)
+        return (
+            bool(mw)
+            and mw > self.blocks[segment].firm_mw
+            and self.blocks[segment].price == self.price(segment)
+        )
+
+
+@once
+def cleared_part(run: Run, outcome: Outcome, segment: Segment) -> Quantity:
+    mw = decimal_of(outcome.mw(segment))
+    words = "all of {}" if mw == segment.offer.max_mw else "part of {}" if mw else "none of {}"
+    return stated(mw, words, segment.max_mw).named("Cleared MW", "MW", CLEARING, segment.about)
+
+
+@once
+def cleared_in(run: Run, outcome: Outcome, lda: Lda, products: tuple[Product, ...]) -> Quantity:
+    """With its nested LDAs."""
+    whole = cell_of(lda)
+    held = [s for s in outcome.blocks if s.offer.product in products and whole.holds(s.cell)]
+    parts = [cleared_part(run, outcome, segment) for segment in [s for s in held if outcome.mw(s)] or held]
+    about = ", ".join((lda.name, *(products if products != PRODUCTS else ())))
+    if not parts:
+        return stated(ZERO, "no offers").named(
+            "Cleared capacity", "MW", CLEARING, about, given=[lda.entry.premise("LDA", lda.name)]
+        )
+    return total(parts).named("Cleared capacity", "MW", CLEARING, about).involving_others()
+
+
+@once
+def _adder(run: Run, outcome: Outcome, demand: Demand) -> Quantity:
+    solution, need, lda = outcome.solution, demand.need, demand.lda
+    is_region = demand is demands(run, outcome.period)[0]
+    if not solution.adders[need] and not is_region:
+        return NOTHING
+    inner = [
+        n for n, adder in solution.adders.items() if adder and n.cell != need.cell and need.cell.holds(n.cell)
+    ]
+    marginal = [
+        price
+        for segment, price in outcome.offers.items()
+        if need.cell.holds(segment.cell)
+        and outcome.is_marginal(segment)
+        and not any(other.cell.holds(segment.cell) for other in inner)
+    ]
+    supply = cleared_in(run, outcome, lda, PRODUCTS[need.cell.rank :])
+    if demand.product:
+        name, words = f"Price adder for {demand.product}", "what lifts {} to the requirement"
+    elif is_region:
+        name, words = "System Marginal Price", "the price at which {} meets the demand curve"
+    else:
+        name, words = "Locational Price Adder", "what lifts {} and imports to the LDA's demand curve"
+    note = "A marginal offer sets it." if marginal else "" if demand.product else "The demand curve sets it."
+    adder = stated(decimal_of(solution.adders[need]), words, supply)
+    given = [*marginal, *demand.grounds]
+    return adder.named(name, PRICE_UNIT, CLEARING, lda.about, given=given, note=note).involving_others()
+
+
+@once
+def price_of(run: Run, outcome: Outcome, lda: Lda, product: Product) -> Quantity:
+    cell = cell_of(lda, product)
+    adders = (_adder(run, outcome, d) for d in demands(run, outcome.period) if d.need.cell.holds(cell))
+    return total(adders).named("Resource Clearing Price", PRICE_UNIT, CLEARING, f"{lda.name}, {product}")

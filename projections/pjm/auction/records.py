@@ -1,0 +1,100 @@
+"""An auction's results as the facts that load pricing and settlement start from."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+
+import events
+from events import PjmCommitment, PjmLda, PjmOffer, PjmResult
+from events.base import Fact
+from events.calendar import Period
+from events.pjm.fields import PRODUCTS
+from projections.core.auction import Auction, Record
+from projections.core.money import decimal_of
+from projections.core.report import figure
+from projections.core.run import Run
+from projections.core.terms import Term, greatest, total
+from projections.pjm.auction.awards import warnings_on
+from projections.pjm.auction.new_entry import assurances
+from projections.pjm.auction.outcome import Outcome, price_of
+from projections.pjm.ldas import ldas
+from projections.pjm.mitigation.process import final_outcome
+from projections.pjm.results import RECORD_COMMAND
+
+
+def _mw(mw: Fraction) -> Decimal:
+    return figure(Term(decimal_of(mw)))
+
+
+def _commitments(run: Run, outcome: Outcome) -> Iterator[tuple[PjmCommitment, int]]:
+    for segment in outcome.blocks:
+        offer = segment.offer
+        assured = assurances(run, outcome).get(offer.resource)
+        terms = {}
+        if assured and not assured.lapse:
+            terms = {"new_entry_year": assured.year, "new_entry_price": figure(assured.price)}
+        if _mw(outcome.mw(segment)):
+            row = offer.model_dump(include={"period", "resource", "seller", "lda", "product"}) | {
+                "id": f"BRA {offer.resource} {offer.segment}",
+                "mw": _mw(outcome.mw(segment)),
+                "make_whole_mw": _mw(outcome.make_whole_mw(segment)) or None,
+            }
+            yield PjmCommitment.model_validate(row | terms), segment.entry.event.position
+
+
+def records(run: Run, period: Period) -> list[Record]:
+    """The results add up the commitments as recorded, so that the two agree to the last place."""
+    outcome = final_outcome(run, period)
+    commitments, results = list(_commitments(run, outcome)), []
+    for lda in ldas(run, period).values():
+        nest = {inner.name for inner in lda.nest()}
+        for product in PRODUCTS:
+            held = [fact for fact, _ in commitments if fact.product == product and fact.lda in nest]
+            price = figure(price_of(run, outcome, lda, product))
+            top_ups = total(
+                greatest(Term(fact.new_entry_price) - Term(price), 0) * Term(fact.mw)
+                for fact in held
+                if fact.lda == lda.name and fact.new_entry_price is not None and fact.new_entry_year != 1
+            )
+            result = PjmResult(
+                period=period,
+                lda=lda.name,
+                product=product,
+                clearing_price=price,
+                cleared_mw=figure(total(Term(fact.mw) for fact in held)),
+                make_whole_mw=figure(total(Term(f.make_whole_mw) for f in held if f.make_whole_mw)) or None,
+                new_entry_make_whole=figure(top_ups) or None,
+            )
+            results.append(Record(result, None))
+    return results + [Record(*pair) for pair in commitments]
+
+
+def is_outcome(fact: Fact, period: Period) -> bool:
+    """A commitment's later rows pass it to another seller, and are no part of the auction."""
+    if isinstance(fact, PjmCommitment):
+        return fact.period == period and fact.is_base and fact.effective_from in (None, period.first_day)
+    return isinstance(fact, PjmResult) and fact.period == period
+
+
+AUCTION = Auction(
+    market="pjm",
+    inputs=(
+        PjmOffer,
+        PjmLda,
+        events.PjmDemandPoint,
+        events.PjmRequirement,
+        events.PjmPlanning,
+        events.PjmSelfSchedule,
+        events.PjmResource,
+        events.PjmAffiliate,
+        events.PjmCosts,
+        events.PjmAuction,
+    ),
+    outcomes=(PjmResult, PjmCommitment),
+    is_outcome=is_outcome,
+    records=records,
+    warnings=warnings_on,
+    doubts=warnings_on,
+    shown_for=(PjmLda,),
+    command=RECORD_COMMAND,
+)

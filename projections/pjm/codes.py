@@ -1,0 +1,18 @@
+"""The lines of a PJM statement."""
+
+from projections.core.statement import UNDISTRIBUTED, Code
+from projections.pjm.sections import CLEARING, CTRS, FINAL_PRICES, PRICES
+
+RESOURCE_CREDIT = Code("resource_credit", "Resource credit", PRICES, "supply")
+MAKE_WHOLE = Code("make_whole", "Make-whole credit", CLEARING, "supply")
+INCREMENTAL_AUCTION = Code("incremental_auction", "Incremental auction amount", FINAL_PRICES, "supply")
+ILR_CREDIT = Code("ilr_credit", "ILR credit", FINAL_PRICES, "supply")
+RELIABILITY_CHARGE = Code(
+    "locational_reliability_charge", "Locational Reliability Charge", FINAL_PRICES, "net_charge"
+)
+CTR_CREDIT = Code("ctr_credit", "CTR credit", CTRS, "net_charge")
+INCREMENTAL_CTR_CREDIT = Code("incremental_ctr_credit", "Incremental CTR credit", CTRS, "other")
+UPGRADE_CREDIT = Code("upgrade_credit", "Qualifying Transmission Upgrade credit", CTRS, "other")
+UNCLAIMED = Code(UNDISTRIBUTED, "Credits whose holders the ledger lacks", FINAL_PRICES, "other")
+
+CODES = {value.code: value for value in list(globals().values()) if isinstance(value, Code)}

@@ -1,0 +1,26 @@
+"""PJM's Reliability Pricing Model."""
+
+from projections.core.market import Market
+from projections.core.rules import RuleBook
+from projections.pjm.auction.records import AUCTION
+from projections.pjm.codes import CODES
+from projections.pjm.quantities import QUANTITIES, quantity
+from projections.pjm.settlement import months_covered, settle
+from projections.pjm.show import PERIOD_TABLES
+from projections.pjm.show.load import daily_table
+from projections.pjm.zone_figures import differences
+
+MARKET = Market(
+    name=AUCTION.market,
+    title="PJM",
+    rule_book=RuleBook("projections.pjm"),
+    codes=CODES,
+    settle=settle,
+    months_covered=months_covered,
+    differences_from_published=lambda run, month: differences(run, month.period),
+    monthly_tables={"daily": daily_table},
+    period_tables=PERIOD_TABLES,
+    quantities=QUANTITIES,
+    quantity=quantity,
+    auction=AUCTION,
+)

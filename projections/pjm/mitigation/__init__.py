@@ -1,0 +1,1 @@
+"""Market power mitigation (Attachment DD, section 6)."""

@@ -1,0 +1,156 @@
+"""The offer requirement: available installed capacity, the maximum EFORd, and what was withheld (DD 6.6)."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+from events import PjmCommitment, PjmIncrementalOffer, PjmOffer, PjmTransaction
+from events.calendar import ONE_DAY
+from events.pjm.fields import AUCTIONS, AuctionName
+from projections.core.facts import Entry
+from projections.core.missing import both
+from projections.core.money import ZERO, rounded
+from projections.core.run import Run, once
+from projections.core.terms import NOTHING, Quantity, Term, greatest, stated, total
+from projections.pjm.mitigation.units import Unit
+from projections.pjm.results import products
+from projections.pjm.sections import ICAP
+from projections.pjm.tables import rows_by
+
+_SECTION = "DD 6.6"
+
+
+class Position(NamedTuple):
+    """A unit in one auction. Capacity is installed."""
+
+    minimum_mw: Quantity
+    current_mw: Quantity
+    maximum_mw: Quantity
+    offered_mw: Quantity
+    unoffered_mw: Quantity
+    eford: Quantity | None
+    max_eford: Quantity | None
+
+
+def incremental_offer(run: Run, unit: Unit, auction: AuctionName) -> Entry[PjmIncrementalOffer] | None:
+    own = rows_by(run, PjmIncrementalOffer, unit.period, "resource").get(unit.name, ())
+    return next((entry for entry in own if entry.fact.auction == auction), None)
+
+
+@once
+def _owned_mw(run: Run, unit: Unit) -> Quantity:
+    """On the day of the year that has least."""
+    trades = rows_by(run, PjmTransaction, unit.period, "resource").get(unit.name, ())
+    turns = {
+        unit.period.first_day,
+        *(d for t in trades for d in (t.fact.first_day, t.fact.last_day + ONE_DAY)),
+    }
+    days = [
+        total(
+            t.number("icap_mw", "Transaction", t.fact.id)
+            for t in trades
+            if t.fact.first_day <= day <= t.fact.last_day
+        )
+        for day in sorted(turns)
+        if day <= unit.period.last_day
+    ]
+    owned = unit.needed("icap_mw", "Installed capacity") + min(days, key=lambda term: term.value)
+    return owned.named("ICAP owned", "MW", ICAP, unit.about)
+
+
+def _historical_efords(unit: Unit) -> tuple[Quantity, Quantity]:
+    return both(
+        lambda: unit.needed("eford_1_year", "EFORd over one year"),
+        lambda: unit.needed("eford_5_years", "EFORd over five years"),
+    )
+
+
+@once
+def _max_eford(run: Run, unit: Unit) -> Quantity:
+    alternate = unit.entry.number("alternate_eford", "Alternate maximum EFORd", unit.about)
+    most = greatest(*_historical_efords(unit)) if alternate is NOTHING else alternate
+    return most.named("Maximum EFORd", "", f"{_SECTION}(b)", unit.about)
+
+
+def _committed_mw(run: Run, unit: Unit, auction: AuctionName) -> Quantity:
+    """In the auctions before this one."""
+    products(run, unit.period)
+    earlier = AUCTIONS[: AUCTIONS.index(auction)]
+    entries = rows_by(run, PjmCommitment, unit.period, "resource").get(unit.name, ())
+    parts = (
+        entry.number(column, "Commitment", entry.fact.id)
+        for entry in entries
+        if (entry.fact.auction or "base") in earlier
+        and entry.fact.effective_from in (None, unit.period.first_day)
+        for column in ("mw", "make_whole_mw")
+    )
+    return total(parts).named("Cleared UCAP", "MW", ICAP, unit.about)
+
+
+def _position(
+    run: Run, unit: Unit, auction: str, limits: list[Term], offered: Term, *efords: Quantity | None
+) -> Position:
+    about = f"{unit.about}, {auction}"
+    minimum, current, maximum = (
+        mw.named(f"{name} Available ICAP", "MW", ICAP, about)
+        for name, mw in zip(("Minimum", "Current", "Maximum"), limits, strict=True)
+    )
+    if offered is NOTHING:
+        offered = stated(ZERO, "none of {}", current)
+    offered = offered.named("Offered ICAP", "MW", ICAP, about)
+    excepted: Term = unit.entry.number("exception_mw", "Excepted capacity", unit.about)
+    if unit.fact.exception and excepted is NOTHING:
+        excepted = _owned_mw(run, unit)
+    step = run.number("must_offer.step_mw", unit.period.first_day)
+    steps = greatest(minimum - offered - excepted, 0) / step
+    unoffered = stated(rounded(steps.value, Decimal(1)), "round({})", steps) * step
+    return Position(
+        minimum,
+        current,
+        maximum,
+        offered,
+        unoffered.named("Unoffered ICAP", "MW", f"{_SECTION}(a)", about),
+        *efords,
+    )
+
+
+@once
+def base_position(run: Run, unit: Unit) -> Position:
+    entries = rows_by(run, PjmOffer, unit.period, "resource").get(unit.name, ())
+    ucap = total(
+        e.number("max_mw", "Offered capacity", e.fact.segment) for e in entries if not e.fact.rejected
+    )
+    if ucap is NOTHING:
+        return _position(run, unit, "base", [_owned_mw(run, unit)] * 3, NOTHING, None, None)
+    eford, most = both(lambda: unit.needed("offer_eford", "Sell Offer EFORd"), lambda: _max_eford(run, unit))
+    return _position(run, unit, "base", [_owned_mw(run, unit)] * 3, ucap / (1 - eford), eford, most)
+
+
+@once
+def incremental_position(run: Run, unit: Unit, entry: Entry[PjmIncrementalOffer]) -> Position:
+    auction, about = entry.fact.auction, f"{unit.about}, {entry.fact.auction}"
+    owned, committed = _owned_mw(run, unit), _committed_mw(run, unit, auction)
+    effective = entry.number("effective_eford", "Effective EFORd", about)
+    current = owned - committed / (1 - effective)
+    offered = entry.number("icap_mw", "Offer", about)
+    eford = entry.needed("offer_eford", "Sell Offer EFORd", about) if offered.sign else None
+    if auction == "third":
+        return _position(run, unit, auction, [current] * 3, offered, eford, effective)
+    worst = greatest(
+        *_historical_efords(unit), unit.entry.number("offer_eford", "Base offer's EFORd", unit.about)
+    )
+    limits = [owned - committed / (1 - worst), current, owned - committed]
+    return _position(run, unit, auction, limits, offered, eford, _max_eford(run, unit))
+
+
+def findings(run: Run, unit: Unit, position: Position) -> list[str]:
+    """External and planned units need not offer (DD 6.6(a))."""
+    step = run.number("must_offer.step_mw", unit.period.first_day)
+    must_offer = unit.fact.kind == "existing" and not unit.fact.external
+    checks = {
+        "unoffered": must_offer and position.unoffered_mw.sign > 0,
+        "above_maximum_icap": (position.offered_mw - greatest(position.maximum_mw, 0) - step / 2).sign > 0,
+        "above_maximum_eford": position.eford
+        and position.max_eford
+        and (position.eford - position.max_eford).sign > 0,
+    }
+    return [name for name, is_found in checks.items() if is_found]

@@ -1,0 +1,74 @@
+"""Offer caps and the offer requirement in the incremental auctions (DD 6.4(d), 6.6(h))."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from events import PjmIncrementalOffer, PjmTransaction
+from events.calendar import Period
+from events.pjm.fields import AUCTIONS, AuctionName
+from projections.core.facts import Entry
+from projections.core.missing import Gap, GapError
+from projections.core.run import Run
+from projections.core.terms import Quantity
+from projections.pjm.mitigation.caps import offer_cap
+from projections.pjm.mitigation.icap import (
+    Position,
+    base_position,
+    findings,
+    incremental_offer,
+    incremental_position,
+)
+from projections.pjm.mitigation.units import Unit, lda_of, units
+from projections.pjm.results import clearing_price
+from projections.pjm.sections import PRICE_UNIT
+from projections.pjm.tables import rows_by
+
+
+class Standing(NamedTuple):
+    auction: AuctionName
+    position: Position
+    findings: list[str]
+    cap: Quantity | None = None
+
+
+def _cap(run: Run, unit: Unit, entry: Entry[PjmIncrementalOffer], eford: Quantity | None) -> Quantity:
+    if not entry.fact.alternative_cap:
+        return offer_cap(run, unit, True, eford).price
+    which = "third" if entry.fact.auction == "third" else "early"
+    multiple = run.number(f"cap.{which}_auction_multiple", unit.period.first_day)
+    cap = multiple * clearing_price(run, unit.period, lda_of(run, unit).name, "annual")
+    return cap.named(
+        "Market Seller Offer Cap", PRICE_UNIT, "DD 6.4(d)", f"{unit.about}, {entry.fact.auction}"
+    )
+
+
+def generators(run: Run, period: Period) -> list[Unit]:
+    known = units(run, period)
+    what = f"pjm_resources: supply a generator's row of {period} for these, which {{}} name"
+    if gaps := [
+        Gap(what.format(model.table), name)
+        for model in (PjmIncrementalOffer, PjmTransaction)
+        for name in rows_by(run, model, period, "resource")
+        if name not in known or not known[name].fact.is_generation
+    ]:
+        raise GapError(gaps)
+    incremental = rows_by(run, PjmIncrementalOffer, period, "resource")
+    return [unit for name, unit in known.items() if unit.fact.kind == "existing" or name in incremental]
+
+
+def standings(run: Run, unit: Unit) -> Iterator[Standing]:
+    """In each auction that has a row for it. Once it has left capacity unoffered, that capacity is barred."""
+    position = base_position(run, unit)
+    found = findings(run, unit, position)
+    yield Standing("base", position, found)
+    is_barred = "unoffered" in found
+    for auction in AUCTIONS[1:]:
+        if entry := incremental_offer(run, unit, auction):
+            position = incremental_position(run, unit, entry)
+            found, cap = findings(run, unit, position), None
+            price = entry.number("price", "Offer price", unit.about)
+            if unit.fact.kind == "existing" and price.sign:
+                cap = _cap(run, unit, entry, position.eford)
+                found += ["above_cap"] * ((price - cap).sign > 0)
+            yield Standing(auction, position, found + ["barred"] * is_barred, cap)
+            is_barred = is_barred or "unoffered" in found

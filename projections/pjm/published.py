@@ -1,0 +1,31 @@
+"""Figures that PJM published."""
+
+from events import PjmPublished
+from events.calendar import Period
+from projections.core.run import Run, once
+from projections.core.terms import Quantity
+from projections.pjm.sections import PRICE_UNIT
+from projections.pjm.tables import rows_by
+
+# Each figure's name in a derivation, and its unit.
+FIGURES = {
+    "obligation_mw": ("Base Zonal UCAP Obligation", "MW"),
+    "preliminary_price": ("Preliminary Zonal Capacity Price", PRICE_UNIT),
+    "ctr_credit_rate": ("Base Zonal CTR Credit Rate", PRICE_UNIT),
+    "final_obligation_mw": ("Final Zonal UCAP Obligation", "MW"),
+    "final_scaling_factor": ("Final Zonal RPM Scaling Factor", ""),
+    "final_price": ("Final Zonal Capacity Price", PRICE_UNIT),
+    "final_ctr_credit_rate": ("Final Zonal CTR Credit Rate", PRICE_UNIT),
+    "total_credits": ("total credits", "$/day"),
+}
+# What a portfolio's load is billed on.
+BILLING_FIGURES = ("final_scaling_factor", "final_price", "final_ctr_credit_rate")
+
+
+@once
+def published(run: Run, period: Period, zone: str, name: str) -> Quantity | None:
+    words, unit = FIGURES[name]
+    for entry in rows_by(run, PjmPublished, period, "zone").get(zone, ()):
+        if entry.fact.name == name:
+            return entry.number("value", f"Published {words}", f"{zone}, {period}", unit)
+    return None

@@ -1,0 +1,61 @@
+"""The auction's results, awards and curves."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+from itertools import accumulate
+
+from events.calendar import Period
+from events.pjm.fields import PRODUCTS
+from projections.core.money import decimal_of
+from projections.core.report import Row, dollars, figure
+from projections.core.run import Run
+from projections.core.terms import Term
+from projections.pjm.auction.book import demands
+from projections.pjm.auction.credit import credit_limited, exposure
+from projections.pjm.auction.market import NIL
+from projections.pjm.auction.outcome import cleared_in, price_of
+from projections.pjm.ldas import ldas
+from projections.pjm.mitigation.process import final_outcome
+
+
+def _number(value: Fraction) -> Decimal:
+    return figure(Term(decimal_of(value)))
+
+
+def results(run: Run, period: Period) -> Iterator[Row]:
+    outcome = final_outcome(run, period)
+    for name, lda in ldas(run, period).items():
+        for product in PRODUCTS:
+            price, mw = price_of(run, outcome, lda, product), cleared_in(run, outcome, lda, (product,))
+            yield name, product, figure(price), figure(mw)
+
+
+def awards(run: Run, period: Period) -> Iterator[Row]:
+    outcome, limited = final_outcome(run, period), credit_limited(run, period)
+    for segment, price in outcome.offers.items():
+        offer = segment.offer
+        if mw := outcome.mw(segment):
+            yield (
+                *(offer.resource, offer.segment, offer.seller, offer.lda, offer.product, figure(price)),
+                *map(_number, (mw, outcome.make_whole_mw(segment), outcome.price(segment))),
+                dollars(exposure(run, outcome, segment)) if offer.resource in limited else None,
+            )
+
+
+def curves(run: Run, period: Period) -> Iterator[Row]:
+    """Supply at or below each price, of any product, against demand less the import limit."""
+    outcome = final_outcome(run, period)
+    for demand in demands(run, period):
+        need = demand.need
+        if demand.product or (demand.lda.parent and not outcome.solution.adders[need]):
+            continue
+        steps = dict.fromkeys((NIL, *(price for _, price in need.points)), NIL)
+        for block in outcome.blocks.values():
+            if need.cell.holds(block.cell) and (not block.couple or block in outcome.solution.cleared):
+                steps[NIL] += block.firm_mw
+                steps[block.price] = steps.get(block.price, NIL) + block.max_mw - block.firm_mw
+        prices = sorted(price for price in steps if price <= need.points[0][1])
+        for price, mw in zip(prices, accumulate(steps[price] for price in prices), strict=True):
+            wanted = max(need.mw_at(price) - need.imported_mw, NIL)
+            yield demand.lda.name, *map(_number, (price, mw, wanted))
