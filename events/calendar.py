@@ -155,9 +155,9 @@ def _runs(items: list[T], follows: Callable[[T, T], bool]) -> list[tuple[T, T]]:
     return runs
 
 
-def check_year(year: int) -> int:
-    if year not in YEARS:
-        raise ValueError(f"expected a year from {YEARS[0]} to {YEARS[-1]}")
+def check_year(year: int, years: range = YEARS) -> int:
+    if year not in years:
+        raise ValueError(f"expected a year from {years[0]} to {years[-1]}")
     return year
 
 

@@ -1,11 +1,13 @@
 """The types that PJM's tables share."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, model_validator
 
 from events.base import PeriodFact
+from events.calendar import YEARS
 from events.fields import Day, Number, Ratio, Unit, not_negative
 
 # From the most limited to the best. A better product counts towards a lesser one's requirement.
@@ -22,6 +24,8 @@ def _below_one(number: Decimal) -> Decimal:
     return number
 
 
+# Plants are older than markets. The readers take such a range as the years that a column allows.
+PastDay = Annotated[date, range(1880, YEARS.stop)]
 SignedPrice = Annotated[Number, Unit("$/MW-day")]
 Price = Annotated[SignedPrice, AfterValidator(not_negative)]
 DailyDollars = Annotated[Number, Unit("$/day"), AfterValidator(not_negative)]

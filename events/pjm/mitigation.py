@@ -7,7 +7,7 @@ from pydantic import model_validator
 from events.base import Fact, PeriodFact
 from events.calendar import Period
 from events.fields import MW, Day, Name, Positive, PositiveMW, Ratio, SignedMW, Unit, Year
-from events.pjm.fields import Eford, IncrementalAuction, Price, YearlyCost, YearlyRevenue
+from events.pjm.fields import Eford, IncrementalAuction, PastDay, Price, YearlyCost, YearlyRevenue
 
 Technology = Literal[
     "pumped_storage",
@@ -58,8 +58,8 @@ class PjmResource(PeriodFact):
     lda: Name | None = None
     external: bool | None = None
     controlled_by: Name | None = None
-    in_service: Day | None = None
-    in_pjm_since: Day | None = None
+    in_service: PastDay | None = None
+    in_pjm_since: PastDay | None = None
     icap_mw: PositiveMW | None = None
     offer_eford: Eford | None = None
     eford_1_year: Eford | None = None

@@ -111,6 +111,8 @@ def column_type(model: type[Fact], column: str) -> type | tuple[str, ...]:
 def cell_parser(model: type[Fact], column: str) -> Parser:
     """Turns a cell into the column's Python type. The model then checks the value."""
     kind = column_type(model, column)
+    if years := next((part for part in type_parts(model, column) if isinstance(part, range)), None):
+        return lambda cell, notation: parse_date(cell, notation.dates, years)
     return _keyword(kind) if isinstance(kind, tuple) else _PARSERS.get(kind, parse_text)
 
 

@@ -49,7 +49,7 @@ def date_order_shown(texts: Iterable[str], month_texts: Iterable[str]) -> DateOr
     return shown
 
 
-def _day(text: str, order: DateOrder | None) -> date:
+def _day(text: str, order: DateOrder | None, years: range) -> date:
     if match := _YEAR_FIRST.fullmatch(text):
         year, month, day = (int(part) for part in match.groups() if part)
     elif match := _YEAR_LAST.fullmatch(text):
@@ -74,25 +74,25 @@ def _day(text: str, order: DateOrder | None) -> date:
         found = date(year, month, day)
     except ValueError:
         raise ValueError("expected a date such as 2016-08-11 or 8/11/2016") from None
-    check_year(year)
+    check_year(year, years)
     return found
 
 
-def parse_timestamp(cell: str | Decimal, order: DateOrder | None = None) -> datetime:
+def parse_timestamp(cell: str | Decimal, order: DateOrder | None = None, years: range = YEARS) -> datetime:
     """It has a time zone only if the text gives one. A date alone is its midnight."""
     text = _tidy(cell)
     if _SERIAL.fullmatch(text):
         moment = _SERIAL_ZERO + timedelta(
             seconds=round(EXACT.multiply(Decimal(text.replace(",", ".")), 86_400))
         )
-        check_year(moment.year)
+        check_year(moment.year, years)
         return moment
     clock = _CLOCK.search(text)
     if clock is None:
         if ":" in text:
             raise ValueError("expected a time such as 2016-08-11 14:25 or 2016-08-11T14:25-04:00")
-        return datetime.combine(_day(text, order), time())
-    day = _day(text[: clock.start()].rstrip(", "), order)
+        return datetime.combine(_day(text, order, years), time())
+    day = _day(text[: clock.start()].rstrip(", "), order, years)
     hour, minute, second, fraction, half, zone = int(clock[1]), *clock.groups("")[1:]
     if half and 1 <= hour <= 12:
         hour, half = hour % 12 + 12 * (half == "pm"), ""
@@ -106,8 +106,8 @@ def parse_timestamp(cell: str | Decimal, order: DateOrder | None = None) -> date
         raise ValueError("expected a time of day from 00:00 to 24:00") from None
 
 
-def parse_date(cell: str | Decimal, order: DateOrder | None = None) -> date:
-    moment = parse_timestamp(cell, order)
+def parse_date(cell: str | Decimal, order: DateOrder | None = None, years: range = YEARS) -> date:
+    moment = parse_timestamp(cell, order, years)
     if moment.time() != time():
         raise ValueError("expected a date without a time of day")
     return moment.date()

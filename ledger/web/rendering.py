@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from jinja2.runtime import Context
 
 from events.calendar import Month
+from events.fields import plain
 from ledger import __version__
 from ledger.reports.formats import cell_text
 from ledger.web import charts
@@ -27,6 +28,8 @@ def shown(value: object) -> str:
     if not isinstance(value, Decimal):
         return "" if value is None else str(value)
     short = rounded(value, _SIX_PLACES)
+    if short == value and -int(value.as_tuple().exponent) > 6:
+        value = Decimal(plain(value))
     text = cell_text(value, ",") if short == value else f"≈{cell_text(short, ',')}"
     return text.replace("-", "−")
 

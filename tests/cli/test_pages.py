@@ -1,10 +1,13 @@
 """The site, in a real browser and as JSON."""
 
+import html
 import os
+import re
 import shutil
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 from urllib.parse import urlencode
 
 import httpx
@@ -37,18 +40,13 @@ def site(tmp_path_factory):
         add(ledger, reason="ISO notice", lmps=table(LMPS, "Hub,2016-08-11,16,697.736"))
         ledger.issue("2016-09")
         add(ledger, **tables(old(950), new("N1", 60, 5), new("N2", 50, 9), **CURVE))
-    command = [
-        sys.executable,
-        "-m",
-        "ledger",
-        "serve",
-        "--port",
-        "0",
-        "--allow-host",
-        "audit.example",
-        "--db",
-        "ledger.db",
-    ]
+    with serving(folder, "--allow-host", "audit.example") as address:
+        yield address
+
+
+@contextmanager
+def serving(folder, *options):
+    command = [sys.executable, "-m", "ledger", "serve", "--port", "0", "--db", "ledger.db", *options]
     with subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE, text=True) as server:
         try:
             yield server.stderr.readline().split()[1].rstrip("/")
@@ -184,3 +182,38 @@ def test_it_is_read_only_and_checks_the_host(client):
     ]
     assert statuses == [200, 200, 400]
     assert "default-src 'none'" in client.get("/").headers["content-security-policy"]
+
+
+def test_every_link_of_pjm_s_pages_leads_somewhere(run, tmp_path):
+    run("demo", tmp_path, "--market", "pjm")
+    run("issue", "2014-07", "--market", "pjm")
+    with (
+        serving(tmp_path, "--market", "pjm") as address,
+        httpx.Client(base_url=address, trust_env=False) as client,
+    ):
+        texts, starts = {}, ("/months/2014-07", "/months/2014-07/daily", "/auctions/2014-15")
+        for start in starts:
+            for link in re.findall(r'href="(/[^"]*)"', client.get(start).text):
+                texts[link] = client.get(html.unescape(link)).raise_for_status().text
+        assert "Locational Reliability Charge" in texts[starts[0]]
+        assert "Locational Price Adder" in next(
+            text for link, text in texts.items() if "EAST%3Aannual" in link
+        )
+        year = client.get("/api/auctions/2014-15").json()["tables"]
+        assert year["auction"]["rows"][-1] == {
+            "lda": "EAST",
+            "product": "annual",
+            "clearing_price": "180",
+            "cleared_mw": "330",
+        }
+        assert client.get("/per").status_code == 404
+        # Without the cap, EAST takes 50 MW fewer and the region clears at 150: 630 MW × 40 × 31 days.
+        replay = client.get(
+            "/api/replay", params={"months": "2014-07", "rules": "no-mitigation", "reclear": True}
+        )
+        assert {
+            "participant": "PRAIRIE",
+            "gains": "781200.00",
+            "losses": "0.00",
+            "net": "781200.00",
+        } in replay.json()["by_participant"]["rows"]

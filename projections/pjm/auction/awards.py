@@ -8,6 +8,7 @@ from projections.core.report import figure
 from projections.core.run import Run, once
 from projections.core.terms import Quantity, Term
 from projections.pjm.auction.book import Segment, book_warnings, demands
+from projections.pjm.auction.market import is_above
 from projections.pjm.auction.new_entry import new_entry_warnings
 from projections.pjm.auction.outcome import Outcome, cleared_part, price_of
 from projections.pjm.mitigation.process import final_outcome, mitigation_warnings, rejections
@@ -26,7 +27,7 @@ def _reason(outcome: Outcome, segment: Segment) -> str:
         return "The rest of its minimum block is made whole, which costs less than doing without it."
     if mw:
         return "It is marginal." if outcome.is_marginal(segment) else "It is below the clearing price."
-    if block.price > outcome.price(segment):
+    if is_above(block.price, outcome.price(segment)):
         return "It is above the clearing price."
     if block.couple and any(
         other.couple == block.couple and won for other, won in outcome.solution.cleared.items()

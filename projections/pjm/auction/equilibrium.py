@@ -16,11 +16,10 @@ from fractions import Fraction
 from math import isqrt
 
 from events.errors import LedgerError
-from projections.pjm.auction.market import NIL, Block, Cell, Need, Solution
+from projections.pjm.auction.market import FINEST, NIL, Block, Cell, Need, Solution
 
 _TRACE = Fraction(1, 10**40)
 _LEVEL = Fraction(1, 10**20)
-_FINEST = 10**12
 _MOST_PIECES = 200_000
 Point = tuple[Fraction, Fraction]
 
@@ -171,11 +170,11 @@ def equilibrium(needs: Sequence[Need], blocks: Sequence[Block], start: Mapping[N
     cleared = {}
     for cell, own in by_cell.items():
         price = sum((adders[n] for n in holding(cell)), NIL)
-        near = price.limit_denominator(_FINEST)
+        near = price.limit_denominator(FINEST)
         for block in own:
-            if abs(block.price - near) > Fraction(1, _FINEST):
+            if abs(block.price - near) > Fraction(1, FINEST):
                 cleared[block] = block.max_mw if block.price < near else block.firm_mw
             else:
                 parts = (mw * min(max((price - low) / _TRACE, NIL), Fraction(1)) for low, mw in _steps(block))
-                cleared[block] = sum(parts, block.firm_mw).limit_denominator(_FINEST)
-    return Solution({need: adders[n].limit_denominator(_FINEST) for n, need in enumerate(needs)}, cleared)
+                cleared[block] = sum(parts, block.firm_mw).limit_denominator(FINEST)
+    return Solution({need: adders[n].limit_denominator(FINEST) for n, need in enumerate(needs)}, cleared)

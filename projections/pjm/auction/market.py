@@ -7,6 +7,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 NIL = Fraction(0)
+# The largest denominator of a price or a quantity. A cap that does not terminate is met to within it.
+FINEST = 10**12
+
+
+def is_above(price: Fraction, other: Fraction) -> bool:
+    return price - other > Fraction(100, FINEST)
 
 
 class Cell(NamedTuple):

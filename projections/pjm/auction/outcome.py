@@ -10,7 +10,7 @@ from projections.core.money import ZERO, decimal_of
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Node, Quantity, stated, total
 from projections.pjm.auction.book import Demand, Segment, cell_of, demands
-from projections.pjm.auction.market import NIL, Block, Solution
+from projections.pjm.auction.market import NIL, Block, Solution, is_above
 from projections.pjm.ldas import Lda
 from projections.pjm.sections import CLEARING, PRICE_UNIT
 
@@ -43,7 +43,7 @@ class Outcome:
         return (
             bool(mw)
             and mw > self.blocks[segment].firm_mw
-            and self.blocks[segment].price == self.price(segment)
+            and not is_above(self.price(segment), self.blocks[segment].price)
         )
 
 

@@ -13,7 +13,7 @@ from itertools import pairwise
 
 from projections.core.program import Answer, Program
 from projections.pjm.auction.equilibrium import equilibrium
-from projections.pjm.auction.market import Block, Need, Solution
+from projections.pjm.auction.market import Block, Need, Solution, is_above
 
 # In $/day.
 _PROOF = 0.01
@@ -104,7 +104,7 @@ class _Model:
             switch: -1 if solution.cleared.get(block) else 1
             for block, switch in self._switch.items()
             if solution.cleared.get(block)
-            or (block not in solution.cleared and block.price <= prices[block.cell])
+            or (block not in solution.cleared and not is_above(block.price, prices[block.cell]))
         }
         self._program.row(terms, 1 - sum(sign < 0 for sign in terms.values()), math.inf)
 

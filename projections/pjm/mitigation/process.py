@@ -12,6 +12,7 @@ from projections.core.run import Run, once
 from projections.core.terms import Quantity
 from projections.pjm.auction.book import Segment, by_resource
 from projections.pjm.auction.clearing import as_offered, clear
+from projections.pjm.auction.market import is_above
 from projections.pjm.auction.outcome import Outcome
 from projections.pjm.mitigation.icap import base_position, findings
 from projections.pjm.mitigation.investments import offer_limits
@@ -61,13 +62,13 @@ def final_outcome(run: Run, period: Period) -> Outcome:
 
     def may_raise_price(segment: Segment) -> bool:
         is_held_back = outcome.is_marginal(segment) or outcome.mw(segment) < segment.offer.max_mw
-        return is_held_back and Fraction(cappable[segment].value) < outcome.price(segment)
+        return is_held_back and is_above(outcome.price(segment), Fraction(cappable[segment].value))
 
     while raising := [segment for segment in cappable if may_raise_price(segment)]:
         capped = clear(
             run, period, {**outcome.offers, **{segment: cappable.pop(segment) for segment in raising}}
         )
-        if all(capped.price(segment) >= outcome.price(segment) for segment in raising):
+        if not any(is_above(outcome.price(segment), capped.price(segment)) for segment in raising):
             break
         outcome = capped
     return outcome

@@ -11,6 +11,7 @@ from projections.core.run import Run, once
 from projections.core.terms import Quantity, total
 from projections.pjm.auction.book import Segment, cell_of, segments
 from projections.pjm.auction.clearing import as_offered, clear
+from projections.pjm.auction.market import is_above
 from projections.pjm.auction.outcome import Outcome, cleared_part, price_of
 from projections.pjm.ldas import Lda, ldas
 from projections.pjm.mitigation.caps import base_cap
@@ -64,7 +65,7 @@ def _is_incremental(offered: Outcome, lda: Lda, segment: Segment) -> bool:
         return True
     is_firm = segment in offered.blocks and offered.blocks[segment].firm_mw == segment.offer.max_mw
     outside = offered.solution.price(cell_of(lda.parent, segment.offer.product))
-    return not is_firm and Fraction(segment.offer.price) > outside
+    return not is_firm and is_above(Fraction(segment.offer.price), outside)
 
 
 def _test(run: Run, lda: Lda) -> StructureTest:

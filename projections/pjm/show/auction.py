@@ -44,7 +44,8 @@ def awards(run: Run, period: Period) -> Iterator[Row]:
 
 
 def curves(run: Run, period: Period) -> Iterator[Row]:
-    """Supply at or below each price, of any product, against demand less the import limit."""
+    """Supply at or below each price, against demand less the import limit. An offer stands lower by the
+    adders that it earns on top of that price, so that the two cross where the auction cleared."""
     outcome = final_outcome(run, period)
     for demand in demands(run, period):
         need = demand.need
@@ -54,7 +55,9 @@ def curves(run: Run, period: Period) -> Iterator[Row]:
         for block in outcome.blocks.values():
             if need.cell.holds(block.cell) and (not block.couple or block in outcome.solution.cleared):
                 steps[NIL] += block.firm_mw
-                steps[block.price] = steps.get(block.price, NIL) + block.max_mw - block.firm_mw
+                premium = outcome.solution.price(block.cell) - outcome.solution.price(need.cell)
+                price = max(block.price - premium, NIL)
+                steps[price] = steps.get(price, NIL) + block.max_mw - block.firm_mw
         prices = sorted(price for price in steps if price <= need.points[0][1])
         for price, mw in zip(prices, accumulate(steps[price] for price in prices), strict=True):
             wanted = max(need.mw_at(price) - need.imported_mw, NIL)

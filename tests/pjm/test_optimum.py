@@ -1,0 +1,70 @@
+"""Seeded auctions of every kind, against the conditions of an equilibrium and against brute force."""
+
+import random
+from fractions import Fraction
+from itertools import product
+
+import pytest
+
+from projections.pjm.auction.equilibrium import equilibrium
+from projections.pjm.auction.market import NIL, Block, Cell, Need
+from projections.pjm.auction.solver import solve
+
+CHAINS = [("R",), ("R", "A"), ("R", "A", "B"), ("R", "C"), ("R", "A", "D")]
+HAIR = Fraction(1, 10**9)
+
+
+def made_up(seed, most_ldas, most_blocks, has_requirements):
+    draw = random.Random(seed)
+    chains, blocks, needs = CHAINS[: draw.randint(1, most_ldas)], [], []
+    for n in range(draw.randint(3, most_blocks)):
+        mw, cost = (
+            Fraction(draw.randint(1, 10) * 10),
+            Fraction(draw.choice([0, 50, *draw.sample(range(200), 3)])),
+        )
+        cell, couple = (
+            Cell(draw.choice(chains), draw.choice([0, 1, 2, 2])),
+            f"c{n // 2}" * (draw.random() < 0.2),
+        )
+        blocks.append(Block(cell, cost, mw, mw * draw.choice([0, 1, Fraction(1, 2)]), NIL, couple or None))
+    for cell in (Cell(chain, rank) for chain in chains for rank in range(3)):
+        mw = Fraction(int(sum(b.max_mw for b in blocks if cell.holds(b.cell)) * draw.uniform(0.2, 0.9)) + 1)
+        if not cell.rank:
+            points = (mw, Fraction(150)), (mw + 20, Fraction(100)), (mw + 100, Fraction(draw.choice([0, 40])))
+            needs.append(Need(cell, points, Fraction(20 * (len(cell.chain) > 1))))
+        elif has_requirements and draw.random() < 0.3:
+            needs.append(Need(cell, ((mw, Fraction(200)),)))
+    return needs, blocks
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_every_offer_and_need_is_content_with_its_price(seed):
+    needs, blocks = made_up(seed, 5, 14, True)
+    solution, gap = solve(needs, blocks, 200)
+    assert not gap
+    for block, mw in solution.cleared.items():
+        price = solution.price(block.cell)
+        assert mw == block.max_mw if block.price < price - HAIR else mw == 0 or block.price <= price + HAIR
+    for need in needs:
+        price, mw = solution.price(need.cell), solution.mw_in(need.cell) + need.imported_mw
+        assert mw >= need.mw_at(price + HAIR)
+        assert not solution.adders[need] or mw <= need.mw_at(price - HAIR)
+    couples = [block.couple for block, mw in solution.cleared.items() if mw and block.couple]
+    assert len(couples) == len(set(couples))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_other_choice_of_blocks_costs_less(seed):
+    (need,), blocks = made_up(seed, 1, 6, False)
+
+    def worth(solution):
+        paid = sum(block.price * max(mw, block.min_mw) for block, mw in solution.cleared.items() if mw)
+        return need.area_under(sum(solution.cleared.values())) - paid
+
+    choices = (
+        [block for block, is_on in zip(blocks, switches, strict=True) if is_on]
+        for switches in product(*([True, False] if b.min_mw or b.couple else [True] for b in blocks))
+    )
+    allowed = (c for c in choices if len({b.couple or b for b in c}) == len(c))
+    best = max(worth(equilibrium([need], choice, {need: NIL})) for choice in allowed)
+    assert abs(worth(solve([need], blocks, 200)[0]) - best) < Fraction(1, 100)
