@@ -4,7 +4,7 @@ from events.energy import FuelPrice, Lmp, Load
 from events.interchange import Export, ImportOffer, Interface, OfferThreshold
 from events.load import Ctr, Hqicc, LoadBilateral, PeakAdjustment, PeakContribution, SelfSupplyCredit
 from events.market import AuctionResult, CapacityZone, CommitmentPeriod, CostIndex, PublishedFigure
-from events.performance import Availability, Outage, Shortage
+from events.performance import Availability, Outage, Performance, ScarcityInterval, Shortage
 from events.pjm.auction import (
     PjmCommitment,
     PjmDemandPoint,
@@ -81,6 +81,7 @@ __all__ = [
     "Outage",
     "PeakAdjustment",
     "PeakContribution",
+    "Performance",
     "PjmAffiliate",
     "PjmAuction",
     "PjmCommitment",
@@ -112,6 +113,7 @@ __all__ = [
     "Resource",
     "ResponseComponent",
     "ResponseStatus",
+    "ScarcityInterval",
     "SelfSupplyCredit",
     "Shortage",
     "StationCost",

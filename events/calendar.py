@@ -1,7 +1,7 @@
 """The market calendar: months, Capacity Commitment Periods and hours on New England's clock."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
 from typing import Any, NamedTuple, Self, TypeVar
@@ -11,13 +11,14 @@ from pydantic_core import core_schema
 
 NEW_ENGLAND = ZoneInfo("America/New_York")
 ONE_HOUR = timedelta(hours=1)
+INTERVAL_MINUTES = 5
 ONE_DAY = timedelta(days=1)
 # A date outside these years is a typing error.
 YEARS = range(1970, 2200)
 REPEATED_HOUR = "02X"
 _JUNE = 6
 
-T = TypeVar("T", "Month", date, "Hour")
+T = TypeVar("T", datetime, "Month", date, "Hour")
 
 
 class _CheckedText(str):
@@ -239,6 +240,14 @@ class Hour(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.day} hour ending {self.label}"
+
+
+def describe_intervals(starts: Iterable[datetime]) -> str:
+    """Five-minute intervals by their starts, with each unbroken run as a range."""
+    runs = _runs(
+        list(starts), lambda start, following: start + timedelta(minutes=INTERVAL_MINUTES) == following
+    )
+    return ", ".join(" to ".join(map(clock_time, dict.fromkeys(run))) for run in runs)
 
 
 def describe_hours(hours: list[Hour]) -> str:

@@ -103,6 +103,9 @@ class PublishedFigure(MonthFact):
         "emergency_ratio",
         "import_penalties",
         "load_obligation",
+        "performance_balance",
+        "performance_cso_mw",
+        "total_cso_mw",
     ]
     value: Number
 

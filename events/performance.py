@@ -1,9 +1,13 @@
 """Shortages, and what resources could deliver during them."""
 
-from typing import Literal
+from datetime import datetime
+from typing import Literal, Self
 
-from events.base import HourlyFact, IntervalFact
-from events.fields import MW, HourStart, Name
+from pydantic import field_validator, model_validator
+
+from events.base import Fact, HourlyFact, IntervalFact
+from events.calendar import INTERVAL_MINUTES, Month, local_month
+from events.fields import MW, HourStart, Instant, Name, NonNegative
 
 
 class Shortage(IntervalFact):
@@ -31,3 +35,46 @@ class Outage(IntervalFact):
     table = "outages"
 
     resource: Name
+
+
+class _FiveMinuteFact(Fact):
+    within_one_month = True
+
+    interval_start: Instant
+
+    @field_validator("interval_start")
+    @classmethod
+    def _on_the_grid(cls, start: datetime) -> datetime:
+        if start.minute % INTERVAL_MINUTES or start.second or start.microsecond:
+            raise ValueError("expected the start of a five-minute interval, such as 16:40")
+        return start
+
+    def months(self) -> tuple[Month, Month]:
+        month = local_month(self.interval_start)
+        return month, month
+
+
+class ScarcityInterval(_FiveMinuteFact):
+    """A Capacity Scarcity Condition in one zone or, where that is blank, in the whole system."""
+
+    table = "scarcity_intervals"
+    key_columns = ("interval_start", "capacity_zone")
+
+    capacity_zone: Name | None = None
+    balancing_ratio: NonNegative | None = None
+    load_mw: MW | None = None
+    reserve_requirement_mw: MW | None = None
+
+    @model_validator(mode="after")
+    def _gives_its_ratio(self) -> Self:
+        if self.balancing_ratio is None and None in (self.load_mw, self.reserve_requirement_mw):
+            raise ValueError("expected a balancing_ratio, or both load_mw and reserve_requirement_mw")
+        return self
+
+
+class Performance(_FiveMinuteFact):
+    table = "performance"
+    key_columns = ("resource", "interval_start")
+
+    resource: Name
+    provided_mw: MW

@@ -106,3 +106,10 @@ def inputs(tmp_path):
 def imported(run, inputs):
     run("import", inputs)
     return inputs
+
+
+@pytest.fixture
+def doubtful(run, imported, tmp_path):
+    """Each month from June 2018 has a shortage but no scarcity intervals, and so a warning."""
+    shortages = table("id,start,end", "9,2018-06-20 14:00,2020-05-20 15:00")
+    run("import", write(tmp_path / "doubtful", {"shortages": shortages}))

@@ -138,8 +138,8 @@ def show(
         str,
         typer.Argument(
             metavar="WHAT",
-            help="per, hourly-per, zones, shortages, penalties, annual-scores, obligations, demand,"
-            " load-obligations or published."
+            help="per, hourly-per, zones, shortages, penalties, scarcity, performance, annual-scores,"
+            " obligations, demand, load-obligations or published."
             " For periods: awards, apr, rounds or curves."
             " For PJM's periods: prices, ldas, ctrs, awards, curves, pivotal, offer-caps, planned,"
             " must-offer, rebates or published; for its months: daily.",

@@ -17,6 +17,7 @@ class NewEnglandPages(Pages):
     routes = Pages.routes | {
         "/months/{month}/prices": "prices",
         "/months/{month}/penalties": "penalties",
+        "/months/{month}/performance": "performance",
         "/auctions/{period}": "auction",
         "/per": "per",
     }
@@ -24,6 +25,7 @@ class NewEnglandPages(Pages):
     of_month = (
         ("prices", "Prices", "Prices against the strike"),
         ("penalties", "Penalties", "Penalties against their caps"),
+        ("performance", "Performance", "Pay-for-Performance"),
     )
 
     def auction(self, period: str, page: PageNumber = 1, as_of: AsOf = None) -> models.AuctionPage:
@@ -92,6 +94,21 @@ class NewEnglandPages(Pages):
             events=Table.of(events),
             penalties=Table.model_construct(columns=table.columns, rows=list(rows)),
             capped=sum(bool(row["cap"]) for row in assessed),
+            page=page,
+            pages=pages,
+        )
+
+    def performance(self, month: str, page: PageNumber = 1, as_of: AsOf = None) -> models.PerformancePage:
+        """A month's scarcity intervals, and each resource's payment against its stop-loss."""
+        intervals, resources = (
+            self._ledger.show(name, one_month(month), **self._now(as_of)).without("month")
+            for name in ("scarcity", "performance")
+        )
+        rows, pages = paged(resources.rows, page)
+        return models.PerformancePage(
+            month=month,
+            intervals=Table.of(intervals),
+            resources=Table.of(replace(resources, rows=list(rows))),
             page=page,
             pages=pages,
         )

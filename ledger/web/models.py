@@ -182,6 +182,14 @@ class PenaltiesPage(Page):
     pages: int
 
 
+class PerformancePage(Page):
+    month: str
+    intervals: Table = Field(description="In the columns of show scarcity")
+    resources: Table = Field(description="One page of show performance")
+    page: int
+    pages: int
+
+
 class Problem(BaseModel):
     summary: str
     problems: list[str]

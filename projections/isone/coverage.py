@@ -14,7 +14,6 @@ from events.calendar import Month
 from projections.core.facts import Entry
 from projections.core.missing import Gap, GapError
 from projections.core.run import Run
-from projections.isone.rules import RULE_BOOK
 
 _FIRST_OBLIGATION_MONTH = Month("2010-06")
 
@@ -55,10 +54,5 @@ def era_warnings(month: Month) -> list[str]:
     if month < _FIRST_OBLIGATION_MONTH:
         return [
             f"The Forward Capacity Market began in {_FIRST_OBLIGATION_MONTH}; earlier rules are not built in."
-        ]
-    if not RULE_BOOK.built_in.at("penalty.enabled", month.first_day).value:
-        return [
-            "Pay-for-Performance had replaced availability penalties by then. This version lacks its rules, "
-            "so the statement has no performance payments."
         ]
     return []

@@ -24,6 +24,9 @@ FIGURES = {
     "network_load": ("Regional Network Load", "MW"),
     "import_penalties": ("zone's share of import penalties", "$"),
     "load_obligation": ("zone's Capacity Load Obligation", "MW"),
+    "performance_balance": ("balance of performance payments", "$"),
+    "performance_cso_mw": ("CSO of those who share", "MW"),
+    "total_cso_mw": ("total CSO", "MW"),
     "emergency_ratio": ("emergency ratio", ""),
 }
 

@@ -21,6 +21,8 @@ from projections.isone.load import load_lines
 from projections.isone.payments import payment_lines
 from projections.isone.penalties import penalty_lines
 from projections.isone.per import per_lines, per_warnings
+from projections.isone.performance.eras import performance_warnings
+from projections.isone.performance.payments import performance_lines
 from projections.isone.portfolio import portfolio_warnings
 from projections.isone.reliability import reliability_lines, reliability_warnings
 from projections.isone.requirements import check_peaks, peak_warnings
@@ -45,6 +47,7 @@ _STEPS: tuple[Callable[[Run, Month], list[Line] | None], ...] = (
     per_lines,
     penalty_lines,
     credit_lines,
+    performance_lines,
     variance_lines,
     energy_lines,
     export_lines,
@@ -69,6 +72,7 @@ def _whole_market(run: Run, month: Month) -> Statement:
     lines = _lines(run, month)
     warnings = [
         *era_warnings(month),
+        *performance_warnings(run, month),
         *AUCTION.staleness(run.facts, month.period),
         *per_warnings(run, month),
         *peak_warnings(run, month),
@@ -82,6 +86,7 @@ def _portfolio(run: Run, month: Month) -> Statement:
     lines = _lines(run, month)
     warnings = [
         *era_warnings(month),
+        *performance_warnings(run, month),
         *AUCTION.staleness(run.facts, month.period),
         *portfolio_warnings(run, month),
         *per_warnings(run, month),

@@ -7,7 +7,7 @@ from decimal import Decimal
 from events import SelfSupplyCredit
 from events.calendar import Month
 from events.fields import plain
-from events.locations import LOAD_ZONES
+from events.locations import LOAD_ZONES, SYSTEM
 from projections.core.missing import GapError
 from projections.core.money import CENT, EXACT, rounded
 from projections.core.run import Run
@@ -19,6 +19,8 @@ from projections.isone.import_credits import credit_pool
 from projections.isone.load import net_regional_clearing_price, total_load_obligation
 from projections.isone.monthly_per import monthly_per
 from projections.isone.payments import emergency_ratio
+from projections.isone.performance.payments import last_pool
+from projections.isone.performance.scores import area_cso, conditions, under_conditions
 from projections.isone.published import FIGURES, figures
 from projections.isone.reliability import region_pool
 from projections.isone.requirements import participant_peak, zone_requirement
@@ -66,6 +68,12 @@ def own_figures(run: Run, month: Month) -> dict[tuple[str, str], Decimal]:
                 (region, "reliability_cost"): (-pool.amount).value,
                 (region, "network_load"): pool.total_weight.value,
             }
+    if under_conditions(run, month):
+        pool = last_pool(run, month)
+        found[SYSTEM, "performance_balance"] = pool.amount.value
+        found[SYSTEM, "performance_cso_mw"] = pool.total_weight.value
+    for area in dict.fromkeys(entry.fact.capacity_zone or SYSTEM for entry in conditions(run, month)):
+        found[area, "total_cso_mw"] = area_cso(run, month, area).value
     return found
 
 

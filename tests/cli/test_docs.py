@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from events.tables import TABLES
 from ledger.revising import revised_rules
 from projections.isone.codes import CODES
@@ -46,9 +48,9 @@ def test_the_examples_run_on_the_demo(run):
     exec(example, {})
 
 
-def test_the_portfolio_walk_through_prints_what_it_says():
-    printed = shell("\n".join(blocks("docs/portfolio.md", "sh")))
-    assert blocks("docs/portfolio.md", "csv")[0] in printed
+@pytest.mark.parametrize("name", ["docs/portfolio.md", "docs/performance.md"])
+def test_a_walk_through_prints_what_it_says(name):
+    assert blocks(name, "csv")[0] in shell("\n".join(blocks(name, "sh")))
 
 
 def test_the_pjm_example_runs_from_offers_to_an_issued_statement():
@@ -65,7 +67,7 @@ def test_every_table_column_and_line_code_is_documented():
     rows = {
         row.split("`")[1]: row
         for row in "".join(
-            page(f"docs/{name}.md") for name in ("pjm", "auctions", "provisions", "inputs")
+            page(f"docs/{name}.md") for name in ("pjm", "performance", "auctions", "provisions", "inputs")
         ).splitlines()
         if row.startswith("| `")
     }

@@ -17,7 +17,7 @@ CREDIT = "id,participant,first_month,last_month,mw\n{},BAY,2018-05,2018-05,10\n"
 
 
 @pytest.fixture
-def inbox(imported):
+def inbox(doubtful):
     Path("inbox").mkdir()
     return Path("inbox")
 
@@ -47,7 +47,7 @@ def test_it_catches_up_holds_what_has_warnings_and_issues_nothing_twice(run, inb
     assert len(reports()) == 4
     run(*ONCE, "--accept-warnings")
     assert len(issued()) == 26
-    assert "Pay-for-Performance" in Path("reports/2018-06/warnings-v1.txt").read_text()
+    assert "no scarcity_intervals" in Path("reports/2018-06/warnings-v1.txt").read_text()
 
 
 def test_a_bad_or_half_written_file_is_set_aside_and_the_rest_go_on(run, inbox):

@@ -1,6 +1,6 @@
 import pytest
 
-from ledger import LedgerWarning, MissingDataError
+from ledger import MissingDataError
 from tests.market import OBLIGATIONS, ONE_ZONE, amounts, market, obligations_with_a, results, table, with_a
 
 RESULT = "capacity_zone,clearing_price,prorated_price,condition,existing_rate,new_rate"
@@ -104,11 +104,6 @@ def test_emergency_generation_is_scaled_by_the_auctions_mw():
 def test_a_whole_market_needs_both_sides_of_a_bilateral():
     with pytest.raises(MissingDataError, match="needs both resources"):
         market(cso_bilaterals=table(BILATERALS, "1,A,,2016-06,2016-06,1,2")).settle("2016-06")
-
-
-def test_a_month_under_pay_for_performance_says_that_its_rules_are_lacking():
-    with pytest.warns(LedgerWarning, match="^2018-06..2018-07: Pay-for-Performance"):
-        market().settle("2018-05..2018-07")
 
 
 def test_one_attempt_lists_everything_that_is_missing():

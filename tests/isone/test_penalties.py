@@ -225,7 +225,7 @@ def test_an_hour_that_two_events_share_earns_credit_once():
     assert credits == {"A": "32142.86", "B": "192857.14"}
 
 
-@pytest.mark.filterwarnings("ignore:.*Pay-for-Performance")
+@pytest.mark.filterwarnings("ignore:.*no scarcity_intervals")
 def test_penalties_end_in_june_2018_and_then_need_no_availability():
     assert penalty(failing(*daily("2018-05", (31,))), "2018-05") == "-180000.00"
     assert penalty(failing(*daily("2018-06", (1,)), availability=None), "2018-06") is None

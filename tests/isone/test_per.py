@@ -177,7 +177,6 @@ def test_the_cap_prices_trades_at_the_reference_price_and_stops_at_zero():
     assert amounts(ledger, "2016-06", "per_adjustment") == {"B": "-550000.00"}
 
 
-@pytest.mark.filterwarnings("ignore:.*Pay-for-Performance")
 def test_per_ends_in_june_2019_unless_it_is_kept():
     ledger = market(published=monthly_per(m2019_01="1.2"))
     assert amounts(ledger, "2019-05", "per_adjustment")["A"] == "-10000.00"

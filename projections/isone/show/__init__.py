@@ -8,6 +8,7 @@ from projections.core.run import Run
 from projections.isone.show.annual_scores import annual_scores_table
 from projections.isone.show.per import hourly_per_table, per_table
 from projections.isone.show.performance import penalties_table, shortages_table
+from projections.isone.show.scarcity import performance_table, scarcity_table
 from projections.isone.show.supply import demand_table, obligations_table
 from projections.isone.show.zones import load_obligations_table, published_table, zones_table
 
@@ -19,6 +20,8 @@ DETERMINANTS: dict[str, Callable[[Run, list[Month]], Report]] = {
     "obligations": obligations_table,
     "load-obligations": load_obligations_table,
     "penalties": penalties_table,
+    "scarcity": scarcity_table,
+    "performance": performance_table,
     "published": published_table,
     "demand": demand_table,
     "annual-scores": annual_scores_table,
