@@ -39,6 +39,10 @@ class DatedFact(PeriodFact):
 
     effective_from: Day | None = None
 
+    @property
+    def is_from_the_start(self) -> bool:
+        return self.effective_from in (None, self.period.first_day)
+
     @model_validator(mode="after")
     def _within_its_period(self) -> Self:
         if self.effective_from and not self.period.first_day <= self.effective_from <= self.period.last_day:

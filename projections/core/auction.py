@@ -20,6 +20,14 @@ class Record(NamedTuple):
     position: int | None
 
 
+class Reading(NamedTuple):
+    """Rows that an auction is cleared from: those of a table and period that matter."""
+
+    model: type[Fact]
+    period: Period
+    matters: Callable[[Any], bool] = lambda fact: True
+
+
 @dataclass(frozen=True)
 class Auction:
     market: str
@@ -36,6 +44,10 @@ class Auction:
     shown_for: tuple[type[PeriodFact], ...]
     # The command that records it, with {} for the period.
     command: str
+    # Tables of which only some rows bear on it.
+    also_reads: Callable[[Facts, Period], list[Reading]] = lambda facts, period: []
+    # Other facts as they would stand, had these been its outcomes.
+    knock_ons: Callable[[Run, Period, list[Fact]], list[Fact]] = lambda run, period, outcomes: []
 
     def periods(self, facts: Facts) -> list[Period]:
         return sorted({entry.fact.period for model in self.shown_for for entry in facts.ever(model)})
@@ -46,11 +58,16 @@ class Auction:
 
     def staleness(self, facts: Facts, period: Period) -> list[str]:
         positions = [recorded.facts_position for recorded in self.recorded(facts, period)]
+        read = (
+            [*(Reading(model, period) for model in self.inputs), *self.also_reads(facts, period)]
+            if positions
+            else []
+        )
         return [
             f"The {model.table} of {period} changed after its auction was recorded. "
             f"Run `{self.command.format(period)}` again."
-            for model in self.inputs
-            if positions and facts.last_change(model, period.first_month) > max(positions)
+            for model, when, matters in read
+            if any(map(matters, facts.changed_since(model, when.first_month, max(positions))))
         ]
 
     def with_offers(self, facts: Facts, months: list[Month]) -> list[Period]:
@@ -66,9 +83,10 @@ class Auction:
                 "position": 0,
                 "source_file": f"auction {period}, cleared again",
             }
+            outcomes = [fact for fact, _ in self.records(run, period)]
             stored = (
                 (fact, {"kind": fact.table, "key": key_of(fact), "body": encode(fact)})
-                for fact, _ in self.records(run, period)
+                for fact in (*outcomes, *self.knock_ons(run, period, outcomes))
             )
             return [Entry(fact, Event._make((blank | own).values())) for fact, own in stored]
 
@@ -88,4 +106,6 @@ class _Recleared(Facts):
             return recorded
         fresh = [entry for entry in self._outcomes[period] if isinstance(entry.fact, model)]
         covering = [entry for entry in fresh if entry.fact.months()[0] <= first <= entry.fact.months()[1]]
-        return [entry for entry in recorded if not self._auction.is_outcome(entry.fact, period)] + covering
+        replaced = {entry.event.key for entry in fresh}
+        kept = (entry for entry in recorded if not self._auction.is_outcome(entry.fact, period))
+        return [entry for entry in kept if entry.event.key not in replaced] + covering

@@ -166,9 +166,11 @@ class Facts:
             self._tables[slot] = [entry for entry in entries if _bears_on(entry.fact, first, last)]
         return self._tables[slot]
 
-    def last_change(self, model: type[Fact], month: Month) -> int:
-        """The position of the table's latest event that bears on the month, retractions too; else 0."""
-        return max((event.position for event in self._source(model, month, month)), default=0)
+    def changed_since(self, model: type[F], month: Month, position: int) -> list[F]:
+        """What later events that bear on the month added, corrected or withdrew."""
+        return [
+            decode(model, event) for event in self._source(model, month, month) if event.position > position
+        ]
 
     def ever(self, model: type[F]) -> list[Entry[F]]:
         return self.during(model, *ALL_MONTHS)

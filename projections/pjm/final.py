@@ -36,14 +36,12 @@ def has_final_loads(run: Run, period: Period) -> bool:
 
 @once
 def incremental_totals(run: Run, period: Period) -> tuple[Quantity, Quantity]:
-    """The net MW that the incremental auctions bought for load, and their net cost. A later row of a
-    commitment only passes it to another seller."""
-    by_id = rows_by(run, PjmCommitment, period, "id").values()
-    firsts = (min(own, key=lambda e: e.fact.effective_from or period.first_day) for own in by_id)
+    """The net MW that the incremental auctions bought for load, and their net cost. Rows that start after
+    the year's first day only pass these to other sellers."""
     trades = [
         (entry.number("mw", "Commitment", entry.fact.id), entry.number("price", "Price", entry.fact.id))
-        for entry in firsts
-        if not entry.fact.is_base
+        for entry in rows(run, PjmCommitment, period)
+        if not entry.fact.is_base and entry.fact.is_from_the_start
     ]
     mw = total(mw for mw, _ in trades).named("Net MW of incremental auctions", "MW", OBLIGATIONS, period)
     cost = total(mw * price for mw, price in trades)

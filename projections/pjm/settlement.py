@@ -20,6 +20,7 @@ from projections.pjm.credits import (
 )
 from projections.pjm.daily import Daily
 from projections.pjm.sections import FINAL_PRICES
+from projections.pjm.zone_figures import misplaced_figures
 
 _FIRST_YEAR = Period("2007-08")
 _CAPACITY_PERFORMANCE = Period("2016-17")
@@ -41,6 +42,7 @@ def _warnings(run: Run, month: Month) -> Iterator[str]:
         yield "Capacity Performance applied by then. This statement lacks its charges and bonuses."
     yield from AUCTION.staleness(run.facts, month.period)
     yield from load_warnings(run, month)
+    yield from misplaced_figures(run, month.period)
     if run.portfolio and not daily_amounts(run, month):
         yield "The portfolio has no commitment, load or right in this month."
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
 
-from events import PjmPublished
+from events import PjmPublished, PjmZone
 from events.calendar import Period
 from events.fields import plain
 from projections.core.missing import GapError, lacking
@@ -14,7 +14,8 @@ from projections.core.terms import Quantity
 from projections.pjm import final
 from projections.pjm.areas import adjusted_price, preliminary_price
 from projections.pjm.ctrs import ctr_credit_rate, ctr_mw, ctr_settlement_rate, ctr_value, ilr_price
-from projections.pjm.obligations import Zone, base_obligation, base_scaling_factor, zone_named
+from projections.pjm.ldas import region
+from projections.pjm.obligations import Zone, base_obligation, base_scaling_factor, zone_named, zones
 from projections.pjm.published import FIGURES, published
 from projections.pjm.sections import FINAL_PRICES, PRICE_UNIT
 from projections.pjm.tables import rows
@@ -61,8 +62,21 @@ def zone_figure(run: Run, zone: Zone, name: str) -> Quantity:
     return ZONE_FIGURES[name](run, zone)
 
 
-def differences(run: Run, period: Period) -> list[str]:
+def misplaced_figures(run: Run, period: Period) -> list[str]:
+    """Published figures that nothing will read, as when a name is misspelt."""
+    if not rows(run, PjmZone, period):
+        return []
     found = []
+    for entry in rows(run, PjmPublished, period):
+        fact = entry.fact
+        known = [region(run, period).name] if fact.name == "total_credits" else zones(run, period)
+        if fact.zone not in known:
+            found.append(f"pjm_published gives {fact.name} for {fact.zone}; expected {' or '.join(known)}.")
+    return found
+
+
+def differences(run: Run, period: Period) -> list[str]:
+    found = misplaced_figures(run, period)
     for entry in rows(run, PjmPublished, period):
         fact = entry.fact
         with suppress(GapError):

@@ -355,3 +355,10 @@ def test_the_region_s_curves_cross_where_it_cleared():
     ledger = nested(offer("R", 500, 40), offer("A1", 100, 100, lda="A"), offer("B1", 10, 5, lda="B"))
     found = shown(ledger, "curves", "area price", "supply_mw", "demand_mw")
     assert [found["RTO", 0], found["RTO", 40]] == [(10, 300), (610, 260)]
+
+
+def test_a_self_schedule_beside_a_flexible_one_needs_its_zone():
+    ledger = self_scheduled("0.01")
+    add(ledger, pjm_offers=of_year(offer("OTHER", 20, 0, seller="G", schedule="self")))
+    with pytest.raises(MissingDataError, match="supply the zone of: OTHER"):
+        ledger.auction(YEAR)

@@ -482,7 +482,7 @@ def test_caps_in_the_incremental_auctions():
     ],
 )
 def test_an_unfinished_project_that_set_the_price_owes_a_rebate(dollars, completed, expected):
-    """73,000 × 0.363 ÷ 365 = 72.60 on 300 − 156.53 − 100 = 43.47 MW. At $10/kW it is under $10."""
+    """73,000 × 0.363 ÷ 365 = 72.60 on 300 − 156.53 − 100 = 43.47 MW. At $10/kW it is 9.945…, under $10."""
     row = {
         "resource": "U",
         "kind": "existing",
@@ -502,3 +502,78 @@ def test_an_unfinished_project_that_set_the_price_owes_a_rebate(dollars, complet
     )
     found = shown(ledger, "rebates", "resource", "clearing_price", "price_without_apir", "daily_rebate")
     assert {name: (round(row[0], 2), *row[1:]) for name, row in found.items()} == expected
+
+
+def test_a_cap_in_one_lda_does_not_bring_another_s_with_it():
+    ledger = capped(
+        offer("DEEP", 1000, 100),
+        offer("OUT", 50, 200),
+        offer("LOCAL", 150, 300, lda="A"),
+        caps={"OUT": 50, "LOCAL": 150},
+        ldas=listed("lda,parent,import_limit_mw", "RTO,,", "A,RTO,0"),
+        demand_curves=curves("RTO,1000,400", "A,100,400"),
+    )
+    assert (price(ledger, "A"), won(ledger)) == (150, {"DEEP": 900, "LOCAL": 100})
+
+
+def test_an_offer_that_we_rejected_is_no_later_year_s_benchmark():
+    ledger, later = planned(offer("X", 100, 900)), "2015-16"
+    kinds = (
+        {"resource": "OLD", "kind": "existing"},
+        {"resource": "Y", "kind": "planned", "technology": "ct_frame_f"},
+    )
+    add(
+        ledger,
+        pjm_ldas=listed("lda", "RTO", period=later),
+        pjm_demand_curves=curves("RTO,100,200", "RTO,300,0", period=later),
+        pjm_planning=listed("lda,net_cone,reliability_requirement_mw", "RTO,100,200", period=later),
+        pjm_offers=of_year(offer("OLD", 150, 0), offer("Y", 100, 800), period=later),
+        pjm_resources=of_year(*kinds, period=later),
+    )
+    assert shown(ledger, "planned", "resource", "threshold", "result", period=later) == {
+        "Y": (140, "rejected")
+    }
+
+
+def test_misspelt_names_are_not_passed_over():
+    with pytest.raises(MissingDataError, match="which pjm_investments name: V"):
+        recovery("1980-01-01", resource="V")
+    with pytest.warns(LedgerWarning, match="joins AA to no other seller"):
+        capped(*SELLERS, affiliates=listed("seller,affiliate_of", "AA,B")).auction(YEAR)
+
+
+def test_an_option_that_has_run_out_asks_for_no_entitlement():
+    assert (
+        recovery(
+            "1960-01-01", "gas", period="2015-16", option="forty_plus", more={"paid_under_part_v": "yes"}
+        )
+        == "0.00"
+    )
+
+
+def test_an_option_s_limit_is_for_the_base_auction_alone():
+    """83.93 + 365,000 × 0.45 ÷ 365, against 90% of a Net CONE of 200."""
+    ledger = generator(
+        columns={"technology": "hydro", "fuel": "coal", "in_service": "1980-01-01"},
+        incremental_offers=listed(INCREMENTAL, "first,G,0.1,1,0,250,"),
+        investments=table(
+            "id,resource,first_period,dollars_per_kw,option", f"P,G,{YEAR},365,mandatory_capex"
+        ),
+        planning=listed("lda,net_cone", "RTO,200"),
+        auctions=listed("held_on", "2011-05-02"),
+        revenues=table("resource,year,net_revenue", *(f"G,{year},0" for year in (2008, 2009, 2010))),
+    )
+    assert shown(ledger, "must-offer", "auction", "offer_cap", "findings")["first"] == (D("533.93"), "")
+    assert shown(ledger, "offer-caps", "resource", "offer_cap") == {"G": 180}
+
+
+def test_an_offer_rounded_down_to_a_tenth_is_whole():
+    ledger = generator("92.6", {"offer_eford": "0.0735"})
+    assert shown(ledger, "must-offer", "resource", "unoffered_icap_mw", "findings") == {"G": (0, "")}
+
+
+def test_a_unit_cannot_be_left_out_of_an_incremental_auction():
+    ledger = generator(incremental_offers=listed(INCREMENTAL, "first,NEW,0.1,5,0.1,,"))
+    add(ledger, pjm_resources=of_year({"resource": "NEW"} | GENERATOR | {"kind": "planned"}))
+    with pytest.raises(MissingDataError, match="the first auction's row, of 0 MW for no offer, for: G"):
+        ledger.show("must-offer", YEAR)

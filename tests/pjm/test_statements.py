@@ -7,8 +7,8 @@ import pytest
 
 from ledger import LedgerWarning, MissingDataError
 from ledger.example.files import write_pjm_market
-from tests.market import add, write
-from tests.rpm import is_sourced, listed, pjm, quietly
+from tests.market import add, table, write
+from tests.rpm import is_sourced, listed, pjm
 
 COMMITMENTS = "id,resource,seller,lda,product,mw,make_whole_mw,auction,price,effective_from"
 LOADS = "participant,zone,peak_load_mw,effective_from"
@@ -223,10 +223,51 @@ def test_the_example_runs_from_offers_to_a_statement(run, tmp_path):
     assert "GAS3,1506600.00,2343600.00" in run(*replay, "--rules", "no-mitigation").out
 
 
-def test_a_month_warns_when_its_auction_s_inputs_changed(tmp_path):
+@pytest.fixture
+def recorded(tmp_path):
     ledger = pjm(**{path.stem.removeprefix("pjm_"): path.read_text() for path in write_pjm_market(tmp_path)})
-    with quietly():
-        ledger.record_auction("2014-15")
-    add(ledger, "New limit", pjm_ldas=listed("lda,parent,import_limit_mw", "EAST,RTO,210"))
-    with pytest.warns(LedgerWarning, match="pjm_ldas of 2014-15 changed after its auction was recorded"):
-        ledger.settle("2014-07")
+    ledger.record_auction("2014-15")
+    return ledger
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("pjm_ldas", listed("lda,parent,import_limit_mw", "EAST,RTO,210")),
+        ("pjm_revenues", table("resource,year,net_revenue", "STEAM1,2008,30565")),
+        ("pjm_investments", table("id,resource,first_period,dollars_per_kw", "1,STEAM1,2014-15,50")),
+    ],
+)
+def test_a_month_warns_when_its_auction_s_inputs_changed(recorded, name, text):
+    add(recorded, pjm_revenues=table("resource,year,net_revenue", "STEAM1,2011,5"))
+    assert not recorded.settle("2014-07").attrs["warnings"]
+    add(recorded, "Correction", **{name: text})
+    with pytest.warns(LedgerWarning, match=f"{name} of 2014-15 changed after its auction was recorded"):
+        recorded.settle("2014-07")
+
+
+def test_a_transfer_follows_its_commitment_when_the_auction_is_cleared_again(recorded):
+    """For 16 days NEWCO has 60 MW at 180. Without the cap it would have 10 MW at 280."""
+    add(
+        recorded,
+        pjm_commitments=listed(COMMITMENTS, "BRA STEAM1 1,STEAM1,NEWCO,EAST,annual,60,,,,2014-07-16"),
+    )
+    changes = recorded.replay("2014-07", reclear=True, rules="no-mitigation", participant="NEWCO")
+    assert changes.change.tolist() == [-128_000]
+
+
+def test_part_of_an_incremental_commitment_changes_hands_once():
+    rows = (
+        "I1,G3,ONE,RTO,annual,10,,first,9,",
+        "I1,G3,ONE,RTO,annual,6,,first,9,2015-01-01",
+        "I2,G3,TWO,RTO,annual,4,,first,9,2015-01-01",
+    )
+    ledger = pjm(**MARKET)
+    add(ledger, pjm_commitments=listed(COMMITMENTS, *rows))
+    assert ledger.show("prices", "2014-15").final_obligation_mw.sum() == 1010
+    assert lines(ledger, "2015-01")["TWO", "incremental_auction", "G3"] == 4 * 9 * 31
+
+
+def test_a_published_figure_that_nothing_reads_is_pointed_out():
+    with pytest.warns(LedgerWarning, match="total_credits for PJM; expected RTO"):
+        pjm(**MARKET, published=listed("zone,name,value", "PJM,total_credits,5")).settle("2014-06")

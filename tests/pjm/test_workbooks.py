@@ -78,7 +78,8 @@ def test_tables_are_found_where_they_have_moved(shared, every_year):
         for n, sheet in enumerate(book):
             for merged in list(sheet.merged_cells.ranges):
                 sheet.unmerge_cells(str(merged))
-            sheet.insert_rows(2, 3 + n)
+            sheet.insert_rows(60)
+            sheet.insert_rows(1, 30 + n)
             sheet.insert_cols(1, 2)
             sheet.insert_cols(6)
             sheet.title = f"Sheet {n}"

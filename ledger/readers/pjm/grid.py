@@ -16,7 +16,7 @@ from ledger.readers.numbers import parse_number
 from ledger.readers.options import UnreadableError
 from ledger.readers.sheets import Cells, Sheet
 
-_TITLE_ROWS = 20
+_TITLE_ROWS = 200
 _END_OF_TABLE = re.compile(r"(?i)\*|totals?$|notes?\b")
 
 
@@ -53,6 +53,8 @@ class Workbook:
     def titled(cls, batch: Batch, sheets: list[Sheet], title: str) -> Self | None:
         texts = (cell for sheet in sheets for cells in sheet.rows[:_TITLE_ROWS] for cell in cells[:30])
         for text in texts:
+            if str(text)[:2] != "20":
+                continue
             if match := re.match(rf"(20[0-9]{{2}})_(20)?[0-9]{{2}}_.*{title}", normal_name(str(text)[:200])):
                 return cls(batch, sheets, Period.starting(int(match[1])))
         return None
@@ -88,9 +90,8 @@ def _lines(sheet: Sheet, start: int, places: Mapping[str, int]) -> Iterator[Line
     for number, cells in zip(sheet.numbers[start:], sheet.rows[start:], strict=True):
         line = Line(sheet, number, {name: cells[n] if n < len(cells) else "" for name, n in places.items()})
         label = str(next(iter(line.cells.values())))
-        if label and _END_OF_TABLE.match(label):
+        # A blank row may lie within a table. A label alone is the next table's title.
+        if label and (_END_OF_TABLE.match(label) or sum(cell != "" for cell in cells) == 1):
             return
         if label:
             yield line
-        elif not any(line.cells.values()):
-            return

@@ -38,7 +38,7 @@ def _entire_mw(run: Run, period: Period, resource: str, first: Period) -> Term:
         unforced = Term(unit.fact.icap_mw) * (1 - Term(unit.fact.offer_eford))
         return unforced - run.number("must_offer.step_mw", period.first_day)
     committed = (entry.fact for entry in rows_by(run, PjmCommitment, first, "resource")[resource])
-    return total(Term(fact.mw) for fact in committed if fact.is_base and not fact.effective_from)
+    return total(Term(fact.mw) for fact in committed if fact.is_base and fact.is_from_the_start)
 
 
 def _later_year(run: Run, period: Period, resource: str, year: int) -> Assurance:

@@ -9,8 +9,9 @@ from events import PjmCommitment, PjmLda, PjmOffer, PjmResult
 from events.base import Fact
 from events.calendar import Period
 from events.pjm.fields import PRODUCTS
-from projections.core.auction import Auction, Record
-from projections.core.money import decimal_of
+from projections.core.auction import Auction, Reading, Record
+from projections.core.facts import Facts
+from projections.core.money import ZERO, decimal_of
 from projections.core.report import figure
 from projections.core.run import Run
 from projections.core.terms import Term, greatest, total
@@ -20,6 +21,7 @@ from projections.pjm.auction.outcome import Outcome, price_of
 from projections.pjm.ldas import ldas
 from projections.pjm.mitigation.process import final_outcome
 from projections.pjm.results import RECORD_COMMAND
+from projections.pjm.tables import rows
 
 
 def _mw(mw: Fraction) -> Decimal:
@@ -72,8 +74,39 @@ def records(run: Run, period: Period) -> list[Record]:
 def is_outcome(fact: Fact, period: Period) -> bool:
     """A commitment's later rows pass it to another seller, and are no part of the auction."""
     if isinstance(fact, PjmCommitment):
-        return fact.period == period and fact.is_base and fact.effective_from in (None, period.first_day)
+        return fact.period == period and fact.is_base and fact.is_from_the_start
     return isinstance(fact, PjmResult) and fact.period == period
+
+
+def _also_reads(facts: Facts, period: Period) -> list[Reading]:
+    days = [entry.fact.held_on for entry in facts.during(events.PjmAuction, period.first_month)]
+    held_in = next(filter(None, days), period.first_day).year
+    offers = facts.during(PjmOffer, period.first_month)
+    is_flexible = any(entry.fact.schedule == "flexible" for entry in offers)
+    return [
+        Reading(events.PjmRevenue, period, lambda fact: fact.year < held_in),
+        Reading(events.PjmCostIndex, period, lambda fact: fact.year <= held_in),
+        Reading(events.PjmInvestment, period, lambda fact: fact.first_period <= period),
+        Reading(PjmCommitment, period.plus(-1), lambda fact: bool(fact.new_entry_year)),
+        *(Reading(model, period) for model in (events.PjmZone, events.PjmParameters) if is_flexible),
+    ]
+
+
+def _transfers(run: Run, period: Period, outcomes: list[Fact]) -> list[Fact]:
+    """A later row takes the same share of what its commitment, or else its resource, would have cleared."""
+    held = [entry.fact for entry in rows(run, PjmCommitment, period) if entry.fact.is_base]
+    sides = [f for f in held if f.is_from_the_start], [f for f in outcomes if isinstance(f, PjmCommitment)]
+    found: list[Fact] = []
+    for later in (fact for fact in held if not fact.is_from_the_start):
+        column = "id" if any(fact.id == later.id for fact in sides[0]) else "resource"
+        before, after = ([f for f in side if getattr(f, column) == getattr(later, column)] for side in sides)
+        if (whole := total(Term(fact.mw) for fact in before)).sign:
+            changes: dict[str, object] = {
+                name: figure(total(Term(getattr(f, name) or ZERO) for f in after) * Term(later.mw) / whole)
+                for name in ("mw", "make_whole_mw")
+            }
+            found.append(later.model_copy(update=changes))
+    return found
 
 
 AUCTION = Auction(
@@ -89,6 +122,8 @@ AUCTION = Auction(
         events.PjmAffiliate,
         events.PjmCosts,
         events.PjmAuction,
+        events.PjmRegistration,
+        events.PjmTransaction,
     ),
     outcomes=(PjmResult, PjmCommitment),
     is_outcome=is_outcome,
@@ -97,4 +132,6 @@ AUCTION = Auction(
     doubts=warnings_on,
     shown_for=(PjmLda,),
     command=RECORD_COMMAND,
+    also_reads=_also_reads,
+    knock_ons=_transfers,
 )

@@ -7,7 +7,7 @@ from fractions import Fraction
 from events import PjmSelfSchedule
 from events.calendar import Period
 from events.pjm.fields import PRODUCTS
-from projections.core.missing import each, lacking
+from projections.core.missing import Gap, GapError, each, lacking
 from projections.core.money import rounded
 from projections.core.run import Run
 from projections.core.terms import Quantity, stated
@@ -26,7 +26,13 @@ def _scheduled(run: Run, period: Period) -> dict[tuple[str, str], list[Segment]]
     for own in by_resource(run, period).values():
         zone = next((segment.offer.zone for segment in own if segment.offer.zone), "")
         found[own[0].offer.seller, zone] += [s for s in own if s.offer.schedule in ("self", "flexible")]
-    return {key: own for key, own in found.items() if any(s.offer.schedule == "flexible" for s in own)}
+    flexible = {key: own for key, own in found.items() if any(s.offer.schedule == "flexible" for s in own)}
+    if unplaced := [
+        segment.offer.resource for seller, _ in flexible for segment in found.get((seller, ""), ())
+    ]:
+        what = f"pjm_offers: their seller has a flexible self-schedule in {period}, so supply the zone of"
+        raise GapError(Gap(what, resource) for resource in unplaced)
+    return flexible
 
 
 def _target(run: Run, outcome: Outcome, seller: str, zone: str) -> Quantity:

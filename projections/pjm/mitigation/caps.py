@@ -113,7 +113,7 @@ def _export_room(run: Run, period: Period) -> tuple[Quantity, set[str]]:
 
 @once
 def offer_cap(run: Run, unit: Unit, with_apir: bool, eford: Quantity | None) -> Cap:
-    """`eford` replaces that of its offer in the Base Residual Auction."""
+    """For the Base Residual Auction or, given that offer's `eford`, for an incremental one."""
 
     def named(price: Term, *given: Node, note: str = "") -> Quantity:
         return price.named(
@@ -136,7 +136,7 @@ def offer_cap(run: Run, unit: Unit, with_apir: bool, eford: Quantity | None) -> 
     ]
     acr, revenues, outage_rate = each(lambda part: part(), parts)
     price = greatest(acr - revenues, 0) / days_in(unit.period) / (1 - outage_rate)
-    if limits := list(offer_limits(run, unit)):
+    if eford is None and (limits := list(offer_limits(run, unit))):
         price = least(price, *limits)
     basis = "unit_specific" if row_of(run, PjmCosts, unit.period, "resource", unit.name) else "default"
     return Cap(basis, named(price, *given, note=note), acr, revenues)

@@ -1,6 +1,5 @@
 """The offer requirement: available installed capacity, the maximum EFORd, and what was withheld (DD 6.6)."""
 
-from decimal import Decimal
 from typing import NamedTuple
 
 from events import PjmCommitment, PjmIncrementalOffer, PjmOffer, PjmTransaction
@@ -8,7 +7,7 @@ from events.calendar import ONE_DAY
 from events.pjm.fields import AUCTIONS, AuctionName
 from projections.core.facts import Entry
 from projections.core.missing import both
-from projections.core.money import ZERO, rounded
+from projections.core.money import ZERO
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, stated, total
 from projections.pjm.mitigation.units import Unit
@@ -79,11 +78,19 @@ def _committed_mw(run: Run, unit: Unit, auction: AuctionName) -> Quantity:
     parts = (
         entry.number(column, "Commitment", entry.fact.id)
         for entry in entries
-        if (entry.fact.auction or "base") in earlier
-        and entry.fact.effective_from in (None, unit.period.first_day)
+        if (entry.fact.auction or "base") in earlier and entry.fact.is_from_the_start
         for column in ("mw", "make_whole_mw")
     )
     return total(parts).named("Cleared UCAP", "MW", ICAP, unit.about)
+
+
+def uncommitted_mw(run: Run, unit: Unit, auction: AuctionName) -> Term:
+    return _owned_mw(run, unit) - _committed_mw(run, unit, auction)
+
+
+def must_offer(unit: Unit) -> bool:
+    """External and planned units need not (DD 6.6(a))."""
+    return unit.fact.kind == "existing" and not unit.fact.external
 
 
 def _position(
@@ -101,8 +108,9 @@ def _position(
     if unit.fact.exception and excepted is NOTHING:
         excepted = _owned_mw(run, unit)
     step = run.number("must_offer.step_mw", unit.period.first_day)
-    steps = greatest(minimum - offered - excepted, 0) / step
-    unoffered = stated(rounded(steps.value, Decimal(1)), "round({})", steps) * step
+    unoffered = greatest(minimum - offered - excepted, 0)
+    if (unoffered * (1 - (efords[0] or NOTHING)) - step).sign < 0:
+        unoffered = stated(ZERO, "none, since {} is less than an offer's step of {}", unoffered, step)
     return Position(
         minimum,
         current,
@@ -138,17 +146,15 @@ def incremental_position(run: Run, unit: Unit, entry: Entry[PjmIncrementalOffer]
     worst = greatest(
         *_historical_efords(unit), unit.entry.number("offer_eford", "Base offer's EFORd", unit.about)
     )
-    limits = [owned - committed / (1 - worst), current, owned - committed]
+    limits = [owned - committed / (1 - worst), current, uncommitted_mw(run, unit, auction)]
     return _position(run, unit, auction, limits, offered, eford, _max_eford(run, unit))
 
 
 def findings(run: Run, unit: Unit, position: Position) -> list[str]:
-    """External and planned units need not offer (DD 6.6(a))."""
     step = run.number("must_offer.step_mw", unit.period.first_day)
-    must_offer = unit.fact.kind == "existing" and not unit.fact.external
     checks = {
-        "unoffered": must_offer and position.unoffered_mw.sign > 0,
-        "above_maximum_icap": (position.offered_mw - greatest(position.maximum_mw, 0) - step / 2).sign > 0,
+        "unoffered": must_offer(unit) and position.unoffered_mw.sign > 0,
+        "above_maximum_icap": (position.offered_mw - greatest(position.maximum_mw, 0) - step).sign > 0,
         "above_maximum_eford": position.eford
         and position.max_eford
         and (position.eford - position.max_eford).sign > 0,

@@ -7,7 +7,7 @@ from events import PjmIncrementalOffer, PjmTransaction
 from events.calendar import Period
 from events.pjm.fields import AUCTIONS, AuctionName
 from projections.core.facts import Entry
-from projections.core.missing import Gap, GapError
+from projections.core.missing import Gap, GapError, lacking
 from projections.core.run import Run
 from projections.core.terms import Quantity
 from projections.pjm.mitigation.caps import offer_cap
@@ -17,6 +17,8 @@ from projections.pjm.mitigation.icap import (
     findings,
     incremental_offer,
     incremental_position,
+    must_offer,
+    uncommitted_mw,
 )
 from projections.pjm.mitigation.units import Unit, lda_of, units
 from projections.pjm.results import clearing_price
@@ -57,18 +59,21 @@ def generators(run: Run, period: Period) -> list[Unit]:
 
 
 def standings(run: Run, unit: Unit) -> Iterator[Standing]:
-    """In each auction that has a row for it. Once it has left capacity unoffered, that capacity is barred."""
+    """In each auction that the ledger knows of. Once it has left capacity unoffered, it is barred."""
     position = base_position(run, unit)
     found = findings(run, unit, position)
     yield Standing("base", position, found)
-    is_barred = "unoffered" in found
+    is_barred, held = "unoffered" in found, rows_by(run, PjmIncrementalOffer, unit.period, "auction")
     for auction in AUCTIONS[1:]:
         if entry := incremental_offer(run, unit, auction):
             position = incremental_position(run, unit, entry)
             found, cap = findings(run, unit, position), None
             price = entry.number("price", "Offer price", unit.about)
-            if unit.fact.kind == "existing" and price.sign:
+            if unit.fact.kind == "existing" and price.sign and position.eford:
                 cap = _cap(run, unit, entry, position.eford)
                 found += ["above_cap"] * ((price - cap).sign > 0)
             yield Standing(auction, position, found + ["barred"] * is_barred, cap)
             is_barred = is_barred or "unoffered" in found
+        elif auction in held and must_offer(unit) and uncommitted_mw(run, unit, auction).sign > 0:
+            what = f"pjm_incremental_offers: supply the {auction} auction's row, of 0 MW for no offer, for"
+            raise lacking(what, unit.about)

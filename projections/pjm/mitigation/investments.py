@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from events import PjmDemandPoint, PjmInvestment
+from events import PjmDemandPoint, PjmInvestment, PjmResource
 from events.calendar import Period
 from projections.core.facts import Entry
-from projections.core.missing import each, lacking
+from projections.core.missing import Gap, GapError, each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import Node, Quantity, total
 from projections.pjm.ldas import net_cone
@@ -58,12 +58,8 @@ def _is_entitled(run: Run, unit: Unit, fact: PjmInvestment, in_service: date) ->
     return fuel == "coal" and has_own_curve and age_at_auction() >= rule("least_coal_age").value
 
 
-def _schedule(run: Run, unit: Unit, fact: PjmInvestment, in_service: date) -> str:
+def _schedule(fact: PjmInvestment, in_service: date) -> str:
     if fact.option:
-        if not _is_entitled(run, unit, fact, in_service):
-            raise lacking(
-                f"pjm_investments: the unit is not entitled to {fact.option} ({SECTION}) for", fact.id
-            )
         return _AGE_BANDS[-1] if fact.next_highest else fact.option
     # Its age counts the year that it is in when the first Delivery Year ends.
     age = _whole_years(in_service, fact.first_period.last_day) + 1
@@ -78,6 +74,10 @@ def _by_resource(run: Run) -> dict[str, list[Entry[PjmInvestment]]]:
     found = defaultdict(list)
     for entry in run.facts.ever(PjmInvestment):
         found[entry.fact.resource].append(entry)
+    if unknown := found.keys() - {entry.fact.resource for entry in run.facts.ever(PjmResource)}:
+        raise GapError(
+            Gap("pjm_resources: supply a row for these, which pjm_investments name", n) for n in unknown
+        )
     return found
 
 
@@ -88,10 +88,15 @@ def recoveries(run: Run, unit: Unit) -> list[Recovery]:
     def recovery(entry: Entry[PjmInvestment]) -> Recovery | None:
         fact, day = entry.fact, entry.fact.first_period.first_day
         in_service = unit.premise("in_service", "In commercial operation since")
-        schedule = _schedule(run, unit, fact, date.fromisoformat(in_service.value))
+        since = date.fromisoformat(in_service.value)
+        schedule = _schedule(fact, since)
         years = run.number(f"recovery_years.{schedule}", day)
         if unit.period.first_day.year - day.year >= years.value:
             return None
+        if fact.option and not _is_entitled(run, unit, fact, since):
+            raise lacking(
+                f"pjm_investments: the unit is not entitled to {fact.option} ({SECTION}) for", fact.id
+            )
         invested = entry.number("dollars_per_kw", "Project Investment", fact.id) * _KW_PER_MW
         rate = invested * run.number(f"crf.{schedule}", day)
         given: list[Node] = [in_service, years]
@@ -109,7 +114,7 @@ def apir(run: Run, unit: Unit) -> Quantity:
 
 
 def offer_limits(run: Run, unit: Unit) -> Iterator[Quantity]:
-    """The prices that an option's offers may not exceed."""
+    """The prices that an option's offers in a Base Residual Auction may not exceed."""
     for option in sorted({found.schedule for found in recoveries(run, unit)} - set(_AGE_BANDS)):
         share = run.number(f"{option}.net_cone_share", unit.period.first_day)
         limit = share * net_cone(run, lda_of(run, unit))

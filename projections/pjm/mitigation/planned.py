@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from events import PjmOffer, PjmPlanning, PjmResource
+from events import PjmDemandPoint, PjmOffer, PjmPlanning, PjmResource
 from events.calendar import Period
 from projections.core.facts import Entry
 from projections.core.missing import each
@@ -16,7 +16,7 @@ from projections.pjm.mitigation.defaults import asset_class
 from projections.pjm.mitigation.structure import structure_tests
 from projections.pjm.mitigation.units import Unit, supplier_of, units
 from projections.pjm.sections import PRICE_UNIT
-from projections.pjm.tables import needed_row, rows_by
+from projections.pjm.tables import needed_row, rows, rows_by
 
 _SECTION = "DD 6.5(a)(ii)"
 Peer = tuple[Unit, Entry[PjmOffer]]
@@ -54,11 +54,14 @@ def _class_of(unit: Unit, period: Period) -> str:
 
 
 def _earlier_offers(run: Run, period: Period) -> Iterator[Peer]:
+    """Not those that PJM rejected, nor those that we reject in a year whose auction the ledger holds."""
     for entry in run.facts.ever(PjmResource):
-        fact = entry.fact
-        if fact.period < period and fact.kind == "planned":
-            offers = rows_by(run, PjmOffer, fact.period, "resource").get(fact.resource, ())
-            yield from ((Unit(entry), offer) for offer in offers if not offer.fact.rejected)
+        then = entry.fact.period
+        if then < period and entry.fact.kind == "planned":
+            offers = rows_by(run, PjmOffer, then, "resource").get(entry.fact.resource, ())
+            screened = screenings(run, then) if offers and bool(rows(run, PjmDemandPoint, then)) else {}
+            rejected = [segment.entry for segment, found in screened.items() if found.result == "rejected"]
+            yield from ((Unit(entry), o) for o in offers if not o.fact.rejected and o not in rejected)
 
 
 def _benchmark(run: Run, segment: Segment, standing: list[Segment]) -> Quantity:

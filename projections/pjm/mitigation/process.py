@@ -18,7 +18,7 @@ from projections.pjm.mitigation.icap import base_position, findings
 from projections.pjm.mitigation.investments import offer_limits
 from projections.pjm.mitigation.planned import screenings
 from projections.pjm.mitigation.structure import caps_below_offers, structure_tests
-from projections.pjm.mitigation.units import supplier_of, units
+from projections.pjm.mitigation.units import idle_affiliates, supplier_of, units
 from projections.pjm.sections import PRICE_UNIT
 from projections.pjm.tables import rows
 
@@ -49,6 +49,24 @@ def _cappable(run: Run, period: Period) -> dict[Segment, Quantity]:
     return found
 
 
+def _with_caps(run: Run, outcome: Outcome, cappable: dict[Segment, Quantity]) -> Outcome | None:
+    """Cleared again with the caps that lower their own offer's price, if there are any."""
+    raising = {
+        segment: cap
+        for segment, cap in cappable.items()
+        if outcome.offers[segment] is not cap
+        and (outcome.is_marginal(segment) or outcome.mw(segment) < segment.offer.max_mw)
+        and is_above(outcome.price(segment), Fraction(cap.value))
+    }
+    while raising:
+        capped = clear(run, outcome.period, {**outcome.offers, **raising})
+        lowering = {s: cap for s, cap in raising.items() if is_above(outcome.price(s), capped.price(s))}
+        if len(lowering) == len(raising):
+            return capped
+        raising = lowering
+    return None
+
+
 @once
 def final_outcome(run: Run, period: Period) -> Outcome:
     """An offer is capped only where it would raise the price. One that the price passes over may come to
@@ -60,16 +78,7 @@ def final_outcome(run: Run, period: Period) -> Outcome:
     if rejected:
         outcome = clear(run, period, {s: price for s, price in outcome.offers.items() if s not in rejected})
 
-    def may_raise_price(segment: Segment) -> bool:
-        is_held_back = outcome.is_marginal(segment) or outcome.mw(segment) < segment.offer.max_mw
-        return is_held_back and is_above(outcome.price(segment), Fraction(cappable[segment].value))
-
-    while raising := [segment for segment in cappable if may_raise_price(segment)]:
-        capped = clear(
-            run, period, {**outcome.offers, **{segment: cappable.pop(segment) for segment in raising}}
-        )
-        if not any(is_above(outcome.price(segment), capped.price(segment)) for segment in raising):
-            break
+    while capped := _with_caps(run, outcome, cappable):
         outcome = capped
     return outcome
 
@@ -80,7 +89,11 @@ def mitigation_warnings(run: Run, period: Period) -> Iterator[str]:
             f"The planned offer {segment.about} is rejected, since it exceeds {rounded(threshold.value)} "
             "(DD 6.5(a)(ii)(C)). Its seller may correct it."
         )
-    for name, unit in units(run, period).items() if _applies(run, period) else ():
+    if not _applies(run, period):
+        return
+    for seller in idle_affiliates(run, period):
+        yield f"pjm_affiliates joins {seller} to no other seller that offers. Check the names."
+    for name, unit in units(run, period).items():
         own = by_resource(run, period).get(name, ())
         for limit in offer_limits(run, unit) if own else ():
             if any((segment.price - limit).sign > 0 for segment in own):

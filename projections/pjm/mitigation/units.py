@@ -1,5 +1,6 @@
 """The resources behind the offers, and who controls them."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import date
 
@@ -81,6 +82,14 @@ def supplier_of(run: Run, offer: PjmOffer) -> str:
     """With its affiliates, and with what it controls by contract (DD 6.3(b))."""
     seller = units(run, offer.period)[offer.resource].fact.controlled_by or offer.seller
     return _families(run, offer.period).get(seller, seller)
+
+
+def idle_affiliates(run: Run, period: Period) -> list[str]:
+    """Those whose family has fewer than two sellers, as when a name is misspelt."""
+    families = _families(run, period)
+    sellers = {*rows_by(run, PjmOffer, period, "seller"), *rows_by(run, PjmResource, period, "controlled_by")}
+    sizes = Counter(families.get(seller, seller) for seller in sellers)
+    return [seller for seller, family in families.items() if sizes[family] < 2]
 
 
 def auction_day(run: Run, period: Period) -> tuple[date, Premise]:
