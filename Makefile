@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo install test lint bench
+.PHONY: demo install test lint wheel bench
 
 demo: install
 	$(BIN)/capledger demo
@@ -14,7 +14,13 @@ test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto
 
 bench: install
-	$(BIN)/python benchmarks/auction.py
+	$(INSTALL) -e '.[bench]'
+	$(BIN)/python -m benchmarks
+
+wheel: install
+	rm -rf dist
+	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .
+	PYTHON=$(BIN)/python .ci/check-install dist/*.whl
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

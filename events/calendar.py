@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple, Self, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -55,13 +55,16 @@ class Month(_CheckedText):
         return int(self[5:])
 
     @property
+    @cache
     def first_day(self) -> date:
         return date(self.year, self.number, 1)
 
     @property
+    @cache
     def period(self) -> "Period":
         return Period.starting(self.year - (self.number < _JUNE))
 
+    @cache
     def plus(self, months: int) -> "Month":
         year, index = divmod(self.year * 12 + self.number - 1 + months, 12)
         return Month.of(date(year, index + 1, 1))
@@ -91,10 +94,12 @@ class Period(_CheckedText):
         return Period(f"{year}-{(year + 1) % 100:02}")
 
     @property
+    @cache
     def first_month(self) -> Month:
         return Month.of(date(int(self[:4]), _JUNE, 1))
 
     @property
+    @cache
     def last_month(self) -> Month:
         return self.first_month.plus(11)
 
@@ -238,6 +243,7 @@ class Hour(NamedTuple):
     def label(self) -> str:
         return hour_endings(self.day)[self.elapsed]
 
+    @lru_cache(4096)
     def __str__(self) -> str:
         return f"{self.day} hour ending {self.label}"
 

@@ -1,9 +1,9 @@
 """Facts to and from the canonical JSON that the log keeps."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Self, TypeVar
+from typing import TypeVar
 
 from pydantic import BaseModel, ConfigDict
 
@@ -11,7 +11,7 @@ from events.base import Fact, HourlyFact
 from events.calendar import Hour, clock_time
 from events.errors import LedgerError
 from events.fields import plain
-from events.record import Event, canonical_json
+from events.record import Event, canonical_json, ordered_json
 from events.upcasters import current_body
 
 F = TypeVar("F", bound=Fact)
@@ -31,12 +31,6 @@ class HourlyDay(BaseModel):
     hours: tuple[int, ...]
     values: dict[str, tuple[str | None, ...]]
 
-    @classmethod
-    def of(cls, model: type[HourlyFact], subject: str, day: date, hours: Mapping[int, HourValues]) -> Self:
-        filled = zip(model.value_columns, zip(*hours.values(), strict=True), strict=True)
-        columns = {column: values for column, values in filled if any(values)}
-        return cls(subject=subject, day=day, hours=tuple(hours), values=columns)
-
     def by_hour(self, model: type[HourlyFact]) -> dict[int, HourValues]:
         blank = (None,) * len(self.hours)
         rows = zip(*(self.values.get(column, blank) for column in model.value_columns), strict=True)
@@ -55,12 +49,24 @@ def encode(content: BaseModel) -> str:
     return canonical_json({column: stored(value) for column, value in content if value is not None})
 
 
+def encode_day(
+    model: type[HourlyFact],
+    subject: str,
+    day: date,
+    hours: Sequence[int],
+    columns: Iterable[Sequence[str | None]],
+) -> str:
+    """The body that `HourlyDay` reads. A column that is blank throughout is left out."""
+    filled = {name: own for name, own in sorted(zip(model.value_columns, columns, strict=True)) if any(own)}
+    return ordered_json({"day": day.isoformat(), "hours": hours, "subject": subject, "values": filled})
+
+
 def key_of(fact: Fact) -> str:
-    return canonical_json([stored(getattr(fact, column)) for column in fact.key_columns])
+    return ordered_json([stored(getattr(fact, column)) for column in fact.key_columns])
 
 
 def day_key(subject: str, day: date) -> str:
-    return canonical_json([subject, day.isoformat()])
+    return ordered_json([subject, day.isoformat()])
 
 
 def hour_values(fact: HourlyFact) -> HourValues:

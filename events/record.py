@@ -1,13 +1,26 @@
 """An event as the log keeps it, and the hash that chains it to the one before."""
 
 import json
+from collections.abc import Callable
 from hashlib import sha256
 from typing import Literal, NamedTuple
+
+from pydantic_core import to_json
 
 Action = Literal["new", "correction", "retraction"]
 NO_HASH = "0" * 64
 
 canonical_json = json.JSONEncoder(sort_keys=True, separators=(",", ":")).encode
+
+
+def ordered_json(content: object) -> str:
+    """The same text, several times as fast, for text and whole numbers whose keys are already in order."""
+    try:
+        text = to_json(content).decode()
+    except ValueError:
+        return canonical_json(content)
+    # Beyond printable ASCII the two escape differently.
+    return text if text.isascii() and "\x7f" not in text else canonical_json(content)
 
 
 class Event(NamedTuple):
@@ -33,9 +46,12 @@ class Event(NamedTuple):
     source_note: str | None
     hash: str
 
-    def chained_hash(self, previous_hash: str) -> str:
-        """SHA-256 over the previous hash and every other field, in the order above."""
-        return sha256(canonical_json([previous_hash, *self[:-1]]).encode()).hexdigest()
-
     def row(self, index: int = 0) -> int | None:
         return int(json.loads(self.source_rows)[index]) if self.source_rows else None
+
+
+def chained_hash(
+    previous_hash: str, fields: tuple[object, ...], spell: Callable[[object], str] = canonical_json
+) -> str:
+    """SHA-256 over the previous hash and an event's other fields, in their order."""
+    return sha256(spell([previous_hash, *fields]).encode()).hexdigest()

@@ -1,3 +1,4 @@
-from ledger.cli import main
+from ledger.cli import run
 
-main()
+if __name__ == "__main__":
+    run()

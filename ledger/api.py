@@ -4,12 +4,13 @@ import os
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO, Generic, Self, TypeVar, Unpack
+from typing import TYPE_CHECKING, BinaryIO, Generic, Literal, Self, TypeVar, Unpack
 
-from events.base import Fact
+from events.base import ALL_MONTHS, Fact
 from events.calendar import Month, Period
 from events.errors import InputError
 from events.record import Event
@@ -33,11 +34,9 @@ from ledger.closing.verification import Verification, verify
 from ledger.closing.versions import Version, find_version, issued_versions
 from ledger.files import written_whole
 from ledger.importing import ImportReport, import_batch
+from ledger.memory import collection_paused
 from ledger.readers.batch import Batch, Progress
-from ledger.readers.files import read_paths
 from ledger.readers.headers import table_named
-from ledger.readers.python import read_objects
-from ledger.readers.statements import read_statement
 from ledger.reports.formats import as_frame
 from ledger.reports.log import event_history, events_report, history_report, imports_report
 from ledger.reports.statements import lines_report
@@ -46,14 +45,18 @@ from ledger.spans import months_in, one_month, one_period
 from ledger.store import backup
 from ledger.store.database import Database
 from ledger.store.log import Log
-from ledger.view import Basis, View, check_participant
+from ledger.view import Basis, View, check_participant, compared
 from projections.core.derivation import Derivation
 from projections.core.market import Market
 from projections.core.report import Report
-from projections.markets import DEFAULT_MARKET, market_named
+from projections.markets import DEFAULT_MARKET, checked_name, market_named
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     import pandas as pd
+
+    from ledger.sweep import Sweep
 
 Table = TypeVar("Table")
 FilePath = str | os.PathLike[str]
@@ -77,9 +80,13 @@ class _Ledger(ABC, Generic[Table]):
     _VIEWS_KEPT = 2
 
     def __init__(self, db: FilePath | None = None, *, market: str = DEFAULT_MARKET) -> None:
-        self._market = market_named(market)
+        self._market_name = checked_name(market)
         self._log = Log(Database(os.environ.get("CAPLEDGER_DB") or "ledger.db" if db is None else db))
         self._views: dict[Hashable, View] = {}
+
+    @property
+    def _market(self) -> Market:
+        return market_named(self._market_name)
 
     @abstractmethod
     def _convert(self, report: Report) -> Table: ...
@@ -117,9 +124,12 @@ class _Ledger(ABC, Generic[Table]):
         **hints: Unpack[FileOptions],
     ) -> ImportReport:
         """Append files, or every table in a folder, all or nothing. A changed fact needs a reason."""
+        from ledger.readers.files import read_paths
+
         batch = Batch(on_progress=progress) if progress else Batch()
-        read_paths(batch, map(Path, paths), hints_from(**hints))
-        return import_batch(self._log, batch, clean_reason(reason), dry_run)
+        with collection_paused():
+            read_paths(batch, map(Path, paths), hints_from(**hints))
+            return import_batch(self._log, batch, clean_reason(reason), dry_run)
 
     def append(
         self,
@@ -131,9 +141,12 @@ class _Ledger(ABC, Generic[Table]):
         **hints: Unpack[FileOptions],
     ) -> ImportReport:
         """Append models from `events`, or a table as a DataFrame. `source` is cited as their file."""
+        from ledger.readers.python import read_objects
+
         batch = Batch()
-        read_objects(batch, facts, source, hints_from(**hints))
-        return import_batch(self._log, batch, clean_reason(reason), dry_run)
+        with collection_paused():
+            read_objects(batch, facts, source, hints_from(**hints))
+            return import_batch(self._log, batch, clean_reason(reason), dry_run)
 
     def retract(
         self, table: str, key: Mapping[str, object], *, reason: str, every: bool = False
@@ -160,10 +173,28 @@ class _Ledger(ABC, Generic[Table]):
         *,
         participant: str | None = None,
         reclear: bool = False,
+        by: Literal["participant", "code"] | None = None,
+        sweep: "Sweep | None" = None,
+        executor: "Executor | None" = None,
         **options: Unpack[Options],
     ) -> Table:
-        """The lines that revised rules change, with their baseline, revised and change."""
-        return self._table(self._view(options).replay(months, participant, reclear))
+        """The lines that revised rules change, with their baseline, revised and change; or their sums.
+
+        With `sweep`, the same for each of many rule sets, on all cores or on the executor.
+        """
+        if by not in (None, "participant", "code"):
+            raise InputError(f"--by: expected participant or code; found {by!r}.")
+        basis, wanted = self._basis(options), months_in(months)
+        compare = partial(compared, months=months, participant=participant, by=by)
+        if sweep is not None:
+            from ledger.sweep import replay_each
+
+            return self._table(replay_each(self._log, basis, wanted, sweep, reclear, compare, executor))
+        report = compare(*self._view_of(basis).replay(wanted, reclear))
+        if not basis.rules.revisions and not reclear:
+            idle = "No rule is revised, so nothing changes. Give --set KEY=VALUE or --rules FILE."
+            report = replace(report, warnings=(*report.warnings, idle))
+        return self._table(report)
 
     def explain(
         self,
@@ -306,6 +337,8 @@ class _Ledger(ABC, Generic[Table]):
         **options: Unpack[Options],
     ) -> Table:
         """The lines of the ISO's statement that differ from ours, or that either lacks, largest first."""
+        from ledger.readers.statements import read_statement
+
         theirs = read_statement(Path(file), hints_from(**reading or {}))
         issued = (
             []
@@ -316,6 +349,17 @@ class _Ledger(ABC, Generic[Table]):
         return self._table(reconcile(self._log, theirs, ours, tolerance_of(tolerance), participant))
 
     # The log
+
+    def facts(self, table: str, months: str | None = None, *, as_of: AsOf = None) -> Table:
+        """A table's facts as they stand, or those that bear on some months, as `import` takes them."""
+        from ledger.reports.facts import facts_report
+
+        facts, span = (
+            self._log.facts(position_at(self._log, as_of)),
+            months_in(months) if months else ALL_MONTHS,
+        )
+        with collection_paused():
+            return self._table(facts_report(facts, table_named(table), span[0], span[-1]))
 
     def log(
         self,

@@ -8,8 +8,8 @@ from typing import TypedDict, cast, get_args
 from events.calendar import ONE_DAY, day_start, to_utc
 from events.errors import InputError
 from ledger.closing.versions import Version
+from ledger.readers.cells import printable
 from ledger.readers.dates import parse_date, parse_timestamp
-from ledger.readers.files import printable
 from ledger.readers.headers import table_named
 from ledger.readers.numbers import parse_number
 from ledger.readers.options import DateOrder, DecimalMark, Hints

@@ -1,20 +1,20 @@
 """Compares a batch with the ledger: which facts are new, unchanged or changed, and the events to append."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
 from events.base import ALL_MONTHS, Fact, HourlyFact
 from events.calendar import Hour, Month
 from events.codec import (
-    HourlyDay,
     HourValues,
     day_key,
     decode,
     describe_cells,
     describe_change,
     encode,
+    encode_day,
     hour_key_cells,
     hour_value_cells,
     key_cells,
@@ -22,8 +22,8 @@ from events.codec import (
     value_cells,
 )
 from events.errors import InputError
-from events.record import Action, Event, canonical_json
-from ledger.readers.batch import Batch, ReadFact, ReadHour, Source
+from events.record import Action, Event, ordered_json
+from ledger.readers.batch import Batch, ReadDay, ReadFact, ReadHour, Source
 from ledger.store.log import Draft, Log
 
 _MOST_LISTED = 25
@@ -62,17 +62,24 @@ def fact_draft(fact: Fact, action: Action, earlier: Event | None) -> Draft:
 def day_draft(
     model: type[HourlyFact], subject: str, day: date, hours: dict[int, HourValues], action: Action
 ) -> Draft:
-    month, body = str(Month.of(day)), encode(HourlyDay.of(model, subject, day, hours))
+    return _day_draft(model, subject, day, tuple(hours), zip(*hours.values(), strict=True), action)
+
+
+def _day_draft(
+    model: type[HourlyFact],
+    subject: str,
+    day: date,
+    hours: Sequence[int],
+    columns: Iterable[Sequence[str | None]],
+    action: Action,
+) -> Draft:
+    month, body = str(Month.of(day)), encode_day(model, subject, day, hours, columns)
     return Draft(model.table, model.schema_version, day_key(subject, day), action, month, month, body)
 
 
-def _sourced(draft: Draft, source: Source, rows: list[int]) -> Draft:
-    return draft._replace(
-        source_file=source.file,
-        source_sha256=source.sha256,
-        source_sheet=source.sheet,
-        source_rows=canonical_json(rows),
-        source_note=source.note,
+def _sourced(draft: Draft, source: Source, rows: Sequence[int]) -> Draft:
+    return Draft._make(
+        (*draft[:7], source.file, source.sha256, source.sheet, ordered_json(rows), source.note)
     )
 
 
@@ -93,7 +100,14 @@ class _Plan:
         for model, incoming in by_model.items():
             self._compare_facts(model, incoming)
         for (hourly, subject, day), hours in batch.days.items():
-            self._compare_day(hourly, subject, day, hours)
+            if not isinstance(hours, ReadDay):
+                self._compare_day(hourly, subject, day, hours)
+            elif position and self._facts.series(hourly, subject, day).events:
+                self._compare_day(hourly, subject, day, hours.by_hour())
+            else:
+                self.outcomes[hourly.table]["new"] += len(hours.hours)
+                draft = _day_draft(hourly, subject, day, hours.hours, hours.columns, "new")
+                self.drafts.append(_sourced(draft, hours.source, hours.rows))
         if self._clashes:
             raise InputError(
                 f"Nothing was imported. Problems found: {len(self._clashes):,}.", first_few(self._clashes)

@@ -2,16 +2,20 @@
 
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import cached_property
+from typing import NamedTuple, Protocol
 
 from events.calendar import Month, Period, describe_months
 from events.errors import InputError
-from ledger.reports.statements import amounts, changes_report, lines_report
+from ledger.memory import collection_paused
+from ledger.reports.statements import Amounts, amounts, changes_report, gains_and_losses, lines_report
 from ledger.spans import months_in, one_period, periods_in
-from ledger.store.log import Log
 from projections.core.auction import Record
 from projections.core.derivation import Derivation, derive, derive_privately
+from projections.core.facts import Facts
 from projections.core.market import Market
 from projections.core.missing import GapError, MissingDataError, each
 from projections.core.report import Report
@@ -34,8 +38,20 @@ class Basis:
         return self.market, self.position, self.rules.built_in, self.rules.revisions, self.portfolio
 
 
+class Settled(NamedTuple):
+    """Some months' lines without their derivations, which can pass between processes."""
+
+    amounts: Amounts
+    participants: set[str]
+    warnings: tuple[str, ...]
+
+
+class FactSource(Protocol):
+    def facts(self, position: int) -> Facts: ...
+
+
 class View:
-    def __init__(self, log: Log, basis: Basis) -> None:
+    def __init__(self, log: FactSource, basis: Basis) -> None:
         self._market = basis.market
         self._run = Run(log.facts(basis.position), basis.rules, basis.portfolio)
 
@@ -67,25 +83,37 @@ class View:
             )
         return Report(report.columns, report.rows, (*report.warnings, *self.unread_warnings()))
 
-    def replay(self, months: str, participant: str | None = None, reclear: bool = False) -> Report:
-        wanted, run, noted = months_in(months), self._run, list[str]()
-        with self._listing_gaps("replay", wanted):
+    def settled(self, months: list[Month], reclear: bool = False) -> Settled:
+        run, noted = self._run, list[str]()
+        with self._listing_gaps("replay", months):
             if reclear:
                 auction = self._market.auction
-                periods = auction.with_offers(run.facts, wanted)
+                periods = auction.with_offers(run.facts, months)
                 noted = [
                     f"{period}: {warning}" for period in periods for warning in auction.warnings(run, period)
                 ]
                 run = run.on(auction.recleared(run, periods))
-            runs = Run(self._run.facts, self._market.rule_book.built_in, run.portfolio), run
-            baseline, revised = each(
-                lambda run: each(lambda month: self._market.settle(run, month), wanted), runs
-            )
-        check_participant(_participants([*baseline, *revised]), participant, months)
-        warnings = (*noted, *self.warnings([*baseline, *revised]))
-        if not self._run.rules.revisions and not reclear:
-            warnings += ("No rule is revised, so nothing changes. Give --set KEY=VALUE or --rules FILE.",)
-        return changes_report(amounts(baseline), amounts(revised), participant, warnings)
+            statements = each(lambda month: self._market.settle(run, month), months)
+        return Settled(amounts(statements), _participants(statements), (*noted, *self.warnings(statements)))
+
+    @cached_property
+    def _baseline(self) -> "View":
+        """The same facts, already loaded, under the rules in force."""
+        view = copy(self)
+        view._run = Run(self._run.facts, self._market.rule_book.built_in, self._run.portfolio)
+        return view
+
+    def replay(self, months: list[Month], reclear: bool) -> tuple[Settled, Settled]:
+        """Under the rules in force, and under this view's. What either lacks is listed at once."""
+        sides, errors = [], []
+        for view, clears in ((self._baseline, False), (self, reclear)):
+            try:
+                sides.append(view.settled(months, clears))
+            except MissingDataError as error:
+                errors.append(error)
+        if errors:
+            raise MissingDataError(errors[0].summary, dict.fromkeys(p for e in errors for p in e.problems))
+        return sides[0], sides[1]
 
     def explain(
         self, month: Month, code: str, subject: str, participant: str | None
@@ -131,7 +159,8 @@ class View:
     @contextmanager
     def _listing_gaps(self, verb: str, months: list[Month] | str) -> Iterator[None]:
         try:
-            yield
+            with collection_paused():
+                yield
         except GapError as error:
             when = months if isinstance(months, str) else describe_months(months)
             raise MissingDataError(f"Cannot {verb} {when}:", [*error.problems(), *self._hints()]) from None
@@ -147,6 +176,16 @@ class View:
             f"The ledger holds {other.title}'s tables. For those, give --market {other.name}."
             for other in others
         ]
+
+
+def compared(
+    baseline: Settled, revised: Settled, *, months: str, participant: str | None, by: str | None
+) -> Report:
+    """The changed lines, or their sums by participant or by code."""
+    check_participant(baseline.participants | revised.participants, participant, months)
+    warnings = tuple(dict.fromkeys((*baseline.warnings, *revised.warnings)))
+    changes = changes_report(baseline.amounts, revised.amounts, participant, warnings)
+    return replace(gains_and_losses(changes, by), warnings=warnings) if by else changes
 
 
 def _when_read(setting: Setting) -> str:

@@ -9,9 +9,13 @@ MARKETS = ("isone", "pjm")
 DEFAULT_MARKET = MARKETS[0]
 
 
-def market_named(name: str) -> Market:
+def checked_name(name: str) -> str:
     wanted = str(name).lower().replace("-", "")
     if wanted not in MARKETS:
         raise InputError(f"There is no market {name!r}: expected {' or '.join(MARKETS)}.")
-    market: Market = import_module(f"projections.{wanted}.market").MARKET
+    return wanted
+
+
+def market_named(name: str) -> Market:
+    market: Market = import_module(f"projections.{checked_name(name)}.market").MARKET
     return market

@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -9,7 +10,7 @@ import typer
 
 from ledger import __version__
 from ledger.cli import auctions, closing, demo, recording, serving, settling
-from ledger.cli.options import Db, MarketName
+from ledger.cli.options import Db, MarketName, Shared
 
 app = typer.Typer(
     name="capledger",
@@ -42,22 +43,40 @@ def _common(
 
     Exit status: 0 done; 1 a check found differences; 2 bad input or missing data.
     """
-    context.obj = db, market
+    context.obj.db, context.obj.market = db, market
 
 
 def main(arguments: list[str] | None = None) -> None:
-    from events.errors import LedgerError
-
-    # A settlement keeps millions of small objects and frees few, so frequent collections only cost time.
-    gc.set_threshold(500_000, 20, 20)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
+    shared = Shared()
     try:
-        app(arguments, prog_name="capledger")
-    except LedgerError as error:
+        try:
+            app(arguments, prog_name="capledger", obj=shared)
+        finally:
+            sys.stdout.flush()
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            print(f"{error.filename or 'Input or output'}: {error.strerror}.", file=sys.stderr)
+        sys.exit(2)
+    except Exception as error:
+        from events.errors import LedgerError
+
+        if not isinstance(error, LedgerError):
+            raise
         print(error, file=sys.stderr)
         sys.exit(2)
-    except OSError as error:
-        print(f"{error.filename or 'Input or output'}: {error.strerror}.", file=sys.stderr)
-        sys.exit(2)
+
+
+def run() -> None:
+    """The program. A settlement keeps millions of small objects to its end, so it neither looks for
+    garbage among them nor waits to free them."""
+    gc.disable()
+    # Looking for them reads every installed package's metadata.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "true")
+    try:
+        main()
+    except SystemExit as stop:
+        sys.stderr.flush()
+        os._exit(int(stop.code or 0))

@@ -1,5 +1,6 @@
 """The commands of the monthly close."""
 
+import gc
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -257,6 +258,7 @@ def schedule(
     from ledger.scheduler.service import serve
     from ledger.spans import one_month
 
+    gc.enable()
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
     log.handlers, log.level = [handler], logging.INFO

@@ -13,6 +13,14 @@ if TYPE_CHECKING:
     from projections.core.report import Report
 
 
+class Shared:
+    """The options given before the command, and the ledger that it opened."""
+
+    db: str | None = None
+    market: str | None = None
+    ledger: "PlainLedger | None" = None
+
+
 class Style(StrEnum):
     TABLE = "table"
     CSV = "csv"
@@ -80,8 +88,7 @@ def chosen(context: typer.Context, db: str | None, market: str | None) -> tuple[
     """--db and --market may stand before the command or after it."""
     from projections.markets import DEFAULT_MARKET
 
-    common_db, common_market = context.obj
-    return common_db if db is None else db, market or common_market or DEFAULT_MARKET
+    return context.obj.db if db is None else db, market or context.obj.market or DEFAULT_MARKET
 
 
 def open_ledger(context: typer.Context, db: str | None, market: str | None) -> "PlainLedger":
@@ -89,7 +96,7 @@ def open_ledger(context: typer.Context, db: str | None, market: str | None) -> "
     from ledger.api import PlainLedger
 
     address, name = chosen(context, db, market)
-    ledger = PlainLedger(address, market=name)
+    ledger = context.obj.ledger = PlainLedger(address, market=name)
 
     def finish() -> None:
         ledger.close()
@@ -172,6 +179,9 @@ def deliver_lines(
 ) -> None:
     from ledger.reports.statements import participant_totals
 
+    if not only_totals and output is None and style is not Style.TABLE:
+        emit(lines, style)
+        return
     totals = participant_totals(ledger.market, lines)
     if only_totals:
         deliver(ledger, totals, style, output)

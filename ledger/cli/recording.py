@@ -17,7 +17,9 @@ from ledger.cli.options import (
     Format,
     Ignored,
     MarketName,
+    Output,
     Style,
+    deliver,
     emit,
     open_ledger,
     pairs,
@@ -167,6 +169,24 @@ def log(
         table, _key(key), first=first or (1 if events else None), as_of=as_of
     )
     emit(report, style, report.without("hash"))
+
+
+@app.command()
+def facts(
+    context: typer.Context,
+    table: Annotated[str, typer.Argument(metavar="TABLE")],
+    months: Annotated[
+        str | None, typer.Argument(metavar="[MONTHS]", help="Only those that bear on these.")
+    ] = None,
+    as_of: AsOf = None,
+    style: Format = Style.TABLE,
+    output: Output = None,
+    db: Db = None,
+    market: MarketName = None,
+) -> None:
+    """Print a table's facts as they stand, in the columns that `import` takes."""
+    ledger = open_ledger(context, db, market)
+    deliver(ledger, ledger.facts(table, months, as_of=as_of), style, output)
 
 
 @app.command()

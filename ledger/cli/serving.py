@@ -1,5 +1,6 @@
 """The `serve` command."""
 
+import gc
 import socket
 import sys
 from contextlib import suppress
@@ -30,6 +31,7 @@ def serve(
     from events.errors import InputError
     from ledger.web.app import create_app
 
+    gc.enable()
     ledger = open_ledger(context, db, market)
     ledger.versions()
     try:

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -36,6 +37,11 @@ if TYPE_CHECKING:
     from projections.core.derivation import Derivation
 
 app = typer.Typer()
+
+
+class Grouping(StrEnum):
+    PARTICIPANT = "participant"
+    CODE = "code"
 
 
 @app.command()
@@ -170,6 +176,15 @@ def replay(
     reclear: Annotated[
         bool, typer.Option("--reclear", help="Clear the auctions again, under the revised rules.")
     ] = False,
+    sweep: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=A,B,...", help="Replay with each value, on all cores. Several are crossed."
+        ),
+    ] = None,
+    by: Annotated[
+        Grouping | None, typer.Option(case_sensitive=False, help="Only gains and losses, summed so.")
+    ] = None,
     as_of: AsOf = None,
     settings: Settings = None,
     rules: RuleFiles = None,
@@ -180,10 +195,26 @@ def replay(
     market: MarketName = None,
 ) -> None:
     """Settle under revised rules, and show who gains and loses. CSV and JSON list each changed line."""
+    from events.errors import InputError
     from ledger.reports.statements import gains_and_losses
 
     basis = options(as_of, settings, rules, portfolio)
     ledger = open_ledger(context, db, market)
+    if sweep or by:
+        values = {key: text.split(",") for key, text in pairs(sweep, "KEY=A,B,...")}
+        if len(values) < len(sweep or ()):
+            raise InputError("--sweep: expected each parameter once.")
+        by = by or (Grouping.CODE if style is Style.TABLE and not output else None)
+        report = ledger.replay(
+            months,
+            participant=participant,
+            reclear=reclear,
+            by=by.value if by else None,
+            sweep=values or None,
+            **basis,
+        )
+        deliver(ledger, report, style, output)
+        return
     changes = ledger.replay(months, participant=participant, reclear=reclear, **basis)
     sums = {f"By {column}": gains_and_losses(changes, column) for column in ("participant", "code")}
     if output:

@@ -48,13 +48,28 @@ Progress = Callable[[str, int, int], None]
 ReadHour = tuple[HourValues, Source, int]
 
 
+class ReadDay(NamedTuple):
+    """Hours of one subject and day from one sheet, by the column."""
+
+    hours: tuple[int, ...]
+    columns: tuple[tuple[str | None, ...], ...]
+    source: Source
+    rows: tuple[int, ...]
+
+    def by_hour(self) -> dict[int, ReadHour]:
+        values = zip(*self.columns, strict=True)
+        return {n: (own, self.source, row) for n, own, row in zip(self.hours, values, self.rows, strict=True)}
+
+
 @dataclass
 class Batch:
     failure: str = "Nothing was imported."
     # A statement that lists a line twice may be billing it twice.
     takes_repeats: bool = True
     facts: dict[tuple[type[Fact], str], ReadFact] = field(default_factory=dict)
-    days: dict[tuple[type[HourlyFact], str, date], dict[int, ReadHour]] = field(default_factory=dict)
+    days: dict[tuple[type[HourlyFact], str, date], ReadDay | dict[int, ReadHour]] = field(
+        default_factory=dict
+    )
     # What the readers did that the user should know, and how often.
     notes: Counter[str] = field(default_factory=Counter)
     # The same, where each concerns one file.
@@ -74,11 +89,19 @@ class Batch:
             change = describe_change(value_cells(earlier.fact), value_cells(fact))
             self._repeat(key_cells(fact), change, earlier.source.place(earlier.row), source, row)
 
+    def add_day(self, model: type[HourlyFact], subject: str, day: date, read: ReadDay) -> None:
+        if self.days.setdefault((model, subject, day), read) is not read:
+            for elapsed, (values, source, row) in read.by_hour().items():
+                self.add_hour(model, subject, Hour(day, elapsed), values, source, row)
+
     def add_hour(
         self, model: type[HourlyFact], subject: str, hour: Hour, values: HourValues, source: Source, row: int
     ) -> None:
         read = values, source, row
-        earlier = self.days.setdefault((model, subject, hour.day), {}).setdefault(hour.elapsed, read)
+        hours = self.days.setdefault((model, subject, hour.day), {})
+        if isinstance(hours, ReadDay):
+            hours = self.days[model, subject, hour.day] = hours.by_hour()
+        earlier = hours.setdefault(hour.elapsed, read)
         if earlier is not read:
             change = describe_change(hour_value_cells(model, earlier[0]), hour_value_cells(model, values))
             self._repeat(

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from datetime import date, datetime
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import TypeAdapter, ValidationError
@@ -38,6 +38,7 @@ def normal_name(text: str) -> str:
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", text).lower()).strip("_")
 
 
+@lru_cache(4096)
 def squeezed(text: str) -> str:
     return normal_name(text).replace("_", "")
 
@@ -150,3 +151,10 @@ def expectation(error: ErrorDetails) -> str:
 def found(cell: Cell) -> str:
     text = str(cell)
     return f"found {text if len(text) <= 60 else text[:60] + '…'!r}" if text else "found a blank"
+
+
+def printable(text: str) -> str:
+    """Names from the system can hold bytes that no database or terminal accepts."""
+    return "".join(
+        character if character.isprintable() else "\N{REPLACEMENT CHARACTER}" for character in text
+    )

@@ -6,6 +6,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from ledger.readers.batch import Batch, Source
+from ledger.readers.cells import printable
 from ledger.readers.fuel import is_gas, is_oil, read_gas, read_oil
 from ledger.readers.headers import recognise, table_in_name
 from ledger.readers.iso import (
@@ -19,7 +20,7 @@ from ledger.readers.iso import (
 from ledger.readers.options import MOST_FILE_BYTES, Hints, UnreadableError
 from ledger.readers.pjm import pjm_reader
 from ledger.readers.sheets import Sheet, known_columns_in
-from ledger.readers.smd import is_smd, location_in, read_smd
+from ledger.readers.smd import is_smd, location_in, read_smd, smd_columns
 from ledger.readers.tables import read_table, without_ignored
 from ledger.readers.text import decode, is_json, json_documents, records_sheet, separated_sheet
 from ledger.readers.workbooks import is_workbook, workbook_sheets
@@ -27,13 +28,6 @@ from ledger.readers.workbooks import is_workbook, workbook_sheets
 _WORKBOOKS = (".xls", ".xlsx", ".xlsm", ".xlsb", ".ods")
 # In a folder these are tried as tables, and refused if they cannot be read: skipping one could lose facts.
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".json", ".jsonl", ".ndjson", *_WORKBOOKS)
-
-
-def printable(text: str) -> str:
-    """Names from the system can hold bytes that no database or terminal accepts."""
-    return "".join(
-        character if character.isprintable() else "\N{REPLACEMENT CHARACTER}" for character in text
-    )
 
 
 @contextmanager
@@ -93,7 +87,7 @@ def open_file(batch: Batch, file: Path, hints: Hints) -> list[Sheet]:
             raise UnreadableError("expected a workbook, but it is damaged or is something else")
         text = decode(batch, source, content, hints.encoding)
         if not is_json(text):
-            return [separated_sheet(source, text)]
+            return [separated_sheet(source, text, smd_columns)]
         documents = json_documents(text)
         if len(documents) == 1 and is_web_service(documents[0][1]):
             read_web_service(batch, source, documents[0][1], hints)

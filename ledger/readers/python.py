@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable
 from hashlib import sha256
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from pydantic import ValidationError
 
 from events.base import Fact
 from events.tables import TABLES
 from ledger.readers.batch import Batch, Source
-from ledger.readers.cells import column_at_fault, expectation
-from ledger.readers.files import printable, read_sheet
+from ledger.readers.cells import Cell, column_at_fault, expectation, printable
+from ledger.readers.files import read_sheet
 from ledger.readers.options import Hints
 from ledger.readers.sheets import Cells, Sheet, as_cell
 
@@ -45,9 +45,16 @@ def _frame_sheet(name: str, frame: "pd.DataFrame") -> Sheet:
     """The first row of data is row 1."""
     if any(level is not None and level not in frame.columns for level in frame.index.names):
         frame = frame.reset_index()
-    columns = [
-        ["" if blank else as_cell(value) for value, blank in zip(series.array, series.isna(), strict=True)]
-        for _, series in frame.items()
-    ]
+    columns = [_cells(series) for _, series in frame.items()]
     rows: list[Cells] = [[str(heading) for heading in frame.columns], *zip(*columns, strict=True)]
     return Sheet(Source(name, sha256(repr(rows).encode()).hexdigest()), rows, range(len(rows)), header_at=0)
+
+
+def _cells(series: "pd.Series[Any]") -> list[Cell]:
+    import pandas as pd
+
+    if series.dtype == object:
+        return ["" if blank else as_cell(v) for v, blank in zip(series.array, series.isna(), strict=True)]
+    # In a column of one type, equal values are the same cell. A blank has the code −1.
+    codes, distinct = series.factorize()
+    return list(map([*map(as_cell, pd.Index(distinct).array), ""].__getitem__, codes.tolist()))

@@ -6,6 +6,7 @@ from datetime import datetime, time
 from decimal import Decimal
 from functools import cache, cached_property
 from numbers import Integral, Real
+from operator import itemgetter
 from typing import Any
 
 from events.tables import TABLES
@@ -41,7 +42,8 @@ def _known_columns() -> dict[str, str]:
 
 
 def known_columns_in(cells: Cells) -> int:
-    return len({squeezed(str(cell)[:80]) for cell in cells[:200]} & _known_columns().keys())
+    words = (text for cell in cells[:200] if not (text := str(cell)[:80]).replace(".", "").isdigit())
+    return len(set(map(squeezed, words)) & _known_columns().keys())
 
 
 def is_blank(cells: Cells) -> bool:
@@ -93,9 +95,19 @@ class Sheet:
     def body(self) -> Sequence[Cells]:
         return self.rows[self.header_index + 1 :]
 
+    @cached_property
+    def is_regular(self) -> bool:
+        """Whether every row is as wide as the header."""
+        return set(map(len, self.body)) == {len(self.headings)}
+
     def texts(self, index: int) -> Iterator[str]:
         """A column's cells that are text."""
         return (cell for cells in self.body if len(cells) > index and isinstance(cell := cells[index], str))
+
+    def distinct_texts(self, index: int) -> set[str]:
+        rows = self.body if self.is_regular else [cells for cells in self.body if len(cells) > index]
+        cells = set(map(itemgetter(index), rows))
+        return {cell for cell in cells if isinstance(cell, str)}
 
     def records(self, batch: Batch) -> Iterator[tuple[int, Cells]]:
         """The numbered rows. One that does not fit the header is a problem: its cells may have shifted."""

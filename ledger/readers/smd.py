@@ -10,6 +10,7 @@ from events.fields import plain
 from events.locations import HUB, SYSTEM, find_location
 from ledger.readers.batch import Batch
 from ledger.readers.cells import parse_hour_label
+from ledger.readers.days import Target, take_days
 from ledger.readers.options import Hints, UnreadableError
 from ledger.readers.sheets import BAD, Sheet
 from ledger.readers.tables import hour_ending_reader, notation_of, value_reader
@@ -29,6 +30,12 @@ def is_smd(sheet: Sheet) -> bool:
     return all(set(names) & set(sheet.columns) for names in (("date",), _HOUR, _DEMAND, _PRICE))
 
 
+def smd_columns(sheet: Sheet) -> list[int]:
+    """The places of the few that are read, or none if it is another format."""
+    used = ("date", *_HOUR, *_DEMAND, *_PRICE)
+    return [n for n, name in enumerate(sheet.columns) if name in used] if is_smd(sheet) else []
+
+
 def read_smd(batch: Batch, sheet: Sheet, name: str, hints: Hints) -> None:
     place = _location(name, hints.location)
     # The control area's sheet holds the Hub's price and the system's load.
@@ -40,8 +47,9 @@ def read_smd(batch: Batch, sheet: Sheet, name: str, hints: Hints) -> None:
     read_price = value_reader(batch, sheet, price_index, Lmp, "price", notation)
     read_load = value_reader(batch, sheet, load_index, Load, "mw", notation)
     # A sheet that labels the repeated hour has each day's true hours, and needs no mending.
-    has_true_hours = any(text.upper().endswith("2X") for text in set(sheet.texts(hour_index)))
-    for number, cells in sheet.records(batch):
+    has_true_hours = any(text.upper().endswith("2X") for text in sheet.distinct_texts(hour_index))
+    targets = [Target(Lmp, priced_at, {"price": price_index}), Target(Load, loaded_at, {"mw": load_index})]
+    for number, cells in take_days(batch, sheet, hour_index, targets, notation).records(batch):
         hour, source = read_hour(number, cells), sheet.source
         if hour is BAD:
             continue

@@ -27,6 +27,7 @@ from ledger.readers.cells import (
     squeezed,
 )
 from ledger.readers.dates import date_order_shown, parse_date
+from ledger.readers.days import Target, take_days
 from ledger.readers.headers import header_problems
 from ledger.readers.numbers import decimal_mark_shown
 from ledger.readers.options import Hints, UnreadableError
@@ -48,8 +49,12 @@ def notation_of(batch: Batch, sheet: Sheet, types: Mapping[int, object], hints: 
     def texts(*kinds: type) -> Iterator[str]:
         return (text for index, kind in types.items() if kind in kinds for text in sheet.texts(index))
 
+    def distinct(*kinds: type) -> set[str]:
+        return {text for n, kind in types.items() if kind in kinds for text in sheet.distinct_texts(n)}
+
+    days = distinct(date, datetime)
     decimal = hints.decimal or decimal_mark_shown(texts(Decimal))
-    dates = hints.dates or date_order_shown(set(texts(date, datetime)), set(texts(Month)))
+    dates = hints.dates or date_order_shown(days, distinct(Month))
     for shown, given, what in (
         (decimal == "comma", hints.decimal, "decimal commas"),
         (dates == "day-first", hints.dates, "the day first"),
@@ -64,9 +69,7 @@ def notation_of(batch: Batch, sheet: Sheet, types: Mapping[int, object], hints: 
         batch.remarks.append(
             f"{sheet.source.place()}: the point in {point} was read as a decimal point. See --decimal."
         )
-    if dates is None and (
-        slashed := next((text for text in sorted(set(texts(date, datetime))) if _SLASHED.match(text)), None)
-    ):
+    if dates is None and (slashed := next((text for text in sorted(days) if _SLASHED.match(text)), None)):
         batch.remarks.append(
             f"{sheet.source.place()}: dates such as {slashed} were read month first. See --dates."
         )
@@ -120,11 +123,14 @@ def _read_hours(
     """Long series are checked by the column: a model for each row would take most of an import's time."""
     columns, subject_column = sheet.columns, model.key_columns[0]
     parse_subject = column_reader(model, subject_column)
+    subject: str | int
     if subject_column in columns:
-        read_subject = sheet.reader(batch, columns.index(subject_column), parse_subject, notation)
+        subject = columns.index(subject_column)
+        read_subject = sheet.reader(batch, subject, parse_subject, notation)
     else:
         try:
-            read_subject = partial(_constant, parse_subject(location or "", PLAIN))
+            subject = parse_subject(location or "", PLAIN)
+            read_subject = partial(_constant, subject)
         except ValueError as error:
             raise UnreadableError(f"--location: {error}; {found(location or '')}") from None
     if "hour_start" in columns:
@@ -133,6 +139,10 @@ def _read_hours(
             batch, columns.index("hour_start"), lambda *given: Hour.containing(start(*given)), notation
         )
     else:
+        places = {name: columns.index(name) for name in model.value_columns if name in columns}
+        sheet = take_days(
+            batch, sheet, columns.index("hour_ending"), [Target(model, subject, places)], notation
+        )
         read_hour = hour_ending_reader(batch, sheet, columns.index("hour_ending"), notation)
     value_readers = [
         value_reader(batch, sheet, columns.index(name), model, name, notation)
@@ -141,10 +151,10 @@ def _read_hours(
         for name in model.value_columns
     ]
     for number, cells in sheet.records(batch):
-        subject, hour = read_subject(number, cells), read_hour(number, cells)
+        whose, hour = read_subject(number, cells), read_hour(number, cells)
         values = tuple([read(number, cells) for read in value_readers])
-        if subject is not BAD and hour is not BAD and BAD not in values:
-            batch.add_hour(model, subject, hour, values, sheet.source, number)
+        if whose is not BAD and hour is not BAD and BAD not in values:
+            batch.add_hour(model, whose, hour, values, sheet.source, number)
 
 
 def _constant(value: Any, number: int, cells: Cells) -> Any:

@@ -5,13 +5,15 @@ import csv
 import io
 import json
 import re
+from collections.abc import Callable
 from itertools import islice
+from operator import itemgetter, methodcaller
 from typing import Any
 
 from ledger.readers.batch import Batch, Source
 from ledger.readers.numbers import parse_number
 from ledger.readers.options import UnreadableError
-from ledger.readers.sheets import HEADER_SEARCH_ROWS, Sheet, as_cell, known_columns_in
+from ledger.readers.sheets import HEADER_SEARCH_ROWS, Cells, Sheet, as_cell, known_columns_in
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,6 +26,8 @@ _MARKS = (
 _NOT_WESTERN = re.compile(
     r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|[^\x00-\x7f\u00c0-\u00ff\u00a0°§©®£€µ–—\u2018\u2019“”…œŒšŠ]"
 )
+# Without any of these, no cell of an ASCII file has anything to strip.
+_PADDING = ' "\t\v\f\x1c\x1d\x1e\x1f'
 
 
 def decode(batch: Batch, source: Source, content: bytes, encoding: str | None) -> str:
@@ -71,11 +75,27 @@ def _separator(text: str) -> str:
     return max(",;\t|", key=fit)
 
 
-def separated_sheet(source: Source, text: str) -> Sheet:
+def _narrow_rows(text: str, separator: str, needed: Callable[[Sheet], list[int]]) -> list[Cells] | None:
+    """Only the columns that are needed, from a file whose first line is its header and whose rows all fit."""
+    lines = text.splitlines()
+    places = needed(Sheet.of(Source(""), [line.split(separator) for line in lines[:1]]))
+    if len(places) < 2 or set(map(methodcaller("count", separator), lines)) != {lines[0].count(separator)}:
+        return None
+    pick, splits = itemgetter(*places), max(places) + 1
+    return [pick(line.split(separator, splits)) for line in lines]
+
+
+def separated_sheet(source: Source, text: str, needed: Callable[[Sheet], list[int]]) -> Sheet:
+    """`needed` may name, given the header, the only columns that the sheet's reader will look at."""
     separator = _separator(text)
     reader = _rows(text, separator, strict=True)
+    rows: list[Cells]
     try:
-        sheet = Sheet.of(source, [[cell.strip() for cell in row] for row in reader], separator)
+        if text.isascii() and not any(mark in text for mark in _PADDING if mark != separator):
+            rows = _narrow_rows(text, separator, needed) or list(reader)
+        else:
+            rows = [[cell.strip() for cell in row] for row in reader]
+        sheet = Sheet.of(source, rows, separator)
     except csv.Error as error:
         raise UnreadableError(f"expected CSV, but line {reader.line_num} cannot be read ({error})") from None
     if not any(sheet.headings):

@@ -3,8 +3,9 @@
 import csv
 import io
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from decimal import Decimal
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from projections.core.report import Cell, Report
@@ -37,11 +38,16 @@ def as_csv_file(report: Report) -> bytes:
     return as_csv(report, _guarded).encode("utf-8-sig")
 
 
-def as_csv(report: Report, spell: Callable[[Cell], str] = cell_text) -> str:
+def _unspelt(report: Report) -> Iterator[list[Cell]]:
+    """The writer spells all else as `cell_text` would."""
+    return ([format(cell, "f") if type(cell) is Decimal else cell for cell in row] for row in report.rows)
+
+
+def as_csv(report: Report, spell: Callable[[Cell], str] | None = None) -> str:
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(report.columns)
-    writer.writerows(map(spell, row) for row in report.rows)
+    writer.writerows([map(spell, row) for row in report.rows] if spell else _unspelt(report))
     return out.getvalue()
 
 
@@ -69,7 +75,13 @@ def as_frame(report: Report) -> "pd.DataFrame":
     """Amounts stay Decimal objects."""
     import pandas as pd
 
-    rows = [[str(cell) if isinstance(cell, str) else cell for cell in row] for row in report.rows]
+    # Months and periods become plain text.
+    kinds = {
+        kind for n in range(len(report.columns)) for kind in set(map(type, map(itemgetter(n), report.rows)))
+    }
+    rows = report.rows
+    if any(issubclass(kind, str) and kind is not str for kind in kinds):
+        rows = [tuple(str(cell) if isinstance(cell, str) else cell for cell in row) for row in rows]
     frame = pd.DataFrame(rows, columns=list(report.columns))
     frame.attrs["warnings"] = list(report.warnings)
     return frame

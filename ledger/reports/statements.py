@@ -27,7 +27,8 @@ def amounts(statements: Iterable[Statement]) -> Amounts:
 
 
 def differing(before: Amounts, after: Amounts) -> list[LineKey]:
-    return sorted(key for key in before.keys() | after.keys() if before.get(key) != after.get(key))
+    changed = [key for key, amount in after.items() if before.get(key) != amount]
+    return sorted([*changed, *(key for key in before if key not in after)])
 
 
 def lines_report(lines: Amounts, participant: str | None, warnings: tuple[str, ...]) -> Report:

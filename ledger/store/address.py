@@ -2,22 +2,27 @@
 
 import re
 from pathlib import Path
-
-from sqlalchemy import URL, make_url
-from sqlalchemy.exc import ArgumentError
+from typing import TYPE_CHECKING
 
 from events.errors import InputError
+
+if TYPE_CHECKING:
+    from sqlalchemy import URL
 
 MEMORY = ":memory:"
 _EXPECTED = "expected a path, or a URL such as postgresql://user@host/database"
 
 
-def parse_address(address: str) -> URL:
+def parse_address(address: str) -> "str | URL":
+    """SQLite's path, or PostgreSQL's URL."""
     if "://" not in address:
         # A mistyped URL or a libpq string must not become the name of a file.
         if not address.strip() or re.search(r"(?i)password\s*=|^postgres\S*:.*@", address):
             raise InputError(f"Cannot read the ledger's address: {_EXPECTED}.")
         return _sqlite(address)
+    from sqlalchemy import make_url
+    from sqlalchemy.exc import ArgumentError
+
     try:
         url = make_url(address)
     except (ArgumentError, ValueError):
@@ -32,18 +37,20 @@ def parse_address(address: str) -> URL:
     return url.set(drivername="postgresql+psycopg")
 
 
-def _sqlite(path: str) -> URL:
-    return URL.create("sqlite", database=path if path == MEMORY else str(Path(path).expanduser().absolute()))
+def _sqlite(path: str) -> str:
+    return path if path == MEMORY else str(Path(path).expanduser().absolute())
 
 
-def public_name(url: URL) -> str:
-    if url.drivername == "sqlite":
-        return str(url.database)
-    return URL.create("postgresql", url.username, None, url.host, url.port, url.database).render_as_string()
+def public_name(address: "str | URL") -> str:
+    if isinstance(address, str):
+        return address
+    return address.create(
+        "postgresql", address.username, None, address.host, address.port, address.database
+    ).render_as_string()
 
 
-def without_password(url: URL, text: str) -> str:
-    for password in (url.password, *url.normalized_query.get("password", ())):
-        if password:
+def without_password(address: "str | URL", text: str) -> str:
+    if not isinstance(address, str):
+        for password in filter(None, (address.password, *address.normalized_query.get("password", ()))):
             text = text.replace(password, "***")
     return text

@@ -1,6 +1,6 @@
 """Checking that no event was changed, removed or reordered."""
 
-from events.record import NO_HASH, Event
+from events.record import NO_HASH, Event, chained_hash
 
 
 class Chain:
@@ -25,6 +25,6 @@ class Chain:
 
     def _matches(self, event: Event) -> bool:
         try:
-            return event.chained_hash(self.head_hash) == event.hash
+            return chained_hash(self.head_hash, event[:-1]) == event.hash
         except TypeError:
             return False

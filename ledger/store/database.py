@@ -1,17 +1,28 @@
-"""Reaching the database: its write lock, its schema version and its failures."""
+"""Reaching the database: its write lock, its schema version and its failures.
+
+A SQLite file is read with the standard library alone, since loading SQLAlchemy takes a fifth of the time
+of settling a month. Writing, and all else, goes through SQLAlchemy.
+"""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import sqlite3
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from functools import cached_property, partial
 from pathlib import Path
-
-from sqlalchemy import URL, Connection, Engine, NullPool, StaticPool, create_engine, inspect, text
-from sqlalchemy.exc import DBAPIError
+from typing import TYPE_CHECKING, Any
 
 from events.errors import InputError, LedgerError
+from events.record import Event
 from ledger.files import draft_of
 from ledger.store.address import MEMORY, parse_address, public_name, without_password
-from ledger.store.schema import REVISION, VERSION_TABLE
+from ledger.store.schema import COLUMNS, REVISION, VERSION_TABLE
+
+if TYPE_CHECKING:
+    from sqlalchemy import URL, Connection, Engine
+
+# Takes SQL with :named parameters.
+Query = Callable[..., Sequence[Any]]
 
 # Any number that all writers agree on: "capledgr" in ASCII.
 _ADVISORY_LOCK = 0x6361706C65646772
@@ -29,6 +40,8 @@ _FAILURES = {
     "55P03": _LOCKED,
     "53100": _DISK_FULL,
 }
+_SQLITE_TABLES = "SELECT name FROM sqlite_master WHERE type = 'table'"
+_POSTGRESQL_TABLES = "SELECT tablename FROM pg_tables WHERE schemaname = ANY (current_schemas(false))"
 
 
 class StoreError(LedgerError):
@@ -37,23 +50,29 @@ class StoreError(LedgerError):
 
 class Database:
     def __init__(self, address: str | os.PathLike[str]) -> None:
-        self._url = parse_address(os.fspath(address))
-        self.name = public_name(self._url)
-        self._is_sqlite = self._url.drivername == "sqlite"
+        self._address = parse_address(os.fspath(address))
+        self.name = public_name(self._address)
+        self._is_sqlite = isinstance(self._address, str)
         self.file = Path(self.name) if self._is_sqlite and self.name != MEMORY else None
-        self._engine = _sqlite_engine(self._url) if self._is_sqlite else _postgresql_engine(self._url)
+        self._lock_wait_seconds = _lock_wait_seconds()
         self._is_current = False
 
+    @cached_property
+    def _engine(self) -> "Engine":
+        if isinstance(self._address, str):
+            return _sqlite_engine(self._address, self._lock_wait_seconds)
+        return _postgresql_engine(self._address)
+
     def close(self) -> None:
-        self._engine.dispose()
+        if "_engine" in vars(self):
+            self._engine.dispose()
 
     def holds_ledger(self) -> bool:
         """Whether a ledger is there, bringing an older one up to date. Looking creates nothing."""
         if not self._is_current:
             if self.file and not self.file.exists():
                 return False
-            with self._connect() as connection:
-                revision = self._revision(connection)
+            revision = self._revision(self._query)
             if revision is None:
                 return False
             if revision != REVISION:
@@ -72,17 +91,32 @@ class Database:
         if not self.holds_ledger():
             self._migrate()
 
-    @contextmanager
-    def reading(self) -> Iterator[Connection]:
+    def query(self, sql: str, **parameters: object) -> Sequence[Any]:
         if not self.holds_ledger():
             raise InputError(
                 f"There is no ledger at {self.name}. `capledger import` creates one; --db names another."
             )
-        with self._connect() as connection:
-            yield connection
+        return self._query(sql, **parameters)
+
+    def _query(self, sql: str, **parameters: object) -> Sequence[Any]:
+        if self.file is None:
+            with self._connect() as connection:
+                return query_on(connection, sql, **parameters)
+        try:
+            # Opened for each query, so that a reader holds no lock between them. It never creates the file.
+            address = f"{self.file.as_uri()}?mode=rw"
+            with closing(sqlite3.connect(address, self._lock_wait_seconds, uri=True)) as direct:
+                return direct.execute(sql, parameters).fetchall()
+        except sqlite3.Error as error:
+            raise self._failure(error) from None
+
+    def insert(self, connection: "Connection", events: Sequence[Event]) -> None:
+        marks = ", ".join(["?" if self._is_sqlite else "%s"] * len(Event._fields))
+        if events:
+            connection.exec_driver_sql(f"INSERT INTO events ({COLUMNS}) VALUES ({marks})", events)
 
     @contextmanager
-    def writing(self) -> Iterator[Connection]:
+    def writing(self) -> Iterator["Connection"]:
         """One transaction under the write lock, in a ledger that is created if need be."""
         self.create()
         with self._locked() as connection:
@@ -92,39 +126,46 @@ class Database:
         from ledger.store.migrations import upgrade
 
         with self._locked() as connection:
-            if self._revision(connection) != REVISION:
+            if self._revision(partial(query_on, connection)) != REVISION:
                 upgrade(connection)
 
     @contextmanager
-    def _locked(self) -> Iterator[Connection]:
+    def _locked(self) -> Iterator["Connection"]:
         with self._connect() as connection:
             if self._is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             else:
-                connection.exec_driver_sql(f"SET LOCAL lock_timeout = {max(1, _lock_wait_seconds() * 1000)}")
+                connection.exec_driver_sql(
+                    f"SET LOCAL lock_timeout = {max(1, self._lock_wait_seconds * 1000)}"
+                )
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_ADVISORY_LOCK})")
             yield connection
             connection.commit()
 
     @contextmanager
-    def _connect(self) -> Iterator[Connection]:
+    def _connect(self) -> Iterator["Connection"]:
+        from sqlalchemy.exc import DBAPIError
+
         try:
             with self._engine.connect() as connection:
                 yield connection
         except DBAPIError as error:
-            name = "_".join(getattr(error.orig, "sqlite_errorname", "").split("_")[:2])
-            said = " ".join(without_password(self._url, str(error.orig)).split()).rstrip(".")
-            cause = _FAILURES.get(name or getattr(error.orig, "sqlstate", None) or "", said)
-            raise StoreError(f"Cannot use {self.name}: {cause}.") from None
+            raise self._failure(error.orig) from None
 
-    def _revision(self, connection: Connection) -> str | None:
+    def _failure(self, error: BaseException | None) -> StoreError:
+        name = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+        said = " ".join(without_password(self._address, str(error)).split()).rstrip(".")
+        cause = _FAILURES.get(name or getattr(error, "sqlstate", None) or "", said)
+        return StoreError(f"Cannot use {self.name}: {cause}.")
+
+    def _revision(self, query: Query) -> str | None:
         """None for an empty database."""
-        tables = inspect(connection).get_table_names()
+        tables = [name for (name,) in query(_SQLITE_TABLES if self._is_sqlite else _POSTGRESQL_TABLES)]
         if not tables:
             return None
         if VERSION_TABLE not in tables:
             raise StoreError(f"Cannot use {self.name}: it is another program's database, not a ledger.")
-        revision = str(connection.scalar(text(f"SELECT version_num FROM {VERSION_TABLE}")))
+        revision = next((str(row[0]) for row in query(f"SELECT version_num FROM {VERSION_TABLE}")), "unknown")
         if revision != REVISION:
             from ledger.store.migrations import revisions
 
@@ -135,6 +176,12 @@ class Database:
         return revision
 
 
+def query_on(connection: "Connection", sql: str, **parameters: object) -> Sequence[Any]:
+    from sqlalchemy import text
+
+    return connection.execute(text(sql), parameters).all()
+
+
 def _lock_wait_seconds() -> int:
     seconds = os.environ.get("CAPLEDGER_LOCK_WAIT") or "30"
     if not (seconds.isascii() and seconds.isdigit() and len(seconds) <= 5):
@@ -142,15 +189,18 @@ def _lock_wait_seconds() -> int:
     return int(seconds)
 
 
-def _sqlite_engine(url: URL) -> Engine:
-    # The driver opens no transactions, so readers hold no lock between queries.
-    options = {"isolation_level": None, "timeout": _lock_wait_seconds(), "check_same_thread": False}
-    return create_engine(
-        url, poolclass=StaticPool if url.database == MEMORY else NullPool, connect_args=options
-    )
+def _sqlite_engine(path: str, lock_wait_seconds: int) -> "Engine":
+    from sqlalchemy import URL, NullPool, StaticPool, create_engine
+
+    # The driver opens no transactions of its own.
+    options = {"isolation_level": None, "timeout": lock_wait_seconds, "check_same_thread": False}
+    pool = StaticPool if path == MEMORY else NullPool
+    return create_engine(URL.create("sqlite", database=path), poolclass=pool, connect_args=options)
 
 
-def _postgresql_engine(url: URL) -> Engine:
+def _postgresql_engine(url: "URL") -> "Engine":
+    from sqlalchemy import create_engine
+
     url = url.update_query_dict({"connect_timeout": "10", "client_encoding": "utf8", **url.query})
     try:
         # A writer must see what was committed while it waited for the lock, whatever the server's default.

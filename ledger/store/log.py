@@ -4,19 +4,19 @@ import getpass
 import os
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
-
-from sqlalchemy import ColumnElement, Connection, func, select
+from functools import partial
+from typing import NamedTuple
 
 from events.base import Fact
 from events.calendar import Month
 from events.errors import InputError
-from events.record import NO_HASH, Action, Event
-from ledger.store.database import Database
-from ledger.store.schema import events
+from events.record import NO_HASH, Action, Event, chained_hash, ordered_json
+from ledger.store.database import Database, Query, query_on
+from ledger.store.schema import COLUMNS
 from projections.core.facts import Facts
 
 _PAGE = 5000
+_SELECT = f"SELECT {COLUMNS} FROM events"
 
 
 class Draft(NamedTuple):
@@ -36,33 +36,42 @@ class Draft(NamedTuple):
     source_note: str | None = None
 
 
+class Part(NamedTuple):
+    """The events of one import that share a file, a table and an action."""
+
+    batch: int
+    recorded_at: str
+    recorded_by: str
+    reason: str | None
+    source_file: str | None
+    kind: str
+    action: Action
+    first: int
+    last: int
+    size: int
+
+
 class Log:
     def __init__(self, database: Database) -> None:
         self.database = database
+        self._query = database.query
 
     def head(self) -> int:
         """The last position."""
-        with self.database.reading() as connection:
-            last = _last(connection)
-        return last.position if last else 0
+        return int(self._query("SELECT max(position) FROM events")[0][0] or 0)
 
     def position_at(self, moment: datetime) -> int:
         """The last position recorded by then."""
-        query = select(events.c.position).where(events.c.recorded_at <= _timestamp(moment))
-        with self.database.reading() as connection:
-            return connection.scalar(query.order_by(events.c.position.desc()).limit(1)) or 0
+        sql = "SELECT position FROM events WHERE recorded_at <= :moment ORDER BY position DESC LIMIT 1"
+        return next((int(row[0]) for row in self._query(sql, moment=_timestamp(moment))), 0)
 
     def import_across(self, position: int) -> range:
         """The positions of the import that goes on beyond this one, if there is such."""
-        following = select(events.c.batch).where(events.c.position == position + 1)
-        with self.database.reading() as connection:
-            first = connection.scalar(following)
-            if first is None or first > position:
-                return range(0)
-            rest = select(func.max(events.c.position)).where(
-                events.c.position > position, events.c.batch == first
-            )
-            return range(first, (connection.scalar(rest) or position) + 1)
+        following = self._query("SELECT batch FROM events WHERE position = :next", next=position + 1)
+        if not following or (first := following[0][0]) > position:
+            return range(0)
+        sql = "SELECT max(position) FROM events WHERE position > :position AND batch = :first"
+        return range(first, self._query(sql, position=position, first=first)[0][0] + 1)
 
     def facts(self, position: int) -> Facts:
         def source(model: type[Fact], first: Month, last: Month) -> list[Event]:
@@ -71,53 +80,34 @@ class Log:
         return Facts(source)
 
     def bearing_on(self, model: type[Fact], first: Month, last: Month, position: int) -> list[Event]:
-        months = [events.c.last_month >= first, events.c.first_month <= last]
-        if model.within_one_month:
-            months.append(events.c.last_month <= last)
         # The position is applied here, so that the database has only the month index to choose.
-        query = select(events).where(events.c.kind == model.table, *months)
-        with self.database.reading() as connection:
-            found = map(Event._make, connection.execute(query).all())
-            return sorted(event for event in found if event.position <= position)
+        sql = f"{_SELECT} WHERE kind = :kind AND last_month >= :first AND first_month <= :last"
+        sql += " AND last_month <= :last" * model.within_one_month
+        rows = self._query(sql, kind=model.table, first=str(first), last=str(last))
+        return sorted(Event._make(row) for row in rows if row[0] <= position)
 
     def scan(
         self, first: int | None = None, last: int | None = None, kind: str | None = None
     ) -> Iterator[Event]:
         """Events in order, a page at a time, so that a long read never holds a writer up."""
-        wanted: list[ColumnElement[bool]] = [events.c.position <= (self.head() if last is None else last)]
-        if kind:
-            wanted.append(events.c.kind == kind)
+        last = self.head() if last is None else last
         while True:
-            start = [] if first is None else [events.c.position >= first]
-            query = select(events).where(*wanted, *start).order_by(events.c.position).limit(_PAGE)
-            with self.database.reading() as connection:
-                page = [Event._make(row) for row in connection.execute(query)]
+            # A damaged log may hold positions below 1, and `verify` must see them.
+            wanted = " AND position >= :first" * (first is not None) + " AND kind = :kind" * bool(kind)
+            sql = f"{_SELECT} WHERE position <= :last{wanted} ORDER BY position LIMIT {_PAGE}"
+            page = [Event._make(row) for row in self._query(sql, first=first, last=last, kind=kind)]
             yield from page
             if len(page) < _PAGE:
                 return
             first = page[-1].position + 1
 
-    def batches(self, last: int) -> Sequence[Any]:
-        """For each import and file: its first and last position, its size, and who, when and why."""
-        c = events.c
-        shared = (
-            c.batch,
-            c.recorded_at,
-            c.recorded_by,
-            c.reason,
-            c.source_file,
-            c.source_sha256,
-            c.kind,
-            c.action,
+    def batches(self, last: int) -> list[Part]:
+        shared = ", ".join(Part._fields[:-3])
+        sql = (
+            f"SELECT {shared}, min(position), max(position), count(*) FROM events WHERE position <= :last "
+            f"GROUP BY {shared} ORDER BY min(position)"
         )
-        counts = (
-            func.min(c.position).label("first"),
-            func.max(c.position).label("last"),
-            func.count().label("size"),
-        )
-        query = select(*shared, *counts).where(c.position <= last).group_by(*shared).order_by("first")
-        with self.database.reading() as connection:
-            return connection.execute(query).all()
+        return [Part._make(row) for row in self._query(sql, last=last)]
 
     def append(self, plan: Callable[[int], Sequence[Draft]], reason: str | None) -> range:
         """Append, all or nothing, what `plan` makes of the log at a position. Gives the new positions.
@@ -129,30 +119,25 @@ class Log:
         if not drafts:
             return range(0)
         with self.database.writing() as connection:
-            last = _last(connection)
+            last = _last(partial(query_on, connection))
             head = last.position if last else 0
             if head != seen:
                 drafts = plan(head)
-            if drafts:
-                connection.execute(
-                    events.insert(), [event._asdict() for event in _chain(last, drafts, reason)]
-                )
+            self.database.insert(connection, list(_chain(last, drafts, reason)))
         return range(head + 1, head + 1 + len(drafts))
 
     def fill(self, chained: Sequence[Event]) -> None:
         """Give an empty log the events of another, hashes and all."""
         with self.database.writing() as connection:
-            if _last(connection):
+            if _last(partial(query_on, connection)):
                 raise InputError(
                     f"Nothing was restored: {self.database.name} already holds events. Name a new ledger."
                 )
-            if chained:
-                connection.execute(events.insert(), [event._asdict() for event in chained])
+            self.database.insert(connection, chained)
 
 
-def _last(connection: Connection) -> Event | None:
-    row = connection.execute(select(events).order_by(events.c.position.desc()).limit(1)).first()
-    return Event._make(row) if row else None
+def _last(query: Query) -> Event | None:
+    return next(map(Event._make, query(f"{_SELECT} ORDER BY position DESC LIMIT 1")), None)
 
 
 def _chain(last: Event | None, drafts: Sequence[Draft], reason: str | None) -> Iterator[Event]:
@@ -161,9 +146,9 @@ def _chain(last: Event | None, drafts: Sequence[Draft], reason: str | None) -> I
     now = max(_timestamp(datetime.now(UTC)), last.recorded_at if last else "")
     user = _user()
     for position, draft in enumerate(drafts, batch):
-        event = Event._make((position, batch, now, user, reason, *draft, ""))
-        previous = event.chained_hash(previous)
-        yield event._replace(hash=previous)
+        fields = position, batch, now, user, reason, *draft
+        previous = chained_hash(previous, fields, ordered_json)
+        yield Event._make((*fields, previous))
 
 
 def _timestamp(moment: datetime) -> str:

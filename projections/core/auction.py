@@ -95,8 +95,8 @@ class Auction:
 
 class _Recleared(Facts):
     def __init__(self, auction: Auction, facts: Facts, outcomes: dict[Period, list[Entry[Any]]]) -> None:
-        # It shares the other's caches, so nothing is loaded twice.
-        vars(self).update(vars(facts))
+        # It shares the other's facts, so nothing is loaded twice, but not what was computed from them.
+        vars(self).update(vars(facts), results={})
         self._auction, self._outcomes = auction, outcomes
 
     def during(self, model: type[F], first: Month, last: Month | None = None) -> list[Entry[F]]:

@@ -2,10 +2,11 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
 from events.base import ALL_MONTHS, Fact, HourlyFact, unit_of
@@ -34,7 +35,7 @@ def cite(event: Event, key: dict[str, str], index: int = 0) -> Citation:
     )
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Entry(Generic[F]):
     """A fact and the event that recorded it."""
 
@@ -85,13 +86,13 @@ class Series:
 
     def numbers(self) -> dict[int, Decimal]:
         """The first value column by the hour, untraced, for looking through many hours quickly."""
-        return {elapsed: Decimal(str(values[0])) for elapsed, values in self.values.items()}
+        return dict(zip(self.values, map(Decimal, map(itemgetter(0), self.values.values())), strict=True))
 
     def number(self, elapsed: int, column: str, name: str) -> Quantity:
         return HourEntry(self, elapsed).number(column, name)
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class HourEntry:
     """One hour of a series."""
 
@@ -150,7 +151,10 @@ class Facts:
 
     def __init__(self, source: EventSource) -> None:
         self._source = source
+        # What runs have computed from these facts alone.
+        self.results: dict[Hashable, dict[Hashable, Any]] = {}
         self._entries: dict[int, Entry[Any]] = {}
+        self._events: dict[tuple[str, Month, Month], list[Event]] = {}
         self._tables: dict[tuple[str, Month, Month], list[Entry[Any]]] = {}
         self._day_events: dict[tuple[str, Month], dict[str, list[Event]]] = {}
         self._series: dict[tuple[str, str, date], Series] = {}
@@ -160,11 +164,25 @@ class Facts:
         last = last or first
         slot = model.table, first, last
         if slot not in self._tables:
-            latest = {event.key: event for event in self._source(model, first, last)}
-            standing = (event for _, event in sorted(latest.items()) if event.action != "retraction")
-            entries = (self._entry(model, event) for event in standing)
+            # Longer-lived rows are read once for a period, and not again for each of its months.
+            is_part = first == last and not model.within_one_month
+            standing = self._standing(
+                model, *((first.period.first_month, first.period.last_month) if is_part else (first, last))
+            )
+            entries = (
+                self._entry(model, e) for e in standing if e.first_month <= last and first <= e.last_month
+            )
             self._tables[slot] = [entry for entry in entries if _bears_on(entry.fact, first, last)]
         return self._tables[slot]
+
+    def _standing(self, model: type[Fact], first: Month, last: Month) -> list[Event]:
+        slot = model.table, first, last
+        if slot not in self._events:
+            latest = {event.key: event for event in self._source(model, first, last)}
+            self._events[slot] = [
+                event for _, event in sorted(latest.items()) if event.action != "retraction"
+            ]
+        return self._events[slot]
 
     def changed_since(self, model: type[F], month: Month, position: int) -> list[F]:
         """What later events that bear on the month added, corrected or withdrew."""
@@ -188,12 +206,24 @@ class Facts:
         series = self.series(model, subject, hour.day)
         return HourEntry(series, hour.elapsed) if hour.elapsed in series.values else None
 
+    def every_series(self, model: type[HourlyFact], first: Month, last: Month) -> list[Series]:
+        """By subject, and then in order of time."""
+        if first == last:
+            keys = set(self._days(model, first))
+        else:
+            by_month: dict[str, dict[str, list[Event]]] = defaultdict(lambda: defaultdict(list))
+            for event in self._source(model, first, last):
+                by_month[event.first_month][event.key].append(event)
+            self._day_events |= {(model.table, Month(month)): days for month, days in by_month.items()}
+            keys = {key for days in by_month.values() for key in days}
+        named = sorted(map(json.loads, keys))
+        return [self.series(model, subject, date.fromisoformat(day)) for subject, day in named]
+
     def hours(self, model: type[HourlyFact], month: Month) -> dict[str, list[HourEntry]]:
         """Every subject's hours of the month, in order of time."""
         found: dict[str, list[HourEntry]] = defaultdict(list)
-        for subject, day in sorted(json.loads(key) for key in self._days(model, month)):
-            series = self.series(model, subject, date.fromisoformat(day))
-            found[subject] += [HourEntry(series, elapsed) for elapsed in sorted(series.values)]
+        for series in self.every_series(model, month, month):
+            found[series.subject] += [HourEntry(series, elapsed) for elapsed in sorted(series.values)]
         return {subject: hours for subject, hours in found.items() if hours}
 
     def _entry(self, model: type[F], event: Event) -> Entry[F]:

@@ -52,14 +52,14 @@ def lacking(what: str, which: object) -> GapError:
 def each(compute: Callable[[A], B], items: Iterable[A]) -> list[B]:
     """Compute for every item, or raise with the gaps of them all."""
     results = []
-    gaps: set[Gap] = set()
+    gaps: list[Gap] = []
     for item in items:
         try:
             results.append(compute(item))
         except GapError as error:
-            gaps.update(error.gaps)
+            gaps += error.gaps
     if gaps:
-        raise GapError(gaps)
+        raise GapError(set(gaps))
     return results
 
 

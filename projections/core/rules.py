@@ -119,13 +119,20 @@ class Rules:
     def revised(self, changes: Iterable[Change]) -> "Rules":
         return Rules(self.parameters, self.built_in, _checked(self.parameters, changes, self.revisions))
 
+    @cached_property
+    def _by_key(self) -> dict[str, list[Setting]]:
+        """Revisions first."""
+        found: dict[str, list[Setting]] = {}
+        for setting in (*self.revisions, *self.built_in):
+            found.setdefault(setting.key, []).append(setting)
+        return found
+
     def at(self, key: str, day: date) -> Setting:
-        settings = (*self.revisions, *self.built_in)
-        return next(s for s in settings if s.key == key and s.first <= day <= s.last)
+        return next(s for s in self._by_key[key] if s.first <= day <= s.last)
 
     def timeline(self, key: str) -> Iterator[tuple[date, date, Setting]]:
         """The first day, last day and setting of each stretch of time."""
-        settings = [s for s in (*self.revisions, *self.built_in) if s.key == key]
+        settings = self._by_key[key]
         turns = sorted({s.first for s in settings} | {s.last + _DAY for s in settings if s.last != date.max})
         turns = [day for day in turns if day == date.min or self.at(key, day) != self.at(key, day - _DAY)]
         for first, last in zip(turns, [*(day - _DAY for day in turns[1:]), date.max], strict=True):

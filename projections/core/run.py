@@ -1,5 +1,6 @@
 """One calculation over fixed Facts and Rules, which computes each quantity once."""
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable
 from datetime import date
 from decimal import Decimal
@@ -13,6 +14,8 @@ from projections.core.terms import Node, Premise, Quantity
 
 Arguments = TypeVarTuple("Arguments")
 R = TypeVar("R")
+_UNKNOWN = object()
+_RULE_FREE: list[Hashable] = []
 
 
 class Run:
@@ -21,7 +24,9 @@ class Run:
         self.portfolio = portfolio
         self.facts = facts
         self.rules = rules
-        self.results: dict[Hashable, Any] = {}
+        # By function, and then by its arguments.
+        self.results: dict[Hashable, dict[Hashable, Any]] = defaultdict(dict)
+        self.results |= {compute: facts.results.setdefault(compute, {}) for compute in _RULE_FREE}
         self._leaves: dict[Setting, Node] = {}
         self._by_day: dict[tuple[str, date], Node] = {}
 
@@ -50,10 +55,13 @@ class Run:
         return [setting for setting in self.rules.revisions if setting not in self._leaves]
 
     def _leaf(self, key: str, day: date) -> Node:
-        if (key, day) not in self._by_day:
+        leaf = self._by_day.get((key, day))
+        if leaf is None:
             setting = self.rules.at(key, day)
-            self._by_day[key, day] = self._leaves.setdefault(setting, self._new_leaf(setting))
-        return self._by_day[key, day]
+            if setting not in self._leaves:
+                self._leaves[setting] = self._new_leaf(setting)
+            leaf = self._by_day[key, day] = self._leaves[setting]
+        return leaf
 
     def _new_leaf(self, setting: Setting) -> Node:
         key, value, about = setting.key, setting.value, setting.dates()
@@ -66,19 +74,26 @@ class Run:
         return Premise(spell(value), parameter.name, key, parameter.section, about, note)
 
 
+def once_for_the_facts(compute: Callable[[Run, *Arguments], R]) -> Callable[[Run, *Arguments], R]:
+    """As `once`, for what depends on no rule, so that a replay's runs share it."""
+    _RULE_FREE.append(compute)
+    return once(compute)
+
+
 def once(compute: Callable[[Run, *Arguments], R]) -> Callable[[Run, *Arguments], R]:
     """Keep a function's result, or its gaps, for the rest of the run."""
 
     @wraps(compute)
     def remembered(run: Run, /, *arguments: *Arguments) -> R:
-        slot = compute, arguments
-        if slot not in run.results:
+        known = run.results[compute]
+        result: R = known.get(arguments, _UNKNOWN)
+        if result is _UNKNOWN:
             try:
-                run.results[slot] = compute(run, *arguments)
+                result = known[arguments] = compute(run, *arguments)
             except GapError as error:
-                run.results[slot] = GapError(error.gaps)
-        result: R = run.results[slot]
-        if isinstance(result, GapError):
+                known[arguments] = GapError(error.gaps)
+                raise
+        elif isinstance(result, GapError):
             raise GapError(result.gaps)
         return result
 

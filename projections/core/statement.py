@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Literal, NamedTuple
 
 from events.calendar import Month, describe_months
@@ -96,7 +97,7 @@ class Pool:
 
 
 def statement_of(month: Month, lines: Iterable[Line], warnings: Iterable[str]) -> Statement:
-    posted = sorted((line for line in lines if line.amount is not NOTHING), key=lambda line: line[:3])
+    posted = sorted((line for line in lines if line.amount is not NOTHING), key=itemgetter(0, 1, 2))
     return Statement(month, tuple(posted), tuple(dict.fromkeys(warnings)))
 
 

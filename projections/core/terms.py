@@ -13,6 +13,9 @@ from typing import Protocol
 from events.record import Event
 from projections.core.money import EXACT, ZERO, add_up, cleared, rounded
 
+# What `cleared` rounds away lies between these.
+_HALF_NOISE, _MINUS_HALF_NOISE = Decimal("5e-19"), Decimal("-5e-19")
+
 
 @dataclass(frozen=True)
 class Citation:
@@ -54,25 +57,25 @@ class Term:
         self.operands = operands
 
     def __add__(self, other: "Term | int") -> "Term":
-        other = _term(other)
+        other = other if isinstance(other, Term) else _constant(other)
         if self is NOTHING or other is NOTHING:
             return other if self is NOTHING else self
         return Term(EXACT.add(self.value, other.value), "+", (self, other))
 
     def __sub__(self, other: "Term | int") -> "Term":
-        other = _term(other)
+        other = other if isinstance(other, Term) else _constant(other)
         if self is NOTHING or other is NOTHING:
             return -other if self is NOTHING else self
         return Term(EXACT.subtract(self.value, other.value), "−", (self, other))
 
     def __mul__(self, other: "Term | int") -> "Term":
-        other = _term(other)
+        other = other if isinstance(other, Term) else _constant(other)
         if self is NOTHING or other is NOTHING:
             return NOTHING
         return Term(EXACT.multiply(self.value, other.value), "×", (self, other))
 
     def __truediv__(self, other: "Term | int") -> "Term":
-        other = _term(other)
+        other = other if isinstance(other, Term) else _constant(other)
         return self if self is NOTHING else Term(EXACT.divide(self.value, other.value), "÷", (self, other))
 
     def __neg__(self) -> "Term":
@@ -87,8 +90,7 @@ class Term:
     @property
     def sign(self) -> int:
         """-1, 0 or 1, once the noise of division is cleared."""
-        value = cleared(self.value)
-        return (value > 0) - (value < 0)
+        return (self.value >= _HALF_NOISE) - (self.value <= _MINUS_HALF_NOISE)
 
     def named(
         self,
@@ -141,7 +143,7 @@ class Quantity(Term):
         return self
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Premise:
     """A leaf that is words, not a number: a resource's owner, or a rule that is switched on."""
 

@@ -9,7 +9,7 @@ from events.locations import HUB, SYSTEM
 from projections.core.facts import Series
 from projections.core.missing import Gap, GapError, both, each, lacking
 from projections.core.money import ZERO
-from projections.core.run import Run, once
+from projections.core.run import Run, once, once_for_the_facts
 from projections.core.terms import NOTHING, Node, Quantity, least, stated, total
 from projections.isone.periods import needed_period_figure
 from projections.isone.published import figures, published
@@ -72,7 +72,7 @@ def _monthly_per(run: Run, zone: str, locations: tuple[str, ...], month: Month) 
     )
 
 
-@once
+@once_for_the_facts
 def _unpriced_hours(run: Run, location: str, month: Month) -> str:
     days = [run.facts.series(Lmp, location, day) for day in month.days()]
     if not any(series.values for series in days):
@@ -110,9 +110,10 @@ def _day_of_rent(run: Run, zone: str, locations: tuple[str, ...], day: date) -> 
     for location in locations:
         series = run.facts.series(Lmp, location, day)
         prices = series.numbers()
-        candidates.update(elapsed for elapsed, price in prices.items() if price > strike_price.value)
-        below = sorted((price, elapsed) for elapsed, price in prices.items() if price <= strike_price.value)
-        result.checked += _highest_of_each_event(series, [elapsed for _, elapsed in below])
+        if max(prices.values()) > strike_price.value:
+            candidates.update(elapsed for elapsed, price in prices.items() if price > strike_price.value)
+        below = (elapsed for elapsed, price in prices.items() if price <= strike_price.value)
+        result.checked += _highest_of_each_event(series, sorted(sorted(below), key=prices.__getitem__))
 
     def look_at(hour: Hour) -> None:
         lmp = _zone_lmp(run, zone, locations, hour)

@@ -10,8 +10,8 @@ from events import CsoBilateral, Obligation, Resource
 from events.calendar import Month
 from events.fields import plain
 from projections.core.facts import Entry
-from projections.core.missing import each, lacking
-from projections.core.run import Run, once
+from projections.core.missing import GapError, each, lacking
+from projections.core.run import Run, once_for_the_facts
 from projections.core.statement import Code, Line
 from projections.core.terms import Node, Premise, Quantity, Term, total
 from projections.isone.zones import Zone, zone_holding
@@ -37,7 +37,7 @@ class Held(NamedTuple):
     entry: Entry[Obligation] | Entry[CsoBilateral]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Supplier:
     """A resource in a month, as it stood on the month's first day."""
 
@@ -51,13 +51,10 @@ class Supplier:
     cso_mw: Quantity
     registration: Premise
     entry: Entry[Resource]
-
-    @property
-    def about(self) -> str:
-        return f"{self.resource}, {self.month}"
+    about: str
 
     def mw(self, *sources: str) -> Term:
-        return total(held.mw for held in self.held if held.source in sources)
+        return total([held.mw for held in self.held if held.source in sources])
 
     def obligations(self, source: str) -> list[tuple[Term, Entry[Obligation]]]:
         return [
@@ -70,7 +67,7 @@ class Supplier:
         )
 
 
-@once
+@once_for_the_facts
 def holdings(run: Run, month: Month) -> dict[str, list[Held]]:
     """Every obligation and CSO bilateral that covers the month, by resource."""
     found: dict[str, list[Held]] = defaultdict(list)
@@ -85,7 +82,7 @@ def holdings(run: Run, month: Month) -> dict[str, list[Held]]:
     return dict(sorted(found.items()))
 
 
-@once
+@once_for_the_facts
 def registry(run: Run, month: Month) -> dict[str, Entry[Resource]]:
     def effective(entry: Entry[Resource]) -> date:
         return entry.fact.effective_from or date.min
@@ -99,7 +96,7 @@ def supplier(run: Run, month: Month, resource: str) -> Supplier | None:
     return registered(run, month, resource) if resource in holdings(run, month) else None
 
 
-@once
+@once_for_the_facts
 def registered(run: Run, month: Month, resource: str) -> Supplier:
     """The resource in that month, with or without obligations."""
     held = holdings(run, month).get(resource, [])
@@ -108,7 +105,8 @@ def registered(run: Run, month: Month, resource: str) -> Supplier:
         raise lacking(f"resources: supply a row in force on {month.first_day} for", resource)
     fact = entry.fact
     zone = zone_holding(run, month.period, fact.load_zone)
-    cso_mw = total(part.mw for part in held).named("CSO", "MW", "III.13.7", f"{resource}, {month}")
+    about = f"{resource}, {month}"
+    cso_mw = total([part.mw for part in held]).named("CSO", "MW", "III.13.7", about)
     if cso_mw.value < 0:
         what = f"obligations: a CSO cannot be negative; correct what was shed in {month} by"
         raise lacking(what, f"{resource} ({plain(cso_mw.value)} MW)")
@@ -126,10 +124,11 @@ def registered(run: Run, month: Month, resource: str) -> Supplier:
         cso_mw,
         registration,
         entry,
+        about,
     )
 
 
-@once
+@once_for_the_facts
 def _owners(run: Run) -> dict[str, set[str]]:
     owners = defaultdict(set)
     for entry in run.facts.ever(Resource):
@@ -153,13 +152,15 @@ def of_type(run: Run, month: Month, resource: str, table: str, *types: str) -> S
 def for_suppliers(run: Run, month: Month, compute: Callable[[Supplier], R | None]) -> list[R]:
     """What each supplier yields. A gap in one's data does not hide another's."""
 
-    def visit(resource: str) -> R | None:
-        found = supplier(run, month, resource)
-        return compute(found) if found else None
+    try:
+        everyone = suppliers(run, month)
+    except GapError:
+        each(lambda resource: compute(registered(run, month, resource)), holdings(run, month))
+        raise
+    results = each(compute, everyone)
+    return [result for result in results if result is not None]
 
-    return [result for result in each(visit, holdings(run, month)) if result is not None]
 
-
-@once
+@once_for_the_facts
 def suppliers(run: Run, month: Month) -> list[Supplier]:
-    return for_suppliers(run, month, lambda found: found)
+    return each(lambda resource: registered(run, month, resource), holdings(run, month))

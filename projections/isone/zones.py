@@ -7,7 +7,7 @@ from events.calendar import Month, Period
 from events.locations import LOAD_ZONES
 from projections.core.facts import Entry
 from projections.core.missing import lacking
-from projections.core.run import Run, once
+from projections.core.run import Run, once_for_the_facts
 from projections.core.terms import Premise
 
 
@@ -28,7 +28,7 @@ class Zone:
         return self.kind == "import_constrained"
 
 
-@once
+@once_for_the_facts
 def zones(run: Run, period: Period) -> tuple[Zone, ...]:
     """The final zones, on which everything after the auction runs."""
     merged = {
@@ -37,7 +37,7 @@ def zones(run: Run, period: Period) -> tuple[Zone, ...]:
     return _zones(run, period, merged)
 
 
-@once
+@once_for_the_facts
 def modelled_zones(run: Run, period: Period) -> tuple[Zone, ...]:
     """The zones as they entered the auction."""
     return _zones(run, period, set())
@@ -70,7 +70,7 @@ def modelled_pool(run: Run, period: Period) -> Zone:
     return next(zone for zone in modelled_zones(run, period) if zone.is_rest_of_pool)
 
 
-@once
+@once_for_the_facts
 def zone_holding(run: Run, period: Period, load_zone: str) -> Zone:
     return next(zone for zone in zones(run, period) if load_zone in zone.load_zones)
 

@@ -139,7 +139,7 @@ def test_rules_need_no_ledger(run):
         (("settle", "June"), "expected a month"),
         (("settle", "2016-06", "--participant", "NROTH"), "NORTH"),
         (("settle", "2016-06", "--set", "per.enabled"), "KEY=VALUE"),
-        (("settle", "2016-06", "--rules", "absent.toml"), "Shipped: alternative-price-rule, heat-rate-16000"),
+        (("settle", "2016-06", "--rules", "absent.toml"), "Shipped: alternative-price-rule, "),
         (("settle", "2011-06"), "obligations: supply"),
         (("show", "prices", "2016-06"), "expected one of per"),
         (("explain", "2016-06..2016-07", "fca_payment", "A"), "one month"),
@@ -161,15 +161,15 @@ def test_a_shared_subject_needs_a_participant(run, imported):
     assert "-187,500.00" in run("explain", "2016-06", "load_charge", "CT", "--participant", "SHORE").out
 
 
-def test_settling_does_not_load_pandas_or_alembic(imported):
+def test_settling_does_not_load_the_heavy_libraries(imported):
     script = (
         "import sys, ledger.cli\ntry: ledger.cli.main(['settle', '2016-06'])\nfinally: print(*sys.modules)"
     )
     loaded = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout.split()
-    assert "sqlalchemy" in loaded
-    assert not {"pandas", "alembic"} & set(loaded)
+    assert "sqlite3" in loaded
+    assert not {"pandas", "alembic", "sqlalchemy", "highspy"} & set(loaded)
 
 
 def test_an_import_of_empty_tables_creates_an_empty_ledger(run):

@@ -44,8 +44,9 @@ def test_the_examples_run_on_the_demo(run):
     ]
     for script in scripts:
         shell(script)
-    (example,) = blocks("docs/python.md", "python")
-    exec(example, {})
+    for number, example in enumerate(blocks("docs/python.md", "python")):
+        Path(f"example{number}.py").write_text(example)
+        shell(f"python example{number}.py")
 
 
 @pytest.mark.parametrize("name", ["docs/portfolio.md", "docs/performance.md"])

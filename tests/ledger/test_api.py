@@ -6,7 +6,10 @@ import pytest
 from pydantic import ValidationError
 
 import events
+from events.calendar import Month
 from ledger import Derivation, InputError, Ledger
+from projections.core.rules import Rules
+from projections.core.run import Run
 from tests.market import amounts, market
 
 SPAN = {"first_month": "2016-06", "last_month": "2016-06"}
@@ -80,3 +83,13 @@ def test_reading_creates_no_ledger(tmp_path):
     with Ledger("absent.db") as ledger, pytest.raises(InputError, match="no ledger"):
         ledger.settle("2016-06")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_what_runs_share_depends_on_no_rule():
+    view = market()._view({})
+    view.statements([Month("2016-06")])
+    facts = view._run.facts
+    calls = [(compute, arguments) for compute, own in facts.results.items() for arguments in own]
+    facts.results.clear()
+    ruleless = Run(facts, Rules({}, ()))
+    assert len([compute(ruleless, *arguments) for compute, arguments in calls]) > 5

@@ -34,7 +34,8 @@ def kill_at_every_moment(db, next_command):
         status = finish(start(processes.command_killed, [*next_command(), "--db", db], step, None))
         yield status
         if status != KILLED:
-            assert (status, step > 5) == (0, True)
+            # At the least it took the lock, found the head, inserted and committed.
+            assert (status, step >= 4) == (0, True)
             break
     for delay in DELAYS:
         yield finish(start(processes.command_killed, [*next_command(), "--db", db], None, delay))

@@ -8,6 +8,7 @@ import pytest
 from sqlalchemy import inspect
 from sqlalchemy.exc import IntegrityError
 
+from events.record import Event
 from ledger import Ledger, LedgerError
 from ledger.store import migrations, schema
 from tests.market import OBLIGATIONS, add, table
@@ -34,7 +35,7 @@ def test_the_database_refuses_anything_but_an_append(db, stored):
 
 def test_verify_finds_a_change_in_any_column(db, stored):
     unguard(db)
-    columns = [column.name for column in schema.events.columns if column.name not in ("position", "hash")]
+    columns = Event._fields[1:-1]
     sql(
         db,
         *(f"UPDATE events SET {column} = '77' WHERE position = {n}" for n, column in enumerate(columns, 1)),
@@ -83,9 +84,7 @@ def test_an_unreadable_event_is_a_clear_error(db, stored):
 def test_the_schema_is_the_latest_migrations(db, stored):
     assert migrations.revisions()[0] == schema.REVISION
     with connection(db) as opened:
-        assert [
-            column["name"] for column in inspect(opened).get_columns("events")
-        ] == schema.events.columns.keys()
+        assert [column["name"] for column in inspect(opened).get_columns("events")] == list(Event._fields)
 
 
 def test_a_ledger_moves_between_databases_with_its_hashes(db, run, inputs):
@@ -126,7 +125,7 @@ def test_an_export_never_replaces_the_ledger(run, imported):
     assert "the ledger itself" in run("export", "./ledger.db", status=2).err
 
 
-@pytest.mark.parametrize("fixture", sorted(FIXTURES.glob("ledger-*.jsonl")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("fixture", sorted(FIXTURES.glob("ledger-????.jsonl")), ids=lambda path: path.stem)
 def test_every_stored_format_still_opens_and_verifies(db, run, fixture):
     """These files are never regenerated."""
     run("restore", fixture)
@@ -141,3 +140,11 @@ def test_every_stored_format_still_opens_and_verifies(db, run, fixture):
     assert len(run("log", "--events", "--format", "csv").out.splitlines()) == len(
         fixture.read_text().splitlines()
     )
+
+
+def test_a_stored_ledger_of_both_markets_still_opens_and_verifies(db, run):
+    run("restore", FIXTURES / "ledger-0001-markets.jsonl")
+    assert "2 computed again, 0 restated" in run("verify").out
+    assert "A,-332208.33" in run("statement", "2022-12", "--format", "csv").out
+    assert "make_whole,GAS1,34100.00" in run("statement", "2014-07", "--market", "pjm", "--format", "csv").out
+    assert "Nothing changed" in run("issue", "2014-07", "--market", "pjm").out

@@ -1,0 +1,21 @@
+"""Builds one of the made-up markets: `python -m benchmarks.markets NAME FOLDER`."""
+
+import sys
+from pathlib import Path
+
+from ledger import Ledger
+from ledger.example.files import write_market
+from ledger.example.shape import Shape
+
+SHAPES = {
+    "usual": Shape(months=24),
+    "year": Shape(),
+    # 240 months of prices, and 120 of obligations and shortages, against 24 and 12.
+    "long": Shape(months=120, history_months=120),
+    "large": Shape(resources=15_000, load_servers=1500),
+}
+
+if __name__ == "__main__":
+    name, folder = sys.argv[1], Path(sys.argv[2])
+    with Ledger(folder / "ledger.db") as ledger:
+        ledger.import_files(*write_market(folder / "input", SHAPES[name]))

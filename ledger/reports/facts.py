@@ -1,0 +1,36 @@
+"""A table's facts as they stand, in the columns that `import` takes."""
+
+from decimal import Decimal
+
+from events.base import Fact, HourlyFact
+from events.calendar import Month, hour_endings
+from events.codec import cell
+from ledger.readers.cells import column_type
+from ledger.reports.templates import template_columns
+from projections.core.facts import Facts
+from projections.core.report import Report, Row
+
+
+def _hourly_rows(facts: Facts, model: type[HourlyFact], first: Month, last: Month) -> list[Row]:
+    kinds = [Decimal if column_type(model, name) is Decimal else str for name in model.value_columns]
+    rows: list[Row] = []
+    for series in facts.every_series(model, first, last):
+        if hours := sorted(series.values):
+            labels, columns = (
+                hour_endings(series.day),
+                zip(*map(series.values.__getitem__, hours), strict=True),
+            )
+            typed = ([text and kind(text) for text in own] for kind, own in zip(kinds, columns, strict=True))
+            keys = [series.subject] * len(hours), [str(series.day)] * len(hours), [labels[n] for n in hours]
+            rows += zip(*keys, *typed, strict=True)
+    return rows
+
+
+def facts_report(facts: Facts, model: type[Fact], first: Month, last: Month) -> Report:
+    columns = tuple(template_columns(model))
+    if issubclass(model, HourlyFact):
+        return Report(columns, _hourly_rows(facts, model, first, last))
+    values = ([getattr(entry.fact, name) for name in columns] for entry in facts.during(model, first, last))
+    return Report(
+        columns, [tuple(v if isinstance(v, Decimal) else cell(v) or None for v in own) for own in values]
+    )
