@@ -43,6 +43,12 @@ class Program:
             self._has_whole_numbers = True
             self._highs.changeColIntegrality(column, highspy.HighsVarType.kInteger)
 
+    def fix(self, column: int, value: Number) -> None:
+        self._highs.changeColBounds(column, float(value), float(value))
+
+    def set_gap(self, gap: float) -> None:
+        self._highs.setOptionValue("mip_abs_gap", gap)
+
     def set_cost(self, column: int, cost: Number) -> None:
         self._highs.changeColCost(column, float(cost))
 

@@ -68,3 +68,16 @@ def test_no_other_choice_of_blocks_costs_less(seed):
     allowed = (c for c in choices if len({b.couple or b for b in c}) == len(c))
     best = max(worth(equilibrium([need], choice, {need: NIL})) for choice in allowed)
     assert abs(worth(solve([need], blocks, 200)[0]) - best) < Fraction(1, 100)
+
+
+def test_a_dense_stack_of_blocks_is_settled_within_the_rounds():
+    """Every second offer is a block, and neighbours differ by cents, so many choices are nearly best."""
+    draw, cell = random.Random(1), Cell(("R",), 2)
+    sizes = [Fraction(draw.randint(1, 120)) for _ in range(1500)]
+    blocks = [
+        Block(cell, Fraction(draw.randrange(25_000), 100), mw, mw * (n % 2)) for n, mw in enumerate(sizes)
+    ]
+    need = Need(Cell(("R",), 0), ((Fraction(60_000), Fraction(400)), (Fraction(66_000), Fraction(40))))
+    solution, gap = solve([need], blocks, 40, 1e-5)
+    assert not gap
+    assert solution.mw_in(cell) == need.mw_at(solution.price(cell))

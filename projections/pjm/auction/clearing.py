@@ -48,7 +48,8 @@ def _clear_once(
             sizes = most[segment], Fraction(offer.min_mw or 0), min(firm_mw, most[segment])
             blocks[segment] = Block(segment.cell, Fraction(price.value), *sizes, couple)
     rounds = int(run.number("auction.solver_rounds", period.first_day).value)
-    solution, gap = solve(needs, [*blocks.values(), *added], rounds)
+    tolerated = float(run.number("auction.solver_tolerance", period.first_day).value)
+    solution, gap = solve(needs, [*blocks.values(), *added], rounds, tolerated)
     return Outcome(period, offers, blocks, solution, bounds, gap)
 
 

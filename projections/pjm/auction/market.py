@@ -1,7 +1,7 @@
 """An auction as plain fractions: blocks on offer, and the needs that they meet."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -84,12 +84,17 @@ class Solution:
     # Each need's part of the price of all that it holds. The region's is the System Marginal Price.
     adders: Mapping[Need, Fraction]
     cleared: Mapping[Block, Fraction]
+    _prices: dict[Cell, Fraction] = field(default_factory=dict)
 
     def price(self, cell: Cell) -> Fraction:
-        return sum((adder for need, adder in self.adders.items() if adder and need.cell.holds(cell)), NIL)
+        if cell not in self._prices:
+            self._prices[cell] = sum((adder for n, adder in self.adders.items() if n.cell.holds(cell)), NIL)
+        return self._prices[cell]
 
     def mw_in(self, cell: Cell) -> Fraction:
         return sum((mw for block, mw in self.cleared.items() if mw and cell.holds(block.cell)), NIL)
 
     def make_whole_cost(self) -> Fraction:
-        return sum((block.price * block.make_whole_mw(mw) for block, mw in self.cleared.items()), NIL)
+        return sum(
+            (block.price * block.make_whole_mw(mw) for block, mw in self.cleared.items() if block.min_mw), NIL
+        )

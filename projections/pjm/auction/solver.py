@@ -1,13 +1,14 @@
 """Chooses minimum blocks and coupled offers for the lowest overall cost, with HiGHS.
 
 A choice is worth the area under the demand curves up to what clears, less the offers' cost and the
-make-whole. HiGHS bounds that from above, with tangents for the curves. Each choice that it proposes is
-cleared and valued exactly, then ruled out, until none is left that could beat the best.
+make-whole. The first choices drop the blocks that the curves cut, as PJM's examples do. HiGHS then bounds
+the worth from above, with tangents for the curves. Each choice that it proposes is cleared and valued
+exactly, then ruled out, until none is left that could beat the best by more than the tolerance.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
@@ -16,14 +17,19 @@ from projections.pjm.auction.equilibrium import equilibrium
 from projections.pjm.auction.market import Block, Need, Solution, is_above
 
 # In $/day.
-_PROOF = 0.01
+_LEAST_TOLERANCE = 0.01
+_MOST_NODES = 500
 _FIRST_TANGENTS = 8
 _ESTIMATES = 6
 
 
 class _Model:
     def __init__(self, needs: Sequence[Need], blocks: Sequence[Block]) -> None:
-        self._needs, self._blocks, self._program = needs, blocks, Program(_PROOF / 10)
+        self._needs, self._blocks, self._program = (
+            needs,
+            blocks,
+            Program(_LEAST_TOLERANCE / 10, mip_max_nodes=_MOST_NODES),
+        )
         program = self._program
         self._mw = {block: program.column(block.firm_mw, block.max_mw, block.price) for block in blocks}
         self._switch = {block: self._add_switch(block) for block in blocks if block.is_whole or block.couple}
@@ -108,32 +114,73 @@ class _Model:
         }
         self._program.row(terms, 1 - sum(sign < 0 for sign in terms.values()), math.inf)
 
-    def propose(self) -> tuple[list[Block], float]:
-        """The next choice, and a bound on the worth of all that remain."""
+    def ceiling(self, flexible: Solution) -> Fraction:
+        """What no choice can exceed: the worth with no make-whole, had each couple taken its best use."""
+        regrets = (
+            max(_profit(flexible, block) for block in couple)
+            - sum(_profit(flexible, block) for block in couple if block in flexible.cleared)
+            for couple in self._couples.values()
+        )
+        return self.worth(flexible) + flexible.make_whole_cost() + sum(regrets)
+
+    def narrow(self, flexible: Solution, room: Fraction, tolerance: float) -> None:
+        """Settles the blocks that would, at the flexible prices, lose more than `room` by being turned."""
         self._program.make_whole_numbers(self._switch.values())
-        values, _, least_cost, _ = self._run()
+        self._program.set_gap(tolerance / 10)
+        for block, switch in self._switch.items():
+            if (block.price - flexible.price(block.cell)) * block.min_mw > room:
+                self._program.fix(switch, 0)
+            elif not block.couple and _profit(flexible, block) > room:
+                self._program.fix(switch, 1)
+
+    def propose(self) -> tuple[list[Block] | None, float]:
+        """The next choice if one was found, and a bound on the worth of all that remain."""
+        values, _, least_cost, is_done = self._run()
         if values is None:
-            return [], -math.inf
-        chosen = [b for b in self._blocks if b not in self._switch or values[self._switch[b]] > 0.5]
-        return chosen, -least_cost
+            return None, -math.inf if is_done else -least_cost
+        return [
+            b for b in self._blocks if b not in self._switch or values[self._switch[b]] > 0.5
+        ], -least_cost
 
 
-def solve(needs: Sequence[Need], blocks: Sequence[Block], most_rounds: int) -> tuple[Solution, float]:
-    """The best choice, cleared; and how much better another may be, if the rounds ran out."""
+def _profit(solution: Solution, block: Block) -> Fraction:
+    return max(solution.price(block.cell) - block.price, Fraction(0)) * block.max_mw
+
+
+def _dropping_cut_blocks(needs: Sequence[Need], solution: Solution) -> Iterator[Solution]:
+    while cut := {block for block, mw in solution.cleared.items() if block.price and block.make_whole_mw(mw)}:
+        solution = equilibrium(
+            needs, [block for block in solution.cleared if block not in cut], solution.adders
+        )
+        yield solution
+
+
+def solve(
+    needs: Sequence[Need], blocks: Sequence[Block], most_rounds: int, tolerated_share: float = 0
+) -> tuple[Solution, float]:
+    """The best choice, cleared; and how much better another may be, if the rounds ran out.
+    The tolerance is that share of what the auction pays."""
     model = _Model(needs, blocks)
     start, chosen = model.estimate()
-    best = latest = equilibrium(needs, chosen, start)
-    if not best.make_whole_cost() and not any(block.couple for block in blocks):
-        return best, 0
-    model.refer_to(best)
-    most, gap = model.worth(best), math.inf
+    flexible = latest = equilibrium(needs, chosen, start)
+    if not flexible.make_whole_cost() and not any(block.couple for block in blocks):
+        return flexible, 0
+    model.refer_to(flexible)
+    paid = sum(flexible.price(block.cell) * mw for block, mw in flexible.cleared.items())
+    tolerance = max(_LEAST_TOLERANCE, tolerated_share * float(paid))
+    best = max((flexible, *_dropping_cut_blocks(needs, flexible)), key=model.worth)
+    most, ceiling = model.worth(best), model.ceiling(flexible)
+    model.narrow(flexible, ceiling - most, tolerance)
+    bound = float(ceiling)
     for _ in range(most_rounds):
+        if bound - most <= tolerance:
+            break
         model.rule_out(latest)
-        chosen, bound = model.propose()
-        if bound <= most + _PROOF:
-            return best, 0
-        latest = equilibrium(needs, chosen, best.adders)
+        proposed, remaining = model.propose()
+        bound = min(bound, remaining)
+        if proposed is None or bound - most <= tolerance:
+            break
+        latest = equilibrium(needs, proposed, best.adders)
         if (worth := model.worth(latest)) > most:
             best, most = latest, worth
-        gap = bound - float(most)
-    return best, gap if gap > _PROOF else 0
+    return best, bound - most if bound - most > tolerance else 0
