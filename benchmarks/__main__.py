@@ -122,6 +122,8 @@ class Bench:
     def auction(self) -> Iterator[Row]:
         (cost,) = side_by_side(self._rounds, self._command("year", "auction", "2018-19"))
         yield "Clear New England's auction", "", f"{cost.seconds:.2f} s", "10 s", cost.seconds < 10
+        (cost,) = side_by_side(self._rounds, self._command("pjm", "auction", "2014-15", "--market", "pjm"))
+        yield "Mitigate and clear PJM's auction", "", f"{cost.seconds:.2f} s", "", True
 
 
 def main() -> None:

@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+from benchmarks.pjm_market import auction
 from ledger import Ledger
 from ledger.example.files import write_market
 from ledger.example.shape import Shape
@@ -17,5 +18,9 @@ SHAPES = {
 
 if __name__ == "__main__":
     name, folder = sys.argv[1], Path(sys.argv[2])
+    folder.mkdir()
     with Ledger(folder / "ledger.db") as ledger:
-        ledger.import_files(*write_market(folder / "input", SHAPES[name]))
+        if name == "pjm":
+            ledger.append(auction(seed=1), source="made up")
+        else:
+            ledger.import_files(*write_market(folder / "input", SHAPES[name]))

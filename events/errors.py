@@ -1,6 +1,7 @@
 """The errors that a user can mend."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
 
 
 class LedgerError(Exception):
@@ -17,3 +18,13 @@ class LedgerError(Exception):
 
 class InputError(LedgerError):
     """A file, a rule or an argument is not what was expected."""
+
+
+def expected_among(wanted: str, known: Collection[str]) -> str:
+    """What to tell a user who named something that is not known."""
+    if not known:
+        return "There are none."
+    if len(known) <= 12:
+        return f"Expected one of {', '.join(sorted(known))}."
+    close = get_close_matches(wanted, sorted(known), n=5, cutoff=0)
+    return f"Of {len(known):,}, the closest are {', '.join(close)}."

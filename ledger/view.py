@@ -4,12 +4,11 @@ from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from events.calendar import Month, Period, describe_months
-from events.errors import InputError
+from events.errors import InputError, expected_among
 from ledger.memory import collection_paused
 from ledger.reports.statements import Amounts, amounts, changes_report, gains_and_losses, lines_report
 from ledger.spans import months_in, one_period, periods_in
@@ -194,22 +193,13 @@ def _when_read(setting: Setting) -> str:
     return " (a month's parameters are read on its first day)" if setting.first.day > 1 else ""
 
 
-def _some(wanted: str, known: set[str]) -> str:
-    if not known:
-        return "There are none."
-    if len(known) <= 12:
-        return f"Expected one of {', '.join(sorted(known))}."
-    close = get_close_matches(wanted, sorted(known), n=5, cutoff=0)
-    return f"Of {len(known):,}, the closest are {', '.join(close)}."
-
-
 def _participants(statements: list[Statement]) -> set[str]:
     return {line.participant for statement in statements for line in statement.lines}
 
 
 def check_participant(known: set[str], participant: str | None, months: str) -> None:
     if participant is not None and participant not in known:
-        raise InputError(f"{participant!r} has no lines in {months}. {_some(participant, known)}")
+        raise InputError(f"{participant!r} has no lines in {months}. {expected_among(participant, known)}")
 
 
 def _find_line(statement: Statement, code: str, subject: str, participant: str | None) -> Line:
@@ -218,7 +208,9 @@ def _find_line(statement: Statement, code: str, subject: str, participant: str |
         if wanted is not None:
             known = {getattr(line, field) for line in lines}
             if wanted not in known:
-                raise InputError(f"No line of {where} has the {field} {wanted!r}. {_some(wanted, known)}")
+                raise InputError(
+                    f"No line of {where} has the {field} {wanted!r}. {expected_among(wanted, known)}"
+                )
             lines, where = [line for line in lines if getattr(line, field) == wanted], f"{where} {wanted}"
     lines = [line for line in lines if line.amount.value] or lines
     if len(lines) > 1:

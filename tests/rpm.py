@@ -70,3 +70,14 @@ def about(value, places=2):
 
 def is_sourced(tree):
     return all(bool(node.inputs) + bool(node.rule) + bool(node.event) == 1 for node in tree.walk())
+
+
+def capped(*offers, caps=None, kinds=None, period=YEAR, **tables):
+    """Each offer is existing generation, whose agreed cap is its own price unless `caps` has another."""
+    resources = (
+        {"resource": name, "kind": "existing", "agreed_cap": (caps or {}).get(name, each["price"])}
+        | (kinds or {}).get(name, {})
+        for each in offers
+        for name in [each["resource"]]
+    )
+    return auction(*offers, period=period, resources=of_year(*resources, period=period), **tables)

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from ledger.cli.closing import AcceptWarnings
 from ledger.cli.options import (
+    AcceptWarnings,
     AsOf,
     Db,
     Format,

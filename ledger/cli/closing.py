@@ -1,6 +1,5 @@
 """The commands of the monthly close."""
 
-import gc
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ledger.cli.options import (
+    AcceptWarnings,
     AsOf,
     Dates,
     Db,
@@ -40,9 +40,6 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-AcceptWarnings = Annotated[
-    bool, typer.Option("--accept-warnings", help="Issue despite warnings, and keep them.")
-]
 BuiltIn = Annotated[bool, typer.Option("--built-in-rules", help="Drop the latest version's revised rules.")]
 
 
@@ -215,65 +212,3 @@ def reconcile(
         say(style, f"\nLines that do not agree: {len(report.rows):,}. The difference is theirs less ours.")
         raise typer.Exit(1)
     say(style, "Every line agrees.")
-
-
-@app.command()
-def schedule(
-    context: typer.Context,
-    inbox: Annotated[Path, typer.Option(metavar="DIR", help="Where files arrive.")] = Path("inbox"),
-    reports: Annotated[Path, typer.Option(metavar="DIR", help="Where reports go.")] = Path("reports"),
-    day: Annotated[
-        int, typer.Option(metavar="N", min=1, max=28, help="Close a month on this day of the next.")
-    ] = 5,
-    first: Annotated[
-        str | None, typer.Option("--from", metavar="MONTH", help="Leave earlier months alone.")
-    ] = None,
-    once: Annotated[bool, typer.Option("--once", help="One pass, as for cron.")] = False,
-    accept_warnings: AcceptWarnings = False,
-    reason: Annotated[
-        str | None, typer.Option(metavar="TEXT", help="A standing reason for corrections.")
-    ] = None,
-    resettle: Annotated[
-        bool, typer.Option(help="Issue a new version of a month that is out of date.")
-    ] = True,
-    poll: Annotated[
-        int, typer.Option(metavar="SECONDS", min=1, max=86_400, help="Time between passes.")
-    ] = 60,
-    quiet: Annotated[
-        int,
-        typer.Option(
-            "--wait", metavar="SECONDS", min=0, max=3600, help="How long a file must lie unchanged."
-        ),
-    ] = 5,
-    settings: Settings = None,
-    rules: RuleFiles = None,
-    portfolio: Portfolio = None,
-    db: Db = None,
-    market: MarketName = None,
-) -> None:
-    """Import what arrives in an inbox, and close each month when it is due."""
-    import logging
-
-    from ledger.scheduler.routine import Policy, log
-    from ledger.scheduler.service import serve
-    from ledger.spans import one_month
-
-    gc.enable()
-    handler = logging.StreamHandler()
-    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
-    log.handlers, log.level = [handler], logging.INFO
-    # A pass that outlasts the interval is normal, and needs no remark.
-    logging.getLogger("apscheduler").setLevel(logging.ERROR)
-    basis = options(None, settings, rules, portfolio)
-    policy = Policy(
-        inbox,
-        reports,
-        day,
-        one_month(first) if first else None,
-        accept_warnings,
-        reason,
-        resettle,
-        quiet,
-        basis,
-    )
-    serve(open_ledger(context, db, market), policy, None if once else poll)

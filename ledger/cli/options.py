@@ -81,6 +81,9 @@ Ignored = Annotated[
     list[str] | None,
     typer.Option("--ignore-column", metavar="NAME", help="Skip a column of your own. Repeatable."),
 ]
+AcceptWarnings = Annotated[
+    bool, typer.Option("--accept-warnings", help="Go on despite warnings, and keep them.")
+]
 Totals = Annotated[bool, typer.Option("--totals", help="Only each participant's totals.")]
 
 

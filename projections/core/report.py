@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from events.fields import plain
-from projections.core.money import rounded
+from projections.core.money import decimal_of, rounded
 from projections.core.terms import Term
 
 NINE_PLACES = Decimal("1e-9")
+# For figures that a portfolio multiplies up, where fewer would lose cents.
+TWELVE_PLACES = Decimal("1e-12")
 
 # A list holds records of their own, such as a changed line's causes.
 Cell = Decimal | str | int | list[dict[str, Any]] | None
@@ -27,8 +30,16 @@ class Report:
         return Report(tuple(self.columns[index] for index in kept), rows, self.warnings)
 
 
-def figure(term: Term) -> Decimal:
-    return Decimal(plain(rounded(term.value, NINE_PLACES)))
+def figure(number: Term | Fraction | Decimal, step: Decimal = NINE_PLACES) -> Decimal:
+    """Rounded, and without trailing zeros."""
+    value = (
+        number.value
+        if isinstance(number, Term)
+        else decimal_of(number)
+        if isinstance(number, Fraction)
+        else number
+    )
+    return Decimal(plain(rounded(value, step)))
 
 
 def dollars(term: Term) -> Decimal:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from events.calendar import Period
-from events.errors import InputError
+from events.errors import InputError, expected_among
 from events.pjm.fields import PRODUCTS
 from projections.core.run import Run
 from projections.core.terms import Quantity, total
@@ -22,13 +22,11 @@ from projections.pjm.sections import CLEARING
 from projections.pjm.zone_figures import ZONE_FIGURES, differences, zone_figure
 
 T = TypeVar("T")
-_MOST_LISTED = 30
 
 
 def _among(known: Mapping[str, T], subject: str, period: Period) -> T:
     if subject not in known:
-        some = ", ".join(list(known)[:_MOST_LISTED]) + " and more" * (len(known) > _MOST_LISTED)
-        raise InputError(f"{period} has no such figure for {subject!r}. Expected one of: {some or 'none'}.")
+        raise InputError(f"{period} has no such figure for {subject!r}. {expected_among(subject, known)}")
     return known[subject]
 
 

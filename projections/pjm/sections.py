@@ -1,7 +1,6 @@
 """The topics of PJM's RPM auction examples, which have no section numbers to cite."""
 
 CLEARING = "RPM examples: clearing"
-COUPLING = "RPM examples: coupled offers"
 CREDIT = "RPM examples: credit-limited offers"
 SELF_SCHEDULING = "RPM examples: flexible self-scheduling"
 NEW_ENTRY = "RPM examples: New Entry Pricing"

@@ -1,5 +1,6 @@
 """The manual's examples run, and its lists are complete."""
 
+import inspect
 import os
 import re
 import subprocess
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import ledger
 from events.tables import TABLES
 from ledger.revising import revised_rules
 from projections.isone.codes import CODES
@@ -82,3 +84,27 @@ def test_the_table_of_modules_names_real_ones():
     modules = re.findall(r"`([\w/]+\.py)`", page("docs/provisions.md"))
     assert len(modules) > 20
     assert [name for name in modules if not (ROOT / "projections/isone" / name).exists()] == []
+
+
+def test_the_public_api_is_what_the_manual_lists():
+    manual = page("docs/python.md")
+    assert [name for name in ledger.__all__ if f"`{name}" not in manual] == []
+    for name, member in inspect.getmembers(ledger.Ledger):
+        if not name.startswith("_"):
+            assert re.search(rf"`{name}\b", manual), name
+            arguments = set(inspect.signature(member).parameters if callable(member) else ()) - {
+                "self",
+                "options",
+                "hints",
+            }
+            assert arguments <= set(re.findall(r"\w+", manual)), name
+
+
+def test_every_link_leads_to_a_page_and_a_heading():
+    for path in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+        for name, anchor in re.findall(r"\]\(([\w./]*)#?([\w-]*)\)", path.read_text("utf-8")):
+            target = path.parent / name if name else path
+            assert target.exists(), (path.name, name)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]

@@ -10,7 +10,7 @@ from events import AprHistory, Offer
 from events.calendar import Period
 from events.errors import InputError
 from projections.core.missing import each, lacking
-from projections.core.money import decimal_of, rounded
+from projections.core.money import rounded
 from projections.core.report import Report, Row, figure
 from projections.core.run import Run
 from projections.core.terms import NOTHING, Quantity, Term, total
@@ -35,10 +35,6 @@ def _price(term: Term | None) -> Decimal | None:
         return None
     shown = figure(term)
     return rounded(shown, Decimal("0.001")) if rounded(shown, Decimal("0.001")) == shown else shown
-
-
-def _number(value: Fraction) -> Decimal:
-    return figure(Term(decimal_of(value)))
 
 
 def _final_zone(run: Run, zone: Zone) -> Zone:
@@ -118,8 +114,8 @@ def _rounds(run: Run, period: Period) -> Iterator[Row]:
         for zone in zones:
             offered_mw, limit_mw = clock.offered_mw(zone.name, end), market.areas[zone.name].limit_mw
             yield (
-                *(number, _number(start), _number(end), zone.name, _number(offered_mw)),
-                *(None if limit_mw is None else _number(offered_mw - limit_mw), _number(excess_mw)),
+                *(number, figure(start), figure(end), zone.name, figure(offered_mw)),
+                *(None if limit_mw is None else figure(offered_mw - limit_mw), figure(excess_mw)),
                 *("yes" if prices[zone.name].value >= end else "no", *demand_mw),
             )
         zones, start = tuple(zone for zone in zones if prices[zone.name].value < end), end
@@ -137,9 +133,9 @@ def _curves(run: Run, period: Period) -> Iterator[Row]:
         for price, mw in steps.items() if name == SYSTEM or limit_mw is not None else ():
             yield (
                 name or "system",
-                _number(price),
-                _number(mw),
-                _number(market.demand.mw_at(price) if limit_mw is None else limit_mw),
+                figure(price),
+                figure(mw),
+                figure(market.demand.mw_at(price) if limit_mw is None else limit_mw),
             )
 
 

@@ -1,14 +1,11 @@
 """`show zones`, `published` and `load-obligations`."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 
 from events.calendar import Month
 from events.errors import InputError
-from events.fields import plain
 from projections.core.missing import each
-from projections.core.money import rounded
-from projections.core.report import Report, Row, dollars, figure
+from projections.core.report import TWELVE_PLACES, Report, Row, dollars, figure
 from projections.core.run import Run
 from projections.core.statement import warnings_of
 from projections.core.terms import NOTHING
@@ -20,8 +17,6 @@ from projections.isone.settlement import settle
 from projections.isone.show.cells import by_zone
 from projections.isone.zone_figures import own_figures
 from projections.isone.zones import Zone
-
-_TWELVE_PLACES = Decimal("1e-12")
 
 
 def _whole_market(run: Run, months: list[Month]) -> tuple[str, ...]:
@@ -37,7 +32,7 @@ def published_table(run: Run, months: list[Month]) -> Report:
     """In the columns of the `published` table, so that a participant can import it."""
     warnings = _whole_market(run, months)
     rows: list[Row] = [
-        (month, *key, Decimal(plain(rounded(value, _TWELVE_PLACES))))
+        (month, *key, figure(value, TWELVE_PLACES))
         for month in months
         for key, value in own_figures(run, month).items()
     ]

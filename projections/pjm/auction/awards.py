@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 
 from events.calendar import Period
-from projections.core.money import decimal_of
 from projections.core.report import figure
 from projections.core.run import Run, once
-from projections.core.terms import Quantity, Term
+from projections.core.terms import Quantity
 from projections.pjm.auction.book import Segment, book_warnings, demands
 from projections.pjm.auction.market import is_above
 from projections.pjm.auction.new_entry import new_entry_warnings
@@ -58,7 +57,7 @@ def award(run: Run, outcome: Outcome, segment: Segment) -> Quantity:
 def _shortfalls(run: Run, outcome: Outcome) -> Iterator[str]:
     for demand in demands(run, outcome.period):
         short = demand.need.points[0][0] - outcome.solution.mw_in(demand.need.cell)
-        if demand.product and (mw := figure(Term(decimal_of(short)))) > 0:
+        if demand.product and (mw := figure(short)) > 0:
             yield f"{demand.lda.name} is {mw} MW short of its {demand.product} requirement."
 
 

@@ -9,7 +9,7 @@ from events.calendar import Period
 from events.fields import plain
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
-from projections.core.money import CENT, decimal_of, rounded
+from projections.core.money import CENT, rounded
 from projections.core.report import figure
 from projections.core.run import Run, once
 from projections.core.terms import Quantity, Term, least, total
@@ -96,7 +96,7 @@ def _why_not(run: Run, outcome: Outcome, resource: str, own: list[Segment]) -> s
         price = min(price, outcome.solution.price(cell_of(lda)))
     threshold = run.number("new_entry.price_drop_share", day) * net_cone(run, lda)
     if price > Fraction(threshold.value):
-        return f"the demand curve stays at {figure(Term(decimal_of(price)))}, above {figure(threshold)}"
+        return f"the demand curve stays at {figure(price)}, above {figure(threshold)}"
     return ""
 
 

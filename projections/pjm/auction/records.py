@@ -1,8 +1,6 @@
 """An auction's results as the facts that load pricing and settlement start from."""
 
 from collections.abc import Iterator
-from decimal import Decimal
-from fractions import Fraction
 
 import events
 from events import PjmCommitment, PjmLda, PjmOffer, PjmResult
@@ -11,7 +9,7 @@ from events.calendar import Period
 from events.pjm.fields import PRODUCTS
 from projections.core.auction import Auction, Reading, Record
 from projections.core.facts import Facts
-from projections.core.money import ZERO, decimal_of
+from projections.core.money import ZERO
 from projections.core.report import figure
 from projections.core.run import Run
 from projections.core.terms import Term, greatest, total
@@ -24,10 +22,6 @@ from projections.pjm.results import RECORD_COMMAND
 from projections.pjm.tables import rows
 
 
-def _mw(mw: Fraction) -> Decimal:
-    return figure(Term(decimal_of(mw)))
-
-
 def _commitments(run: Run, outcome: Outcome) -> Iterator[tuple[PjmCommitment, int]]:
     for segment in outcome.blocks:
         offer = segment.offer
@@ -35,11 +29,11 @@ def _commitments(run: Run, outcome: Outcome) -> Iterator[tuple[PjmCommitment, in
         terms = {}
         if assured and not assured.lapse:
             terms = {"new_entry_year": assured.year, "new_entry_price": figure(assured.price)}
-        if _mw(outcome.mw(segment)):
+        if figure(outcome.mw(segment)):
             row = offer.model_dump(include={"period", "resource", "seller", "lda", "product"}) | {
                 "id": f"BRA {offer.resource} {offer.segment}",
-                "mw": _mw(outcome.mw(segment)),
-                "make_whole_mw": _mw(outcome.make_whole_mw(segment)) or None,
+                "mw": figure(outcome.mw(segment)),
+                "make_whole_mw": figure(outcome.make_whole_mw(segment)) or None,
             }
             yield PjmCommitment.model_validate(row | terms), segment.entry.event.position
 

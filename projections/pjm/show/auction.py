@@ -1,26 +1,18 @@
 """The auction's results, awards and curves."""
 
 from collections.abc import Iterator
-from decimal import Decimal
-from fractions import Fraction
 from itertools import accumulate
 
 from events.calendar import Period
 from events.pjm.fields import PRODUCTS
-from projections.core.money import decimal_of
 from projections.core.report import Row, dollars, figure
 from projections.core.run import Run
-from projections.core.terms import Term
 from projections.pjm.auction.book import demands
 from projections.pjm.auction.credit import credit_limited, exposure
 from projections.pjm.auction.market import NIL
 from projections.pjm.auction.outcome import cleared_in, price_of
 from projections.pjm.ldas import ldas
 from projections.pjm.mitigation.process import final_outcome
-
-
-def _number(value: Fraction) -> Decimal:
-    return figure(Term(decimal_of(value)))
 
 
 def results(run: Run, period: Period) -> Iterator[Row]:
@@ -38,7 +30,7 @@ def awards(run: Run, period: Period) -> Iterator[Row]:
         if mw := outcome.mw(segment):
             yield (
                 *(offer.resource, offer.segment, offer.seller, offer.lda, offer.product, figure(price)),
-                *map(_number, (mw, outcome.make_whole_mw(segment), outcome.price(segment))),
+                *map(figure, (mw, outcome.make_whole_mw(segment), outcome.price(segment))),
                 dollars(exposure(run, outcome, segment)) if offer.resource in limited else None,
             )
 
@@ -61,4 +53,4 @@ def curves(run: Run, period: Period) -> Iterator[Row]:
         prices = sorted(price for price in steps if price <= need.points[0][1])
         for price, mw in zip(prices, accumulate(steps[price] for price in prices), strict=True):
             wanted = max(need.mw_at(price) - need.imported_mw, NIL)
-            yield demand.lda.name, *map(_number, (price, mw, wanted))
+            yield demand.lda.name, *map(figure, (price, mw, wanted))

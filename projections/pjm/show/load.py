@@ -5,11 +5,10 @@ from decimal import Decimal
 from itertools import pairwise
 
 from events.calendar import Month, Period
-from events.fields import plain
 from events.pjm.fields import PRODUCTS
 from projections.core.missing import GapError, each
 from projections.core.money import rounded
-from projections.core.report import NINE_PLACES, Report, Row, dollars, figure
+from projections.core.report import NINE_PLACES, TWELVE_PLACES, Report, Row, dollars, figure
 from projections.core.run import Run
 from projections.core.statement import warnings_of
 from projections.pjm import results
@@ -76,10 +75,10 @@ def ctrs(run: Run, period: Period) -> Iterator[Row]:
 
 
 def published_figures(run: Run, period: Period) -> Iterator[Row]:
-    """What a portfolio needs, as a pjm_published table. Fewer places would lose cents."""
+    """What a portfolio needs, as a pjm_published table."""
     for name in zones(run, period):
         for what, value in zip(BILLING_FIGURES, billing(run, period, name), strict=True):
-            yield name, what, Decimal(plain(rounded(value.value, Decimal("1e-12"))))
+            yield name, what, figure(value, TWELVE_PLACES)
 
 
 def daily_table(run: Run, months: list[Month]) -> Report:

@@ -1,0 +1,83 @@
+"""`Ledger`: the one way in. The command, the pages and the scheduler use it as a program would."""
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from events.calendar import Month, Period
+from events.record import Event
+from ledger.api.base import FilePath, Table
+from ledger.api.closing import Closing
+from ledger.api.computing import Computing
+from ledger.api.recording import Recording
+from ledger.arguments import AsOf, position_at
+from ledger.closing.status import months_to_date
+from ledger.closing.versions import Version, issued_versions
+from ledger.reports.formats import as_frame
+from ledger.reports.log import event_history
+from projections.core.market import Market
+from projections.core.report import Report
+from projections.markets import DEFAULT_MARKET
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class LedgerWarning(UserWarning):
+    """The result stands, but rests on something that its reader should know."""
+
+
+class _Ledger(Recording[Table], Computing[Table], Closing[Table]):
+    """Everything that a ledger does."""
+
+
+class Ledger(_Ledger["pd.DataFrame"]):
+    """A ledger at a path or URL; by default `$CAPLEDGER_DB`, else `./ledger.db`.
+
+    The first import or append creates it. Months are written `2016-08` or `2016-06..2017-05`.
+    Tables are DataFrames whose amounts are Decimals. `market` is the one computed: `isone` or `pjm`.
+    """
+
+    def _convert(self, report: Report) -> "pd.DataFrame":
+        return as_frame(report)
+
+    def _warn(self, warning: str) -> None:
+        warnings.warn(warning, LedgerWarning, stacklevel=4)
+
+
+class PlainLedger(_Ledger[Report]):
+    """For the command, which should not wait for pandas to load. Its caller prints the warnings."""
+
+    def __init__(self, db: FilePath | None = None, *, market: str = DEFAULT_MARKET) -> None:
+        super().__init__(db, market=market)
+        self.warnings: list[str] = []
+
+    @property
+    def market(self) -> Market:
+        return self._market
+
+    def versions(self, as_of: AsOf = None) -> list[Version]:
+        return issued_versions(self._log, self._market, position_at(self._log, as_of))
+
+    def fact_history(self, position: int, key: str | None) -> tuple[Event, Report]:
+        """An event, and every version of the facts that it touches, or of the one with that key."""
+        return event_history(self._log, position, key)
+
+    def position_at(self, as_of: AsOf) -> int:
+        return position_at(self._log, as_of)
+
+    def holds(self, path: Path) -> bool:
+        """Whether the path is the ledger's own file, which no output may replace."""
+        return self._is_own_file(path)
+
+    def auction_periods(self) -> list[Period]:
+        return self._view({}).auction_periods()
+
+    def months_to_date(self) -> list[Month]:
+        return months_to_date(self._log, self._basis({}))
+
+    def _convert(self, report: Report) -> Report:
+        return report
+
+    def _warn(self, warning: str) -> None:
+        self.warnings.append(warning)

@@ -1,0 +1,91 @@
+"""What every method of a ledger starts from: its log, its market, and views of them."""
+
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from pathlib import Path
+from typing import Generic, Self, TypeVar
+
+from events.errors import InputError
+from ledger.arguments import Options, basis_from
+from ledger.closing.versions import Version, find_version
+from ledger.spans import one_month
+from ledger.store.database import Database
+from ledger.store.log import Log
+from ledger.view import Basis, View
+from projections.core.market import Market
+from projections.core.report import Report
+from projections.markets import DEFAULT_MARKET, checked_name, market_named
+
+Table = TypeVar("Table")
+FilePath = str | os.PathLike[str]
+
+
+class LedgerBase(ABC, Generic[Table]):
+    """Subclasses choose the form of its tables and warnings."""
+
+    _VIEWS_KEPT = 2
+
+    def __init__(self, db: FilePath | None = None, *, market: str = DEFAULT_MARKET) -> None:
+        self._market_name = checked_name(market)
+        self._log = Log(Database(os.environ.get("CAPLEDGER_DB") or "ledger.db" if db is None else db))
+        self._views: dict[Hashable, View] = {}
+
+    @property
+    def _market(self) -> Market:
+        return market_named(self._market_name)
+
+    @abstractmethod
+    def _convert(self, report: Report) -> Table: ...
+
+    @abstractmethod
+    def _warn(self, warning: str) -> None: ...
+
+    def _table(self, report: Report) -> Table:
+        for warning in report.warnings:
+            self._warn(warning)
+        return self._convert(report)
+
+    def close(self) -> None:
+        self._log.database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def position(self) -> int:
+        """The position of the last event, or 0 before the ledger is created."""
+        return self._log.head() if self._log.database.holds_ledger() else 0
+
+    def _is_own_file(self, path: Path) -> bool:
+        own = self._log.database.file
+        return own is not None and path.resolve() == own.resolve()
+
+    def _basis(self, options: Options) -> Basis:
+        basis = basis_from(self._log, self._market, self._log.head(), None, **options)
+        if split := self._log.import_across(basis.position):
+            self._warn(
+                f"Position {basis.position} is within an import, so only part of that import counts. "
+                f"The ledger stood at {split[0] - 1}, and then at {split[-1]}."
+            )
+        return basis
+
+    def _view(self, options: Options) -> View:
+        return self._view_of(self._basis(options))
+
+    def _view_of(self, basis: Basis) -> View:
+        """The latest few are kept. A position's facts never change, so they never go stale."""
+        view = self._views.pop(basis.identity(), None) or View(self._log, basis)
+        self._views = dict([*self._views.items(), (basis.identity(), view)][-self._VIEWS_KEPT :])
+        return view
+
+    def _issued_alone(self, month: str, version: int, options: Options) -> Version:
+        found = find_version(self._log, self._market, self._log.head(), one_month(month), version)
+        if basis_from(self._log, self._market, found.issued.facts_position, found, **options).identity() != (
+            found.carried_to(found.issued.facts_position).identity()
+        ):
+            raise InputError(f"{found} has its own position and rules: give none with it.")
+        return found

@@ -1,0 +1,154 @@
+"""The methods of the monthly close."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Generic, Unpack
+
+from events.errors import InputError
+from ledger.api.base import FilePath, LedgerBase, Table
+from ledger.arguments import (
+    AsOf,
+    FileOptions,
+    Options,
+    basis_from,
+    clean_reason,
+    hints_from,
+    position_at,
+    tolerance_of,
+)
+from ledger.closing.diff import diff
+from ledger.closing.issuing import issue
+from ledger.closing.reconcile import reconcile
+from ledger.closing.recording import record_auction
+from ledger.closing.status import months_to_date, status_report, statuses
+from ledger.closing.versions import find_version
+from ledger.importing import ImportReport
+from ledger.reports.statements import lines_report
+from ledger.spans import months_in, one_month, one_period
+from ledger.view import check_participant
+
+
+@dataclass(frozen=True)
+class Issued(Generic[Table]):
+    version: int
+    # False where nothing had changed, and the latest version stands.
+    is_new: bool
+    adjustments: Table
+
+
+class Closing(LedgerBase[Table]):
+    def record_auction(
+        self,
+        period: str,
+        *,
+        accept_warnings: bool = False,
+        reason: str | None = None,
+        **options: Unpack[Options],
+    ) -> ImportReport:
+        """Append the auction's results and obligations, on which its months then settle."""
+        basis = self._basis(options)
+        return record_auction(
+            self._log, one_period(period), self._view_of(basis), basis, accept_warnings, clean_reason(reason)
+        )
+
+    def issue(
+        self,
+        month: str,
+        *,
+        accept_warnings: bool = False,
+        reason: str | None = None,
+        **options: Unpack[Options],
+    ) -> Issued[Table]:
+        """Record the month as final, in a new version if it changed. Unless told otherwise,
+        a resettlement keeps the latest version's revised rules, and whether it is a portfolio."""
+        done = issue(
+            self._log,
+            self._market,
+            one_month(month),
+            lambda position, latest: basis_from(self._log, self._market, position, latest, **options),
+            accept_warnings,
+            clean_reason(reason),
+        )
+        return Issued(done.version, done.is_new, self._table(done.adjustments))
+
+    def statement(
+        self, month: str, *, version: int | None = None, participant: str | None = None, as_of: AsOf = None
+    ) -> Table:
+        """An issued version, the latest by default, in `settle`'s columns."""
+        found = find_version(
+            self._log, self._market, position_at(self._log, as_of), one_month(month), version
+        )
+        lines = found.amounts()
+        check_participant({key[1] for key in lines}, participant, str(found))
+        kept = tuple(f"{found} was issued with this warning: {warning}" for warning in found.issued.warnings)
+        return self._table(lines_report(lines, participant, kept))
+
+    def statement_page(
+        self, month: str, participant: str, *, version: int | None = None, **options: Unpack[Options]
+    ) -> str:
+        """A participant's statement and derivations as one HTML file, with no other's own figures."""
+        from ledger.web.dossier import dossier
+
+        when = one_month(month)
+        issued = None if version is None else self._issued_alone(month, version, options)
+        basis = issued.basis() if issued else self._basis(options)
+        view = self._view_of(basis)
+        lines = view.settle(month, participant)
+        if issued and lines.rows != lines_report(issued.amounts(), participant, ()).rows:
+            raise InputError(
+                f"This program restates {issued}, so it cannot derive it as issued. See `capledger diff`."
+            )
+        (head,) = self._log.scan(basis.position, basis.position)
+        return dossier(
+            when, participant, issued, basis, head.hash, lines, view.own_derivations(when, participant)
+        )
+
+    def status(self, months: str | None = None, **options: Unpack[Options]) -> Table:
+        """Month by month: what is issued, what is out of date, and what data is missing."""
+        basis = self._basis(options)
+        wanted = months_to_date(self._log, basis) if months is None else months_in(months)
+        return self._table(status_report(list(statuses(self._log, basis, wanted))))
+
+    def diff(
+        self,
+        month: str,
+        *,
+        from_version: int | None = None,
+        to_version: int | None = None,
+        participant: str | None = None,
+        **options: Unpack[Options],
+    ) -> Table:
+        """The changed lines with their causes. By default, the latest version against the facts now."""
+        when = one_month(month)
+        new = None if to_version is None else self._issued_alone(month, to_version, options)
+        if new and from_version is None:
+            from_version = new.issued.version - 1
+            if not from_version:
+                raise InputError(f"{new} is the first, so there is none before it to compare with.")
+        old = find_version(self._log, self._market, self._log.head(), when, from_version)
+        latest = find_version(self._log, self._market, self._log.head(), when, None)
+        now = new or basis_from(self._log, self._market, self._log.head(), latest, **options)
+        return self._table(diff(self._log, when, old, now, participant))
+
+    def reconcile(
+        self,
+        file: FilePath,
+        *,
+        tolerance: Decimal | str | int = 0,
+        participant: str | None = None,
+        version: int | None = None,
+        reading: FileOptions | None = None,
+        **options: Unpack[Options],
+    ) -> Table:
+        """The lines of the ISO's statement that differ from ours, or that either lacks, largest first."""
+        from ledger.readers.statements import read_statement
+
+        theirs = read_statement(Path(file), hints_from(**reading or {}))
+        issued = (
+            []
+            if version is None
+            else [self._issued_alone(month, version, options) for month in {k[0] for k in theirs}]
+        )
+        ours = issued or self._basis(options)
+        return self._table(reconcile(self._log, theirs, ours, tolerance_of(tolerance), participant))

@@ -1,0 +1,118 @@
+"""The methods that write facts to the log, read them back, and keep it safe."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO, Unpack
+
+from events.base import ALL_MONTHS, Fact
+from events.errors import InputError
+from ledger import history
+from ledger.api.base import FilePath, LedgerBase, Table
+from ledger.arguments import AsOf, FileOptions, clean_reason, hints_from, position_at
+from ledger.closing.verification import Verification, verify
+from ledger.files import written_whole
+from ledger.importing import ImportReport, import_batch
+from ledger.memory import collection_paused
+from ledger.readers.batch import Batch, Progress
+from ledger.readers.headers import table_named
+from ledger.reports.log import events_report, history_report, imports_report
+from ledger.spans import months_in
+from ledger.store import backup
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Recording(LedgerBase[Table]):
+    def import_files(
+        self,
+        *paths: FilePath,
+        reason: str | None = None,
+        dry_run: bool = False,
+        progress: Progress | None = None,
+        **hints: Unpack[FileOptions],
+    ) -> ImportReport:
+        """Append files, or every table in a folder, all or nothing. A changed fact needs a reason."""
+        from ledger.readers.files import read_paths
+
+        batch = Batch(on_progress=progress) if progress else Batch()
+        with collection_paused():
+            read_paths(batch, map(Path, paths), hints_from(**hints))
+            return import_batch(self._log, batch, clean_reason(reason), dry_run)
+
+    def append(
+        self,
+        facts: "Fact | Iterable[Fact] | pd.DataFrame",
+        *,
+        source: str = "Python",
+        reason: str | None = None,
+        dry_run: bool = False,
+        **hints: Unpack[FileOptions],
+    ) -> ImportReport:
+        """Append models from `events`, or a table as a DataFrame. `source` is cited as their file."""
+        from ledger.readers.python import read_objects
+
+        batch = Batch()
+        with collection_paused():
+            read_objects(batch, facts, source, hints_from(**hints))
+            return import_batch(self._log, batch, clean_reason(reason), dry_run)
+
+    def retract(
+        self, table: str, key: Mapping[str, object], *, reason: str, every: bool = False
+    ) -> list[str]:
+        """Withdraw the fact with that key or, with `every`, all that match part of one. Lists them."""
+        why = clean_reason(reason)
+        if why is None:
+            raise InputError("A retraction needs a reason.")
+        return history.retract(self._log, table_named(table), key, why, every)
+
+    def facts(self, table: str, months: str | None = None, *, as_of: AsOf = None) -> Table:
+        """A table's facts as they stand, or those that bear on some months, as `import` takes them."""
+        from ledger.reports.facts import facts_report
+
+        facts, span = (
+            self._log.facts(position_at(self._log, as_of)),
+            months_in(months) if months else ALL_MONTHS,
+        )
+        with collection_paused():
+            return self._table(facts_report(facts, table_named(table), span[0], span[-1]))
+
+    def log(
+        self,
+        table: str | None = None,
+        key: Mapping[str, object] | None = None,
+        *,
+        first: int | None = None,
+        as_of: AsOf = None,
+    ) -> Table:
+        """The imports; the events of a table or from a position; or every version of a key's facts."""
+        position, model = position_at(self._log, as_of), table_named(table) if table else None
+        if model and key:
+            return self._table(history_report(self._log, position, model, key))
+        if model or first is not None:
+            return self._table(events_report(self._log.scan(first, position, model.table if model else None)))
+        return self._table(imports_report(self._log, position))
+
+    def verify(self, *, expect: str | None = None) -> Verification:
+        """Check the hash chain, and compute every issued version again. `expect` is an earlier head hash."""
+        return verify(self._log, expect)
+
+    def export(self, file: FilePath | BinaryIO) -> str:
+        """Write the whole log as JSON Lines. Gives the head hash."""
+        if not isinstance(file, str | os.PathLike):
+            return backup.export(self._log, file).head_hash
+        if self._is_own_file(Path(file)):
+            raise InputError("That file is the ledger itself. Name another for the export.")
+        with written_whole(Path(file)) as out:
+            return backup.export(self._log, out).head_hash
+
+    def restore(self, file: FilePath | BinaryIO) -> str:
+        """Fill a new ledger from an export. Gives the head hash."""
+        if not isinstance(file, str | os.PathLike):
+            return backup.restore(self._log, file, "the input").head_hash
+        try:
+            with Path(file).open("rb") as lines:
+                return backup.restore(self._log, lines, os.fspath(file)).head_hash
+        except OSError as error:
+            raise InputError(f"Cannot read {os.fspath(file)}: {error.strerror}.") from None

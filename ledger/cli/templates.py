@@ -1,0 +1,47 @@
+"""The commands that give tables to fill in."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ledger.cli.options import Format, Style, emit
+
+app = typer.Typer()
+
+
+@app.command()
+def template(
+    table: Annotated[
+        str | None, typer.Argument(metavar="[TABLE]", help="Without one, lists the tables.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="A new .csv or .xlsx file.")
+    ] = None,
+) -> None:
+    """Write an empty table, with its columns explained."""
+    from events.errors import InputError
+    from ledger.files import write_whole
+    from ledger.readers.headers import table_named
+    from ledger.reports.templates import csv_template, tables_report, workbook_template
+
+    if table is None:
+        emit(tables_report(), Style.TABLE)
+    elif output is None:
+        sys.stdout.write(csv_template(table_named(table)))
+    elif output.exists() or output.suffix.lower() not in (".csv", ".xlsx"):
+        raise InputError(f"--output: expected a .csv or .xlsx file that does not exist yet; found {output}.")
+    else:
+        model, is_csv = table_named(table), output.suffix.lower() == ".csv"
+        write_whole(output, csv_template(model).encode("utf-8-sig") if is_csv else workbook_template(model))
+
+
+@app.command()
+def rights(style: Format = Style.CSV) -> None:
+    """Print the Casco Bay and Pool-Planned Unit rights as a `ctrs` table, ready to import."""
+    from projections.isone.rights import tariff_rights
+
+    report = tariff_rights()
+    emit(report, style)
+    print(*(f"Warning: {warning}" for warning in report.warnings), sep="\n", file=sys.stderr)
