@@ -6,7 +6,7 @@ import threading
 import zlib
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Mapping
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import closing, nullcontext
 from hashlib import sha256
 from itertools import product
@@ -99,10 +99,14 @@ def _outcomes(
 ) -> Generator[Settled | LedgerError, None, None]:
     size = -(-len(tasks) // _MOST_TASKS)
     with nullcontext(executor) if executor else ProcessPoolExecutor(min(_cores(), len(tasks))) as pool:
-        waiting = [pool.submit(_settle_each, study, tasks[n : n + size]) for n in range(0, len(tasks), size)]
+        waiting = []
         try:
+            for n in range(0, len(tasks), size):
+                waiting.append(pool.submit(_settle_each, study, tasks[n : n + size]))
             while waiting:
                 yield from waiting.pop(0).result()
+        except BrokenExecutor:
+            raise LedgerError("A worker died, perhaps for want of memory. Try fewer --workers.") from None
         finally:
             for future in waiting:
                 future.cancel()

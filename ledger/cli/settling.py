@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from contextlib import nullcontext
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
@@ -182,6 +183,7 @@ def replay(
             metavar="KEY=A,B,...", help="Replay with each value, on all cores. Several are crossed."
         ),
     ] = None,
+    workers: Annotated[int | None, typer.Option(metavar="N", min=1, help="Sweep on this many cores.")] = None,
     by: Annotated[
         Grouping | None, typer.Option(case_sensitive=False, help="Only gains and losses, summed so.")
     ] = None,
@@ -195,6 +197,8 @@ def replay(
     market: MarketName = None,
 ) -> None:
     """Settle under revised rules, and show who gains and loses. CSV and JSON list each changed line."""
+    from concurrent.futures import ProcessPoolExecutor
+
     from events.errors import InputError
     from ledger.reports.statements import gains_and_losses
 
@@ -205,14 +209,16 @@ def replay(
         if len(values) < len(sweep or ()):
             raise InputError("--sweep: expected each parameter once.")
         by = by or (Grouping.CODE if style is Style.TABLE and not output else None)
-        report = ledger.replay(
-            months,
-            participant=participant,
-            reclear=reclear,
-            by=by.value if by else None,
-            sweep=values or None,
-            **basis,
-        )
+        with ProcessPoolExecutor(workers) if workers else nullcontext() as executor:
+            report = ledger.replay(
+                months,
+                participant=participant,
+                reclear=reclear,
+                by=by.value if by else None,
+                sweep=values or None,
+                executor=executor,
+                **basis,
+            )
         deliver(ledger, report, style, output)
         return
     changes = ledger.replay(months, participant=participant, reclear=reclear, **basis)

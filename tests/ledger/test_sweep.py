@@ -1,14 +1,16 @@
 """One replay for each of many rule sets. The spike's 0.76 of August costs A 100 × 0.76 ÷ 12 × 1000 =
 6,333.33 in September, and each $250 on the strike takes a quarter of that away."""
 
+import os
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import pytest
 
-from ledger import InputError, Ledger, LedgerWarning, MissingDataError
+from ledger import InputError, Ledger, LedgerError, LedgerWarning, MissingDataError
 from tests.market import spiked
 
 ADDERS = {"per.strike_adder": [250, 500, 1000]}
@@ -50,7 +52,7 @@ def test_the_command_sweeps_on_its_own_processes(on_disk):
         ]
         return subprocess.run([*command, *options], capture_output=True, text=True, check=True).stdout
 
-    lines = printed("--format", "csv", "--participant", "NORTH").splitlines()
+    lines = printed("--format", "csv", "--participant", "NORTH", "--workers", "1").splitlines()
     assert lines == [
         "variant,month,participant,code,subject,baseline,revised,change",
         "per.strike_adder=250,2016-09,NORTH,per_adjustment,A,-6333.33,-4750.00,1583.33",
@@ -88,6 +90,14 @@ def test_hundreds_of_rule_sets_are_summed_in_their_order(threads):
 def test_a_rule_set_that_lacks_data_is_named(threads):
     with pytest.raises(MissingDataError, match=r"Under per\.window_months=100: Cannot replay 2016-09"):
         spiked().replay("2016-09", sweep={"per.window_months": [12, 100]}, executor=threads)
+
+
+def test_a_worker_that_dies_is_a_clear_error():
+    with (
+        ProcessPoolExecutor(1, get_context("spawn"), os._exit, (1,)) as dying,
+        pytest.raises(LedgerError, match="worker died"),
+    ):
+        spiked().replay("2016-09", sweep=ADDERS, executor=dying)
 
 
 def test_a_warning_says_which_rule_sets_it_concerns(threads):
