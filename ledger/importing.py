@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
+from events import Availability, Shortage
 from events.base import ALL_MONTHS, Fact, HourlyFact
-from events.calendar import Hour, Month
+from events.calendar import Hour, Month, describe_months
 from events.codec import (
     HourValues,
     day_key,
@@ -92,7 +93,7 @@ class _Plan:
         self.outcomes: dict[str, Counter[str]] = defaultdict(Counter)
         self.notes = batch.notes.copy()
         self._log, self._position, self._facts = log, position, log.facts(position)
-        self._remarks = batch.remarks
+        self._remarks = [*batch.remarks]
         self._clashes: list[str] = []
         by_model: dict[type[Fact], dict[str, ReadFact]] = defaultdict(dict)
         for (model, key), read in batch.facts.items():
@@ -108,10 +109,21 @@ class _Plan:
                 self.outcomes[hourly.table]["new"] += len(hours.hours)
                 draft = _day_draft(hourly, subject, day, hours.hours, hours.columns, "new")
                 self.drafts.append(_sourced(draft, hours.source, hours.rows))
+        self._remarks += self._unused_availability(batch)
         if self._clashes:
             raise InputError(
                 f"Nothing was imported. Problems found: {len(self._clashes):,}.", first_few(self._clashes)
             )
+
+    def _unused_availability(self, batch: Batch) -> list[str]:
+        """A forgotten or misdated shortage would otherwise leave no trace."""
+        months = {Month.of(day) for model, _, day in batch.days if model is Availability}
+        shortages = [read.fact for (model, _), read in batch.facts.items() if model is Shortage]
+        shortages += [entry.fact for entry in (self._facts.ever(Shortage) if months else ())]
+        calm = [m for m in months if not any(fact.months()[0] <= m <= fact.months()[1] for fact in shortages)]
+        return [f"Availability for {describe_months(calm)} is not used yet: no shortage falls there."] * bool(
+            calm
+        )
 
     def _compare_facts(self, model: type[Fact], incoming: dict[str, ReadFact]) -> None:
         first, last = ALL_MONTHS

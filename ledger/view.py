@@ -162,9 +162,9 @@ class View:
                 yield
         except GapError as error:
             when = months if isinstance(months, str) else describe_months(months)
-            raise MissingDataError(f"Cannot {verb} {when}:", [*error.problems(), *self._hints()]) from None
+            raise MissingDataError(f"Cannot {verb} {when}:", [*error.problems(), *self.hints()]) from None
 
-    def _hints(self) -> list[str]:
+    def hints(self) -> list[str]:
         """A ledger that holds nothing of this market was probably meant to be read as another's."""
 
         def is_held(market: Market) -> bool:
@@ -208,8 +208,10 @@ def _find_line(statement: Statement, code: str, subject: str, participant: str |
         if wanted is not None:
             known = {getattr(line, field) for line in lines}
             if wanted not in known:
+                is_party = field == "subject" and any(line.participant == wanted for line in lines)
+                hint = " A subject is a resource or a zone; give a participant with --participant." * is_party
                 raise InputError(
-                    f"No line of {where} has the {field} {wanted!r}. {expected_among(wanted, known)}"
+                    f"No line of {where} has the {field} {wanted!r}. {expected_among(wanted, known)}{hint}"
                 )
             lines, where = [line for line in lines if getattr(line, field) == wanted], f"{where} {wanted}"
     lines = [line for line in lines if line.amount.value] or lines

@@ -1,6 +1,7 @@
 """`Ledger`: the one way in. The command, the pages and the scheduler use it as a program would."""
 
 import warnings
+from hashlib import file_digest
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -66,9 +67,15 @@ class PlainLedger(_Ledger[Report]):
     def position_at(self, as_of: AsOf) -> int:
         return position_at(self._log, as_of)
 
-    def holds(self, path: Path) -> bool:
-        """Whether the path is the ledger's own file, which no output may replace."""
-        return self._is_own_file(path)
+    def claim_on(self, path: Path) -> str | None:
+        """What the file is to the ledger, if no output may replace it."""
+        if self._is_own_file(path):
+            return "the ledger itself"
+        if path.is_file():
+            with path.open("rb") as file:
+                if self._log.has_source(file_digest(file, "sha256").hexdigest()):
+                    return "one that the ledger imported, and cites"
+        return None
 
     def auction_periods(self) -> list[Period]:
         return self._view({}).auction_periods()

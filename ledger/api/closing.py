@@ -108,6 +108,8 @@ class Closing(LedgerBase[Table]):
         """Month by month: what is issued, what is out of date, and what data is missing."""
         basis = self._basis(options)
         wanted = months_to_date(self._log, basis) if months is None else months_in(months)
+        for hint in () if wanted else self._view_of(basis).hints():
+            self._warn(hint)
         return self._table(status_report(list(statuses(self._log, basis, wanted))))
 
     def diff(

@@ -90,6 +90,8 @@ def statement(
     """Print an issued version; by default the latest."""
     ledger = open_ledger(context, db, market)
     lines = ledger.statement(month, version=version, participant=participant, as_of=as_of)
+    if version is None and ledger.status(month, as_of=as_of).rows[0][1] == "out of date":
+        ledger.warnings.append(f"The facts have changed since this was issued. See `capledger diff {month}`.")
     if output and is_page(output, participant):
         number = version or sum(found.issued.month == month.strip() for found in ledger.versions(as_of))
         write_output(ledger, output, ledger.statement_page(month, participant or "", version=number).encode())
@@ -195,6 +197,10 @@ def reconcile(
     market: MarketName = None,
 ) -> None:
     """Compare the ISO's statement with ours. Exit status 1 if they differ."""
+    from events.errors import InputError
+
+    if output and output.resolve() == file.resolve():
+        raise InputError("--output: that file is the bill itself. Name another.")
     basis = options(as_of, settings, rules, portfolio)
     ledger = open_ledger(context, db, market)
     reading: FileOptions = {
@@ -210,5 +216,6 @@ def reconcile(
         deliver(ledger, report, style, output)
     if report.rows:
         say(style, f"\nLines that do not agree: {len(report.rows):,}. The difference is theirs less ours.")
+        say(style, "To dispute one: `explain` it, and send `statement --participant ID --output FILE.html`.")
         raise typer.Exit(1)
     say(style, "Every line agrees.")

@@ -162,8 +162,8 @@ def write_output(ledger: "PlainLedger", output: Path, content: bytes) -> None:
     from events.errors import InputError
     from ledger.files import write_whole
 
-    if ledger.holds(output):
-        raise InputError("--output: that file is the ledger itself.")
+    if claim := ledger.claim_on(output):
+        raise InputError(f"--output: that file is {claim}. Name another.")
     write_whole(output, content)
     print(f"Wrote {output}.", file=sys.stderr)
 

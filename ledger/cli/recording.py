@@ -75,6 +75,8 @@ def import_(
             ignore_columns=ignored or (),
         )
     print_import(report, style, dry_run)
+    if reason and not report.changed:
+        say(style, "No fact changed. Leaving a row out withdraws nothing: `capledger retract` does.")
 
 
 @contextmanager

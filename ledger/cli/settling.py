@@ -1,6 +1,7 @@
 """The commands that compute: they read the ledger and write nothing."""
 
 import json
+import re
 import shutil
 from contextlib import nullcontext
 from enum import StrEnum
@@ -208,6 +209,8 @@ def replay(
         values = {key: text.split(",") for key, text in pairs(sweep, "KEY=A,B,...")}
         if len(values) < len(sweep or ()):
             raise InputError("--sweep: expected each parameter once.")
+        if any(re.match(r"0[0-9]", value) for own in values.values() for value in own):
+            raise InputError("--sweep: commas part the values, so write 1000 and not 1,000.")
         by = by or (Grouping.CODE if style is Style.TABLE and not output else None)
         with ProcessPoolExecutor(workers) if workers else nullcontext() as executor:
             report = ledger.replay(

@@ -6,28 +6,32 @@ from typing import Annotated
 
 import typer
 
-from ledger.cli.options import Format, Style, emit
+from ledger.cli.options import Format, MarketName, Style, emit
 
 app = typer.Typer()
 
 
 @app.command()
 def template(
+    context: typer.Context,
     table: Annotated[
         str | None, typer.Argument(metavar="[TABLE]", help="Without one, lists the tables.")
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="A new .csv or .xlsx file.")
     ] = None,
+    market: MarketName = None,
 ) -> None:
     """Write an empty table, with its columns explained."""
     from events.errors import InputError
     from ledger.files import write_whole
     from ledger.readers.headers import table_named
     from ledger.reports.templates import csv_template, tables_report, workbook_template
+    from projections.markets import checked_name
 
     if table is None:
-        emit(tables_report(), Style.TABLE)
+        named = market or context.obj.market
+        emit(tables_report(checked_name(named) if named else None), Style.TABLE)
     elif output is None:
         sys.stdout.write(csv_template(table_named(table)))
     elif output.exists() or output.suffix.lower() not in (".csv", ".xlsx"):

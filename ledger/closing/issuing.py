@@ -72,6 +72,8 @@ def issue(
             lines=tuple((*key[1:], str(amount)) for key, amount in after.items()),
         )
         table = adjustments(before, after, number + 1)
+        if latest and basis.position < latest.issued.facts_position:
+            warnings += (f"It rests on older facts than {latest} did, and so undoes later corrections.",)
         outcomes.append(Issue(number + 1, True, Report(table.columns, table.rows, warnings)))
         return [fact_draft(issued, "new", None)]
 

@@ -1,6 +1,7 @@
 """The ISO's statement against ours."""
 
 from decimal import Decimal
+from difflib import get_close_matches
 
 from events.calendar import Month
 from ledger.closing.versions import Version, issued_versions
@@ -18,6 +19,10 @@ def reconcile(
     ours, warnings = _our_side(log, sorted({Month(key[0]) for key in theirs}), against)
     billed, settled = ({key[1] for key in side} for side in (theirs, ours))
     check_participant(billed | settled, participant, "either statement")
+    unbilled = {name.casefold(): name for name in sorted(settled - billed)}
+    for name in sorted(billed - settled):
+        for close in get_close_matches(name.casefold(), unbilled, n=1):
+            warnings.append(f"{name} has no lines of ours. Did you mean {unbilled[close]}?")
     # The ISO sends each participant only its own lines.
     if participant is None and len(billed) == 1 and billed < settled:
         (participant,) = billed

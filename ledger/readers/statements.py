@@ -31,8 +31,9 @@ class StatementLine(Fact):
 
 
 def _without_total(sheet: Sheet) -> Sheet:
-    """Our own workbooks end in a row of totals."""
-    if sheet.body and list(sheet.body[-1][:2]) == [TOTAL, ""]:
+    """Our own workbooks end in a row of totals, and so may a bill."""
+    cells = [str(cell).casefold() for own in sheet.body[-1:] for cell in own if cell != ""]
+    if len(cells) == 2 and cells[0].rstrip("s:") == TOTAL.casefold():
         return replace(sheet, rows=sheet.rows[:-1], numbers=sheet.numbers[:-1])
     return sheet
 

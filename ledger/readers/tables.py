@@ -82,7 +82,10 @@ def read_table(batch: Batch, sheet: Sheet, model: type[Fact], hints: Hints) -> N
         for heading, message in problems:
             batch.problem(sheet.source, message, sheet.header_row, heading)
         return
-    if above := sum(not is_blank(cells) for cells in sheet.rows[: sheet.header_index]):
+    if above := sum(
+        not is_blank(cells) and not str(cells[0]).startswith("# ")
+        for cells in sheet.rows[: sheet.header_index]
+    ):
         batch.notes["Rows above a header, skipped"] += above
     types = {
         i: column_type(model, name) if name in model.model_fields else date if name == "date" else str

@@ -23,6 +23,11 @@ _FORMS: dict[object, str] = {
     Month: "such as 2016-08",
     Period: "such as 2016-17",
 }
+# By a whole market's month.
+_ALWAYS_NEEDED = {
+    *("zones", "auction_results", "resources", "obligations", "peak_contributions"),
+    *("pjm_ldas", "pjm_results", "pjm_commitments", "pjm_parameters", "pjm_zones", "pjm_loads"),
+}
 
 
 @cache
@@ -54,8 +59,12 @@ def _notes(model: type[Fact]) -> tuple[str, Report]:
     return meanings["about"], Report(("column", "need", "form", "meaning"), rows)
 
 
-def tables_report() -> Report:
-    return Report(("table", "holds"), [(name, _words()[name]["about"]) for name in sorted(TABLES)])
+def tables_report(market: str | None) -> Report:
+    """One market's or both's, with those that every month needs first."""
+    names = [name for name in TABLES if market is None or name.startswith("pjm_") == (market == "pjm")]
+    names.sort(key=lambda name: (name.startswith("pjm_"), name not in _ALWAYS_NEEDED, name))
+    rows: list[Row] = [(name, _words()[name]["about"], "always" * (name in _ALWAYS_NEEDED)) for name in names]
+    return Report(("table", "holds", "needed"), rows)
 
 
 def csv_template(model: type[Fact]) -> str:

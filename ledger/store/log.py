@@ -101,6 +101,9 @@ class Log:
                 return
             first = page[-1].position + 1
 
+    def has_source(self, sha256: str) -> bool:
+        return bool(self._query("SELECT 1 FROM events WHERE source_sha256 = :sha256 LIMIT 1", sha256=sha256))
+
     def batches(self, last: int) -> list[Part]:
         shared = ", ".join(Part._fields[:-3])
         sql = (

@@ -1,0 +1,60 @@
+"""A newcomer's slips lose nothing, and draw a hint."""
+
+from pathlib import Path
+
+from tests.market import OBLIGATIONS, table, write
+
+BILL = "month,participant,code,subject,amount"
+
+
+def correct(run):
+    fixed = write(Path("fix"), {"obligations": table(OBLIGATIONS, "1,A,fca,2012-06,2020-05,90")})
+    run("import", fixed, "--reason", "audit")
+
+
+def test_an_output_replaces_neither_a_source_nor_the_bill(run, imported):
+    source, bill = imported / "obligations.csv", Path("bill.csv")
+    bill.write_text(table(BILL, "2016-06,NORTH,fca_payment,A,1"))
+    before = source.read_text(), bill.read_text()
+    assert "the ledger imported" in run("settle", "2016-06", "-o", source, status=2).err
+    assert "the bill itself" in run("reconcile", bill, "-o", "./bill.csv", status=2).err
+    assert (source.read_text(), bill.read_text()) == before
+    run("settle", "2016-06", "-o", bill)
+    assert bill.read_text("utf-8-sig") == run("settle", "2016-06", "--format", "csv").out
+
+
+def test_availability_without_a_shortage_is_pointed_out(run, inputs):
+    unused = "Availability for 2016-06 is not used yet"
+    assert unused in run("import", inputs / "availability.csv", "--dry-run").out
+    assert unused not in run("import", inputs).out
+    assert unused not in run("import", inputs / "availability.csv").out
+
+
+def test_a_statement_says_when_it_is_out_of_date(run, imported):
+    run("issue", "2016-06")
+    assert not run("statement", "2016-06").err
+    correct(run)
+    assert "capledger diff 2016-06" in run("statement", "2016-06").err
+    assert not run("statement", "2016-06", "--version", 1).err
+
+
+def test_issuing_from_older_facts_says_so(run, imported):
+    position = run("log", "--format", "csv").out.splitlines()[1].split(",")[1]
+    correct(run)
+    run("issue", "2016-06")
+    assert "undoes later corrections" in run("issue", "2016-06", "--as-of", position).err
+
+
+def test_a_bill_s_total_is_skipped_and_its_misspelt_name_questioned(run, imported):
+    Path("bill.csv").write_text(table(BILL, "2016-06,North,fca_payment,A,300000", ",,,TOTAL,300000"))
+    assert "North has no lines of ours. Did you mean NORTH?" in run("reconcile", "bill.csv", status=1).err
+
+
+def test_other_hints(run, imported):
+    assert "capledger retract" in run("import", imported, "--reason", "a row is gone").out
+    assert "not 1,000" in run("replay", "2016-06", "--sweep", "per.strike_adder=500,1,000", status=2).err
+    assert "with --participant" in run("explain", "2016-06", "load_charge", "BAY", status=2).err
+    assert "give --market isone" in run("status", "--market", "pjm").err
+    listed = run("template", "--market", "pjm").out.splitlines()[2:]
+    assert all(row.startswith("pjm_") for row in listed)
+    assert listed[0].endswith("always")
