@@ -56,6 +56,11 @@ def main(arguments: list[str] | None = None) -> None:
             app(arguments, prog_name="capledger", obj=shared)
         finally:
             sys.stdout.flush()
+    except SystemExit as stop:
+        # Typer answers a closed pipe with 1, which here means that a check found differences.
+        if isinstance(stop.__context__, BrokenPipeError):
+            sys.exit(2)
+        raise
     except OSError as error:
         if not isinstance(error, BrokenPipeError):
             print(f"{error.filename or 'Input or output'}: {error.strerror}.", file=sys.stderr)
@@ -75,6 +80,9 @@ def run() -> None:
     gc.disable()
     # Looking for them reads every installed package's metadata.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "true")
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, io.StringIO())
     try:
         main()
     except SystemExit as stop:

@@ -78,11 +78,16 @@ def _separator(text: str) -> str:
 def _narrow_rows(text: str, separator: str, needed: Callable[[Sheet], list[int]]) -> list[Cells] | None:
     """Only the columns that are needed, from a file whose first line is its header and whose rows all fit."""
     lines = text.splitlines()
-    places = needed(Sheet.of(Source(""), [line.split(separator) for line in lines[:1]]))
-    if len(places) < 2 or set(map(methodcaller("count", separator), lines)) != {lines[0].count(separator)}:
+    header = Sheet.of(Source(""), [line.split(separator) for line in lines[:1]])
+    places = needed(header)
+    # A blank heading may hide a shifted row, and a row that is blank here may hold data elsewhere.
+    if len(places) < 2 or not all(header.headings):
+        return None
+    if set(map(methodcaller("count", separator), lines)) != {lines[0].count(separator)}:
         return None
     pick, splits = itemgetter(*places), max(places) + 1
-    return [pick(line.split(separator, splits)) for line in lines]
+    rows = [pick(line.split(separator, splits)) for line in lines]
+    return rows if all(map(any, rows)) else None
 
 
 def separated_sheet(source: Source, text: str, needed: Callable[[Sheet], list[int]]) -> Sheet:

@@ -1,5 +1,6 @@
 """Where a ledger is. No message repeats an address, since it may hold a password."""
 
+import os
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -38,7 +39,8 @@ def parse_address(address: str) -> "str | URL":
 
 
 def _sqlite(path: str) -> str:
-    return path if path == MEMORY else str(Path(path).expanduser().absolute())
+    """Resolved once, since SQLite and SQLAlchemy differ on where `link/..` leads."""
+    return path if path == MEMORY else os.path.realpath(Path(path).expanduser())
 
 
 def public_name(address: "str | URL") -> str:

@@ -1,6 +1,12 @@
 """A newcomer's slips lose nothing, and draw a hint."""
 
+import os
+import shlex
+import subprocess
+import sys
 from pathlib import Path
+
+import pytest
 
 from tests.market import OBLIGATIONS, table, write
 
@@ -58,3 +64,25 @@ def test_other_hints(run, imported):
     listed = run("template", "--market", "pjm").out.splitlines()[2:]
     assert all(row.startswith("pjm_") for row in listed)
     assert listed[0].endswith("always")
+
+
+def test_an_address_through_a_link_is_one_file(run, inputs):
+    Path("real/sub").mkdir(parents=True)
+    Path("link").symlink_to("real/sub")
+    run("import", inputs, "--db", "link/../x.db")
+    assert "fca_payment" in run("settle", "2016-06", "--db", "real/x.db").out
+    assert not Path("x.db").exists()
+
+
+@pytest.mark.parametrize(
+    ("command", "status"),
+    [("verify 2>&-", 0), ("verify >&-", 0), ("settle 1999-01 2>&-", 2), ("verify", 2), ("log --events", 2)],
+)
+def test_a_closed_stream_is_not_taken_for_a_difference(run, inputs, command, status):
+    run("import", inputs, "--db", "x.db")
+    unread, pipe = os.pipe()
+    os.close(unread)
+    line = f"{shlex.quote(sys.executable)} -m ledger --db x.db {command}"
+    done = subprocess.run(line, shell=True, stdout=subprocess.DEVNULL if "&" in command else pipe)
+    os.close(pipe)
+    assert done.returncode == status

@@ -83,6 +83,20 @@ def test_by_the_day_is_the_same_as_by_the_row(data, kind):
         assert quick == outcome(*file)
 
 
+@pytest.mark.parametrize(
+    ("header", "row", "problem"),
+    [
+        ("DA_LMP,RT_Demand,RT_LMP,", "2016-08-01,2,2,900,3000,31", "row 2: expected 5 cells"),
+        (",RT_Demand,RT_LMP", "2016-08-01,2,2,900,31", "row 2: expected a heading above cell 3"),
+        ("DA_LMP,RT_Demand,RT_LMP", ",,30,,", "row 2"),
+    ],
+)
+def test_an_unused_column_still_shows_that_a_row_is_wrong(tmp_path, header, row, problem):
+    (file := tmp_path / "smd_CT.csv").write_text(f"Date,Hr_End,{header}\n{row}\n")
+    with pytest.raises(InputError, match=problem):
+        Ledger(":memory:").import_files(file)
+
+
 @given(st.lists(st.none() | st.integers() | st.text(st.characters())))
 def test_the_quick_json_is_the_canonical_one(content):
     assert ordered_json(content) == json.dumps(content, separators=(",", ":"))
