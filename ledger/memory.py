@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def collection_paused() -> Iterator[None]:
-    """They build millions of objects with no cycles, which it would search again and again."""
+    """They build millions of objects with no cycles, which it would search again and again.
+
+    As a decorator, it lets the function's own objects go before the collector can see them.
+    """
     was_on = gc.isenabled()
     gc.disable()
     try:

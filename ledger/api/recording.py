@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 
 class Recording(LedgerBase[Table]):
+    @collection_paused()
     def import_files(
         self,
         *paths: FilePath,
@@ -37,10 +38,10 @@ class Recording(LedgerBase[Table]):
         from ledger.readers.files import read_paths
 
         batch = Batch(on_progress=progress) if progress else Batch()
-        with collection_paused():
-            read_paths(batch, map(Path, paths), hints_from(**hints))
-            return import_batch(self._log, batch, clean_reason(reason), dry_run)
+        read_paths(batch, map(Path, paths), hints_from(**hints))
+        return import_batch(self._log, batch, clean_reason(reason), dry_run)
 
+    @collection_paused()
     def append(
         self,
         facts: "Fact | Iterable[Fact] | pd.DataFrame",
@@ -54,9 +55,8 @@ class Recording(LedgerBase[Table]):
         from ledger.readers.python import read_objects
 
         batch = Batch()
-        with collection_paused():
-            read_objects(batch, facts, source, hints_from(**hints))
-            return import_batch(self._log, batch, clean_reason(reason), dry_run)
+        read_objects(batch, facts, source, hints_from(**hints))
+        return import_batch(self._log, batch, clean_reason(reason), dry_run)
 
     def retract(
         self, table: str, key: Mapping[str, object], *, reason: str, every: bool = False
@@ -67,16 +67,14 @@ class Recording(LedgerBase[Table]):
             raise InputError("A retraction needs a reason.")
         return history.retract(self._log, table_named(table), key, why, every)
 
+    @collection_paused()
     def facts(self, table: str, months: str | None = None, *, as_of: AsOf = None) -> Table:
         """A table's facts as they stand, or those that bear on some months, as `import` takes them."""
         from ledger.reports.facts import facts_report
 
-        facts, span = (
-            self._log.facts(position_at(self._log, as_of)),
-            months_in(months) if months else ALL_MONTHS,
-        )
-        with collection_paused():
-            return self._table(facts_report(facts, table_named(table), span[0], span[-1]))
+        facts = self._log.facts(position_at(self._log, as_of))
+        span = months_in(months) if months else ALL_MONTHS
+        return self._table(facts_report(facts, table_named(table), span[0], span[-1]))
 
     def log(
         self,

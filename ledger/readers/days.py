@@ -11,7 +11,6 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import cache, lru_cache, partial
-from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -104,10 +103,8 @@ def take_days(
     ]
     named = [target.subject for target in targets if isinstance(target.subject, int)]
     groups: dict[Any, list[int]] = defaultdict(list)
-    end = 0
-    for key, run in groupby(map(itemgetter(sheet.columns.index("date"), *named), rows)):
-        begin, end = end, end + len(list(run))
-        groups[key] += range(begin, end)
+    for n, key in enumerate(map(itemgetter(sheet.columns.index("date"), *named), rows)):
+        groups[key].append(n)
     labels, left = column(hour_place), set() if rows is body else set(range(len(body))) - set(fitting)
     read_subject = cache(
         lambda model, given: _or_bad(column_reader(model, model.key_columns[0]), given, PLAIN)

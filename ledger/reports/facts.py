@@ -1,6 +1,8 @@
 """A table's facts as they stand, in the columns that `import` takes."""
 
+from collections.abc import Callable
 from decimal import Decimal
+from typing import Any
 
 from events.base import Fact, HourlyFact
 from events.calendar import Month, hour_endings
@@ -8,21 +10,23 @@ from events.codec import cell
 from ledger.readers.cells import column_type
 from ledger.reports.templates import template_columns
 from projections.core.facts import Facts
-from projections.core.report import Report, Row
+from projections.core.report import Cell, Report, Row
 
 
 def _hourly_rows(facts: Facts, model: type[HourlyFact], first: Month, last: Month) -> list[Row]:
-    kinds = [Decimal if column_type(model, name) is Decimal else str for name in model.value_columns]
+    kinds: list[Callable[[Any], Cell]] = [
+        Decimal if column_type(model, name) is Decimal else str for name in model.value_columns
+    ]
     rows: list[Row] = []
-    for series in facts.every_series(model, first, last):
-        if hours := sorted(series.values):
-            labels, columns = (
-                hour_endings(series.day),
-                zip(*map(series.values.__getitem__, hours), strict=True),
-            )
-            typed = ([text and kind(text) for text in own] for kind, own in zip(kinds, columns, strict=True))
-            keys = [series.subject] * len(hours), [str(series.day)] * len(hours), [labels[n] for n in hours]
-            rows += zip(*keys, *typed, strict=True)
+    for day in facts.whole_days(model, first, last):
+        blank = (None,) * len(day.hours)
+        columns = (day.values.get(name, blank) for name in model.value_columns)
+        typed = [
+            map(kind, own) if all(own) else [text and kind(text) for text in own]
+            for kind, own in zip(kinds, columns, strict=True)
+        ]
+        labels = map(hour_endings(day.day).__getitem__, day.hours)
+        rows += zip([day.subject] * len(blank), [str(day.day)] * len(blank), labels, *typed, strict=True)
     return rows
 
 

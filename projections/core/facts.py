@@ -6,12 +6,21 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import Any, Generic, TypeVar
 
 from events.base import ALL_MONTHS, Fact, HourlyFact, unit_of
 from events.calendar import Hour, Month
-from events.codec import HourValues, day_key, decode, decode_day, describe_cells, hour_key_cells, key_cells
+from events.codec import (
+    HourlyDay,
+    HourValues,
+    day_key,
+    decode,
+    decode_day,
+    describe_cells,
+    hour_key_cells,
+    key_cells,
+)
 from events.record import Event
 from projections.core.missing import lacking
 from projections.core.terms import NOTHING, Citation, Premise, Quantity
@@ -206,23 +215,34 @@ class Facts:
         series = self.series(model, subject, hour.day)
         return HourEntry(series, hour.elapsed) if hour.elapsed in series.values else None
 
-    def every_series(self, model: type[HourlyFact], first: Month, last: Month) -> list[Series]:
+    def whole_days(self, model: type[HourlyFact], first: Month, last: Month) -> list[HourlyDay]:
+        """Untraced, by subject and then in order of time. Most days are one event, with nothing to merge."""
+        by_key: dict[str, list[Event]] = defaultdict(list)
+        for event in self._source(model, first, last):
+            by_key[event.key].append(event)
+        days = []
+        for events in by_key.values():
+            day = decode_day(model, events[0])
+            if len(events) > 1 or list(day.hours) != sorted(day.hours):
+                series = Series(model, day.subject, day.day)
+                for event in events:
+                    series.apply(event)
+                hours = tuple(sorted(series.values))
+                columns = zip(*map(series.values.__getitem__, hours), strict=True)
+                values = dict(zip(model.value_columns, columns, strict=bool(hours)))
+                day = day.model_copy(update={"hours": hours, "values": values})
+            days.append(day)
+        return sorted(days, key=attrgetter("subject", "day"))
+
+    def every_series(self, model: type[HourlyFact], month: Month) -> list[Series]:
         """By subject, and then in order of time."""
-        if first == last:
-            keys = set(self._days(model, first))
-        else:
-            by_month: dict[str, dict[str, list[Event]]] = defaultdict(lambda: defaultdict(list))
-            for event in self._source(model, first, last):
-                by_month[event.first_month][event.key].append(event)
-            self._day_events |= {(model.table, Month(month)): days for month, days in by_month.items()}
-            keys = {key for days in by_month.values() for key in days}
-        named = sorted(map(json.loads, keys))
+        named = sorted(map(json.loads, self._days(model, month)))
         return [self.series(model, subject, date.fromisoformat(day)) for subject, day in named]
 
     def hours(self, model: type[HourlyFact], month: Month) -> dict[str, list[HourEntry]]:
         """Every subject's hours of the month, in order of time."""
         found: dict[str, list[HourEntry]] = defaultdict(list)
-        for series in self.every_series(model, month, month):
+        for series in self.every_series(model, month):
             found[series.subject] += [HourEntry(series, elapsed) for elapsed in sorted(series.values)]
         return {subject: hours for subject, hours in found.items() if hours}
 

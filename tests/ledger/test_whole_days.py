@@ -142,3 +142,17 @@ def test_a_frame_s_blanks_and_floats_survive_the_quick_way():
         "A,2016-08-11,1,19.74,1.1",
         "A,2016-08-11,2,19.74,",
     ]
+
+
+def test_facts_merge_a_days_corrections_and_retractions(run):
+    header = "location,date,hour_ending,price"
+    ledger = market(lmps=table(header, "CT,2016-12-01,3,30", "CT,2016-12-01,1,10", "ME,2016-12-01,1,5"))
+    Path("lmps.csv").write_text(table(header, "CT,2016-12-01,3,31", "CT,2016-12-01,2,20"))
+    ledger.import_files("lmps.csv", reason="test")
+    for location in ("CT", "ME"):
+        ledger.retract("lmps", {"location": location, "date": "2016-12-01", "hour_ending": 1}, reason="test")
+    assert ledger.facts("lmps").to_csv(index=False).split() == [
+        header,
+        "CT,2016-12-01,2,20",
+        "CT,2016-12-01,3,31",
+    ]
