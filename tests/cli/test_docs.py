@@ -51,7 +51,7 @@ def test_the_examples_run_on_the_demo(run):
         shell(f"python example{number}.py")
 
 
-@pytest.mark.parametrize("name", ["docs/portfolio.md", "docs/performance.md"])
+@pytest.mark.parametrize("name", ["docs/start.md", "docs/portfolio.md", "docs/performance.md"])
 def test_a_walk_through_prints_what_it_says(name):
     assert blocks(name, "csv")[0] in shell("\n".join(blocks(name, "sh")))
 
@@ -81,7 +81,7 @@ def test_every_table_column_and_line_code_is_documented():
 
 
 def test_the_table_of_modules_names_real_ones():
-    modules = re.findall(r"`([\w/]+\.py)`", page("docs/provisions.md"))
+    modules = re.findall(r"`([\w/]+\.py)`", page("docs/design.md").partition("## From section")[2])
     assert len(modules) > 20
     assert [name for name in modules if not (ROOT / "projections/isone" / name).exists()] == []
 
