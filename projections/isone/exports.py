@@ -33,7 +33,7 @@ def export_charges(run: Run, month: Month) -> list[ExportCharge]:
             lambda: registered(run, month, entry.fact.resource),
             lambda: zone_named(run, month, entry.fact.interface_zone, Export.table),
         )
-        is_exempt = resource.zone.is_import_constrained or interface.kind == "export_constrained"
+        is_exempt = resource.zone.is_import_constrained or interface.is_export_constrained
         if resource.zone is not interface and not is_exempt:
             exported[resource, interface].append(entry.number("mw", "Exported MW", entry.fact.id))
 

@@ -7,6 +7,7 @@ from projections.core.facts import Entry
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, least
+from projections.isone.periods import interface_named
 from projections.isone.prices import auction_price, auction_result, reference_price, zone_payment_rate
 from projections.isone.suppliers import Supplier
 from projections.isone.zones import zone_holding
@@ -72,12 +73,7 @@ def _index_before(run: Run, period: Period) -> Quantity:
 
 def interface_of(run: Run, supplier: Supplier, period: Period) -> Entry[Interface] | None:
     name = supplier.entry.fact.interface
-    if name is None or supplier.type != "import":
-        return None
-    for entry in run.facts.during(Interface, period.first_month):
-        if entry.fact.interface == name:
-            return entry
-    raise lacking(f"interfaces: supply a row of {period} for", name)
+    return interface_named(run, period, name) if name and supplier.type == "import" else None
 
 
 def _interface_price(run: Run, supplier: Supplier, period: Period, prorated: bool = True) -> Quantity:

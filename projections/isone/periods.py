@@ -1,7 +1,8 @@
-"""The figures of a Capacity Commitment Period."""
+"""The figures and interfaces of a Capacity Commitment Period."""
 
-from events import CommitmentPeriod
+from events import CommitmentPeriod, Interface
 from events.calendar import Period
+from projections.core.facts import Entry
 from projections.core.missing import lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity
@@ -25,3 +26,10 @@ def needed_period_figure(run: Run, period: Period, column: str) -> Quantity:
     if (figure := period_figure(run, period, column)) is NOTHING:
         raise lacking(f"periods: supply the {column} of", period)
     return figure
+
+
+def interface_named(run: Run, period: Period, name: str) -> Entry[Interface]:
+    for entry in run.facts.during(Interface, period.first_month):
+        if entry.fact.interface == name:
+            return entry
+    raise lacking(f"interfaces: supply a row of {period} for", name)

@@ -27,6 +27,10 @@ class Zone:
     def is_import_constrained(self) -> bool:
         return self.kind == "import_constrained"
 
+    @property
+    def is_export_constrained(self) -> bool:
+        return self.kind == "export_constrained"
+
 
 @once_for_the_facts
 def zones(run: Run, period: Period) -> tuple[Zone, ...]:

@@ -42,7 +42,7 @@ def figures(run: Run, period: Period, name: str) -> Figures | None:
     about, section = f"{name}, {period}", "APR design B.1"
     if run.facts.during(Offer, period.first_month):
         zone = next((zone for zone in modelled_zones(run, period) if zone.name == name), None)
-        if zone is None or zone.kind == "export_constrained":
+        if zone is None or zone.is_export_constrained:
             return None
         own = needs(run, zone)
         need_mw = (own.required_mw + own.permanent_delist_mw).named("Capacity needed", "MW", section, about)

@@ -78,9 +78,7 @@ def _reason(run: Run, segment: Segment, share: Fraction, price: Quantity) -> tup
 def _award(run: Run, period: Period, segment: Segment) -> Award:
     auction, offer = book(run, period), segment.offer
     share = cleared_share(auction, outcome(run, period), segment)
-    own_price = (
-        NOTHING if segment.area == segment.priced_in.name else interface_price(run, period, segment.area)
-    )
+    own_price = interface_price(run, period, segment.area) if segment.is_over_interface else NOTHING
     price = zone_price(run, segment.priced_in).price if own_price is NOTHING else own_price
     given: list[Node] = [price]
     if offer.price is not None or offer.floor_price is not None:

@@ -6,15 +6,16 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 
-from events import Interface, Obligation, Offer, Resource
+from events import Obligation, Offer, Resource
 from events.calendar import Period
 from projections.core.facts import Entry
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import Quantity
 from projections.isone.auction.frame import Frame, frame
-from projections.isone.auction.market import NIL, SYSTEM, Area, Block, Market
+from projections.isone.auction.market import NIL, SYSTEM, Area, Block, Key, Market
 from projections.isone.auction.offer_rules import check_offers
+from projections.isone.periods import interface_named
 from projections.isone.suppliers import registry
 from projections.isone.zones import Zone, modelled_zones
 
@@ -33,7 +34,7 @@ class Segment:
     bid_share: Fraction = Fraction(1)
 
     @property
-    def key(self) -> tuple[str, str]:
+    def key(self) -> Key:
         return self.offer.resource, self.offer.segment
 
     @property
@@ -57,9 +58,14 @@ class Segment:
         return None if offer.rejected or offer.kind in ("existing", "self_supply") else offer.price
 
     @property
+    def is_over_interface(self) -> bool:
+        return self.resource.type == "import" and self.resource.interface is not None
+
+    @property
     def area(self) -> str:
-        is_import = self.resource.type == "import" and self.resource.interface
-        return f"{self.resource.interface} into {self.zone.name}" if is_import else self.priced_in.name
+        if self.is_over_interface:
+            return f"{self.resource.interface} into {self.zone.name}"
+        return self.priced_in.name
 
     @property
     def about(self) -> str:
@@ -111,25 +117,18 @@ def _segments(run: Run, period: Period) -> list[Segment]:
         home = next(zone for zone in zones.values() if found.fact.load_zone in zone.load_zones)
         through = zones.get(offer.interface_zone or "", home)
         is_elsewhere = through.is_import_constrained or (
-            through.is_rest_of_pool and home.kind == "export_constrained"
+            through.is_rest_of_pool and home.is_export_constrained
         )
         return Segment(entry, offer, found.fact, home, through if is_elsewhere else home)
 
     return each(segment, offers)
 
 
-def _interface(run: Run, period: Period, name: str) -> Interface:
-    for entry in run.facts.during(Interface, period.first_month):
-        if entry.fact.interface == name:
-            return entry.fact
-    raise lacking(f"interfaces: supply a row of {period} for", name)
-
-
 def _within_export_limits(run: Run, period: Period, segments: list[Segment]) -> list[Segment]:
     """Over a full interface only the highest bids are entered; the rest stays as existing capacity."""
     shares: dict[Segment, Fraction] = {}
     for name in sorted({s.offer.interface for s in segments if s.offer.interface}):
-        limit_mw = _interface(run, period, name).export_limit_mw
+        limit_mw = interface_named(run, period, name).fact.export_limit_mw
         over = [s for s in segments if s.offer.interface == name and not s.offer.rejected]
         room_mw = Fraction(limit_mw or 0) - sum(Fraction(s.offer.mw) for s in over if s.always_leaves)
         bids = [s for s in over if not s.always_leaves] if limit_mw is not None else []
@@ -158,11 +157,10 @@ def _areas(run: Run, period: Period, given: Frame, segments: list[Segment]) -> d
     imports = {s.area: s for s in segments if s.area not in areas}
     if len({s.resource.interface for s in imports.values()}) < len(imports):
         raise lacking("resources: an interface lands in one capacity zone; correct the imports of", period)
-    for name, interface in zip(
-        imports,
-        each(lambda s: _interface(run, period, s.resource.interface or ""), imports.values()),
-        strict=True,
-    ):
+    interfaces = each(
+        lambda s: interface_named(run, period, s.resource.interface or "").fact, imports.values()
+    )
+    for name, interface in zip(imports, interfaces, strict=True):
         most_mw = None if interface.import_limit_mw is None else Fraction(interface.import_limit_mw)
         areas[name] = Area(name, imports[name].zone.name, most_mw=most_mw)
     return areas
@@ -172,13 +170,11 @@ def _blocks(segment: Segment, rank: int) -> list[Block]:
     offer, mw = segment.offer, Fraction(segment.offer.mw)
     if segment.always_leaves:
         return []
-    is_free = (
-        offer.kind == "dynamic_delist"
-        or segment.bid_share < 1
-        or (segment.area != segment.priced_in.name and offer.rationable is None)
-    )
-    is_free = is_free or (offer.kind == "export" and offer.rationable is None)
-    minimum_mw = Fraction(offer.minimum_mw or 0) if is_free or offer.rationable else mw
+    # III.13.2.6. An export bid that its interface cuts is rationed whatever it elected.
+    by_default = offer.kind == "export" or segment.is_over_interface
+    is_rationable = by_default if offer.rationable is None else offer.rationable
+    is_rationable = is_rationable or offer.kind == "dynamic_delist" or segment.bid_share < 1
+    minimum_mw = Fraction(offer.minimum_mw or 0) if is_rationable else mw
     price = None if segment.price is None else Fraction(segment.price)
     bid_mw = mw * segment.bid_share
     block = Block(
@@ -218,6 +214,14 @@ def _within_emergency_limit(blocks: list[Block], emergency: set[str], limit_mw: 
     return [changed.get(block, block) for block in blocks]
 
 
+def _ranks(segments: list[Segment]) -> dict[str, int]:
+    """Each sponsor's place by its MW in the auction, from the smallest (III.13.2.7.7(d))."""
+    mw: dict[str, Fraction] = defaultdict(Fraction)
+    for segment in segments:
+        mw[segment.resource.participant] += Fraction(segment.offer.mw)
+    return {name: rank for rank, name in enumerate(sorted(mw, key=lambda name: (mw[name], name)))}
+
+
 @once
 def book(run: Run, period: Period) -> Book:
     given, segments = both(lambda: frame(run, period), lambda: _segments(run, period))
@@ -228,10 +232,7 @@ def book(run: Run, period: Period) -> Book:
         given,
     )
     segments = _within_export_limits(run, period, segments)
-    shares: dict[str, Fraction] = defaultdict(Fraction)
-    for segment in segments:
-        shares[segment.resource.participant] += Fraction(segment.offer.mw)
-    ranks = {name: rank for rank, name in enumerate(sorted(shares, key=lambda name: (shares[name], name)))}
+    ranks = _ranks(segments)
     blocks = [block for s in segments for block in _blocks(s, ranks[s.resource.participant])]
     if emergency := {s.offer.resource for s in segments if s.resource.type == "emergency_generation"}:
         limit_mw = run.number("demand.emergency_limit_mw", period.first_day)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
 
-from projections.isone.auction.market import NIL, SYSTEM, Area, Demand, Market
+from projections.isone.auction.market import NIL, SYSTEM, Area, Demand, Market, price_of
 
 
 class Clock:
@@ -18,9 +18,8 @@ class Clock:
         firsts, lowest = set(self._market.yields_to.values()), dict[str, Fraction]()
         for block in self._market.blocks:
             if block.resource in firsts:
-                lowest[block.resource] = min(
-                    block.price or NIL, lowest.get(block.resource, block.price or NIL)
-                )
+                price = price_of(block)
+                lowest[block.resource] = min(price, lowest.get(block.resource, price))
         return lowest
 
     @cached_property

@@ -9,6 +9,8 @@ from fractions import Fraction
 
 NIL = Fraction(0)
 SYSTEM = ""
+# A resource and one of its segments.
+Key = tuple[str, str]
 # What a MW short of a fixed requirement weighs, in starting prices. It only has to outweigh any offer.
 _SHORTFALL_WEIGHT = 1000
 
@@ -27,6 +29,10 @@ class Area:
         """Its requirement or its limit, whichever it has."""
         return self.most_mw if self.least_mw is None else self.least_mw
 
+    @property
+    def is_interface(self) -> bool:
+        return self.parent not in (None, SYSTEM)
+
 
 @dataclass(frozen=True, eq=False)
 class Block:
@@ -44,6 +50,15 @@ class Block:
     rank: int = 0
     # It keeps its place when an interface is rationed (III.13.2.7.3A(a)).
     is_grandfathered: bool = False
+
+    @property
+    def key(self) -> Key:
+        return self.resource, self.segment
+
+
+def price_of(block: Block) -> Fraction:
+    """Zero for capacity that stays at any price."""
+    return block.price or NIL
 
 
 @dataclass(frozen=True)
@@ -125,6 +140,6 @@ class Market:
         value = NIL if self.demand.is_fixed else self.demand.area_under(held[SYSTEM])
         return (
             value
-            - sum((block.price or 0) * mw for block, mw in cleared.items())
+            - sum(price_of(block) * mw for block, mw in cleared.items())
             - self.shortfall_price * short_mw
         )

@@ -34,7 +34,7 @@ def cleared_share(auction: Book, outcome: Outcome, segment: Segment) -> Fraction
         and segment.offer.resource not in outcome.displaced
     ):
         # Beyond the limit it adds nothing to supply, and simply stays while the price is high enough.
-        block = next((b for b in auction.market.blocks if (b.resource, b.segment) == segment.key), None)
+        block = next((b for b in auction.market.blocks if b.key == segment.key), None)
         margin = outcome.prices[segment.area].value - (block.price or -1) if block else Fraction(-1)
         share = Fraction(margin > 0 or (margin == 0 and segment.is_new))
     return (share or NIL) * segment.bid_share + (1 - segment.bid_share)
@@ -80,7 +80,7 @@ class Needs:
             (
                 max(NIL, _mw(s for s in segments if s.area == name) - area.most_mw)
                 for name, area in self._book.market.areas.items()
-                if area.parent != SYSTEM and area.most_mw is not None
+                if area.is_interface and area.most_mw is not None
             ),
             NIL,
         )

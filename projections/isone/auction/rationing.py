@@ -5,20 +5,12 @@ The solver only chooses which blocks are in. Their MW then follow exactly, in or
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby, pairwise
 
-from projections.isone.auction.market import NIL, SYSTEM, Block, Market
+from projections.isone.auction.market import NIL, SYSTEM, Block, Market, price_of
 
 Cleared = dict[Block, Fraction]
-
-
-@dataclass(frozen=True)
-class Choice:
-    cleared: Cleared
-    # How much more surplus might be had, in $/kW-month × MW, if the solver stopped short of a proof.
-    unproved: float | None = None
 
 
 def ladders(blocks: Iterable[Block]) -> list[tuple[Block, Block]]:
@@ -30,7 +22,7 @@ def ladders(blocks: Iterable[Block]) -> list[tuple[Block, Block]]:
     pairs = []
     for own in by_resource.values():
         if len(own) > 1 and any(block.minimum_mw for block in own):
-            levels = [list(level) for _, level in groupby(sorted(own, key=_price), _price)]
+            levels = [list(level) for _, level in groupby(sorted(own, key=price_of), price_of)]
             pairs += [
                 (cheaper, dearer)
                 for below, above in pairwise(levels)
@@ -38,10 +30,6 @@ def ladders(blocks: Iterable[Block]) -> list[tuple[Block, Block]]:
                 for dearer in above
             ]
     return pairs
-
-
-def _price(block: Block) -> Fraction:
-    return block.price or NIL
 
 
 class _Filling:
@@ -91,13 +79,13 @@ def in_merit_order(
     start |= {cheaper: cheaper.mw for cheaper, dearer in ladders(market.blocks) if dearer in chosen}
     filling = _Filling(market, start)
     free = sorted(
-        (block for block in market.blocks if block.price is not None and block not in refused), key=_price
+        (block for block in market.blocks if block.price is not None and block not in refused), key=price_of
     )
     for name, area in market.areas.items():
         local = (block for block in free if market.holds(name, block.area)) if area.least_mw else ()
-        for _, equals in groupby(local, _price):
+        for _, equals in groupby(local, price_of):
             filling.raise_by(list(equals), (area.least_mw or NIL) - filling.held[name])
-    for price, equals in groupby(free, _price):
+    for price, equals in groupby(free, price_of):
         filling.raise_by(list(equals), market.demand.mw_at(price) - filling.held[SYSTEM])
     return filling.cleared
 

@@ -175,9 +175,9 @@ AUCTION_TABLES = {name: partial(_table, name) for name in _TABLES}
 
 
 def auction_quantity(run: Run, period: Period, code: str, subject: str) -> tuple[Quantity, list[str]]:
-    return _quantity(run, period, code, subject), [] if code == "carried_forward" else warnings_on(
-        run, period
-    )
+    quantity = _quantity(run, period, code, subject)
+    # What is carried forward may rest on `apr_history` alone, with no offers to warn of.
+    return quantity, [] if code == "carried_forward" else warnings_on(run, period)
 
 
 def _quantity(run: Run, period: Period, code: str, subject: str) -> Quantity:

@@ -79,7 +79,7 @@ def clock_price(run: Run, period: Period, area: str) -> ZonePrice | None:
         given.append(frame.limits_mw[area])
     value: Term
     if price.block:
-        segment = next(s for s in auction.segments if s.key == (price.block.resource, price.block.segment))
+        segment = next(s for s in auction.segments if s.key == price.block.key)
         value = segment.offered_price("Marginal price")
         if Fraction(value.value) != price.value:
             value = stated(

@@ -5,16 +5,24 @@ tangents. Tangents are added until the best choice, valued exactly, meets the so
 """
 
 import math
+from dataclasses import dataclass
 from fractions import Fraction
 
 from events.errors import LedgerError
 from projections.core.program import Program
-from projections.isone.auction.market import NIL, SYSTEM, Block, Market
-from projections.isone.auction.rationing import Choice, Cleared, in_merit_order, is_allowed, ladders
+from projections.isone.auction.market import SYSTEM, Block, Market, price_of
+from projections.isone.auction.rationing import Cleared, in_merit_order, is_allowed, ladders
 
 # In $/kW-month × MW: ten cents a month, and above the solver's own tolerances.
 _PROOF = 1e-4
 _MOST_ROUNDS = 200
+
+
+@dataclass(frozen=True)
+class Choice:
+    cleared: Cleared
+    # How much more surplus might be had, in $/kW-month × MW, if the solver stopped short of a proof.
+    unproved: float | None = None
 
 
 class _Model:
@@ -28,9 +36,7 @@ class _Model:
         steps = ladders(priced)
         laddered = {block for pair in steps for block in pair}
         # A column is the share of its block that clears.
-        self._share = {
-            b: self._column(0, 1, float((b.price or 0) * b.mw), b.minimum_mw == b.mw) for b in priced
-        }
+        self._share = {b: self._column(0, 1, float(price_of(b) * b.mw), b.minimum_mw == b.mw) for b in priced}
         self.switch = {b: self._switch(b) for b in priced if b.minimum_mw or b in laddered}
         for cheaper, dearer in steps:
             self._row({self._share[cheaper]: 1, self.switch[dearer]: -1}, 0, math.inf)
@@ -55,7 +61,7 @@ class _Model:
 
     def _column(self, low: float, high: float, cost: float, is_whole: bool = False) -> int:
         column = self._program.column(low, high, cost)
-        self._program.make_whole_numbers([column] * is_whole)
+        self._program.make_whole_numbers([column] if is_whole else [])
         return column
 
     def _switch(self, block: Block) -> int:
@@ -132,7 +138,7 @@ def choose(market: Market, most_nodes: int) -> Choice:
 def _pro_rata(market: Market, switched: set[Block], cleared: Cleared) -> Cleared:
     """A rationable block that the solver left out shares with its equals, where its minimum allows."""
     left_out = [block for block in market.blocks if block in switched and block.minimum_mw < block.mw]
-    for price in sorted({block.price or NIL for block, mw in cleared.items() if mw}):
+    for price in sorted({price_of(block) for block, mw in cleared.items() if mw}):
         equals = sorted((b for b in left_out if b.price == price and not cleared[b]), key=lambda b: b.rank)
         for block in equals:
             chosen = {each for each in switched if cleared[each]} | {block}
