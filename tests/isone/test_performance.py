@@ -185,6 +185,14 @@ def failing(*months):
 SUMMER = [f"2019-{month:02}" for month in range(6, 13)]
 
 
+def test_the_stop_loss_needs_only_the_starting_price_of_an_auction():
+    """1.6 × 5 is $8, so A can lose 800,000. CT's Local Sourcing Requirement has no bearing on that."""
+    run = short("2019-06-02 08:00", 72, {"A": 0, "C": 150})
+    parameters = table("period,cone,net_cone,net_icr_mw", "2019-20,7,5,200")
+    ledger = scarce(run, held={"A": 100, "C": 100}, periods=None, auction_parameters=parameters)
+    assert paid(ledger, "2019-06")[0]["A"] == "-800000.00"
+
+
 def test_the_annual_stop_loss_and_its_new_start():
     ledger = scarce(*failing(*SUMMER, "2020-06"))
     lost = [paid(ledger, month)[0].get("A") for month in (*SUMMER[4:], "2020-06")]

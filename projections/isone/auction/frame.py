@@ -8,9 +8,9 @@ from events.calendar import Period
 from projections.core.facts import Entry
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once
-from projections.core.terms import NOTHING, Quantity, greatest
+from projections.core.terms import NOTHING, Quantity, Term, greatest, least
 from projections.isone.auction.market import Demand
-from projections.isone.periods import period_figure
+from projections.isone.periods import needed_period_figure, period_figure
 from projections.isone.zones import Zone, modelled_zones
 
 PRICE = "$/kW-month"
@@ -57,16 +57,32 @@ def _parameters(run: Run, period: Period) -> Entry[AuctionParameters]:
 
 
 @once
+def _costs_of_entry(run: Run, period: Period) -> tuple[Quantity, Quantity, Term]:
+    """CONE, Net CONE, and the highest price that they give."""
+    given, day = _parameters(run, period), period.first_day
+    cone, published = (
+        given.number("cone", "CONE", period),
+        given.number("net_cone", "Published Net CONE", period),
+    )
+    net_cone = published + run.number("auction.net_cone_adder", day)
+    net_cone = net_cone.named("Net CONE", PRICE, "III.13.2.4", period)
+    return cone, net_cone, greatest(run.number("auction.net_cone_multiple", day) * net_cone, cone)
+
+
+@once
+def starting_price(run: Run, period: Period) -> Quantity:
+    """That of `periods`, else the one that the auction's parameters give."""
+    is_given = period_figure(run, period, "starting_price") is not NOTHING
+    if is_given or not run.facts.during(AuctionParameters, period.first_month):
+        return needed_period_figure(run, period, "starting_price")
+    return _costs_of_entry(run, period)[2].named("Starting Price", PRICE, "III.13.2.4", period)
+
+
+@once
 def frame(run: Run, period: Period) -> Frame:
     given, limits_mw = both(lambda: _parameters(run, period), lambda: _limits(run, period))
-    day, cone = period.first_day, given.number("cone", "CONE", period)
-    net_cone = given.number("net_cone", "Published Net CONE", period) + run.number(
-        "auction.net_cone_adder", day
-    )
-    net_cone = net_cone.named("Net CONE", PRICE, "III.13.2.4", period)
-    top = greatest(run.number("auction.net_cone_multiple", day) * net_cone, cone)
-    if (starting_price := period_figure(run, period, "starting_price")) is NOTHING:
-        starting_price = top.named("Starting Price", PRICE, "III.13.2.4", period)
+    cone, net_cone, top = _costs_of_entry(run, period)
+    day, start = period.first_day, starting_price(run, period)
     curve: tuple[Quantity, ...] = ()
     if given.fact.curve_top_mw is not None and run.is_on("auction.sloped_demand", day):
         curve = (
@@ -81,13 +97,16 @@ def frame(run: Run, period: Period) -> Frame:
             if kind.value == "fixed"
             else run.number("auction.floor_share", day) * cone
         )
+        if level.value > start.value:
+            # No price is above the starting price (III.13.2.3.3).
+            level = least(level, start)
         floor = level.named("Price floor", PRICE, "III.13.2.7.3(b)", period, given=[kind])
     threshold = given.number("dynamic_threshold", "Dynamic De-List Bid Threshold", period)
     return Frame(
         cone,
         net_cone,
         given.number("net_icr_mw", "Net ICR", period),
-        starting_price,
+        start,
         floor,
         threshold,
         curve,

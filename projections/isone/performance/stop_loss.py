@@ -1,26 +1,17 @@
 """The most that a resource can lose in a month, and in a period."""
 
-from events import AuctionParameters
-from events.calendar import Month, Period
+from events.calendar import Month
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, greatest, to_the_cent, total
-from projections.isone.auction.frame import frame
+from projections.isone.auction.frame import starting_price
 from projections.isone.performance import SECTION
-from projections.isone.periods import needed_period_figure
 from projections.isone.prices import auction_price
 from projections.isone.suppliers import Supplier, changed_hands, holdings
 from projections.isone.units import KW_PER_MW, MONTHS_PER_YEAR
 
 
-@once
-def _starting_price(run: Run, period: Period) -> Quantity:
-    if run.facts.during(AuctionParameters, period.first_month):
-        return frame(run, period).starting_price
-    return needed_period_figure(run, period, "starting_price")
-
-
 def monthly_limit(run: Run, resource: Supplier) -> Quantity:
-    limit = _starting_price(run, resource.month.period) * resource.cso_mw * KW_PER_MW
+    limit = starting_price(run, resource.month.period) * resource.cso_mw * KW_PER_MW
     return to_the_cent(limit).named("Monthly stop-loss", "$", SECTION, resource.about)
 
 
@@ -40,6 +31,6 @@ def period_limit(run: Run, resource: Supplier) -> Quantity:
     highest = greatest(*distinct.values()).named("Highest CSO so far", "MW", SECTION, resource.about)
     clearing = auction_price(run, resource.zone, "clearing_price")
     months = run.number("performance.stop_loss_months", month.first_day)
-    price = months * (_starting_price(run, month.period) - clearing) + clearing * MONTHS_PER_YEAR
+    price = months * (starting_price(run, month.period) - clearing) + clearing * MONTHS_PER_YEAR
     limit = highest.involving_others(changed_hands(run, resource)) * price * KW_PER_MW
     return to_the_cent(limit).named("Annual stop-loss", "$", SECTION, resource.about)
