@@ -1,7 +1,7 @@
 """The rate of one `fca` obligation: its own price, its interface's or its zone's; indexed if it was
 elected for several periods (III.13.7.2.1.1(a), III.13.2.3.3(d))."""
 
-from events import CostIndex, Interface, Obligation
+from events import CostIndex, Interface, Obligation, Offer
 from events.calendar import Period
 from projections.core.facts import Entry
 from projections.core.missing import both, each, lacking
@@ -89,11 +89,20 @@ def _interface_price(run: Run, supplier: Supplier, period: Period, prorated: boo
     )
 
 
+def _recorded_interface_price(run: Run, supplier: Supplier) -> Quantity:
+    """An auction that the ledger clears leaves a full interface's price on its imports' obligations."""
+    for _, entry in supplier.obligations("fca") if supplier.entry.fact.interface else ():
+        is_priced = entry.fact.price is not None and not elected_in(supplier, entry)
+        if is_priced and run.facts.during(Offer, supplier.month.period.first_month):
+            return entry.number("price", "Interface's Capacity Clearing Price", f"obligation {entry.fact.id}")
+    return NOTHING
+
+
 @once
 def interface_reference_price(run: Run, supplier: Supplier) -> Quantity:
     """The price behind an import's offer and delivery penalties."""
     zone, own = supplier.zone, _interface_price(run, supplier, supplier.month.period)
-    if own is NOTHING:
+    if own is NOTHING and (own := _recorded_interface_price(run, supplier)) is NOTHING:
         return reference_price(run, zone)
     if auction_result(run, zone).fact.condition == "normal":
         return own
