@@ -17,7 +17,7 @@ from tests.auctions import (
     results,
     tables,
 )
-from tests.market import OBLIGATIONS, add, rows, table
+from tests.market import OBLIGATIONS, add, amounts, peaks, rows, table
 
 RATES = ("clearing_price", "condition", "existing_rate", "new_rate")
 
@@ -253,6 +253,8 @@ def test_a_block_bought_beyond_the_need_carries_forward(need, price, expected):
         ([part("X", 10, 5, minimum_mw=11)], "III.13.2.6"),
         ([new("X", 10, 5, rejected="yes")], "III.13.2.5.2.5"),
         ([new("X", 10, 5, repowers="NOBODY")], "III.13.2.3.2(e)"),
+        ([new("P", 10, 5), *(new(name, 10, 2, conditional_on="P") for name in "XY")], "paired with one"),
+        ([new("P", 10, 5), new("X", 10, 2, conditional_on="P", repowers="OLD-NH")], "paired with one"),
         ([offer("X", "dynamic_delist", 10, 4)], "Dynamic De-List Bid Threshold"),
         ([offer("X", "dynamic_delist", 10, 3), offer("X", "export", 10, 3, segment=2)], "different prices"),
     ],
@@ -285,10 +287,13 @@ def test_an_earlier_election_is_part_of_qualified_capacity():
         with_k(150).auction(PERIOD)
 
 
-def test_the_carry_forward_price_may_be_lower_and_a_bid_above_it_leaves():
+@pytest.mark.parametrize("cheaper", [[], [new("N", 50, 12, at="CT")]])
+def test_the_carry_forward_price_may_be_lower_and_what_is_above_it_leaves(cheaper):
+    # The clock takes the bid at $14, or the offer at $12, but Net CONE caps the price at $10.
     limits = table("period,capacity_zone,mw,carried_by_rationing_mw", f"{PERIOD},CT,150,20")
-    offers = old(1000), old(100, "CT"), offer("S", "static_delist", 60, 14, at="CT")
-    assert results(held(*offers, limits={"CT": 150}, also={"zone_limits": limits}))["CT"] == "10 100"
+    offers = old(1000), old(100, "CT"), offer("S", "static_delist", 60, 14, at="CT"), *cheaper
+    with pytest.warns(LedgerWarning, match="CT is 50.000 MW short"):
+        assert results(held(*offers, limits={"CT": 150}, also={"zone_limits": limits}))["CT"] == "10 100"
 
 
 def test_the_eighth_auctions_rate_reaches_rest_of_pool():
@@ -352,3 +357,102 @@ def test_a_rejected_bid_is_paid_its_own_price():
         "X": "16",
         "A": "4",
     }
+
+
+def test_a_needed_block_keeps_the_cheaper_segment_under_it():
+    # CT needs 200 MW. The 160 MW block clears only on top of all the first 100.
+    ledger = short_ct(part("N", 100, 8, at="CT"), new("N", 160, 12, at="CT", segment=2))
+    assert results(ledger) == {"ROP": "3 640", "CT": "12 360"}
+
+
+@pytest.mark.parametrize("names", ["S", "ST"])
+def test_a_separated_zone_keeps_the_part_of_a_block_that_it_needs(names):
+    # 20 MW more at $12 would spare the system the 80 MW block at $6, but CT may take only its own 20.
+    bids = (offer(name, "static_delist", 80, 12, at="CT", rationable="yes") for name in names)
+    ledger = held(old(780), old(180, "CT"), *bids, new("N", 80, 6), limits={"CT": 200})
+    assert results(ledger) == {"ROP": "6 860", "CT": "12 200"}
+    assert awarded(ledger) == {"N": "80", **dict.fromkeys(names, str(20 // len(names)))}
+
+
+@pytest.mark.filterwarnings("ignore:.*short of its requirement")
+def test_an_offer_above_the_starting_price_is_no_supply_for_the_system():
+    # CT has 100 MW, not its 300, so the system has 500 + 100 + 300 + 300 MW against 1,000.
+    offers = old(500), old(100, "CT"), part("A", 300, 3), part("B", 300, 6), new("DEAR", 500, 18, at="CT")
+    ledger = held(*offers, limits={"CT": 300})
+    assert results(ledger, "clearing_price", "price_rule")["ROP"] == "6 marginal_offer"
+    assert plain(ledger.show("rounds", PERIOD).system_excess_mw[0]) == "200"
+
+
+def test_a_marginal_bid_stays_where_the_administered_rate_is_the_clearing_price():
+    # CT needs 30 MW of the bid. Its $8 is below Net CONE, so insufficient competition changes no rate.
+    ledger = short_ct(new("N", 170, 5, at="CT"), offer("S", "static_delist", 50, 8, at="CT"))
+    assert results(ledger, *RATES, "cleared_mw")["CT"] == "8 insufficient_competition 8 8 320"
+
+
+def test_an_existing_import_is_paid_no_more_than_the_administered_rate():
+    # The interface fills at $12 and CT clears at $14, but existing capacity there is paid Net CONE.
+    usual = {"at": "CT", "type": "import", "over": "NB"}
+    offers = offer("I", "existing", 50, **usual), new("J", 80, 12, **usual), part("N", 200, 14, at="CT")
+    ledger = short_ct(*offers, also=interface(import_limit_mw=100))
+    assert awarded(ledger, "payment_rate") == {"A": "3", "I": "10", "J": "12", "N": "14"}
+
+
+@pytest.mark.parametrize(("mw", "condition"), [(150, "normal"), (90, "insufficient_competition")])
+def test_a_sponsor_is_pivotal_only_by_what_can_clear(mw, condition):
+    # 200 MW are required. Without I's 100 that can clear, the others offer 500 or 440. Without N they have
+    # 100 + 150, or 100 + 90.
+    local = part("N", 350, 12, at="CT"), part("M", mw, 12, at="CT")
+    imported = new("I", 500, 13, at="CT", type="import", over="NB")
+    ledger = short_ct(*local, imported, also=interface(import_limit_mw=100))
+    assert results(ledger, "condition")["CT"] == condition
+
+
+def test_what_was_bought_for_an_export_does_not_carry_forward():
+    # Last year CT bought exactly its 300 MW and the export's 50, so rationing left nothing over.
+    export = offer("X", "administrative_export", 50, interface_zone="CT")
+    ledger = short_ct(part("LAST", 400, 9, at="CT"), export, period="2017-18")
+    offers = old(500), old(320, "CT"), part("A", 500, 3), new("N", 50, 8, at="CT")
+    add(ledger, **tables(*offers, limits={"CT": 300}))
+    assert results(ledger, "clearing_price", "price_rule")["CT"] == "3 rest_of_pool"
+
+
+def test_a_repowered_unit_keeps_no_part_of_its_export_bid():
+    unit = offer("X", "export", 150, 9, interface="NB", interface_zone="ROP")
+    offers = old(800), unit, new("N", 150, 2, repowers="X"), part("A", 200, 7)
+    ledger = held(*offers, also=interface(export_limit_mw=100))
+    assert awarded(ledger) == {"N": "150", "A": "50"}
+    ledger.record_auction(PERIOD)
+    assert ledger.log("exports").empty
+
+
+def test_a_floor_is_no_higher_than_the_starting_price():
+    ledger, options = held(old(1000), period="2016-17"), {"set": {"auction.floor_price": 20}}
+    assert results(ledger, period="2016-17", **options) == {"ROP": "16 1000"}
+    assert list(ledger.show("rounds", "2016-17", **options).concluded) == ["yes"]
+
+
+def test_an_imports_penalty_follows_the_interface_price_that_was_recorded():
+    # I clears 60 MW at the interface's $3, not the zone's $7. June has 720 hours: 60 × 3,000 ÷ 720 = $250.
+    imports = [new(name, 60, price, type="import", over="NB") for name, price in (("I", 1), ("J", 3))]
+    unoffered = table("resource,date,hour_ending,day_ahead_mw", "I,2018-06-05,10,0")
+    also = interface(import_limit_mw=100) | {
+        "import_offers": unoffered,
+        "peak_contributions": peaks("BAY,NH,900"),
+    }
+    ledger = held(old(800), *imports, part("A", 200, 7), also=also)
+    ledger.record_auction(PERIOD)
+    assert amounts(ledger, "2018-06", "import_penalty", set={"per.enabled": False}) == {"I": "-250.00"}
+
+
+def test_a_bid_leaves_also_where_rest_of_pool_bounds_the_carry_forward_price():
+    # The clock stops at the bid's $14. The rule gives $10, which rest-of-pool raises to $11.
+    limits = table("period,capacity_zone,mw,carried_by_rationing_mw", f"{PERIOD},CT,150,20")
+    offers = old(800), old(100, "CT"), offer("S", "static_delist", 60, 14, at="CT"), part("A", 200, 11)
+    with pytest.warns(LedgerWarning, match="short of its requirement"):
+        assert results(held(*offers, limits={"CT": 150}, also={"zone_limits": limits}))["CT"] == "11 100"
+
+
+def test_a_bid_of_zero_beyond_the_emergency_limit_leaves_at_zero():
+    usual = {"type": "emergency_generation"}
+    offers = old(500), offer("E", "existing", 600, **usual), offer("D", "dynamic_delist", 100, 0, **usual)
+    assert awarded(held(*offers)) == {"E": "600"}

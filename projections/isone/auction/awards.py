@@ -11,7 +11,7 @@ from projections.core.terms import NOTHING, Node, Quantity, Term, stated, total
 from projections.isone.auction.book import Segment, book
 from projections.isone.auction.conditions import condition
 from projections.isone.auction.frame import PRICE
-from projections.isone.auction.market import NIL
+from projections.isone.auction.market import price_of
 from projections.isone.auction.needs import cleared_share
 from projections.isone.auction.results import clock_price, outcome, zone_price
 from projections.isone.units import KW_PER_MW
@@ -68,29 +68,48 @@ def _reason(run: Run, segment: Segment, share: Fraction, price: Quantity) -> tup
         return "The clearing price reaches its price.", section
     if segment.price > price.value or (segment.price == price.value and not segment.is_new):
         return "The clearing price is too low for it.", section
-    if (
-        Fraction(segment.price) > outcome(run, period).prices[segment.area].value
-    ) or segment.resource.type == "emergency_generation":
+    # The block's price, since emergency generation's is its bid before the emergency ratio.
+    if price_of(book(run, period).blocks[segment.key]) > outcome(run, period).prices[segment.area].value:
         return "It had withdrawn before the auction concluded.", section
     return "Social surplus is greater without it, since blocks clear whole.", "III.13.2.7.4"
 
 
+def _administered_rate(run: Run, segment: Segment) -> Quantity | None:
+    """What takes the place of the clock's price for it, under III.13.2.8 or III.13.2.7.9."""
+    rate, own = condition(run, segment.priced_in).existing_rate, zone_price(run, segment.priced_in)
+    if rate and not segment.is_new:
+        return rate
+    return own.price if own.is_carried_forward else None
+
+
+def _section_to_leave_by(run: Run, segment: Segment, rate: Quantity) -> str | None:
+    """Where an administered rate is below the clock's price, and too low for what the clock took."""
+    clocked = outcome(run, segment.zone.period).prices[segment.area].value
+    if segment.price is None or segment.price < rate.value or Fraction(rate.value) >= clocked:
+        return None
+    if segment.is_new:
+        return _SECTIONS["new"] if segment.price > rate.value else None
+    if segment.offer.kind == "dynamic_delist":
+        # It answers to the clearing price alone, and not to a payment rate.
+        return _SECTIONS["dynamic_delist"] if zone_price(run, segment.priced_in).is_carried_forward else None
+    return "III.13.2.5.2.7"
+
+
 def _award(run: Run, period: Period, segment: Segment) -> Award:
     auction, offer = book(run, period), segment.offer
-    share = cleared_share(auction, outcome(run, period), segment)
+    share, paid = cleared_share(auction, outcome(run, period), segment), _administered_rate(run, segment)
     own_price = interface_price(run, period, segment.area) if segment.is_over_interface else NOTHING
+    if paid and own_price.value > paid.value:
+        # A full interface only lowers what an import is paid.
+        own_price = NOTHING
     price = zone_price(run, segment.priced_in).price if own_price is NOTHING else own_price
     given: list[Node] = [price]
     if offer.price is not None or offer.floor_price is not None:
         given.insert(0, segment.offered_price("Its price"))
     note, section = _reason(run, segment, share, price)
-    paid = condition(run, segment.priced_in).existing_rate
-    if paid is None and zone_price(run, segment.priced_in).rule == "carry_forward":
-        paid = price
-    is_bid = offer.kind in ("static_delist", "permanent_delist", "export") and offer.price is not None
-    if is_bid and paid and share and not offer.rejected and (offer.price or 0) >= paid.value:
+    if share and paid and (leaves_by := _section_to_leave_by(run, segment, paid)):
         share, given = 1 - segment.bid_share, [*given, paid]
-        note, section = ("The administered rate is too low for it, and it is not replaced.", "III.13.2.5.2.7")
+        note, section = "The administered rate is too low for it, and it is not replaced.", leaves_by
     mw: Term = segment.mw()
     if share != 1:
         mw = stated(
@@ -142,8 +161,17 @@ def doubts(run: Run, period: Period) -> list[str]:
 def warnings_on(run: Run, period: Period) -> list[str]:
     auction, result = book(run, period), outcome(run, period)
     found = [*doubts(run, period), *auction.warnings]
+    # What an administered rate drove out was counted, and is not replaced.
+    left = {
+        block: block.mw * result.shares[block.key]
+        for own in awards(run, period).values()
+        for award in own
+        if award.share < cleared_share(auction, result, award.segment)
+        and (block := auction.blocks[award.segment.key]).mw
+    }
+    left_mw = auction.market.totals(left)
     for name, required_mw in auction.market.requirements().items():
-        if (short_mw := max(NIL, required_mw - result.counted_mw[name])) > 0:
+        if (short_mw := required_mw - result.counted_mw[name] + left_mw[name]) > 0:
             found.append(
                 f"{name or 'The system'} is {decimal_of(short_mw):,.3f} MW short of its requirement."
             )

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from itertools import groupby
 
 from events import Obligation, Offer, Resource
@@ -58,6 +59,10 @@ class Segment:
         return None if offer.rejected or offer.kind in ("existing", "self_supply") else offer.price
 
     @property
+    def is_routed(self) -> bool:
+        return self.priced_in is not self.zone
+
+    @property
     def is_over_interface(self) -> bool:
         return self.resource.type == "import" and self.resource.interface is not None
 
@@ -86,6 +91,10 @@ class Book:
     segments: list[Segment]
     market: Market
     warnings: tuple[str, ...]
+
+    @cached_property
+    def blocks(self) -> dict[Key, Block]:
+        return {block.key: block for block in self.market.blocks}
 
 
 def _segments(run: Run, period: Period) -> list[Segment]:
@@ -142,7 +151,7 @@ def _within_export_limits(run: Run, period: Period, segments: list[Segment]) -> 
 
 def _areas(run: Run, period: Period, given: Frame, segments: list[Segment]) -> dict[str, Area]:
     areas = {SYSTEM: Area(SYSTEM, None)}
-    routed = [s for s in segments if s.priced_in is not s.zone]
+    routed = [s for s in segments if s.is_routed]
     for zone in modelled_zones(run, period):
         limit_mw = None if zone.is_rest_of_pool else Fraction(given.limits_mw[zone.name].value)
         # An export through an import zone adds to that zone's need, and takes up its own zone's limit.

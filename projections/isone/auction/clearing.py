@@ -45,15 +45,15 @@ def _with_withdrawn(market: Market, clock: Clock, withdrawn: frozenset[str], mos
     }
     running = (block for block in market.blocks if block.resource not in displaced and block.mw)
     offered = [_at_the_floor(market, b) for b in running if price_of(b) <= market.starting_price]
-    blocks, entered = _within_interfaces(market, offered)
-    blocks, rationed = _fitted(market, blocks)
+    entered: dict[Key, Fraction] = {}
+    blocks, rationed = _fitted(market, _cut(offered, _interface_cuts(market, offered), entered))
     while True:
         fitted = replace(market, blocks=tuple(blocks))
         choice = choose(fitted, most_nodes)
         pricing = Pricing(market, clock, choice.cleared)
-        if not (unneeded := pricing.unneeded()):
+        if not (cuts := pricing.cuts()):
             break
-        blocks = [block for block in blocks if block not in unneeded]
+        blocks = _cut(blocks, cuts, entered)
     cleared = {block.resource for block, mw in choice.cleared.items() if mw}
     # One that whole blocks passed over has withdrawn too, which lets its partner in.
     if passed_over := clock.withdrawal_prices.keys() - withdrawn - cleared:
@@ -76,9 +76,15 @@ def _at_the_floor(market: Market, block: Block) -> Block:
     return replace(block, price=None) if stays else block
 
 
-def _within_interfaces(market: Market, blocks: list[Block]) -> tuple[list[Block], dict[Key, Fraction]]:
-    """No one import is rationed on more than its interface's limit (III.13.2.7.3A(b)). Also gives the shares
-    that were entered of the blocks that it cuts."""
+def _cut(blocks: list[Block], left_mw: dict[Block, Fraction], entered: dict[Key, Fraction]) -> list[Block]:
+    """Cuts blocks to the MW given, and keeps in `entered` the share of each that still takes part."""
+    for block, mw in left_mw.items():
+        entered[block.key] = entered.get(block.key, Fraction(1)) * mw / block.mw
+    return [replace(b, mw=left_mw[b]) if b in left_mw else b for b in blocks if left_mw.get(b, 1)]
+
+
+def _interface_cuts(market: Market, blocks: list[Block]) -> dict[Block, Fraction]:
+    """No one import is rationed on more than its interface's limit (III.13.2.7.3A(b))."""
     so_far: dict[str, Fraction] = defaultdict(Fraction)
     cut = {}
     for block in sorted(blocks, key=price_of):
@@ -88,8 +94,7 @@ def _within_interfaces(market: Market, blocks: list[Block]) -> tuple[list[Block]
             so_far[block.resource] += block.mw
             if room_mw < block.mw and (block.price is None or block.minimum_mw <= room_mw):
                 cut[block] = room_mw
-    kept = [replace(block, mw=cut[block]) if block in cut else block for block in blocks if cut.get(block, 1)]
-    return kept, {block.key: mw / block.mw for block, mw in cut.items()}
+    return cut
 
 
 def _fitted(market: Market, blocks: list[Block]) -> tuple[list[Block], dict[Key, Fraction]]:

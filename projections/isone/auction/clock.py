@@ -24,7 +24,7 @@ class Clock:
 
     @cached_property
     def _steps(self) -> list[tuple[Fraction, dict[str, Fraction]]]:
-        """From zero upwards: how each area's own MW change just above each price."""
+        """From zero to the starting price: how each area's own MW change just above each price."""
         market = self._market
         steps: dict[Fraction, dict[str, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
         steps[NIL][SYSTEM] = NIL
@@ -35,7 +35,7 @@ class Clock:
                 steps[enters][block.area] += block.mw
                 if displaced is not None:
                     steps[displaced][block.area] -= block.mw
-        return sorted(steps.items())
+        return sorted(step for step in steps.items() if step[0] <= market.starting_price)
 
     def curve(
         self, name: str, kept_mw: Mapping[str, Fraction] | None = None

@@ -10,7 +10,7 @@ from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Node, Quantity, Term, stated, total
 from projections.isone.auction.book import Book, Segment, book
 from projections.isone.auction.clearing import Outcome, clear
-from projections.isone.auction.market import NIL, SYSTEM
+from projections.isone.auction.market import NIL, SYSTEM, price_of
 from projections.isone.zones import Zone
 
 _SUPPLY = "III.13.2.8.1.1"
@@ -27,17 +27,16 @@ def clocked(run: Run, period: Period) -> Outcome:
 
 
 def cleared_share(auction: Book, outcome: Outcome, segment: Segment) -> Fraction:
-    share = outcome.shares.get(segment.key)
-    if (
-        share is None
-        and segment.resource.type == "emergency_generation"
-        and segment.offer.resource not in outcome.displaced
-    ):
+    """Before any price is set administratively."""
+    block = auction.blocks.get(segment.key)
+    if block is None or segment.offer.resource in outcome.displaced:
+        return NIL
+    share = outcome.shares.get(segment.key, NIL)
+    if not block.mw and segment.resource.type == "emergency_generation":
         # Beyond the limit it adds nothing to supply, and simply stays while the price is high enough.
-        block = next((b for b in auction.market.blocks if b.key == segment.key), None)
-        margin = outcome.prices[segment.area].value - (block.price or -1) if block else Fraction(-1)
-        share = Fraction(margin > 0 or (margin == 0 and segment.is_new))
-    return (share or NIL) * segment.bid_share + (1 - segment.bid_share)
+        margin = outcome.prices[segment.area].value - price_of(block)
+        share = Fraction(block.price is None or margin > 0 or (margin == 0 and segment.is_new))
+    return share * segment.bid_share + (1 - segment.bid_share)
 
 
 def _mw(segments: Iterable[Segment]) -> Fraction:
@@ -55,21 +54,19 @@ class Needs:
         self.segments = [s for s in self._book.segments if zone.is_rest_of_pool or s.zone is zone]
         frame = self._book.frame
         self.requirement_mw = frame.net_icr_mw if zone.is_rest_of_pool else frame.limits_mw[zone.name]
-        existing = [
+        self._existing = [
             s
             for s in self.segments
             if not s.is_new and not (s.offer.kind == "retirement" and s.always_leaves)
         ]
-        self.existing_mw = self._usable(existing, self._beyond_interfaces(existing), "Existing capacity")
-        self.required_mw = (self.requirement_mw - self.existing_mw).named(
+        existing_mw = self._usable(
+            self._existing, self._beyond_interfaces(self._existing), "Existing capacity"
+        )
+        self.required_mw = (self.requirement_mw - existing_mw).named(
             "New Capacity Required", "MW", _SUPPLY, self._about
         )
         self._offers = [s for s in self.segments if s.is_new and (s.price or 0) <= frame.starting_price.value]
-        offering, yields_to = {s.offer.resource for s in self._offers}, self._book.market.yields_to
-        running = [s for s in existing + self._offers if yields_to.get(s.offer.resource) not in offering]
-        displaced_mw = _mw(existing + self._offers) - _mw(running)
-        unusable_mw = displaced_mw + self._beyond_interfaces(running) - self._beyond_interfaces(existing)
-        self.new_mw = self._usable(self._offers, min(unusable_mw, _mw(self._offers)), "New capacity offered")
+        self.new_mw = self._usable(self._offers, self._unusable_mw(self._offers), "New capacity offered")
         self.is_inadequate = self.new_mw.value < self.required_mw.value
 
     def _sum(self, segments: Iterable[Segment], name: str, section: str) -> Quantity:
@@ -85,13 +82,23 @@ class Needs:
             NIL,
         )
 
-    def _usable(self, segments: list[Segment], unusable_mw: Fraction, name: str) -> Quantity:
-        offered_mw = self._sum(segments, name, _SUPPLY)
+    def _unusable_mw(self, offers: list[Segment]) -> Fraction:
+        """How much less than their MW these new offers would add to the existing capacity."""
+        offering, yields_to = {s.offer.resource for s in offers}, self._book.market.yields_to
+        running = [s for s in self._existing + offers if yields_to.get(s.offer.resource) not in offering]
+        displaced_mw = _mw(self._existing + offers) - _mw(running)
+        crowded_mw = self._beyond_interfaces(running) - self._beyond_interfaces(self._existing)
+        return max(NIL, min(displaced_mw + crowded_mw, _mw(offers)))
+
+    def _usable(
+        self, segments: list[Segment], unusable_mw: Fraction, name: str, section: str = _SUPPLY
+    ) -> Quantity:
+        offered_mw = self._sum(segments, name, section)
         if unusable_mw <= 0:
             return offered_mw
         formula = "what interface limits and paired resources leave of {}"
         usable_mw = stated(decimal_of(_mw(segments) - unusable_mw), formula, offered_mw)
-        return usable_mw.named(f"{name} that can clear", "MW", _SUPPLY, self._about)
+        return usable_mw.named(f"{name} that can clear", "MW", section, self._about)
 
     def _share(self, segment: Segment) -> Fraction:
         return cleared_share(self._book, self._outcome, segment)
@@ -170,10 +177,18 @@ class Needs:
         for segment in self._offers:
             by_sponsor[segment.resource.participant].append(segment)
         for sponsor, own in sorted(by_sponsor.items()):
-            own_mw = self._sum(own, f"New capacity of {sponsor}", section)
-            if (self.new_mw - own_mw - self.required_mw).sign < 0:
-                return "(iii)", [self.required_mw, self.new_mw, own_mw]
+            name = f"New capacity of {sponsor}"
+            own_mw = self._sum(own, name, section)
+            if self._is_pivotal(own_mw):
+                # `new_mw` holds only what can clear, so the sponsor's part of it may be less than it offered.
+                others = [s for s in self._offers if s.resource.participant != sponsor]
+                unusable_mw = self._unusable_mw(self._offers) - self._unusable_mw(others)
+                if self._is_pivotal(own_mw := self._usable(own, unusable_mw, name, section)):
+                    return "(iii)", [self.required_mw, self.new_mw, own_mw]
         return None
+
+    def _is_pivotal(self, own_mw: Quantity) -> bool:
+        return (self.new_mw - own_mw - self.required_mw).sign < 0
 
 
 @once

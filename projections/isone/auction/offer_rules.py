@@ -1,6 +1,6 @@
 """The rules that an offer can break only together with other facts. Its model checks the rest."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
 from events import Offer, Resource
@@ -19,9 +19,10 @@ def check_offers(
     for offer in offers:
         by_resource[offer.resource].append(offer)
     partners = {
-        name: {o.repowers or o.conditional_on for o in own} - {None} for name, own in by_resource.items()
+        name: {other for o in own for other in (o.repowers, o.conditional_on) if other}
+        for name, own in by_resource.items()
     }
-    repowered = [name for own in by_resource.values() for name in {offer.repowers for offer in own} if name]
+    named = Counter(other for own in partners.values() for other in own)
     threshold, gaps, unchecked = frame.dynamic_threshold, set(), []
     for name, own in by_resource.items():
         bids = {(offer.price, offer.kind) for offer in own if offer.kind in PRICED_BIDS}
@@ -45,8 +46,8 @@ def check_offers(
             ),
             (
                 len(partners[name]) > 1
-                or repowered.count(name) > 1
-                or any(p not in by_resource or partners[p] for p in partners[name] if p),
+                or named[name] > 1
+                or any(p not in by_resource or partners[p] for p in partners[name]),
                 "a repowering or conditional offer is paired with one other offer (III.13.2.3.2(e), (f))",
             ),
         ):

@@ -1,6 +1,7 @@
 """Each area's price, once it is known which MW clear (III.13.2.7.1 to III.13.2.7.4)."""
 
 from fractions import Fraction
+from itertools import groupby
 from typing import Literal, NamedTuple
 
 from projections.isone.auction.clock import Clock
@@ -15,6 +16,10 @@ class Price(NamedTuple):
     cause: Cause
     # The block whose price it is, if any.
     block: Block | None = None
+
+
+def _is_under(block: Block, other: Block) -> bool:
+    return block.resource == other.resource and price_of(block) < price_of(other)
 
 
 class Pricing:
@@ -42,20 +47,38 @@ class Pricing:
         return [block for block in self._taken if self._market.holds(name, block.area)]
 
     def _indispensable(self, local: list[Block], spare_mw: Fraction) -> set[Block]:
+        """Those that cannot be made any smaller, with the cheaper segments on top of which they clear."""
         cleared = self._cleared
-        return {b for b in local if spare_mw <= 0 or (cleared[b] == b.minimum_mw and cleared[b] > spare_mw)}
+        if spare_mw <= 0:
+            return set(local)
+        whole = {b for b in local if cleared[b] == b.minimum_mw and cleared[b] > spare_mw}
+        return whole | {b for b in local if any(_is_under(b, dearer) for dearer in whole)}
 
-    def unneeded(self) -> set[Block]:
-        """The blocks that III.13.2.7.4 rules out: dearer than the system's price, in a zone that has
-        separated from it, and not needed for that zone's requirement."""
-        outer = max(self._system_price, self._demand_price)
-        return {
-            block
-            for name in self._market.requirements()
-            if (self._local_prices[name] or NIL) > outer
-            for block in self._taken_in(name)
-            if block not in self._needed and price_of(block) > outer
-        }
+    def cuts(self) -> dict[Block, Fraction]:
+        """What is left of the blocks that III.13.2.7.4 cuts back. Once a zone has separated, it takes MW
+        that are dearer than the system's price only as far as its own requirement needs them."""
+        outer, left = max(self._system_price, self._demand_price), dict[Block, Fraction]()
+        for name, required_mw in self._market.requirements().items():
+            if (self._local_prices[name] or NIL) > outer:
+                dear = [block for block in self._taken_in(name) if price_of(block) > outer]
+                left |= self._cut_back(dear, self._held[name] - required_mw)
+        return left | {b: NIL for b in self._cleared if any(_is_under(cut, b) for cut in left)}
+
+    def _cut_back(self, blocks: list[Block], spare_mw: Fraction) -> Cleared:
+        """From the dearest down: equals go pro rata towards their minimums, and then out if they can."""
+        left = {block: self._cleared[block] for block in blocks}
+        for _, group in groupby(sorted(blocks, key=price_of, reverse=True), price_of):
+            if spare_mw <= 0:
+                break
+            equals = [b for b in group if not any(mw and _is_under(b, other) for other, mw in left.items())]
+            if rationable_mw := sum((left[block] - block.minimum_mw for block in equals), NIL):
+                share = min(Fraction(1), spare_mw / rationable_mw)
+                left |= {b: left[b] - (left[b] - b.minimum_mw) * share for b in equals}
+                spare_mw -= rationable_mw * share
+            for block in sorted(equals, key=lambda block: -block.rank):
+                if left[block] <= spare_mw:
+                    spare_mw, left[block] = spare_mw - left[block], NIL
+        return {block: mw for block, mw in left.items() if mw < self._cleared[block]}
 
     def prices(self) -> dict[str, Price]:
         market, for_the_system = self._market, [block for block in self._taken if block not in self._needed]

@@ -14,7 +14,7 @@ from projections.core.terms import NOTHING, Term
 from projections.isone.auction.awards import Award, awards, doubts, warnings_on
 from projections.isone.auction.conditions import is_merged
 from projections.isone.auction.rates import paid_rates, prorated_price
-from projections.isone.auction.results import zone_price
+from projections.isone.auction.results import outcome, zone_price
 from projections.isone.zones import modelled_pool, modelled_zones
 
 _SUMMER_MONTHS = 4
@@ -24,10 +24,11 @@ def _figure(term: Term | None) -> Decimal | None:
     return None if term is None or term is NOTHING else figure(term)
 
 
-def _of_award(period: Period, award: Award, merged: dict[str, str]) -> Iterator[Fact]:
+def _of_award(period: Period, award: Award, merged: dict[str, str], is_displaced: bool) -> Iterator[Fact]:
     segment, offer = award.segment, award.segment.offer
     name = f"FCA {period} {offer.resource} {offer.segment}"
-    if offer.kind in EXPORT_BIDS and offer.interface_zone and award.share < 1:
+    # A unit that its repowering replaces has nothing left to export (III.13.2.3.2(e)).
+    if offer.kind in EXPORT_BIDS and offer.interface_zone and award.share < 1 and not is_displaced:
         through = merged.get(offer.interface_zone, offer.interface_zone)
         exported = {
             "resource": offer.resource,
@@ -77,11 +78,12 @@ def records(run: Run, period: Period) -> list[Record]:
             "merged": zone.name in merged or None,
         }
         found.append(Record(AuctionResult.model_validate(result), None))
+    displaced = outcome(run, period).displaced
     listed = (award for own in awards(run, period).values() for award in own)
     return found + [
         Record(fact, award.segment.entry.event.position)
         for award in listed
-        for fact in _of_award(period, award, merged)
+        for fact in _of_award(period, award, merged, award.segment.offer.resource in displaced)
     ]
 
 

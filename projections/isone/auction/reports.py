@@ -128,7 +128,7 @@ def _curves(run: Run, period: Period) -> Iterator[Row]:
     market = book(run, period).market
     for name, area in market.areas.items():
         limit_mw = area.limit_mw
-        steps = {price: mw for price, mw in Clock(market).curve(name) if price <= market.starting_price}
+        steps = dict(Clock(market).curve(name))
         steps[market.starting_price] = list(steps.values())[-1]
         for price, mw in steps.items() if name == SYSTEM or limit_mw is not None else ():
             yield (
@@ -185,7 +185,7 @@ def _quantity(run: Run, period: Period, code: str, subject: str) -> Quantity:
         if subject not in awards(run, period):
             raise InputError(f"{subject!r} has no offer in the auction of {period}.")
         own = awards(run, period)[subject]
-        rates = [payment_rate(run, award) for award in own if award.share]
+        rates = [payment_rate(run, award) for award in own if award.share and not award.segment.is_obligated]
         notes = " ".join(dict.fromkeys(award.mw.note for award in own))
         return total(award.mw for award in own).named(
             "Award", "MW", "III.13.2.5", f"{subject}, {period}", given=rates, note=notes

@@ -23,6 +23,8 @@ _CLEARING = "Capacity Clearing Price"
 class ZonePrice:
     price: Quantity
     rule: str
+    # The carry-forward rule set the clock's price aside, even if another price then prevailed.
+    is_carried_forward: bool = False
 
 
 def _finding_in_force(run: Run, zone: Zone) -> Finding | None:
@@ -130,8 +132,12 @@ def _carry_forward(run: Run, zone: Zone) -> Quantity:
     if carried_mw is NOTHING and run.facts.during(Offer, before.first_month):
         auction, result = book(run, before), clocked(run, before)
         # Only a zone that set its own price bought beyond its requirement for want of a smaller block.
-        if zone.name in auction.frame.limits_mw and result.prices[zone.name].block:
-            excess = greatest(0, _supply(auction, result, zone.name) - auction.frame.limits_mw[zone.name])
+        area = auction.market.areas.get(zone.name)
+        if area and area.least_mw is not None and result.prices[zone.name].block:
+            required_mw: Term = auction.frame.limits_mw[zone.name]
+            # What it bought for exports through it is no result of rationing (III.13.2.3.3(e)(i)).
+            required_mw += total(s.mw() for s in auction.segments if s.is_routed and s.area == zone.name)
+            excess = greatest(0, _supply(auction, result, zone.name) - required_mw)
             carried_mw = excess.named(
                 "Capacity carried forward by rationing", "MW", f"{section}.1(c)", f"{zone.name}, {before}"
             )
@@ -159,7 +165,8 @@ def zone_price(run: Run, zone: Zone) -> ZonePrice:
                 given=[book(run, period).frame.limits_mw[zone.name]],
             )
             candidates.insert(0, ZonePrice(follows, "rest_of_pool"))
-    if zone.is_import_constrained and (carried := _carry_forward(run, zone)) is not NOTHING:
+    carried = _carry_forward(run, zone) if zone.is_import_constrained else NOTHING
+    if carried is not NOTHING:
         candidates[1:] = [ZonePrice(carried, "carry_forward")]
     found = _finding_in_force(run, zone)
     if found and found.trigger and found.trigger != "APR-3":
@@ -175,12 +182,9 @@ def zone_price(run: Run, zone: Zone) -> ZonePrice:
     if (floor := _constant_cost_floor(run, zone)) is not NOTHING:
         candidates.insert(0, ZonePrice(floor, "APR-3"))
     highest = max(candidates, key=lambda candidate: cleared(candidate.price.value))
-    price = (
-        least(greatest(*(c.price for c in candidates)), book(run, period).frame.starting_price)
-        if candidates[1:]
-        else highest.price
-    )
+    price: Term = highest.price
+    if candidates[1:]:
+        price = least(greatest(*(c.price for c in candidates)), book(run, period).frame.starting_price)
     note = f"{highest.price.name} prevails." if candidates[1:] else ""
-    return ZonePrice(
-        price.named(_CLEARING, PRICE, "III.13.2.7", f"{zone.name}, {period}", note=note), highest.rule
-    )
+    price = price.named(_CLEARING, PRICE, "III.13.2.7", f"{zone.name}, {period}", note=note)
+    return ZonePrice(price, highest.rule, carried is not NOTHING)
