@@ -11,7 +11,7 @@ from projections.isone.codes import AVAILABILITY_CREDIT
 from projections.isone.penalties import availability_penalty
 from projections.isone.published import published_pool
 from projections.isone.suppliers import Supplier, suppliers
-from projections.isone.zones import Zone, zones
+from projections.isone.zones import Zone, lines_by_zone
 
 _SECTION = AVAILABILITY_CREDIT.section
 
@@ -58,5 +58,4 @@ def _zone_credits(run: Run, zone: Zone, month: Month) -> list[Line]:
 
 
 def credit_lines(run: Run, month: Month) -> list[Line]:
-    by_zone = each(lambda zone: _zone_credits(run, zone, month), zones(run, month.period))
-    return [line for lines in by_zone for line in lines]
+    return lines_by_zone(run, month, _zone_credits)

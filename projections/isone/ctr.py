@@ -13,7 +13,7 @@ from projections.isone.load import load_obligations, total_load_obligation, zone
 from projections.isone.prices import reference_price
 from projections.isone.published import published_pool
 from projections.isone.units import KW_PER_MW
-from projections.isone.zones import Zone, rest_of_pool, zones
+from projections.isone.zones import Zone, lines_by_zone, rest_of_pool, zones
 
 _FUND = "III.13.7.3.3.1"
 _SHARES = "III.13.7.3.3.2"
@@ -95,11 +95,12 @@ def fund_pool(run: Run, zone: Zone, month: Month) -> Pool:
 
 
 def _zone_lines(run: Run, zone: Zone, month: Month) -> list[Line]:
+    if zone.is_rest_of_pool:
+        return []
     if run.portfolio and not any(weight.sign for weight in _weights(run, zone, month).values()):
         return _specific_lines(run, zone, month)
     return _specific_lines(run, zone, month) + fund_pool(run, zone, month).lines(_weights(run, zone, month))
 
 
 def ctr_lines(run: Run, month: Month) -> list[Line]:
-    constrained = [zone for zone in zones(run, month.period) if not zone.is_rest_of_pool]
-    return [line for lines in each(lambda zone: _zone_lines(run, zone, month), constrained) for line in lines]
+    return lines_by_zone(run, month, _zone_lines)

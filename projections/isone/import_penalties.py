@@ -48,7 +48,7 @@ def _overpriced(run: Run, resource: Supplier, row: HourEntry) -> list[Node]:
     new_york = _from_new_york(run, resource)
     if new_york.value == "yes":
         limits.append(row.needed("new_york_day_ahead_price", "New York's day-ahead price"))
-    return [offer, *limits, new_york] if offer.value > limits[-1].value else []
+    return [offer, *limits, new_york] if all(offer.value > limit.value for limit in limits) else []
 
 
 def _unoffered_mwh(resource: Supplier, rows: list[HourEntry], column: str, name: str) -> Term:

@@ -19,7 +19,7 @@ from projections.isone.published import published
 from projections.isone.requirements import hqicc_mw, participant_requirements
 from projections.isone.suppliers import PAID_SOURCES, Supplier, suppliers
 from projections.isone.units import KW_PER_MW
-from projections.isone.zones import Zone, zone_named, zones
+from projections.isone.zones import Zone, lines_by_zone, zone_named
 
 _PRICE = "III.13.7.3"
 _OBLIGATION = "III.13.7.3.1"
@@ -157,5 +157,4 @@ def _zone_charges(run: Run, zone: Zone, month: Month) -> list[Line]:
 
 
 def load_lines(run: Run, month: Month) -> list[Line]:
-    by_zone = each(lambda zone: _zone_charges(run, zone, month), zones(run, month.period))
-    return [line for lines in by_zone for line in lines]
+    return lines_by_zone(run, month, _zone_charges)

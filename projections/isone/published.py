@@ -48,6 +48,7 @@ def published(run: Run, month: Month, zone: str, name: str) -> Quantity:
 def published_pool(run: Run, code: Code, zone: str, month: Month, amount: str, weight: str) -> Pool:
     """A sum of zero needs no weight."""
     given = figures(run, month).get((zone, amount))
-    names = [amount] if given and not given.fact.value else [amount, weight]
-    dollars, total_weight, *_ = *each(lambda name: published(run, month, zone, name), names), NOTHING
+    if given and not given.fact.value:
+        return Pool(code, zone, published(run, month, zone, amount), NOTHING, is_published=True)
+    dollars, total_weight = each(lambda name: published(run, month, zone, name), (amount, weight))
     return Pool(code, zone, dollars, total_weight, is_published=True)

@@ -53,14 +53,9 @@ def _common_costs(run: Run, resource: Supplier) -> Term:
     month, station = resource.month, resource.entry.fact.station
     if station is None:
         raise lacking("resources: going-forward costs need the station of", resource.resource)
-    agreed = {
-        e.fact.resource for e in run.facts.during(ReliabilityAgreement, month) if e.fact.kind != "capital"
-    }
-    on_costs = {
-        e.fact.resource
-        for e in run.facts.during(ReliabilityAgreement, month)
-        if e.fact.kind == "going_forward"
-    }
+    agreements = [entry.fact for entry in run.facts.during(ReliabilityAgreement, month)]
+    agreed = {fact.resource for fact in agreements if fact.kind != "capital"}
+    on_costs = {fact.resource for fact in agreements if fact.kind == "going_forward"}
     units = [
         unit
         for unit in suppliers(run, month)

@@ -66,17 +66,20 @@ def _lines(run: Run, month: Month) -> list[Line]:
     return [line for posted in each(lambda step: step(run, month), _STEPS) for line in posted or ()]
 
 
+def _rule_warnings(run: Run, month: Month) -> list[str]:
+    """Where the month's real rules, or its auction's results, may not be those that the ledger holds."""
+    return [
+        *era_warnings(month),
+        *performance_warnings(run, month),
+        *AUCTION.staleness(run.facts, month.period),
+    ]
+
+
 def _whole_market(run: Run, month: Month) -> Statement:
     if not holdings(run, month):
         raise lacking("obligations: supply those that cover", month)
     lines = _lines(run, month)
-    warnings = [
-        *era_warnings(month),
-        *performance_warnings(run, month),
-        *AUCTION.staleness(run.facts, month.period),
-        *per_warnings(run, month),
-        *peak_warnings(run, month),
-    ]
+    warnings = [*_rule_warnings(run, month), *per_warnings(run, month), *peak_warnings(run, month)]
     if looks_like_portfolio(run, month):
         warnings.append(f"{_PORTFOLIO_HINT}. If so, these lines are wrong: use --portfolio.")
     return close(month, lines, warnings, "III.13.7.3.2")
@@ -84,13 +87,7 @@ def _whole_market(run: Run, month: Month) -> Statement:
 
 def _portfolio(run: Run, month: Month) -> Statement:
     lines = _lines(run, month)
-    warnings = [
-        *era_warnings(month),
-        *performance_warnings(run, month),
-        *AUCTION.staleness(run.facts, month.period),
-        *portfolio_warnings(run, month),
-        *per_warnings(run, month),
-    ]
+    warnings = [*_rule_warnings(run, month), *portfolio_warnings(run, month), *per_warnings(run, month)]
     warnings += peak_warnings(run, month) + reliability_warnings(run, month)
     if not lines:
         warnings.append("The portfolio has no obligation, load or right in this month.")

@@ -1,13 +1,15 @@
 """The Capacity Zones of a period (III.13.2.3.4)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from events import AuctionResult, CapacityZone
 from events.calendar import Month, Period
 from events.locations import LOAD_ZONES
 from projections.core.facts import Entry
-from projections.core.missing import lacking
+from projections.core.missing import each, lacking
 from projections.core.run import Run, once_for_the_facts
+from projections.core.statement import Line
 from projections.core.terms import Premise
 
 
@@ -63,6 +65,12 @@ def _zone(entry: Entry[CapacityZone], unlisted: tuple[str, ...]) -> Zone:
     words = f"{fact.kind} ({' '.join(load_zones)})"
     definition = entry.premise("Capacity Zone", words, f"{fact.capacity_zone}, {fact.period}")
     return Zone(fact.capacity_zone, fact.period, fact.kind, load_zones, definition)
+
+
+def lines_by_zone(run: Run, month: Month, post: Callable[[Run, Zone, Month], list[Line]]) -> list[Line]:
+    """What each zone posts. A gap in one's data does not hide another's."""
+    posted = each(lambda zone: post(run, zone, month), zones(run, month.period))
+    return [line for lines in posted for line in lines]
 
 
 def rest_of_pool(run: Run, period: Period) -> Zone:

@@ -54,7 +54,8 @@ def _adjustment(run: Run, entry: Entry[Curtailment], hour: Hour) -> Quantity:
         most = run.number("response.curtailment_days", hour.day)
         given += [_notice_days(run, fact), most]
         allowed = _scheduled_days(run, fact.component, Month.of(hour.day).period)[: int(most.value)]
-        if why := _why_ineligible(run, fact) or ("the period's days are used up" * (hour.day not in allowed)):
+        used_up = None if hour.day in allowed else "the period's days are used up"
+        if why := _why_ineligible(run, fact) or used_up:
             mw = stated(ZERO, f"0, since {why}")
     case = "i" if fact.kind == "forced" else "ii"
     return mw.named("Curtailment adjustment", "MW", f"{_SECTION}({case})", f"{fact.id}, {hour}", given=given)

@@ -12,6 +12,8 @@ from projections.isone.availability.hours import MEASURED_TYPES, events_faced
 from projections.isone.availability.scores import event_score, hourly_scores
 from projections.isone.suppliers import Supplier, for_suppliers
 
+_LIMITS = ("window_periods", "low_score", "low_scores", "failed_events", "recovery_score", "recovery_periods")
+
 
 @dataclass(frozen=True)
 class Year:
@@ -40,7 +42,8 @@ def _years(run: Run, period: Period, last: Month) -> dict[str, Year]:
 
     def measure(found: Supplier) -> None:
         if found.type in MEASURED_TYPES and found.cso_mw.sign and found.resource not in recorded:
-            failures[found.resource] += 0
+            # It has a year even without events.
+            failures.setdefault(found.resource, 0)
             for event in events_faced(run, found):
                 scores[found.resource] += hourly_scores(run, found, event).values()
                 # Reading: it fails an event in which any of its CSO was unavailable.
@@ -88,9 +91,6 @@ def _standings(run: Run, years: list[Year]) -> list[Standing]:
             is_poor, good_run = True, 0
         found.append(Standing(year, low, failed, is_poor))
     return found
-
-
-_LIMITS = ("window_periods", "low_score", "low_scores", "failed_events", "recovery_score", "recovery_periods")
 
 
 def standings(run: Run, last: Month) -> dict[str, list[Standing]]:

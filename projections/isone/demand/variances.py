@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from events import Obligation
 from events.calendar import Month
+from projections.core.facts import Entry
 from projections.core.missing import each
 from projections.core.run import Run, once
 from projections.core.statement import Line, Pool
@@ -16,7 +18,7 @@ from projections.isone.prices import reference_price
 from projections.isone.published import published_pool
 from projections.isone.suppliers import DEMAND_TYPES, Supplier, for_suppliers
 from projections.isone.units import KW_PER_MW
-from projections.isone.zones import Zone, zones
+from projections.isone.zones import Zone, lines_by_zone
 
 _NETTING = "III.13.7.2.7.5.4"
 
@@ -40,22 +42,15 @@ def variance(run: Run, supplier: Supplier) -> Variance | None:
 
 
 def _price(run: Run, supplier: Supplier) -> Quantity:
+    def rate(entry: Entry[Obligation]) -> Quantity:
+        is_elected = elected_in(supplier, entry)
+        return payment_rate(run, supplier, entry) if is_elected else reference_price(run, supplier.zone)
+
     cleared = supplier.obligations("fca")
     price: Term
     if any(elected_in(supplier, entry) for _, entry in cleared) and supplier.mw("fca").sign > 0:
         # Reading: where only some MW were elected, each takes its own price, by MW.
-        rates = each(
-            lambda held: (
-                held[0]
-                * (
-                    payment_rate(run, supplier, held[1])
-                    if elected_in(supplier, held[1])
-                    else reference_price(run, supplier.zone)
-                )
-            ),
-            cleared,
-        )
-        price = total(rates) / supplier.mw("fca")
+        price = total(each(lambda held: held[0] * rate(held[1]), cleared)) / supplier.mw("fca")
     else:
         price = reference_price(run, supplier.zone)
     if supplier.type == "emergency_generation":
@@ -130,5 +125,4 @@ def zone_variance_lines(run: Run, zone: Zone, month: Month) -> list[Line]:
 
 
 def variance_lines(run: Run, month: Month) -> list[Line]:
-    by_zone = each(lambda zone: zone_variance_lines(run, zone, month), zones(run, month.period))
-    return [line for lines in by_zone for line in lines]
+    return lines_by_zone(run, month, zone_variance_lines)

@@ -68,9 +68,8 @@ def payment(run: Run, resource: Supplier) -> Line:
         amount = greatest(amount, -limit(run, resource).amount)
     scope = bound_by(run, resource)
     applies = run.choice("performance.enabled", resource.month.first_day)
-    return resource.post(
-        PERFORMANCE_PAYMENT, amount, applies, note=f"The {scope}'s stop-loss bound." * bool(scope)
-    )
+    note = f"The {scope}'s stop-loss bound." if scope else ""
+    return resource.post(PERFORMANCE_PAYMENT, amount, applies, note=note)
 
 
 @once

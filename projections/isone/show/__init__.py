@@ -7,8 +7,8 @@ from projections.core.report import Report
 from projections.core.run import Run
 from projections.isone.show.annual_scores import annual_scores_table
 from projections.isone.show.per import hourly_per_table, per_table
-from projections.isone.show.performance import penalties_table, shortages_table
 from projections.isone.show.scarcity import performance_table, scarcity_table
+from projections.isone.show.shortages import penalties_table, shortages_table
 from projections.isone.show.supply import demand_table, obligations_table
 from projections.isone.show.zones import load_obligations_table, published_table, zones_table
 

@@ -50,22 +50,8 @@ def performance_table(run: Run, months: list[Month]) -> Report:
         for found in under_conditions(run, month):
             score = total(score.mw for score in scores(run, found)) * INTERVAL_MINUTES / MINUTES_PER_HOUR
             share = allocations(run, month).get(found)
-            rows.append(
-                (
-                    *(
-                        month,
-                        found.resource,
-                        found.participant,
-                        found.zone.name,
-                        figure(found.cso_mw),
-                        figure(score),
-                    ),
-                    *(
-                        dollars(before_limits(run, found)),
-                        dollars(payment(run, found).amount),
-                        bound_by(run, found),
-                    ),
-                    dollars(share.amount) if share else None,
-                )
-            )
+            who = month, found.resource, found.participant, found.zone.name
+            paid = dollars(before_limits(run, found)), dollars(payment(run, found).amount)
+            allocated = dollars(share.amount) if share else None
+            rows.append((*who, figure(found.cso_mw), figure(score), *paid, bound_by(run, found), allocated))
     return Report(tuple(_COLUMNS.split()), rows, _warnings(run, months))

@@ -58,21 +58,12 @@ def zones_table(run: Run, months: list[Month]) -> Report:
         )
 
     columns = (
-        *(
-            "month",
-            "capacity_zone",
-            "kind",
-            "load_zones",
-            "reference_price",
-            "penalty_price",
-            "cost",
-            "paid_mw",
-        ),
-        *("net_regional_clearing_price", "capacity_requirement_mw", "load_obligation_mw"),
-        *("ctr_fund_portion", "ctr_fund_balance"),
+        "month capacity_zone kind load_zones reference_price penalty_price cost paid_mw "
+        "net_regional_clearing_price capacity_requirement_mw load_obligation_mw "
+        "ctr_fund_portion ctr_fund_balance"
     )
     warnings = _whole_market(run, months)
-    return Report(columns, by_zone(run, months, rows), warnings)
+    return Report(tuple(columns.split()), by_zone(run, months, rows), warnings)
 
 
 def load_obligations_table(run: Run, months: list[Month]) -> Report:
@@ -81,12 +72,5 @@ def load_obligations_table(run: Run, months: list[Month]) -> Report:
             required = participant_requirements(run, zone, month).get(participant, NOTHING)
             yield participant, figure(required), figure(mw - required), figure(mw)
 
-    columns = (
-        "month",
-        "capacity_zone",
-        "participant",
-        "capacity_requirement_mw",
-        "adjustment_mw",
-        "load_obligation_mw",
-    )
-    return Report(columns, by_zone(run, months, rows))
+    columns = "month capacity_zone participant capacity_requirement_mw adjustment_mw load_obligation_mw"
+    return Report(tuple(columns.split()), by_zone(run, months, rows))

@@ -21,6 +21,10 @@ from projections.isone.zones import Zone
 _SHORTAGE_COLUMNS = ("start", "end", "minutes", "ids", "triggers", "counts", "penalty_factor", "reason")
 
 
+def _warnings(run: Run, months: list[Month]) -> tuple[str, ...]:
+    return tuple(not_in_force(run, months, "penalty.enabled", "no penalties are assessed"))
+
+
 def _listing(span: Span, minutes: Term, factor: Term | None, why_not: str) -> tuple[datetime, Row]:
     ids = " ".join(row.fact.id for row in span.rows)
     triggers = " ".join(dict.fromkeys(row.fact.trigger for row in span.rows))
@@ -65,45 +69,31 @@ def shortages_table(run: Run, months: list[Month]) -> Report:
     _, found = both(
         lambda: each(partial(check_shortage_zones, run), months), lambda: by_zone(run, months, rows)
     )
-    warnings = not_in_force(run, months, "penalty.enabled", "no penalties are assessed")
-    return Report(("month", "capacity_zone", *_SHORTAGE_COLUMNS), found, tuple(warnings))
+    return Report(("month", "capacity_zone", *_SHORTAGE_COLUMNS), found, _warnings(run, months))
 
 
 def penalties_table(run: Run, months: list[Month]) -> Report:
     def rows(found: Supplier) -> list[Row]:
         return [
             (
-                *(
-                    found.month,
-                    found.resource,
-                    found.participant,
-                    found.zone.name,
-                    clock_time(penalty.event.start),
-                ),
+                found.month,
+                found.resource,
+                found.participant,
+                found.zone.name,
+                clock_time(penalty.event.start),
                 figure(event_score(run, found, penalty.event)),
-                *(dollars(penalty.uncapped), dollars(penalty.amount), " ".join(penalty.bound_by)),
+                dollars(penalty.uncapped),
+                dollars(penalty.amount),
+                " ".join(penalty.bound_by),
                 dollars(penalty.room) if penalty.room else None,
             )
             for penalty in penalties(run, found)
         ]
 
-    columns = (
-        "month",
-        "resource",
-        "participant",
-        "capacity_zone",
-        "start",
-        "score",
-        "before_caps",
-        "penalty",
-        "cap",
-        "room_under_caps",
-    )
+    columns = "month resource participant capacity_zone start score before_caps penalty cap room_under_caps"
     _, by_month = both(
         lambda: each(partial(check_shortage_zones, run), months),
         lambda: each(lambda month: for_suppliers(run, month, rows), months),
     )
     listed = [row for by_supplier in by_month for own in by_supplier for row in own]
-    return Report(
-        columns, listed, tuple(not_in_force(run, months, "penalty.enabled", "no penalties are assessed"))
-    )
+    return Report(tuple(columns.split()), listed, _warnings(run, months))
