@@ -26,6 +26,10 @@ def cell_of(lda: Lda, product: Product = PRODUCTS[0]) -> Cell:
     return Cell(tuple(link.name for link in lda.chain()), PRODUCTS.index(product))
 
 
+def commitment_id(offer: PjmOffer) -> str:
+    return f"BRA {offer.resource} {offer.segment}"
+
+
 @dataclass(frozen=True, eq=False)
 class Segment:
     entry: Entry[PjmOffer]

@@ -9,17 +9,17 @@ from events.calendar import Period
 from events.pjm.fields import PRODUCTS
 from projections.core.auction import Auction, Reading, Record
 from projections.core.facts import Facts
-from projections.core.money import ZERO
 from projections.core.report import figure
 from projections.core.run import Run
 from projections.core.terms import Term, greatest, total
 from projections.pjm.auction.awards import warnings_on
+from projections.pjm.auction.book import commitment_id
 from projections.pjm.auction.new_entry import assurances
 from projections.pjm.auction.outcome import Outcome, price_of
+from projections.pjm.auction.transfers import transfers
 from projections.pjm.ldas import ldas
 from projections.pjm.mitigation.process import final_outcome
 from projections.pjm.results import RECORD_COMMAND
-from projections.pjm.tables import rows
 
 
 def _commitments(run: Run, outcome: Outcome) -> Iterator[tuple[PjmCommitment, int]]:
@@ -31,7 +31,7 @@ def _commitments(run: Run, outcome: Outcome) -> Iterator[tuple[PjmCommitment, in
             terms = {"new_entry_year": assured.year, "new_entry_price": figure(assured.price)}
         if figure(outcome.mw(segment)):
             row = offer.model_dump(include={"period", "resource", "seller", "lda", "product"}) | {
-                "id": f"BRA {offer.resource} {offer.segment}",
+                "id": commitment_id(offer),
                 "mw": figure(outcome.mw(segment)),
                 "make_whole_mw": figure(outcome.make_whole_mw(segment)) or None,
             }
@@ -86,23 +86,6 @@ def _also_reads(facts: Facts, period: Period) -> list[Reading]:
     ]
 
 
-def _transfers(run: Run, period: Period, outcomes: list[Fact]) -> list[Fact]:
-    """A later row takes the same share of what its commitment, or else its resource, would have cleared."""
-    held = [entry.fact for entry in rows(run, PjmCommitment, period) if entry.fact.is_base]
-    sides = [f for f in held if f.is_from_the_start], [f for f in outcomes if isinstance(f, PjmCommitment)]
-    found: list[Fact] = []
-    for later in (fact for fact in held if not fact.is_from_the_start):
-        column = "id" if any(fact.id == later.id for fact in sides[0]) else "resource"
-        before, after = ([f for f in side if getattr(f, column) == getattr(later, column)] for side in sides)
-        if (whole := total(Term(fact.mw) for fact in before)).sign:
-            changes: dict[str, object] = {
-                name: figure(total(Term(getattr(f, name) or ZERO) for f in after) * Term(later.mw) / whole)
-                for name in ("mw", "make_whole_mw")
-            }
-            found.append(later.model_copy(update=changes))
-    return found
-
-
 AUCTION = Auction(
     market="pjm",
     inputs=(
@@ -127,5 +110,5 @@ AUCTION = Auction(
     shown_for=(PjmLda,),
     command=RECORD_COMMAND,
     also_reads=_also_reads,
-    knock_ons=_transfers,
+    knock_ons=transfers,
 )
