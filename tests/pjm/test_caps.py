@@ -5,8 +5,8 @@ from decimal import Decimal as D  # noqa: N817
 import pytest
 
 from ledger import MissingDataError
-from tests.market import rows, table
-from tests.rpm import YEAR, about, auction, curves, is_sourced, listed, of_year, offer, pjm, shown
+from tests.market import add, rows, table
+from tests.rpm import YEAR, about, auction, capped, curves, is_sourced, listed, of_year, offer, pjm, shown
 
 
 def unit(period=YEAR, revenue=3650, **columns):
@@ -244,3 +244,35 @@ def test_an_option_that_has_run_out_asks_for_no_entitlement():
         )
         == "0.00"
     )
+
+
+EXPORTS = listed("held_on,export_limit_mw,external_import_limit_mw", "2011-05-02,120,120")
+
+
+def test_a_rejected_offer_takes_up_no_exports():
+    ledger = auction(
+        offer("U", 100, 150),
+        offer("U", 100, 150, segment=2, rejected="yes"),
+        resources=of_year({"resource": "U", "kind": "existing", "opportunity_cost": 150}),
+        auctions=EXPORTS,
+    )
+    assert shown(ledger, "offer-caps", "resource", "basis", "offer_cap") == {"U": ("opportunity_cost", 150)}
+
+
+def test_an_opportunity_cost_is_not_accepted_for_unknown_mw():
+    ledger = unit(opportunity_cost=90, icap_mw=500)
+    add(ledger, "Limits", pjm_auctions=EXPORTS)
+    with pytest.raises(MissingDataError, match="pjm_offers: supply those of: 2014-15"):
+        ledger.explain(YEAR, "offer_cap", "U")
+
+
+def test_no_rebate_is_owed_on_a_cap_that_has_no_investment_in_it():
+    """Unmitigated, U sets the price at $100. Its opportunity cost would have given $80."""
+    ledger = capped(
+        offer("U", 120, 100),
+        offer("REST", 100, 0),
+        kinds={"U": {"agreed_cap": "", "opportunity_cost": 30, "in_service": "1970-01-01"}},
+        auctions=EXPORTS,
+        investments=table("id,resource,first_period,dollars_per_kw", f"P,U,{YEAR},73"),
+    )
+    assert shown(ledger, "rebates", "resource", "daily_rebate", rules="no-mitigation") == {}

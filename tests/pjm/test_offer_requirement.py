@@ -6,7 +6,7 @@ import pytest
 
 from ledger import LedgerWarning, MissingDataError
 from tests.market import add, table
-from tests.rpm import YEAR, about, auction, is_sourced, listed, of_year, offer, quietly, shown
+from tests.rpm import YEAR, about, auction, is_sourced, listed, of_year, offer, pjm, quietly, shown
 
 GENERATOR = {
     "kind": "existing",
@@ -141,3 +141,17 @@ def test_a_unit_cannot_be_left_out_of_an_incremental_auction():
     add(ledger, pjm_resources=of_year({"resource": "NEW"} | GENERATOR | {"kind": "planned"}))
     with pytest.raises(MissingDataError, match="the first auction's row, of 0 MW for no offer, for: G"):
         ledger.show("must-offer", YEAR)
+
+
+def test_a_seller_can_check_its_own_units_without_the_market():
+    ledger = auction(offer("G", 68, 0), resources=of_year({"resource": "G"} | GENERATOR), demand_curves=None)
+    with pytest.warns(LedgerWarning, match="effect on prices is not tested"):
+        assert shown(ledger, "must-offer", "resource", "unoffered_icap_mw") == {"G": 20}
+
+
+def test_offers_that_the_ledger_lacks_are_not_withheld_ones():
+    ledger = pjm(ldas=listed("lda", "RTO"), resources=of_year({"resource": "G"} | GENERATOR))
+    with pytest.raises(MissingDataError, match="pjm_offers: supply those of: 2014-15"):
+        ledger.explain(YEAR, "unoffered_icap_mw", "G")
+    add(ledger, "Sold", pjm_resources=of_year({"resource": "G", "exception": "external_sale"} | GENERATOR))
+    assert shown(ledger, "must-offer", "resource", "unoffered_icap_mw") == {"G": 0}

@@ -4,7 +4,7 @@ from decimal import Decimal as D  # noqa: N817
 
 import pytest
 
-from ledger import LedgerWarning
+from ledger import LedgerWarning, MissingDataError
 from tests.market import add
 from tests.rpm import YEAR, capped, curves, is_sourced, listed, of_year, offer, price, shown, won
 
@@ -86,3 +86,21 @@ def test_an_offer_that_we_rejected_is_no_later_year_s_benchmark():
     assert shown(ledger, "planned", "resource", "threshold", "result", period=later) == {
         "Y": (140, "rejected")
     }
+
+
+def test_a_couple_counts_once_against_the_need_for_entry():
+    """At most 30 MW of it can clear, so 20 MW of entry are needed and X's 15 are too few without Y."""
+    couple = (
+        offer(product, mw, 10, product=product, seller="CSP", couple="C")
+        for product, mw in (("limited", 30), ("extended_summer", 25))
+    )
+    demand = dict.fromkeys(("limited", "extended_summer"), {"kind": "demand"})
+    ledger = planned(offer("X", 15, 100), offer("Y", 60, 141), *couple, more=demand)
+    assert screens(ledger) == {"X": ("competitive", None), "Y": ("rejected", 140)}
+
+
+def test_the_need_for_entry_in_an_lda_takes_no_import_limit_for_granted():
+    """A's own requirement gives it an adder, though it has no curve."""
+    ledger = planned(offer("X", 100, 190, lda="A"), requirements=listed("lda,product,mw", "A,annual,50"))
+    with pytest.raises(MissingDataError, match="supply the import_limit_mw, or the cetl_mw .* of: A"):
+        screens(ledger)

@@ -117,6 +117,11 @@ def segments(run: Run, period: Period) -> list[Segment]:
     return sorted(found, key=lambda segment: (segment.offer.resource, _in_order(segment.offer.segment)))
 
 
+def can_clear(run: Run, period: Period) -> bool:
+    """A seller may hold only its own offers, and no demand."""
+    return bool(rows(run, PjmOffer, period) and rows(run, PjmDemandPoint, period))
+
+
 @once
 def by_resource(run: Run, period: Period) -> dict[str, list[Segment]]:
     found = defaultdict(list)

@@ -5,17 +5,18 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from events import PjmAuction, PjmCosts, PjmOffer, PjmRevenue
+from events import PjmAuction, PjmCosts, PjmRevenue
 from events.calendar import Period
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Node, Quantity, Term, greatest, least, mean, total
+from projections.pjm.auction.book import by_resource
 from projections.pjm.mitigation.defaults import default_acr, growth
 from projections.pjm.mitigation.investments import SECTION, apir, offer_limits
 from projections.pjm.mitigation.units import Unit, auction_day, units
 from projections.pjm.sections import PRICE_UNIT
-from projections.pjm.tables import days_in, needed_row, row_of, rows_by
+from projections.pjm.tables import days_in, needed_row, row_of
 
 _EXPENSES = ("aoml", "aae", "ame", "ave", "atfi", "acc", "acle")
 _YEARLY = "$/MW-year"
@@ -104,8 +105,7 @@ def _export_room(run: Run, period: Period) -> tuple[Quantity, set[str]]:
     room: Term = limit
     accepted = set()
     for unit in sorted(claims, key=lambda unit: (-(unit.fact.opportunity_cost or 0), unit.name)):
-        offers = rows_by(run, PjmOffer, period, "resource").get(unit.name, ())
-        room -= total(Term(offer.fact.max_mw) for offer in offers)
+        room -= total(segment.max_mw for segment in by_resource(run, period).get(unit.name, ()))
         if room.sign >= 0:
             accepted.add(unit.name)
     return limit, accepted

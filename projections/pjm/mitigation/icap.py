@@ -6,14 +6,14 @@ from events import PjmCommitment, PjmIncrementalOffer, PjmOffer, PjmTransaction
 from events.calendar import ONE_DAY
 from events.pjm.fields import AUCTIONS, AuctionName
 from projections.core.facts import Entry
-from projections.core.missing import both
+from projections.core.missing import both, lacking
 from projections.core.money import ZERO
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, stated, total
 from projections.pjm.mitigation.units import Unit
 from projections.pjm.results import products
 from projections.pjm.sections import ICAP
-from projections.pjm.tables import rows_by
+from projections.pjm.tables import rows, rows_by
 
 _SECTION = "DD 6.6"
 
@@ -128,7 +128,10 @@ def base_position(run: Run, unit: Unit) -> Position:
         e.number("max_mw", "Offered capacity", e.fact.segment) for e in entries if not e.fact.rejected
     )
     if ucap is NOTHING:
-        return _position(run, unit, "base", [_owned_mw(run, unit)] * 3, NOTHING, None, None)
+        position = _position(run, unit, "base", [_owned_mw(run, unit)] * 3, NOTHING, None, None)
+        if must_offer(unit) and position.unoffered_mw.sign and not rows(run, PjmOffer, unit.period):
+            raise lacking("pjm_offers: supply those of", unit.period)
+        return position
     eford, most = both(lambda: unit.needed("offer_eford", "Sell Offer EFORd"), lambda: _max_eford(run, unit))
     return _position(run, unit, "base", [_owned_mw(run, unit)] * 3, ucap / (1 - eford), eford, most)
 

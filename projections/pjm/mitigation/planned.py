@@ -1,22 +1,22 @@
 """The screens for planned generation, which has no cap but can be rejected (DD 6.5(a)(ii))."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
-from events import PjmDemandPoint, PjmOffer, PjmPlanning, PjmResource
+from events import PjmOffer, PjmPlanning, PjmResource
 from events.calendar import Period
 from projections.core.facts import Entry
-from projections.core.missing import each
+from projections.core.missing import each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, mean, total
-from projections.pjm.auction.book import Segment, cell_of, segments
+from projections.pjm.auction.book import Segment, can_clear, cell_of, segments
 from projections.pjm.ldas import Lda, import_limit, ldas, net_cone, reliability_requirement
 from projections.pjm.mitigation.defaults import asset_class
 from projections.pjm.mitigation.structure import structure_tests
 from projections.pjm.mitigation.units import Unit, supplier_of, units
 from projections.pjm.sections import PRICE_UNIT
-from projections.pjm.tables import needed_row, rows, rows_by
+from projections.pjm.tables import needed_row, rows_by
 
 _SECTION = "DD 6.5(a)(ii)"
 Peer = tuple[Unit, Entry[PjmOffer]]
@@ -29,10 +29,25 @@ class Screening(NamedTuple):
     threshold: Quantity | None = None
 
 
+def _other_capacity(run: Run, lda: Lda, planned: list[Segment]) -> Quantity:
+    """Only one product of a coupled segment can clear, so the largest stands for them all."""
+    largest: dict[Hashable, Segment] = {}
+    for segment in sorted(segments(run, lda.period), key=lambda segment: segment.offer.max_mw):
+        if cell_of(lda).holds(segment.cell) and segment not in planned:
+            offer = segment.offer
+            largest[(offer.couple, offer.segment) if offer.couple else segment] = segment
+    offered = total(segment.max_mw for segment in largest.values())
+    return offered.named("Other capacity on offer", "MW", _SECTION, lda.about)
+
+
 def _needed_entry(run: Run, lda: Lda, planned: list[Segment]) -> Quantity:
-    others = (s.max_mw for s in segments(run, lda.period) if cell_of(lda).holds(s.cell) and s not in planned)
-    existing = total(others).named("Other capacity on offer", "MW", _SECTION, lda.about)
-    short = reliability_requirement(run, lda) - (import_limit(run, lda) or NOTHING) - existing
+    imports = import_limit(run, lda) if lda.parent else NOTHING
+    if imports is None:
+        raise lacking(
+            f"pjm_ldas: in {lda.period}, supply the import_limit_mw, or the cetl_mw in pjm_planning, of",
+            lda.name,
+        )
+    short = reliability_requirement(run, lda) - imports - _other_capacity(run, lda, planned)
     return greatest(short, 0).named("New entry required", "MW", f"{_SECTION}(B)", lda.about)
 
 
@@ -59,7 +74,7 @@ def _earlier_offers(run: Run, period: Period) -> Iterator[Peer]:
         then = entry.fact.period
         if then < period and entry.fact.kind == "planned":
             offers = rows_by(run, PjmOffer, then, "resource").get(entry.fact.resource, ())
-            screened = screenings(run, then) if offers and bool(rows(run, PjmDemandPoint, then)) else {}
+            screened = screenings(run, then) if offers and can_clear(run, then) else {}
             rejected = [segment.entry for segment, found in screened.items() if found.result == "rejected"]
             yield from ((Unit(entry), o) for o in offers if not o.fact.rejected and o not in rejected)
 

@@ -8,7 +8,7 @@ from projections.core.missing import each
 from projections.core.money import decimal_of, rounded
 from projections.core.run import Run, once
 from projections.core.terms import Quantity, Term, greatest, total
-from projections.pjm.auction.book import by_resource, cell_of
+from projections.pjm.auction.book import by_resource, can_clear, cell_of
 from projections.pjm.auction.clearing import clear
 from projections.pjm.auction.market import NIL, Block
 from projections.pjm.auction.outcome import cleared_part, price_of
@@ -42,6 +42,10 @@ def withholding_warnings(run: Run, period: Period) -> list[str]:
     withheld = [unit for unit in existing if "unoffered" in findings(run, unit, base_position(run, unit))]
     if not withheld:
         return []
+    if run.portfolio or not can_clear(run, period):
+        return [
+            f"{period}: without the whole market, the unoffered capacity's effect on prices is not tested."
+        ]
     actual = final_outcome(run, period)
     offered = clear(run, period, actual.offers, each(lambda unit: _withheld(run, unit), withheld))
     allowed = 1 + Fraction(run.number("must_offer.price_increase", period.first_day).value)
@@ -64,7 +68,10 @@ def rebate(run: Run, unit: Unit) -> Rebate | None:
     done = [found.entry.fact.completed_on for found in recoveries(run, unit)] if marginal else []
     if marginal is None or all(when and when <= period.last_day for when in done):
         return None
-    cap = offer_cap(run, unit, False, None).price
+    basis, cap, *_ = offer_cap(run, unit, False, None)
+    if basis in ("agreed", "opportunity_cost"):
+        # Such a cap has no APIR to take out.
+        return None
     lowered = {s: cap for s in own if s in actual.offers and (actual.offers[s] - cap).sign > 0}
     price, without = (
         price_of(run, outcome, marginal.lda, marginal.offer.product)

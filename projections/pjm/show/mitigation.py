@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from events import PjmDemandPoint, PjmOffer
+from events import PjmOffer
 from events.calendar import Period
 from projections.core.missing import GapError, each
 from projections.core.report import Row, dollars, figure
 from projections.core.run import Run
 from projections.core.terms import Term
-from projections.pjm.auction.book import by_resource
+from projections.pjm.auction.book import by_resource, can_clear
 from projections.pjm.mitigation.caps import base_cap
 from projections.pjm.mitigation.incremental import generators, standings
 from projections.pjm.mitigation.planned import screenings
@@ -33,7 +33,6 @@ def pivotal(run: Run, period: Period) -> Iterator[Row]:
 
 def offer_caps(run: Run, period: Period) -> list[Row]:
     """A seller can ask with only its own units, so the auction is cleared only where demand is known."""
-    has_market = bool(rows(run, PjmOffer, period)) and bool(rows(run, PjmDemandPoint, period))
     offers = by_resource(run, period) if rows(run, PjmOffer, period) else {}
 
     def row(unit: Unit) -> Row:
@@ -47,7 +46,7 @@ def offer_caps(run: Run, period: Period) -> list[Row]:
                 raise
             return unit.name, supplier_of(run, own[0].offer) if own else None, *[None] * 4, highest, None
         mitigated = None
-        if has_market and not run.portfolio:
+        if can_clear(run, period) and not run.portfolio:
             in_force = final_outcome(run, period).offers
             mitigated = "yes" if any(in_force[segment] is not segment.price for segment in own) else "no"
         supplier = supplier_of(run, own[0].offer) if own else None
