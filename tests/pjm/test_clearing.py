@@ -7,8 +7,21 @@ from decimal import Decimal as D  # noqa: N817
 import pytest
 
 from ledger import InputError, LedgerWarning, MissingDataError
-from tests.market import add, amounts
-from tests.rpm import YEAR, auction, curves, is_sourced, listed, of_year, offer, price, quietly, shown, won
+from tests.market import add, amounts, table
+from tests.rpm import (
+    YEAR,
+    auction,
+    capped,
+    curves,
+    is_sourced,
+    listed,
+    of_year,
+    offer,
+    price,
+    quietly,
+    shown,
+    won,
+)
 
 NESTED = listed("lda,parent,import_limit_mw", "RTO,,", "A,RTO,20", "B,A,10")
 
@@ -315,6 +328,42 @@ def test_the_assurance_lapses_with_another_offer(later, why):
     add(ledger, **year_of("2015-16", offer("CHEAP", 500, 20), later))
     with pytest.warns(LedgerWarning, match=why):
         assert won(ledger, period="2015-16") == {"CHEAP": 280}
+
+
+def test_a_block_s_entire_capacity_includes_what_was_made_whole():
+    """At $65, 55 MW of its 60 clear."""
+    offers = BASE, offer("NEW", 60, 65, min_mw=60, new_entry_pricing="yes")
+    ledger = auction(*offers, planning=year_of(YEAR, BASE)["pjm_planning"])
+    ledger.record_auction(YEAR)
+    add(ledger, **year_of("2015-16", offer("CHEAP", 500, 20), offer("NEW", 55, 65)))
+    with pytest.warns(LedgerWarning, match="entire capacity"):
+        assert won(ledger, period="2015-16") == {"CHEAP": 280}
+
+
+def test_a_capped_unit_is_assured_of_its_cap_and_not_of_its_offer():
+    """It has the Multi-Year Pricing Option. Capped at $65, it clears 55 MW."""
+    ledger = capped(
+        BASE,
+        offer("NEW", 100, 110, new_entry_pricing="yes"),
+        caps={"NEW": 65},
+        kinds={"NEW": {"in_service": "1980-01-01"}},
+        investments=table("id,resource,first_period,dollars_per_kw", f"P,NEW,{YEAR},450"),
+        planning=year_of(YEAR, BASE)["pjm_planning"],
+    )
+    ledger.record_auction(YEAR)
+    add(ledger, **year_of("2015-16", offer("CHEAP", 500, 20), offer("NEW", 100, 110)))
+    with pytest.warns(LedgerWarning, match="had to offer at 65.00"):
+        assert won(ledger, period="2015-16") == {"CHEAP": 280}
+
+
+@pytest.mark.parametrize(("skipped", "later"), [(YEAR, "2015-16"), ("2015-16", "2016-17")])
+def test_an_assurance_is_not_dropped_in_silence_for_want_of_last_year_s_results(skipped, later):
+    ledger = entrant()
+    if skipped != YEAR:
+        ledger.record_auction(YEAR)
+    add(ledger, **year_of(later, offer("CHEAP", 500, 20), offer("NEW", 50, 65)))
+    with pytest.warns(LedgerWarning, match=f"NEW may have New Entry Pricing, .* has none of {skipped}"):
+        ledger.auction(later)
 
 
 @pytest.mark.parametrize(

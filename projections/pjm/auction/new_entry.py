@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from events import PjmCommitment, PjmInvestment, PjmResource
+from events import PjmCommitment, PjmInvestment, PjmOffer, PjmResource, PjmResult
 from events.calendar import Period
 from events.fields import plain
 from projections.core.facts import Entry
@@ -38,7 +38,8 @@ def _entire_mw(run: Run, period: Period, resource: str, first: Period) -> Term:
         unforced = Term(unit.fact.icap_mw) * (1 - Term(unit.fact.offer_eford))
         return unforced - run.number("must_offer.step_mw", period.first_day)
     committed = (entry.fact for entry in rows_by(run, PjmCommitment, first, "resource")[resource])
-    return total(Term(fact.mw) for fact in committed if fact.is_base and fact.is_from_the_start)
+    opening = (fact for fact in committed if fact.is_base and fact.is_from_the_start)
+    return total(Term(mw) for fact in opening for mw in (fact.mw, fact.make_whole_mw) if mw)
 
 
 def _later_year(run: Run, period: Period, resource: str, year: int) -> Assurance:
@@ -60,14 +61,16 @@ def _later_year(run: Run, period: Period, resource: str, year: int) -> Assurance
     return Assurance(year, price, "")
 
 
+def _next_years(run: Run, period: Period) -> dict[str, int]:
+    """Which year of New Entry Pricing this would be, for each resource that had it the year before."""
+    earlier = (entry.fact for entry in rows(run, PjmCommitment, period.plus(-1)))
+    return {fact.resource: fact.new_entry_year + 1 for fact in earlier if fact.new_entry_year}
+
+
 @once
 def later_years(run: Run, period: Period) -> dict[str, Assurance]:
     """The resources that had New Entry Pricing the year before, and have years of it left."""
-    earlier = {
-        entry.fact.resource: entry.fact.new_entry_year + 1
-        for entry in rows(run, PjmCommitment, period.plus(-1))
-        if entry.fact.new_entry_year
-    }
+    earlier = _next_years(run, period)
     if not earlier or not run.is_on("new_entry.enabled", period.first_day):
         return {}
     years = run.number("new_entry.years", period.first_day).value
@@ -106,12 +109,31 @@ def assurances(run: Run, outcome: Outcome) -> dict[str, Assurance]:
     for resource, own in by_resource(run, outcome.period).items():
         elects = resource not in found and any(segment.offer.new_entry_pricing for segment in own)
         if elects and run.is_on("new_entry.enabled", outcome.period.first_day):
-            dearest = max([s for s in own if outcome.mw(s)] or own, key=lambda segment: segment.offer.price)
-            found[resource] = Assurance(1, dearest.price, _why_not(run, outcome, resource, own))
+            # A capped offer stands at its cap (DD 6.5(a)(i)).
+            prices = [outcome.offers[s] for s in own if outcome.mw(s)] or [s.price for s in own]
+            dearest = max(prices, key=lambda price: price.value)
+            found[resource] = Assurance(1, dearest, _why_not(run, outcome, resource, own))
     return found
 
 
+def _untraced(run: Run, period: Period) -> set[str]:
+    """Resources on offer whose assurance may run on, where last year's commitments are not there to say."""
+    last, day = period.plus(-1), period.first_day
+    if rows(run, PjmCommitment, last) or rows(run, PjmResult, last):
+        return set()
+    offers = (entry.fact for entry in rows(run, PjmOffer, last))
+    years = {offer.resource: 2 for offer in offers if offer.new_entry_pricing and not offer.rejected}
+    years |= {name: year + 1 for name, year in _next_years(run, last).items()}
+    if not years or not run.is_on("new_entry.enabled", day):
+        return set()
+    most = run.number("new_entry.years", day).value
+    return {name for name, year in years.items() if year <= most and name in by_resource(run, period)}
+
+
 def new_entry_warnings(run: Run, outcome: Outcome) -> Iterator[str]:
+    last = outcome.period.plus(-1)
+    for resource in sorted(_untraced(run, outcome.period)):
+        yield f"{resource} may have New Entry Pricing, but pjm_commitments has none of {last} to show it."
     for resource, assurance in assurances(run, outcome).items():
         if assurance.lapse:
             yield f"{resource} does not have New Entry Pricing, since {assurance.lapse}."
