@@ -94,7 +94,7 @@ def test_a_couple_counts_once_against_the_need_for_entry():
         offer(product, mw, 10, product=product, seller="CSP", couple="C")
         for product, mw in (("limited", 30), ("extended_summer", 25))
     )
-    demand = dict.fromkeys(("limited", "extended_summer"), {"kind": "demand"})
+    demand = {name: {"kind": "demand"} for name in ("limited", "extended_summer")}
     ledger = planned(offer("X", 15, 100), offer("Y", 60, 141), *couple, more=demand)
     assert screens(ledger) == {"X": ("competitive", None), "Y": ("rejected", 140)}
 
@@ -102,5 +102,5 @@ def test_a_couple_counts_once_against_the_need_for_entry():
 def test_the_need_for_entry_in_an_lda_takes_no_import_limit_for_granted():
     """A's own requirement gives it an adder, though it has no curve."""
     ledger = planned(offer("X", 100, 190, lda="A"), requirements=listed("lda,product,mw", "A,annual,50"))
-    with pytest.raises(MissingDataError, match="supply the import_limit_mw, or the cetl_mw .* of: A"):
+    with pytest.raises(MissingDataError, match="or the cetl_mw in pjm_planning, of: A"):
         screens(ledger)

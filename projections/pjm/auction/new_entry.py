@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from events import PjmCommitment, PjmInvestment, PjmOffer, PjmResource, PjmResult
+from events import PjmCommitment, PjmInvestment, PjmOffer, PjmResource
 from events.calendar import Period
 from events.fields import plain
 from projections.core.facts import Entry
@@ -119,7 +119,7 @@ def assurances(run: Run, outcome: Outcome) -> dict[str, Assurance]:
 def _untraced(run: Run, period: Period) -> set[str]:
     """Resources on offer whose assurance may run on, where last year's commitments are not there to say."""
     last, day = period.plus(-1), period.first_day
-    if rows(run, PjmCommitment, last) or rows(run, PjmResult, last):
+    if rows(run, PjmCommitment, last):
         return set()
     offers = (entry.fact for entry in rows(run, PjmOffer, last))
     years = {offer.resource: 2 for offer in offers if offer.new_entry_pricing and not offer.rejected}
