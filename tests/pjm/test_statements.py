@@ -8,7 +8,7 @@ import pytest
 from ledger import LedgerWarning, MissingDataError
 from ledger.example.files import write_pjm_market
 from tests.market import add, table, write
-from tests.rpm import is_sourced, listed, pjm
+from tests.rpm import is_sourced, listed, of_year, offer, pjm
 
 COMMITMENTS = "id,resource,seller,lda,product,mw,make_whole_mw,auction,price,effective_from"
 LOADS = "participant,zone,peak_load_mw,effective_from"
@@ -271,3 +271,19 @@ def test_part_of_an_incremental_commitment_changes_hands_once():
 def test_a_published_figure_that_nothing_reads_is_pointed_out():
     with pytest.warns(LedgerWarning, match="total_credits for PJM; expected RTO"):
         pjm(**MARKET, published=listed("zone,name,value", "PJM,total_credits,5")).settle("2014-06")
+
+
+def test_a_month_warns_when_the_benchmark_of_its_planned_offers_changed(recorded):
+    def earlier(resource, kind):
+        return {
+            "pjm_resources": of_year({"resource": resource, "kind": kind}, period="2013-14"),
+            "pjm_offers": of_year(offer(resource, 9, 60), period="2013-14"),
+        }
+
+    add(recorded, pjm_resources=of_year({"resource": "NEW", "kind": "planned"}))
+    recorded.record_auction("2014-15")
+    add(recorded, **earlier("OLD", "existing"))
+    assert not recorded.settle("2014-07").attrs["warnings"]
+    add(recorded, **earlier("PEER", "planned"))
+    with pytest.warns(LedgerWarning, match=r"pjm_(offers|resources) of .* changed after"):
+        recorded.settle("2014-07")

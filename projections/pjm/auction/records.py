@@ -72,6 +72,20 @@ def is_outcome(fact: Fact, period: Period) -> bool:
     return isinstance(fact, PjmResult) and fact.period == period
 
 
+def _benchmarks(facts: Facts, period: Period) -> list[Reading]:
+    """Earlier years' planned offers, against which this year's may be screened (DD 6.5(a)(ii)(C))."""
+    planned = {
+        (e.fact.period, e.fact.resource) for e in facts.ever(events.PjmResource) if e.fact.kind == "planned"
+    }
+    years = {year for year, _ in planned}
+    return [
+        Reading(model, year, lambda fact: (fact.period, fact.resource) in planned)
+        for year in sorted(years)
+        if year < period and period in years
+        for model in (PjmOffer, events.PjmResource)
+    ]
+
+
 def _also_reads(facts: Facts, period: Period) -> list[Reading]:
     days = [entry.fact.held_on for entry in facts.during(events.PjmAuction, period.first_month)]
     held_in = next(filter(None, days), period.first_day).year
@@ -83,6 +97,7 @@ def _also_reads(facts: Facts, period: Period) -> list[Reading]:
         Reading(events.PjmInvestment, period, lambda fact: fact.first_period <= period),
         Reading(PjmCommitment, period.plus(-1), lambda fact: bool(fact.new_entry_year)),
         *(Reading(model, period) for model in (events.PjmZone, events.PjmParameters) if is_flexible),
+        *_benchmarks(facts, period),
     ]
 
 
