@@ -52,15 +52,19 @@ def areas(run: Run, period: Period) -> dict[str, Area]:
     parts = {lda for zone in every for lda in _parts(zone)}
     for lda in ldas(run, period).values():
         inside = tuple(zone for zone in every if lda in zone.lda.chain())
+        # An LDA holds whole zones or is part of one: never both, and never neither.
         if bool(inside) == (lda in parts):
             what = f"pjm_ldas: in {period}, give zones, or else as part_of_zone a zone of its parent, to"
             raise lacking(what, lda.name)
         if not inside:
             continue
-        own = [zone for zone in inside if zone.lda is lda and _parts(zone)]
-        is_one_zone = own and len(inside) == 1 and lda.parent
-        found[lda.name] = Area(lda.name, period, inside, lda, _parts(own[0]) if is_one_zone else ())
-        for zone in () if is_one_zone else own:
+        split = [zone for zone in inside if zone.lda is lda and _parts(zone)]
+        if split and len(inside) == 1 and lda.parent:
+            # The LDA is just that zone, so one area serves for both.
+            found[lda.name] = Area(lda.name, period, inside, lda, _parts(split[0]))
+            continue
+        found[lda.name] = Area(lda.name, period, inside, lda, ())
+        for zone in split:
             if zone.name in ldas(run, period):
                 raise lacking(f"pjm_zones: in {period}, an LDA with other load has the name of", zone.name)
             found[zone.name] = Area(zone.name, period, (zone,), None, _parts(zone))

@@ -2,7 +2,6 @@
 
 from events import PjmCtrTotal, PjmRight
 from events.calendar import Period
-from projections.core.missing import Gap, GapError
 from projections.core.money import ZERO
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, stated, total
@@ -17,7 +16,7 @@ from projections.pjm.areas import (
 )
 from projections.pjm.obligations import Zone, base_obligation, ilr_obligation
 from projections.pjm.sections import CTRS, PRICE_UNIT
-from projections.pjm.tables import row_of, rows_by
+from projections.pjm.tables import check_names, row_of, rows_by
 
 # Each kind of right that comes ahead of load's: its column in pjm_ctrs, and its name.
 RIGHTS = {
@@ -30,13 +29,7 @@ RIGHTS = {
 def constrained_areas(run: Run, period: Period) -> dict[str, Area]:
     found = {name: area for name, area in areas(run, period).items() if not area.is_region}
     what = f"{{}}: in {period}, expected an LDA of whole zones below the region, or a zone with a part; found"
-    if gaps := [
-        Gap(what.format(model.table), name)
-        for model in (PjmCtrTotal, PjmRight)
-        for name in rows_by(run, model, period, "lda")
-        if name not in found
-    ]:
-        raise GapError(gaps)
+    check_names(run, period, (PjmCtrTotal, PjmRight), "lda", found, what)
     return found
 
 

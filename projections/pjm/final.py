@@ -155,6 +155,7 @@ def _price_scaling_factor(run: Run, period: Period) -> Quantity:
     credits = total_credits(run, period)
     if not preliminary.sign and credits.sign:
         raise lacking("pjm_results: every price is zero, so none can be scaled to the credits of", period)
+    # With neither charges nor credits there is nothing to scale, and the factor is 1.
     factor = credits / preliminary if preliminary.sign else credits + 1
     return factor.named("FZCP Scaling Factor", "", FINAL_PRICES, period)
 

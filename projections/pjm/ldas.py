@@ -10,7 +10,7 @@ from projections.core.facts import Entry
 from projections.core.missing import Gap, GapError, lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity
-from projections.pjm.tables import needed_row, row_of, rows, rows_by
+from projections.pjm.tables import check_names, needed_row, row_of, rows, rows_by
 
 
 @dataclass(eq=False)
@@ -66,14 +66,10 @@ def region(run: Run, period: Period) -> Lda:
 
 
 def check_ldas_named(run: Run, period: Period, *models: type[Fact]) -> None:
-    """A row with a misspelt LDA would otherwise be lost in silence."""
-    if gaps := [
-        Gap(f"pjm_ldas: supply a row of {period} for these, which {model.table} name", name)
-        for model in models
-        for name in rows_by(run, model, period, "lda")
-        if name is not None and name not in ldas(run, period)
-    ]:
-        raise GapError(gaps)
+    what = f"pjm_ldas: supply a row of {period} for these, which {{}} name"
+    # Without such rows, the LDAs themselves are not needed.
+    if any(rows_by(run, model, period, "lda").keys() - {None} for model in models):
+        check_names(run, period, models, "lda", ldas(run, period), what)
 
 
 @once

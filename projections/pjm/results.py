@@ -32,6 +32,7 @@ def products(run: Run, period: Period) -> list[Product]:
 
 
 def _result(run: Run, period: Period, lda: str, product: Product) -> Entry[PjmResult]:
+    # A year with no results at all gets one message, not one for each LDA.
     products(run, period)
     for entry in rows_by(run, PjmResult, period, "lda").get(lda, ()):
         if entry.fact.product == product:

@@ -11,3 +11,4 @@ CTRS = "RPM examples: CTRs"
 FINAL_PRICES = "RPM examples: final zonal prices"
 
 PRICE_UNIT = "$/MW-day"
+YEARLY_UNIT = "$/MW-year"

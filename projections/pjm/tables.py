@@ -1,12 +1,14 @@
 """Looking up a Delivery Year's rows."""
 
 from collections import defaultdict
+from collections.abc import Container, Iterable
 from decimal import Decimal
 from typing import Any
 
+from events.base import Fact
 from events.calendar import Period
 from projections.core.facts import Entry, F
-from projections.core.missing import lacking
+from projections.core.missing import Gap, GapError, lacking
 from projections.core.run import Run, once
 from projections.core.terms import Term
 
@@ -37,6 +39,19 @@ def needed_row(run: Run, model: type[F], period: Period, column: str, value: obj
         what = "a row for" if column == "period" else f"a row of {period} for"
         raise lacking(f"{model.table}: supply {what}", value)
     return entry
+
+
+def check_names(
+    run: Run, period: Period, models: Iterable[type[Fact]], column: str, known: Container[str], what: str
+) -> None:
+    """A row with a misspelt name would otherwise be lost in silence. In `what`, {} is the row's table."""
+    if gaps := [
+        Gap(what.format(model.table), name)
+        for model in models
+        for name in rows_by(run, model, period, column)
+        if name is not None and name not in known
+    ]:
+        raise GapError(gaps)
 
 
 def days_in(period: Period) -> Term:

@@ -7,8 +7,9 @@ from projections.core.money import decimal_of
 from projections.core.run import Run
 from projections.core.terms import Quantity, Term, greatest, round_down, total
 from projections.pjm.auction.book import Segment, by_resource
+from projections.pjm.auction.market import NIL
 from projections.pjm.auction.outcome import Outcome, price_of
-from projections.pjm.sections import CREDIT
+from projections.pjm.sections import CREDIT, YEARLY_UNIT
 from projections.pjm.tables import days_in
 
 
@@ -17,7 +18,7 @@ def credit_rate(run: Run, outcome: Outcome, segment: Segment) -> Quantity:
     price = price_of(run, outcome, segment.lda, segment.offer.product)
     rate = greatest(run.number("credit.least_rate", day), run.number("credit.price_share", day) * price)
     return (rate * days_in(outcome.period)).named(
-        "Post-auction credit rate", "$/MW-year", CREDIT, segment.about
+        "Post-auction credit rate", YEARLY_UNIT, CREDIT, segment.about
     )
 
 
@@ -54,6 +55,6 @@ def within_limit(most_mw: Fraction, segments: list[Segment]) -> dict[Segment, Fr
     found = {}
     for segment in sorted(segments, key=lambda segment: segment.offer.price):
         mw = min(most_mw, Fraction(segment.offer.max_mw))
-        found[segment] = mw if mw >= (segment.offer.min_mw or 0) else Fraction(0)
+        found[segment] = mw if mw >= (segment.offer.min_mw or 0) else NIL
         most_mw -= found[segment]
     return found

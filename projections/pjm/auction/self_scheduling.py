@@ -59,10 +59,9 @@ def needed_mw(run: Run, outcome: Outcome) -> dict[Segment, tuple[Fraction, Quant
         rest = Fraction(target.value)
         taking_part = (segment for segment in own if segment in outcome.offers)
         for segment in sorted(taking_part, key=lambda s: (s.offer.schedule != "self", s.offer.price)):
-            mw = min(max(rest, NIL), Fraction(segment.offer.max_mw))
-            if segment.offer.schedule == "self":
-                mw = Fraction(segment.offer.max_mw)
-            elif mw:
+            mw = Fraction(segment.offer.max_mw)
+            # Self-scheduled segments clear in full, and count towards the target first.
+            if segment.offer.schedule == "flexible" and (mw := min(max(rest, NIL), mw)):
                 mw = max(mw, Fraction(segment.offer.min_mw or 0))
                 found[segment] = mw, target
             rest -= mw

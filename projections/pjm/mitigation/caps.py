@@ -15,11 +15,10 @@ from projections.pjm.auction.book import by_resource
 from projections.pjm.mitigation.defaults import default_acr, growth
 from projections.pjm.mitigation.investments import SECTION, apir, offer_limits
 from projections.pjm.mitigation.units import Unit, auction_day, units
-from projections.pjm.sections import PRICE_UNIT
+from projections.pjm.sections import PRICE_UNIT, YEARLY_UNIT
 from projections.pjm.tables import days_in, needed_row, row_of
 
 _EXPENSES = ("aoml", "aae", "ame", "ave", "atfi", "acc", "acle")
-_YEARLY = "$/MW-year"
 # The auctions of the first three Delivery Years all look back from 2006.
 _FIRST_ROLLING_YEAR, _EARLY_REVENUES_END = Period("2010-11"), 2007
 
@@ -52,7 +51,7 @@ def _acr(run: Run, unit: Unit, with_apir: bool) -> Quantity:
         expenses = total(costs.number(name, name.upper(), unit.about) for name in _EXPENSES)
         rate = _adjustment_factor(run, unit, costs) * expenses + costs.number("arpir", "ARPIR", unit.about)
     rate += apir(run, unit) if with_apir else NOTHING
-    return rate.named("Avoidable Cost Rate", _YEARLY, SECTION, unit.about)
+    return rate.named("Avoidable Cost Rate", YEARLY_UNIT, SECTION, unit.about)
 
 
 @once
@@ -82,7 +81,7 @@ def _projected_revenues(run: Run, unit: Unit) -> Quantity:
         return entry.number("net_revenue", "Net revenues", f"{unit.name}, {year}")
 
     average = mean(each(revenue, years))
-    return average.named("Projected PJM Market Revenues", _YEARLY, "DD 6.8(d)", unit.about, given=given)
+    return average.named("Projected PJM Market Revenues", YEARLY_UNIT, "DD 6.8(d)", unit.about, given=given)
 
 
 @once
@@ -112,7 +111,7 @@ def _export_room(run: Run, period: Period) -> tuple[Quantity, set[str]]:
 
 
 @once
-def offer_cap(run: Run, unit: Unit, with_apir: bool, eford: Quantity | None) -> Cap:
+def _offer_cap(run: Run, unit: Unit, with_apir: bool, eford: Quantity | None) -> Cap:
     """For the Base Residual Auction or, given that offer's `eford`, for an incremental one."""
 
     def named(price: Term, *given: Node, note: str = "") -> Quantity:
@@ -136,6 +135,7 @@ def offer_cap(run: Run, unit: Unit, with_apir: bool, eford: Quantity | None) -> 
     ]
     acr, revenues, outage_rate = each(lambda part: part(), parts)
     price = greatest(acr - revenues, 0) / days_in(unit.period) / (1 - outage_rate)
+    # An option bounds only the offers in a Base Residual Auction (DD 6.8(a)).
     if eford is None and (limits := list(offer_limits(run, unit))):
         price = least(price, *limits)
     basis = "unit_specific" if row_of(run, PjmCosts, unit.period, "resource", unit.name) else "default"
@@ -143,4 +143,12 @@ def offer_cap(run: Run, unit: Unit, with_apir: bool, eford: Quantity | None) -> 
 
 
 def base_cap(run: Run, unit: Unit) -> Cap:
-    return offer_cap(run, unit, True, None)
+    return _offer_cap(run, unit, True, None)
+
+
+def base_cap_without_apir(run: Run, unit: Unit) -> Cap:
+    return _offer_cap(run, unit, False, None)
+
+
+def incremental_cap(run: Run, unit: Unit, eford: Quantity) -> Cap:
+    return _offer_cap(run, unit, True, eford)

@@ -75,7 +75,8 @@ def default_acr(run: Run, unit: Unit) -> Quantity:
     period, technology = unit.period, unit.premise("technology", "Technology class")
     is_escalated = period >= _FIRST_ESCALATED
     kind = "retirement" if unit.fact.will_retire else "mothball"
-    key = f"{'base_' * is_escalated}{kind}_acr.{asset_class(technology.value, period)}"
+    table = f"base_{kind}_acr" if is_escalated else f"{kind}_acr"
+    key = f"{table}.{asset_class(technology.value, period)}"
     if period < _FIRST_TABLE or key not in run.rules.parameters:
         what = f"pjm_costs: {technology.value} has no default rate in {period}, so supply the costs of"
         raise lacking(what, unit.name)

@@ -72,6 +72,7 @@ def _max_eford(run: Run, unit: Unit) -> Quantity:
 
 def _committed_mw(run: Run, unit: Unit, auction: AuctionName) -> Quantity:
     """In the auctions before this one."""
+    # Until there are results, to have no commitment does not mean that nothing cleared.
     products(run, unit.period)
     earlier = AUCTIONS[: AUCTIONS.index(auction)]
     entries = rows_by(run, PjmCommitment, unit.period, "resource").get(unit.name, ())
@@ -94,8 +95,15 @@ def must_offer(unit: Unit) -> bool:
 
 
 def _position(
-    run: Run, unit: Unit, auction: str, limits: list[Term], offered: Term, *efords: Quantity | None
+    run: Run,
+    unit: Unit,
+    auction: AuctionName,
+    limits: list[Term],
+    offered: Term,
+    eford: Quantity | None,
+    max_eford: Quantity | None,
 ) -> Position:
+    """`limits` are its minimum, current and maximum available ICAP."""
     about = f"{unit.about}, {auction}"
     minimum, current, maximum = (
         mw.named(f"{name} Available ICAP", "MW", ICAP, about)
@@ -105,11 +113,12 @@ def _position(
         offered = stated(ZERO, "none of {}", current)
     offered = offered.named("Offered ICAP", "MW", ICAP, about)
     excepted: Term = unit.entry.number("exception_mw", "Excepted capacity", unit.about)
+    # An exception that gives no MW covers the whole unit.
     if unit.fact.exception and excepted is NOTHING:
         excepted = _owned_mw(run, unit)
     step = run.number("must_offer.step_mw", unit.period.first_day)
     unoffered = greatest(minimum - offered - excepted, 0)
-    if (unoffered * (1 - (efords[0] or NOTHING)) - step).sign < 0:
+    if (unoffered * (1 - (eford or NOTHING)) - step).sign < 0:
         unoffered = stated(ZERO, "none, since {} is less than an offer's step of {}", unoffered, step)
     return Position(
         minimum,
@@ -117,7 +126,8 @@ def _position(
         maximum,
         offered,
         unoffered.named("Unoffered ICAP", "MW", f"{_SECTION}(a)", about),
-        *efords,
+        eford,
+        max_eford,
     )
 
 

@@ -7,10 +7,10 @@ from events import PjmIncrementalOffer, PjmTransaction
 from events.calendar import Period
 from events.pjm.fields import AUCTIONS, AuctionName
 from projections.core.facts import Entry
-from projections.core.missing import Gap, GapError, lacking
+from projections.core.missing import lacking
 from projections.core.run import Run
 from projections.core.terms import Quantity
-from projections.pjm.mitigation.caps import offer_cap
+from projections.pjm.mitigation.caps import incremental_cap
 from projections.pjm.mitigation.icap import (
     Position,
     base_position,
@@ -23,7 +23,7 @@ from projections.pjm.mitigation.icap import (
 from projections.pjm.mitigation.units import Unit, lda_of, units
 from projections.pjm.results import clearing_price
 from projections.pjm.sections import PRICE_UNIT
-from projections.pjm.tables import rows_by
+from projections.pjm.tables import check_names, rows_by
 
 
 class Standing(NamedTuple):
@@ -33,9 +33,9 @@ class Standing(NamedTuple):
     cap: Quantity | None = None
 
 
-def _cap(run: Run, unit: Unit, entry: Entry[PjmIncrementalOffer], eford: Quantity | None) -> Quantity:
+def _cap(run: Run, unit: Unit, entry: Entry[PjmIncrementalOffer], eford: Quantity) -> Quantity:
     if not entry.fact.alternative_cap:
-        return offer_cap(run, unit, True, eford).price
+        return incremental_cap(run, unit, eford).price
     which = "third" if entry.fact.auction == "third" else "early"
     multiple = run.number(f"cap.{which}_auction_multiple", unit.period.first_day)
     cap = multiple * clearing_price(run, unit.period, lda_of(run, unit).name, "annual")
@@ -45,15 +45,9 @@ def _cap(run: Run, unit: Unit, entry: Entry[PjmIncrementalOffer], eford: Quantit
 
 
 def generators(run: Run, period: Period) -> list[Unit]:
-    known = units(run, period)
+    known = {name: unit for name, unit in units(run, period).items() if unit.fact.is_generation}
     what = f"pjm_resources: supply a generator's row of {period} for these, which {{}} name"
-    if gaps := [
-        Gap(what.format(model.table), name)
-        for model in (PjmIncrementalOffer, PjmTransaction)
-        for name in rows_by(run, model, period, "resource")
-        if name not in known or not known[name].fact.is_generation
-    ]:
-        raise GapError(gaps)
+    check_names(run, period, (PjmIncrementalOffer, PjmTransaction), "resource", known, what)
     incremental = rows_by(run, PjmIncrementalOffer, period, "resource")
     return [unit for name, unit in known.items() if unit.fact.kind == "existing" or name in incremental]
 
@@ -71,8 +65,11 @@ def standings(run: Run, unit: Unit) -> Iterator[Standing]:
             price = entry.number("price", "Offer price", unit.about)
             if unit.fact.kind == "existing" and price.sign and position.eford:
                 cap = _cap(run, unit, entry, position.eford)
-                found += ["above_cap"] * ((price - cap).sign > 0)
-            yield Standing(auction, position, found + ["barred"] * is_barred, cap)
+                if (price - cap).sign > 0:
+                    found.append("above_cap")
+            if is_barred:
+                found.append("barred")
+            yield Standing(auction, position, found, cap)
             is_barred = is_barred or "unoffered" in found
         elif auction in held and must_offer(unit) and uncommitted_mw(run, unit, auction).sign > 0:
             what = f"pjm_incremental_offers: supply the {auction} auction's row, of 0 MW for no offer, for"

@@ -13,7 +13,7 @@ from projections.core.run import Run, once
 from projections.core.terms import Node, Quantity, total
 from projections.pjm.ldas import net_cone
 from projections.pjm.mitigation.units import Unit, auction_day, lda_of
-from projections.pjm.sections import PRICE_UNIT
+from projections.pjm.sections import PRICE_UNIT, YEARLY_UNIT
 from projections.pjm.tables import rows_by
 
 SECTION = "DD 6.8(a)"
@@ -53,6 +53,7 @@ def _is_entitled(run: Run, unit: Unit, fact: PjmInvestment, in_service: date) ->
     is_old = _whole_years(in_service, first.first_day) >= rule("least_age").value
     if is_old and fact.dollars_per_kw >= rule("least_investment").value:
         return True
+    # The second ground for Mandatory CapEx needs no least investment.
     curves = rows_by(run, PjmDemandPoint, unit.period, "lda")
     has_own_curve = any(lda.name in curves for lda in lda_of(run, unit).chain()[1:])
     return fuel == "coal" and has_own_curve and age_at_auction() >= rule("least_coal_age").value
@@ -63,7 +64,9 @@ def _schedule(fact: PjmInvestment, in_service: date) -> str:
         return _AGE_BANDS[-1] if fact.next_highest else fact.option
     # Its age counts the year that it is in when the first Delivery Year ends.
     age = _whole_years(in_service, fact.first_period.last_day) + 1
-    band = min((age - 1) // _BAND_YEARS, len(_AGE_BANDS) - 1) - bool(fact.next_highest)
+    band = min((age - 1) // _BAND_YEARS, len(_AGE_BANDS) - 1)
+    if fact.next_highest:
+        band -= 1
     if band < 0:
         raise lacking(f"pjm_investments: the unit is too young for that schedule ({SECTION}) for", fact.id)
     return _AGE_BANDS[band]
@@ -100,7 +103,7 @@ def recoveries(run: Run, unit: Unit) -> list[Recovery]:
         invested = entry.number("dollars_per_kw", "Project Investment", fact.id) * _KW_PER_MW
         rate = invested * run.number(f"crf.{schedule}", day)
         given: list[Node] = [in_service, years]
-        return Recovery(entry, schedule, rate.named("Recovery", "$/MW-year", SECTION, fact.id, given=given))
+        return Recovery(entry, schedule, rate.named("Recovery", YEARLY_UNIT, SECTION, fact.id, given=given))
 
     begun = [
         entry for entry in _by_resource(run).get(unit.name, ()) if entry.fact.first_period <= unit.period
@@ -110,7 +113,7 @@ def recoveries(run: Run, unit: Unit) -> list[Recovery]:
 
 def apir(run: Run, unit: Unit) -> Quantity:
     rates = total(found.rate for found in recoveries(run, unit))
-    return rates.named("Avoidable Project Investment Recovery Rate", "$/MW-year", SECTION, unit.about)
+    return rates.named("Avoidable Project Investment Recovery Rate", YEARLY_UNIT, SECTION, unit.about)
 
 
 def offer_limits(run: Run, unit: Unit) -> Iterator[Quantity]:

@@ -13,7 +13,7 @@ from projections.pjm.auction.clearing import clear
 from projections.pjm.auction.market import NIL, Block
 from projections.pjm.auction.outcome import cleared_part, price_of
 from projections.pjm.ldas import ldas
-from projections.pjm.mitigation.caps import offer_cap
+from projections.pjm.mitigation.caps import base_cap_without_apir
 from projections.pjm.mitigation.icap import base_position, findings
 from projections.pjm.mitigation.investments import SECTION, recoveries
 from projections.pjm.mitigation.process import final_outcome
@@ -68,7 +68,7 @@ def rebate(run: Run, unit: Unit) -> Rebate | None:
     done = [found.entry.fact.completed_on for found in recoveries(run, unit)] if marginal else []
     if marginal is None or all(when and when <= period.last_day for when in done):
         return None
-    basis, cap, *_ = offer_cap(run, unit, False, None)
+    basis, cap, *_ = base_cap_without_apir(run, unit)
     if basis in ("agreed", "opportunity_cost"):
         # Such a cap has no APIR to take out.
         return None

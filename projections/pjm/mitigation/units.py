@@ -7,11 +7,11 @@ from datetime import date
 from events import PjmAffiliate, PjmAuction, PjmCosts, PjmOffer, PjmResource
 from events.calendar import Period
 from projections.core.facts import Entry
-from projections.core.missing import Gap, GapError, lacking
+from projections.core.missing import lacking
 from projections.core.run import Run, once
 from projections.core.terms import Premise, Quantity
 from projections.pjm.ldas import Lda, check_ldas_named, ldas
-from projections.pjm.tables import needed_row, row_of, rows, rows_by
+from projections.pjm.tables import check_names, needed_row, row_of, rows, rows_by
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,13 +50,8 @@ def units(run: Run, period: Period) -> dict[str, Unit]:
     if not found:
         raise lacking("pjm_resources: supply those of", period)
     check_ldas_named(run, period, PjmResource)
-    if gaps := [
-        Gap(f"pjm_resources: supply a row of {period} for these, which {model.table} name", name)
-        for model in (PjmOffer, PjmCosts)
-        for name in rows_by(run, model, period, "resource")
-        if name not in found
-    ]:
-        raise GapError(gaps)
+    what = f"pjm_resources: supply a row of {period} for these, which {{}} name"
+    check_names(run, period, (PjmOffer, PjmCosts), "resource", found, what)
     return found
 
 
@@ -67,14 +62,16 @@ def lda_of(run: Run, unit: Unit) -> Lda:
 
 @once
 def _families(run: Run, period: Period) -> dict[str, str]:
-    """Affiliation runs both ways and through chains. A family goes by the first of its topmost names."""
+    """Affiliation runs both ways and through chains. A family goes by its topmost name."""
     links = {entry.fact.seller: entry.fact.affiliate_of for entry in rows(run, PjmAffiliate, period)}
     found = {}
     for seller in links:
         trail = [seller]
         while trail[-1] in links and links[trail[-1]] not in trail:
             trail.append(links[trail[-1]])
-        found[seller] = min(trail[trail.index(links[trail[-1]]) :]) if trail[-1] in links else trail[-1]
+        top = trail[-1]
+        # A trail that runs back into itself has no one top, so the first name on its loop stands in.
+        found[seller] = min(trail[trail.index(links[top]) :]) if top in links else top
     return found
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import pairwise
+from operator import attrgetter
 
 from events.calendar import Month, Period
 from events.pjm.fields import PRODUCTS
@@ -90,7 +91,9 @@ def daily_table(run: Run, months: list[Month]) -> Report:
             *(figure(term) if term else None for term in (part.mw, part.rate, part.amount)),
         )
         for month in months
-        for part in sorted(daily_amounts(run, month), key=lambda part: part[:4])
+        for part in sorted(
+            daily_amounts(run, month), key=attrgetter("participant", "code", "subject", "days")
+        )
         if part.amount.sign
     ]
     return Report(tuple(_DAILY_COLUMNS.split()), rows, warnings_of(statements))

@@ -37,6 +37,7 @@ def offer_caps(run: Run, period: Period) -> list[Row]:
 
     def row(unit: Unit) -> Row:
         own = offers.get(unit.name, [])
+        supplier = supplier_of(run, own[0].offer) if own else None
         highest = max((segment.offer.price for segment in own), default=None)
         try:
             cap = base_cap(run, unit)
@@ -44,20 +45,13 @@ def offer_caps(run: Run, period: Period) -> list[Row]:
             # Only a priced offer needs a cap, and a unit that is excepted makes none.
             if highest or not (own or unit.fact.exception):
                 raise
-            return unit.name, supplier_of(run, own[0].offer) if own else None, *[None] * 4, highest, None
+            return unit.name, supplier, *[None] * 4, highest, None
         mitigated = None
         if can_clear(run, period) and not run.portfolio:
             in_force = final_outcome(run, period).offers
             mitigated = "yes" if any(in_force[segment] is not segment.price for segment in own) else "no"
-        supplier = supplier_of(run, own[0].offer) if own else None
-        return (
-            unit.name,
-            supplier,
-            cap.basis,
-            *map(_cell, (cap.acr, cap.revenues, cap.price)),
-            highest,
-            mitigated,
-        )
+        figures = map(_cell, (cap.acr, cap.revenues, cap.price))
+        return unit.name, supplier, cap.basis, *figures, highest, mitigated
 
     return each(row, [unit for unit in units(run, period).values() if unit.fact.kind == "existing"])
 
@@ -93,4 +87,4 @@ def rebates(run: Run, period: Period) -> Iterator[Row]:
     for name, unit in units(run, period).items():
         if unit.fact.kind == "existing" and (found := rebate(run, unit)):
             due = dollars(found.daily_amount) if found.daily_amount else Decimal("0.00")
-            yield name, *map(figure, found[:3]), due
+            yield name, *map(figure, (found.price, found.price_without, found.mw)), due
