@@ -11,13 +11,8 @@ from projections.core.statement import Code, Statement, close, statement_of
 from projections.core.terms import Term, stated, total
 from projections.pjm.auction.records import AUCTION
 from projections.pjm.charges import load_amounts, load_warnings
-from projections.pjm.credits import (
-    check_commitments,
-    commitment_amounts,
-    ilr_amounts,
-    right_amounts,
-    unclaimed_amounts,
-)
+from projections.pjm.commitments import check_commitments, commitment_amounts
+from projections.pjm.credits import ilr_amounts, right_amounts, unclaimed_amounts
 from projections.pjm.daily import Daily
 from projections.pjm.sections import FINAL_PRICES
 from projections.pjm.zone_figures import misplaced_figures
