@@ -20,12 +20,12 @@ class Answer(NamedTuple):
 
 
 class Program:
-    def __init__(self, gap: float, **options: float) -> None:
+    def __init__(self, gap: float = 0, **options: float) -> None:
         import highspy
 
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         usual = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
-        for name, value in (usual | {"mip_abs_gap": gap} | options).items():
+        for name, value in (usual | {"mip_abs_gap": float(gap)} | options).items():
             self._highs.setOptionValue(name, value)
         self.costs: dict[int, float] = {}
         self._has_whole_numbers = False
@@ -42,12 +42,6 @@ class Program:
         for column in columns:
             self._has_whole_numbers = True
             self._highs.changeColIntegrality(column, highspy.HighsVarType.kInteger)
-
-    def fix(self, column: int, value: Number) -> None:
-        self._highs.changeColBounds(column, float(value), float(value))
-
-    def set_gap(self, gap: float) -> None:
-        self._highs.setOptionValue("mip_abs_gap", gap)
 
     def set_cost(self, column: int, cost: Number) -> None:
         self._highs.changeColCost(column, float(cost))

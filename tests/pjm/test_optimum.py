@@ -1,6 +1,7 @@
 """Seeded auctions of every kind, against the conditions of an equilibrium and against brute force."""
 
 import random
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
@@ -53,21 +54,52 @@ def test_every_offer_and_need_is_content_with_its_price(seed):
     assert len(couples) == len(set(couples))
 
 
+def every_choice(blocks):
+    for switches in product(*([True, False] if b.min_mw or b.couple else [True] for b in blocks)):
+        choice = [block for block, is_on in zip(blocks, switches, strict=True) if is_on]
+        if len({block.couple or block for block in choice}) == len(choice):
+            yield choice
+
+
+def cost(solution):
+    return sum(block.price * max(mw, block.min_mw) for block, mw in solution.cleared.items() if mw)
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_no_other_choice_of_blocks_costs_less(seed):
     (need,), blocks = made_up(seed, 1, 6, False)
 
     def worth(solution):
-        paid = sum(block.price * max(mw, block.min_mw) for block, mw in solution.cleared.items() if mw)
-        return need.area_under(sum(solution.cleared.values())) - paid
+        return need.area_under(sum(solution.cleared.values())) - cost(solution)
 
-    choices = (
-        [block for block, is_on in zip(blocks, switches, strict=True) if is_on]
-        for switches in product(*([True, False] if b.min_mw or b.couple else [True] for b in blocks))
-    )
-    allowed = (c for c in choices if len({b.couple or b for b in c}) == len(c))
-    best = max(worth(equilibrium([need], choice, {need: NIL})) for choice in allowed)
+    best = max(worth(equilibrium([need], choice, {need: NIL})) for choice in every_choice(blocks))
     assert abs(worth(solve([need], blocks, 200)[0]) - best) < Fraction(1, 100)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_nor_does_one_with_nested_ldas_in_a_market_of_real_size(seed):
+    """Each LDA has 40,000 MW more at no price, and wants as much more."""
+    small, blocks = made_up(seed, 4, 7, True)
+    blocks = [replace(block, couple=None) for block in blocks]
+    bases = [Block(Cell(n.cell.chain, 2), NIL, Fraction(40_000)) for n in small if not n.cell.rank]
+    needs = []
+    for need in small:
+        more_mw = sum(base.max_mw for base in bases if need.cell.holds(base.cell))
+        needs.append(replace(need, points=tuple((mw + more_mw, price) for mw, price in need.points)))
+    flexible = equilibrium(needs, blocks + bases, dict.fromkeys(needs, NIL))
+
+    def worth(solution):
+        total = -cost(solution)
+        for need in needs:
+            paid = flexible.price(need.cell) - flexible.adders[need]
+            mw = min(solution.mw_in(need.cell) + need.imported_mw, need.mw_at(paid))
+            total += need.area_under(mw) - paid * mw
+        return total
+
+    best = max(worth(equilibrium(needs, choice, flexible.adders)) for choice in every_choice(blocks + bases))
+    found, gap = solve(needs, blocks + bases, 200)
+    assert not gap
+    assert abs(worth(found) - best) < Fraction(1, 100)
 
 
 def test_a_dense_stack_of_blocks_is_settled_within_the_rounds():

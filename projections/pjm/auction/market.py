@@ -91,6 +91,14 @@ class Solution:
             self._prices[cell] = sum((adder for n, adder in self.adders.items() if n.cell.holds(cell)), NIL)
         return self._prices[cell]
 
+    def price_without(self, need: Need) -> Fraction:
+        """What the other needs pay for the MW that meet this one."""
+        return self.price(need.cell) - self.adders[need]
+
+    def met_mw(self, need: Need, prices: "Solution") -> Fraction:
+        """How much of a need is met, short of where its curve falls to what the others pay at `prices`."""
+        return min(self.mw_in(need.cell) + need.imported_mw, need.mw_at(prices.price_without(need)))
+
     def mw_in(self, cell: Cell) -> Fraction:
         return sum((mw for block, mw in self.cleared.items() if mw and cell.holds(block.cell)), NIL)
 
