@@ -24,17 +24,18 @@ HourValues = tuple[str | None, ...]
 class HourlyDay(BaseModel):
     """The hours of one subject and day that a single event adds, corrects or withdraws."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="forbid", cache_strings="keys")
 
     subject: str
     day: date
     hours: tuple[int, ...]
     values: dict[str, tuple[str | None, ...]]
 
+    def column(self, name: str) -> tuple[str | None, ...]:
+        return self.values.get(name) or (None,) * len(self.hours)
+
     def by_hour(self, model: type[HourlyFact]) -> dict[int, HourValues]:
-        blank = (None,) * len(self.hours)
-        rows = zip(*(self.values.get(column, blank) for column in model.value_columns), strict=True)
-        return dict(zip(self.hours, rows, strict=True))
+        return dict(zip(self.hours, zip(*map(self.column, model.value_columns), strict=True), strict=True))
 
 
 def stored(value: object) -> object:

@@ -79,9 +79,7 @@ def _day_draft(
 
 
 def _sourced(draft: Draft, source: Source, rows: Sequence[int]) -> Draft:
-    return Draft._make(
-        (*draft[:7], source.file, source.sha256, source.sheet, ordered_json(rows), source.note)
-    )
+    return Draft(*draft[:7], source.file, source.sha256, source.sheet, ordered_json(rows), source.note)
 
 
 class _Plan:
@@ -121,9 +119,9 @@ class _Plan:
         shortages = [read.fact for (model, _), read in batch.facts.items() if model is Shortage]
         shortages += [entry.fact for entry in (self._facts.ever(Shortage) if months else ())]
         calm = [m for m in months if not any(fact.months()[0] <= m <= fact.months()[1] for fact in shortages)]
-        return [f"Availability for {describe_months(calm)} is not used yet: no shortage falls there."] * bool(
-            calm
-        )
+        if not calm:
+            return []
+        return [f"Availability for {describe_months(calm)} is not used yet: no shortage falls there."]
 
     def _compare_facts(self, model: type[Fact], incoming: dict[str, ReadFact]) -> None:
         first, last = ALL_MONTHS

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
+from operator import itemgetter
 from typing import NamedTuple
 
 from events.base import Fact, HourlyFact
@@ -52,7 +53,7 @@ class ReadDay(NamedTuple):
     """Hours of one subject and day from one sheet, by the column."""
 
     hours: tuple[int, ...]
-    columns: tuple[tuple[str | None, ...], ...]
+    columns: list[tuple[str | None, ...]]
     source: Source
     rows: tuple[int, ...]
 
@@ -76,7 +77,7 @@ class Batch:
     remarks: list[str] = field(default_factory=list)
     # Told how far the reading has come: of the files where the name is empty, else of one sheet's rows.
     on_progress: Progress = lambda name, done, total: None
-    _problems: dict[str, list[str]] = field(default_factory=dict)
+    _problems: dict[str, list[tuple[int, str]]] = field(default_factory=dict)
 
     def add(self, fact: Fact, source: Source, row: int) -> None:
         if isinstance(fact, HourlyFact):
@@ -117,12 +118,14 @@ class Batch:
             self.notes["Rows that repeat another of this import, taken once"] += 1
 
     def problem(self, source: Source, message: str, row: int | None = None, column: str = "") -> None:
-        self._problems.setdefault(source.place(), []).append(f"{source.place(row, column)}: {message}")
+        problem = row or 0, f"{source.place(row, column)}: {message}"
+        self._problems.setdefault(source.place(), []).append(problem)
 
     def raise_problems(self) -> None:
         listed = []
         for file, problems in self._problems.items():
-            listed += problems[:_MOST_PROBLEMS_PER_FILE]
+            # Whole days are read before single rows.
+            listed += [text for _, text in sorted(problems, key=itemgetter(0))[:_MOST_PROBLEMS_PER_FILE]]
             if len(problems) > _MOST_PROBLEMS_PER_FILE:
                 listed.append(f"{file}: and {len(problems) - _MOST_PROBLEMS_PER_FILE:,} more")
         if listed:

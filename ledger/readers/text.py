@@ -7,7 +7,6 @@ import json
 import re
 from collections.abc import Callable
 from itertools import islice
-from operator import itemgetter, methodcaller
 from typing import Any
 
 from ledger.readers.batch import Batch, Source
@@ -28,6 +27,7 @@ _NOT_WESTERN = re.compile(
 )
 # Without any of these, no cell of an ASCII file has anything to strip.
 _PADDING = ' "\t\v\f\x1c\x1d\x1e\x1f'
+_MOST_PLAIN_COLUMNS = 100
 
 
 def decode(batch: Batch, source: Source, content: bytes, encoding: str | None) -> str:
@@ -75,19 +75,23 @@ def _separator(text: str) -> str:
     return max(",;\t|", key=fit)
 
 
-def _narrow_rows(text: str, separator: str, needed: Callable[[Sheet], list[int]]) -> list[Cells] | None:
-    """Only the columns that are needed, from a file whose first line is its header and whose rows all fit."""
-    lines = text.splitlines()
-    header = Sheet.of(Source(""), [line.split(separator) for line in lines[:1]])
-    places = needed(header)
+def _plain_rows(text: str, separator: str, needed: Callable[[Sheet], list[int]]) -> list[Cells] | None:
+    """The columns that are needed, from a file whose first line is its header and whose rows all fit."""
+    text = text.replace("\r\n", "\n") if "\r" in text else text
+    text += "" if text.endswith("\n") else "\n"
+    header = Sheet.of(Source(""), [text[: text.index("\n")].split(separator)])
+    width = len(header.headings)
+    places = needed(header) or range(width)
     # A blank heading may hide a shifted row, and a row that is blank here may hold data elsewhere.
-    if len(places) < 2 or not all(header.headings):
+    if not 1 < len(places) <= width <= _MOST_PLAIN_COLUMNS or not all(header.headings) or "\r" in text:
         return None
-    if set(map(methodcaller("count", separator), lines)) != {lines[0].count(separator)}:
-        return None
-    pick, splits = itemgetter(*places), max(places) + 1
-    rows = [pick(line.split(separator, splits)) for line in lines]
-    return rows if all(map(any, rows)) else None
+    mark = re.escape(separator)
+    cells = [f"[^{mark}]*+"] * (width - 1) + ["[^\n]*+"]
+    row = mark.join(f"({cell})" if place in places else cell for place, cell in enumerate(cells))
+    # A short row runs into the next, or else takes the rest of the text. A long one adds separators.
+    rows = re.findall(f"{row}\n|(?s:.+)", text)
+    is_regular = len(rows) == text.count("\n") and text.count(separator) == len(rows) * (width - 1)
+    return rows if is_regular and ("",) * len(places) not in rows else None
 
 
 def separated_sheet(source: Source, text: str, needed: Callable[[Sheet], list[int]]) -> Sheet:
@@ -97,7 +101,7 @@ def separated_sheet(source: Source, text: str, needed: Callable[[Sheet], list[in
     rows: list[Cells]
     try:
         if text.isascii() and not any(mark in text for mark in _PADDING if mark != separator):
-            rows = _narrow_rows(text, separator, needed) or list(reader)
+            rows = _plain_rows(text, separator, needed) or list(reader)
         else:
             rows = [[cell.strip() for cell in row] for row in reader]
         sheet = Sheet.of(source, rows, separator)

@@ -1,8 +1,8 @@
 """A table's facts as they stand, in the columns that `import` takes."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any
+from itertools import chain
 
 from events.base import Fact, HourlyFact
 from events.calendar import Month, hour_endings
@@ -14,20 +14,17 @@ from projections.core.report import Cell, Report, Row
 
 
 def _hourly_rows(facts: Facts, model: type[HourlyFact], first: Month, last: Month) -> list[Row]:
-    kinds: list[Callable[[Any], Cell]] = [
-        Decimal if column_type(model, name) is Decimal else str for name in model.value_columns
+    days = facts.whole_days(model, first, last)
+    columns: list[Iterable[Cell]] = [
+        chain.from_iterable([day.subject] * len(day.hours) for day in days),
+        chain.from_iterable([str(day.day)] * len(day.hours) for day in days),
+        chain.from_iterable(map(hour_endings(day.day).__getitem__, day.hours) for day in days),
     ]
-    rows: list[Row] = []
-    for day in facts.whole_days(model, first, last):
-        blank = (None,) * len(day.hours)
-        columns = (day.values.get(name, blank) for name in model.value_columns)
-        typed = [
-            map(kind, own) if all(own) else [text and kind(text) for text in own]
-            for kind, own in zip(kinds, columns, strict=True)
-        ]
-        labels = map(hour_endings(day.day).__getitem__, day.hours)
-        rows += zip([day.subject] * len(blank), [str(day.day)] * len(blank), labels, *typed, strict=True)
-    return rows
+    for name in model.value_columns:
+        texts = chain.from_iterable([day.column(name) for day in days])
+        is_number = column_type(model, name) is Decimal
+        columns.append([text and Decimal(text) for text in texts] if is_number else texts)
+    return list(zip(*columns, strict=True))
 
 
 def facts_report(facts: Facts, model: type[Fact], first: Month, last: Month) -> Report:
