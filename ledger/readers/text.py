@@ -94,19 +94,20 @@ def _plain_rows(text: str, separator: str, needed: Callable[[Sheet], list[int]])
     return rows if is_regular and ("",) * len(places) not in rows else None
 
 
+def _csv_rows(text: str, separator: str, is_bare: bool) -> list[Cells]:
+    reader = _rows(text, separator, strict=True)
+    try:
+        return list(reader) if is_bare else [[cell.strip() for cell in row] for row in reader]
+    except csv.Error as error:
+        raise UnreadableError(f"expected CSV, but line {reader.line_num} cannot be read ({error})") from None
+
+
 def separated_sheet(source: Source, text: str, needed: Callable[[Sheet], list[int]]) -> Sheet:
     """`needed` may name, given the header, the only columns that the sheet's reader will look at."""
     separator = _separator(text)
-    reader = _rows(text, separator, strict=True)
-    rows: list[Cells]
-    try:
-        if text.isascii() and not any(mark in text for mark in _PADDING if mark != separator):
-            rows = _plain_rows(text, separator, needed) or list(reader)
-        else:
-            rows = [[cell.strip() for cell in row] for row in reader]
-        sheet = Sheet.of(source, rows, separator)
-    except csv.Error as error:
-        raise UnreadableError(f"expected CSV, but line {reader.line_num} cannot be read ({error})") from None
+    is_bare = text.isascii() and not any(mark in text for mark in _PADDING if mark != separator)
+    rows = (is_bare and _plain_rows(text, separator, needed)) or _csv_rows(text, separator, is_bare)
+    sheet = Sheet.of(source, rows, separator)
     if not any(sheet.headings):
         raise UnreadableError("expected a header row, but the file is empty")
     return sheet

@@ -5,7 +5,7 @@ import io
 import json
 from collections.abc import Callable, Iterator
 from decimal import Decimal
-from operator import itemgetter
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from projections.core.report import Cell, Report
@@ -76,10 +76,8 @@ def as_frame(report: Report) -> "pd.DataFrame":
     import pandas as pd
 
     # Months and periods become plain text.
-    kinds = {
-        kind for n in range(len(report.columns)) for kind in set(map(type, map(itemgetter(n), report.rows)))
-    }
     rows = report.rows
+    kinds = set(map(type, chain.from_iterable(rows)))
     if any(issubclass(kind, str) and kind is not str for kind in kinds):
         rows = [tuple(str(cell) if isinstance(cell, str) else cell for cell in row) for row in rows]
     frame = pd.DataFrame(rows, columns=list(report.columns))
