@@ -123,10 +123,15 @@ class Database:
             yield connection
 
     def _migrate(self) -> None:
-        from ledger.store.migrations import upgrade
+        from ledger.store import first_format
 
         with self._locked() as connection:
-            if self._revision(partial(query_on, connection)) != REVISION:
+            query = partial(query_on, connection)
+            if self._revision(query) is None:
+                first_format.create(connection)
+            if self._revision(query) != REVISION:
+                from ledger.store.migrations import upgrade
+
                 upgrade(connection)
 
     @contextmanager

@@ -1,6 +1,8 @@
 """The guards, the chain, and the backup, on both databases."""
 
 import json
+import shutil
+from contextlib import nullcontext
 from hashlib import sha256
 from pathlib import Path
 
@@ -10,7 +12,7 @@ from sqlalchemy.exc import IntegrityError
 
 from events.record import Event
 from ledger import Ledger, LedgerError
-from ledger.store import migrations, schema
+from ledger.store import database, migrations, schema
 from tests.market import OBLIGATIONS, add, table
 from tests.postgresql import connection, sql, unguard
 
@@ -85,6 +87,27 @@ def test_the_schema_is_the_latest_migrations(db, stored):
     assert migrations.revisions()[0] == schema.REVISION
     with connection(db) as opened:
         assert [column["name"] for column in inspect(opened).get_columns("events")] == list(Event._fields)
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_a_later_format_migrates_a_ledger_as_it_opens_whole_or_not_at_all(db, stored, monkeypatch, fails):
+    head_hash = stored.verify().head_hash
+    later = Path(shutil.copytree(Path(migrations.__file__).parent, "later")).resolve()
+    (later / "versions/r9000_notes.py").write_text(
+        f"from alembic import op\nrevision, down_revision = '9000', {schema.REVISION!r}\n"
+        "def upgrade():\n    op.execute('CREATE TABLE notes (body text)')\n"
+        + "    op.execute('SELECT * FROM nowhere')\n"
+        * fails
+    )
+    with monkeypatch.context() as patch, Ledger(db) as ledger:
+        patch.setattr(migrations, "__file__", str(later / "__init__.py"))
+        patch.setattr(database, "REVISION", "9000")
+        with pytest.raises(LedgerError, match="nowhere") if fails else nullcontext():
+            assert ledger.verify().head_hash == head_hash
+    with connection(db) as opened:
+        assert inspect(opened).has_table("notes") != fails
+    with Ledger(db) as ledger, nullcontext() if fails else pytest.raises(LedgerError, match="a newer"):
+        assert ledger.verify().head_hash == head_hash
 
 
 def test_a_ledger_moves_between_databases_with_its_hashes(db, run, inputs):
