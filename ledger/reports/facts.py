@@ -1,30 +1,29 @@
 """A table's facts as they stand, in the columns that `import` takes."""
 
-from collections.abc import Iterable
 from decimal import Decimal
-from itertools import chain
 
 from events.base import Fact, HourlyFact
 from events.calendar import Month, hour_endings
 from events.codec import cell
 from ledger.readers.cells import column_type
+from ledger.reports.formats import ByColumn
 from ledger.reports.templates import template_columns
 from projections.core.facts import Facts
-from projections.core.report import Cell, Report, Row
+from projections.core.report import Cell, Report
 
 
-def _hourly_rows(facts: Facts, model: type[HourlyFact], first: Month, last: Month) -> list[Row]:
-    days = facts.whole_days(model, first, last)
-    columns: list[Iterable[Cell]] = [
-        chain.from_iterable([day.subject] * len(day.hours) for day in days),
-        chain.from_iterable([str(day.day)] * len(day.hours) for day in days),
-        chain.from_iterable(map(hour_endings(day.day).__getitem__, day.hours) for day in days),
-    ]
-    for name in model.value_columns:
-        texts = chain.from_iterable([day.column(name) for day in days])
-        is_number = column_type(model, name) is Decimal
-        columns.append([text and Decimal(text) for text in texts] if is_number else texts)
-    return list(zip(*columns, strict=True))
+def _hourly_rows(facts: Facts, model: type[HourlyFact], first: Month, last: Month) -> ByColumn:
+    subjects, dates, labels = list[Cell](), list[Cell](), list[Cell]()
+    values: dict[str, list[Cell]] = {name: [] for name in model.value_columns}
+    for day in facts.whole_days(model, first, last):
+        subjects += [day.subject] * len(day.hours)
+        dates += [str(day.day)] * len(day.hours)
+        endings = hour_endings(day.day)
+        labels += endings if len(day.hours) == len(endings) else [endings[n] for n in day.hours]
+        for name, column in values.items():
+            texts = day.column(name)
+            column += [t and Decimal(t) for t in texts] if column_type(model, name) is Decimal else texts
+    return ByColumn([subjects, dates, labels, *values.values()])
 
 
 def facts_report(facts: Facts, model: type[Fact], first: Month, last: Month) -> Report:

@@ -3,12 +3,12 @@
 import csv
 import io
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from projections.core.report import Cell, Report
+from projections.core.report import Cell, Report, Row
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,6 +17,23 @@ if TYPE_CHECKING:
 TOTAL = "Total"
 # The apostrophe is among them so that the guard can be taken off again without doubt.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+class ByColumn(Sequence[Row]):
+    """Rows of plain text and Decimals, kept as their columns: a long series then needs no tuple for each."""
+
+    def __init__(self, columns: list[list[Cell]]) -> None:
+        self.columns = columns
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def __iter__(self) -> Iterator[Row]:
+        return zip(*self.columns, strict=True)
+
+    def __getitem__(self, index: Any) -> Any:
+        picked = [column[index] for column in self.columns]
+        return ByColumn(picked) if isinstance(index, slice) else tuple(picked)
 
 
 def cell_text(cell: Cell, grouping: str = "") -> str:
@@ -75,11 +92,17 @@ def as_frame(report: Report) -> "pd.DataFrame":
     """Amounts stay Decimal objects."""
     import pandas as pd
 
-    # Months and periods become plain text.
-    rows = report.rows
-    kinds = set(map(type, chain.from_iterable(rows)))
-    if any(issubclass(kind, str) and kind is not str for kind in kinds):
-        rows = [tuple(str(cell) if isinstance(cell, str) else cell for cell in row) for row in rows]
-    frame = pd.DataFrame(rows, columns=list(report.columns))
+    rows, names = report.rows, list(report.columns)
+    if isinstance(rows, ByColumn) and rows:
+        frame = pd.DataFrame(
+            {n: pd.Series(own) for n, own in zip(names, rows.columns, strict=True)}, copy=False
+        )
+    else:
+        # Months and periods become plain text.
+        if any(
+            issubclass(kind, str) and kind is not str for kind in set(map(type, chain.from_iterable(rows)))
+        ):
+            rows = [tuple(str(cell) if isinstance(cell, str) else cell for cell in row) for row in rows]
+        frame = pd.DataFrame(list(rows), columns=names)
     frame.attrs["warnings"] = list(report.warnings)
     return frame

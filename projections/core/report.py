@@ -1,5 +1,6 @@
 """A table of results, with what the reader should know about it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -21,7 +22,7 @@ Row = tuple[Cell, ...]
 @dataclass(frozen=True)
 class Report:
     columns: tuple[str, ...]
-    rows: list[Row]
+    rows: Sequence[Row]
     warnings: tuple[str, ...] = ()
 
     def without(self, *columns: str) -> "Report":
