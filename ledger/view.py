@@ -80,18 +80,14 @@ class View:
                 f"Cannot show {determinant!r} for {self._market.title}: expected one of "
                 f"{', '.join((*monthly, *yearly))}. --market chooses another market."
             )
-        return Report(report.columns, report.rows, (*report.warnings, *self.unread_warnings()))
+        return replace(report, warnings=(*report.warnings, *self.unread_warnings()))
 
     def settled(self, months: list[Month], reclear: bool = False) -> Settled:
         run, noted = self._run, list[str]()
         with self._listing_gaps("replay", months):
             if reclear:
                 auction = self._market.auction
-                periods = auction.with_offers(run.facts, months)
-                noted = [
-                    f"{period}: {warning}" for period in periods for warning in auction.warnings(run, period)
-                ]
-                run = run.on(auction.recleared(run, periods))
+                run, noted = auction.recleared(run, auction.with_offers(run.facts, months))
             statements = each(lambda month: self._market.settle(run, month), months)
         return Settled(amounts(statements), _participants(statements), (*noted, *self.warnings(statements)))
 

@@ -64,7 +64,7 @@ class Auction:
             else []
         )
         return [
-            f"The {model.table} of {period} changed after its auction was recorded. "
+            f"The {model.table} of {when} changed after the auction of {period} was recorded. "
             f"Run `{self.command.format(period)}` again."
             for model, when, matters in read
             if any(map(matters, facts.changed_since(model, when.first_month, max(positions))))
@@ -77,20 +77,34 @@ class Auction:
             raise lacking(f"{offers.table}: to clear again, supply those of", ", ".join(periods))
         return held
 
-    def recleared(self, run: Run, periods: list[Period]) -> Facts:
-        def entries(period: Period) -> list[Entry[Any]]:
-            blank = dict.fromkeys(Event._fields) | {
-                "position": 0,
-                "source_file": f"auction {period}, cleared again",
-            }
-            outcomes = [fact for fact, _ in self.records(run, period)]
-            stored = (
-                (fact, {"kind": fact.table, "key": key_of(fact), "body": encode(fact)})
-                for fact in (*outcomes, *self.knock_ons(run, period, outcomes))
-            )
-            return [Entry(fact, Event._make((blank | own).values())) for fact, own in stored]
+    def recleared(self, run: Run, periods: list[Period]) -> tuple[Run, list[str]]:
+        """The run on the facts as these auctions would leave them, and their warnings. Each is cleared on
+        the fresh results of those before it, which may bind it."""
+        outcomes: dict[Period, list[Entry[Any]]] = {}
 
-        return _Recleared(self, run.facts, dict(zip(periods, each(entries, periods), strict=True)))
+        def on_fresh_results() -> Run:
+            return run.on(_Recleared(self, run.facts, dict(outcomes))) if outcomes else run
+
+        def clear(period: Period) -> list[str]:
+            own = on_fresh_results()
+            found = [fact for fact, _ in self.records(own, period)]
+            facts = (*found, *self.knock_ons(own, period, found))
+            outcomes[period] = [_unrecorded(fact, f"auction {period}, cleared again") for fact in facts]
+            return [f"{period}: {warning}" for warning in self.warnings(own, period)]
+
+        warnings = [warning for own in each(clear, periods) for warning in own]
+        return on_fresh_results(), warnings
+
+
+def _unrecorded(fact: Fact, source: str) -> Entry[Any]:
+    known = {
+        "position": 0,
+        "kind": fact.table,
+        "key": key_of(fact),
+        "body": encode(fact),
+        "source_file": source,
+    }
+    return Entry(fact, Event._make(map(known.get, Event._fields)))
 
 
 class _Recleared(Facts):

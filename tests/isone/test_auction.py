@@ -309,6 +309,7 @@ def test_the_eighth_auctions_rate_reaches_rest_of_pool():
         [new("N", 150, 6, at="CT"), new("M", 150, 6, at="CT", conditional_on="N")],
         [offer("I", "existing", 300, at="CT", type="import", over="NB")],
         [new("I", 300, 2, at="CT", type="import", over="NB")],
+        [new("N", 150, 6, at="CT"), new("I", 300, 2, at="CT", type="import", over="NB", rationable="no")],
     ],
 )
 def test_capacity_that_cannot_clear_is_no_supply(extra):
@@ -456,3 +457,22 @@ def test_a_bid_of_zero_beyond_the_emergency_limit_leaves_at_zero():
     usual = {"type": "emergency_generation"}
     offers = old(500), offer("E", "existing", 600, **usual), offer("D", "dynamic_delist", 100, 0, **usual)
     assert awarded(held(*offers)) == {"E": "600"}
+
+
+def test_an_import_too_large_for_its_interface_sets_no_price():
+    # Were its 300 MW at $2 counted up to the limit of 200, the clock would run on down to $2.
+    large = new("I", 300, 2, type="import", over="NB", rationable="no")
+    ledger = held(old(800), large, part("A", 500, 7), also=interface(import_limit_mw=200))
+    assert (results(ledger), awarded(ledger)) == ({"ROP": "7 1000"}, {"A": "200"})
+    assert "exceeds its interface's limit" in str(ledger.explain(PERIOD, "award", "I").to_dict())
+
+
+def test_an_unknown_carry_forward_is_not_taken_as_zero_in_silence():
+    offers = old(500), old(400, "CT"), part("A", 500, 3)
+    ledger = held(*offers, limits={"CT": 300})
+    add(ledger, zones=tables(*offers, limits={"CT": 300}, period="2017-18")["zones"])
+    with pytest.warns(LedgerWarning, match="Nothing was carried forward in CT"):
+        ledger.auction(PERIOD)
+    known = table("period,capacity_zone,mw,carried_by_rationing_mw", f"{PERIOD},CT,300,0")
+    add(ledger, reason="now known", zone_limits=known)
+    assert results(ledger)["CT"] == "3 400"

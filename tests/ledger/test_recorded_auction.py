@@ -59,7 +59,7 @@ def test_months_warn_while_the_record_is_behind_the_offers(run):
     load(run, *OFFERS)
     run("auction", PERIOD, "--record")
     run("retract", "offers", "resource=C", "--reason", "not qualified")
-    assert "changed after its auction was recorded" in run("settle", MONTH).err
+    assert "changed after the auction of" in run("settle", MONTH).err
     run("auction", PERIOD, "--record")
     assert "auction" not in run("settle", MONTH).err
 

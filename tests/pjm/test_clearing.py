@@ -307,6 +307,24 @@ def test_new_entry_pricing_assures_the_offer_for_two_more_years():
     assert "NEW" not in won(ledger, period="2015-16", set={"new_entry.enabled": False})
 
 
+def test_an_assurance_that_a_replay_takes_away_is_gone_from_the_next_year_too():
+    """Its $70 is not within 30% of Net CONE. So in the second year it is passed over, and CHEAP has all."""
+    ledger = entrant()
+    ledger.record_auction(YEAR)
+    add(ledger, **year_of("2015-16", offer("CHEAP", 500, 20), offer("NEW", 50, 65)))
+    ledger.record_auction("2015-16")
+    with quietly():
+        changes = ledger.replay(
+            "2015-05..2015-06", reclear=True, portfolio=True, set={"new_entry.price_drop_share": "0.3"}
+        )
+    # 50 MW × 30 days × $20, and × (65 − 20).
+    assert {(row.code, row.subject): row.change for row in changes.itertuples()} == {
+        ("resource_credit", "CHEAP"): 30_000,
+        ("resource_credit", "NEW"): -30_000,
+        ("make_whole", "NEW"): -67_500,
+    }
+
+
 @pytest.mark.parametrize(
     ("ledger", "why"),
     [

@@ -242,7 +242,7 @@ def test_a_month_warns_when_its_auction_s_inputs_changed(recorded, name, text):
     add(recorded, pjm_revenues=table("resource,year,net_revenue", "STEAM1,2011,5"))
     assert not recorded.settle("2014-07").attrs["warnings"]
     add(recorded, "Correction", **{name: text})
-    with pytest.warns(LedgerWarning, match=f"{name} of 2014-15 changed after its auction was recorded"):
+    with pytest.warns(LedgerWarning, match=f"{name} of .* changed after the auction of 2014-15 was recorded"):
         recorded.settle("2014-07")
 
 

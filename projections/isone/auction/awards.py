@@ -13,7 +13,7 @@ from projections.isone.auction.conditions import condition
 from projections.isone.auction.frame import PRICE
 from projections.isone.auction.market import price_of
 from projections.isone.auction.needs import cleared_share
-from projections.isone.auction.results import clock_price, outcome, zone_price
+from projections.isone.auction.results import carry_forward_warnings, clock_price, outcome, zone_price
 from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone
 
@@ -68,8 +68,11 @@ def _reason(run: Run, segment: Segment, share: Fraction, price: Quantity) -> tup
         return "The clearing price reaches its price.", section
     if segment.price > price.value or (segment.price == price.value and not segment.is_new):
         return "The clearing price is too low for it.", section
+    block = book(run, period).blocks[segment.key]
+    if book(run, period).market.is_too_large(block):
+        return "Even its minimum exceeds its interface's limit.", "III.13.2.7.3A"
     # The block's price, since emergency generation's is its bid before the emergency ratio.
-    if price_of(book(run, period).blocks[segment.key]) > outcome(run, period).prices[segment.area].value:
+    if price_of(block) > outcome(run, period).prices[segment.area].value:
         return "It had withdrawn before the auction concluded.", section
     return "Social surplus is greater without it, since blocks clear whole.", "III.13.2.7.4"
 
@@ -160,7 +163,7 @@ def doubts(run: Run, period: Period) -> list[str]:
 
 def warnings_on(run: Run, period: Period) -> list[str]:
     auction, result = book(run, period), outcome(run, period)
-    found = [*doubts(run, period), *auction.warnings]
+    found = [*doubts(run, period), *auction.warnings, *carry_forward_warnings(run, period)]
     # What an administered rate drove out was counted, and is not replaced.
     left = {
         block: block.mw * result.shares[block.key]

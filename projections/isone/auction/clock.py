@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
+from itertools import filterfalse
 
 from projections.isone.auction.market import NIL, SYSTEM, Area, Demand, Market, price_of
 
@@ -28,7 +29,7 @@ class Clock:
         market = self._market
         steps: dict[Fraction, dict[str, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
         steps[NIL][SYSTEM] = NIL
-        for block in market.blocks:
+        for block in filterfalse(market.is_too_large, market.blocks):
             enters = NIL if block.price is None or block.price < market.floor(block.area) else block.price
             displaced = self.withdrawal_prices.get(market.yields_to.get(block.resource, ""))
             if displaced is None or enters < displaced:

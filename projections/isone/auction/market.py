@@ -113,6 +113,12 @@ class Market:
     def holds(self, outer: str, inner: str) -> bool:
         return any(area.name == outer for area in self.upwards(inner))
 
+    def is_too_large(self, block: Block) -> bool:
+        """Whether even its minimum exceeds its interface's limit, so that it can never clear."""
+        area = self.areas[block.area]
+        is_limited = area.is_interface and block.price is not None
+        return is_limited and area.most_mw is not None and block.minimum_mw > area.most_mw
+
     def floor(self, name: str) -> Fraction:
         return max(self.floors.get(area.name, NIL) for area in self.upwards(name))
 

@@ -65,7 +65,13 @@ class Needs:
         self.required_mw = (self.requirement_mw - existing_mw).named(
             "New Capacity Required", "MW", _SUPPLY, self._about
         )
-        self._offers = [s for s in self.segments if s.is_new and (s.price or 0) <= frame.starting_price.value]
+        self._offers = [
+            s
+            for s in self.segments
+            if s.is_new
+            and (s.price or 0) <= frame.starting_price.value
+            and not self._book.market.is_too_large(self._book.blocks[s.key])
+        ]
         self.new_mw = self._usable(self._offers, self._unusable_mw(self._offers), "New capacity offered")
         self.is_inadequate = self.new_mw.value < self.required_mw.value
 

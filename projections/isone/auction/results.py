@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from events import Offer
+from events import CapacityZone, Offer
 from events.calendar import Period
 from projections.core.money import cleared, decimal_of
 from projections.core.run import Run, once
@@ -117,18 +117,43 @@ def clock_price(run: Run, period: Period, area: str) -> ZonePrice | None:
     )
 
 
+def _need_mw(run: Run, zone: Zone) -> Quantity:
+    own = needs(run, zone)
+    need_mw = own.required_mw + own.permanent_delist_mw
+    return need_mw.named("Capacity needed", "MW", "III.13.2.7.9.1", zone.name)
+
+
+def _may_carry_forward(run: Run, zone: Zone) -> bool:
+    return _need_mw(run, zone).sign <= 0 and run.is_on("auction.carry_forward", zone.period.first_day)
+
+
+def carry_forward_warnings(run: Run, period: Period) -> list[str]:
+    """For zones that the previous auction modelled, where the ledger cannot tell what it left over."""
+    before = period.plus(-1)
+    if run.facts.during(Offer, before.first_month):
+        return []
+    earlier = (entry.fact for entry in run.facts.during(CapacityZone, before.first_month))
+    names = {fact.capacity_zone for fact in earlier if fact.kind == "import_constrained"}
+    return [
+        f"Nothing was carried forward in {zone.name} (III.13.2.7.9), since the ledger lacks the offers of "
+        f"{before}. Supply them, or carried_by_rationing_mw in zone_limits."
+        for zone in modelled_zones(run, period)
+        if zone.is_import_constrained
+        and zone.name in names
+        and zone_limit(run, zone).fact.carried_by_rationing_mw is None
+        and _may_carry_forward(run, zone)
+    ]
+
+
 def _carry_forward(run: Run, zone: Zone) -> Quantity:
     """The price under III.13.2.7.9; NOTHING unless the rule is triggered."""
-    own, section = needs(run, zone), "III.13.2.7.9"
-    need_mw = (own.required_mw + own.permanent_delist_mw).named(
-        "Capacity needed", "MW", f"{section}.1", zone.name
-    )
-    if need_mw.sign > 0 or not run.is_on("auction.carry_forward", zone.period.first_day):
+    if not _may_carry_forward(run, zone):
         return NOTHING
+    need_mw, section = _need_mw(run, zone), "III.13.2.7.9"
     carried_mw = zone_limit(run, zone).number(
         "carried_by_rationing_mw", "Capacity carried forward by rationing", zone.name
     )
-    before = Period.starting(zone.period.first_month.year - 1)
+    before = zone.period.plus(-1)
     if carried_mw is NOTHING and run.facts.during(Offer, before.first_month):
         auction, result = book(run, before), clocked(run, before)
         # Only a zone that set its own price bought beyond its requirement for want of a smaller block.
