@@ -1,7 +1,9 @@
 """The errors that a user can mend."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
+
+_MOST_LISTED = 25
 
 
 class LedgerError(Exception):
@@ -28,3 +30,10 @@ def expected_among(wanted: str, known: Collection[str]) -> str:
         return f"Expected one of {', '.join(sorted(known))}."
     close = get_close_matches(wanted, sorted(known), n=5, cutoff=0)
     return f"Of {len(known):,}, the closest are {', '.join(close)}."
+
+
+def first_few(lines: Sequence[str], whose: str = "") -> list[str]:
+    """As many as a message should list, and a count of the rest."""
+    if len(lines) <= _MOST_LISTED:
+        return list(lines)
+    return [*lines[:_MOST_LISTED], f"{whose}and {len(lines) - _MOST_LISTED:,} more"]

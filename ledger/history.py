@@ -17,9 +17,10 @@ from events.codec import (
     key_cells,
     value_cells,
 )
-from events.errors import InputError
+from events.errors import InputError, first_few
 from events.record import Event
-from ledger.importing import day_draft, fact_draft, first_few
+from events.tables import TABLES
+from ledger.importing import day_draft, fact_draft
 from ledger.readers.cells import PLAIN, column_reader, found, normal_name
 from ledger.readers.dates import parse_date
 from ledger.store.log import Draft, Log
@@ -49,6 +50,12 @@ def versions_in(model: type[Fact], event: Event) -> Iterator[FactVersion]:
         fact = decode(model, event)
         typed = {column: getattr(fact, column) for column in model.key_columns}
         yield FactVersion(event, key_cells(fact), value_cells(fact), event.row(), typed)
+
+
+def months_of_key(event: Event) -> tuple[Month, Month]:
+    """The months within which every version of the event's key lies."""
+    month = Month(event.first_month)
+    return (month, month) if TABLES[event.kind].within_one_month else ALL_MONTHS
 
 
 def versions_of(log: Log, position: int, model: type[Fact], key: Mapping[str, object]) -> list[FactVersion]:

@@ -22,12 +22,10 @@ from events.codec import (
     key_of,
     value_cells,
 )
-from events.errors import InputError
+from events.errors import InputError, first_few
 from events.record import Action, Event, ordered_json
 from ledger.readers.batch import Batch, ReadDay, ReadFact, ReadHour, Source
 from ledger.store.log import Draft, Log
-
-_MOST_LISTED = 25
 
 
 class ReasonNeededError(InputError):
@@ -209,11 +207,6 @@ class _Plan:
             (*self._remarks, *(f"{note}: {count:,}" for note, count in self.notes.items())),
             positions,
         )
-
-
-def first_few(lines: list[str] | tuple[str, ...]) -> list[str]:
-    more = [f"and {len(lines) - _MOST_LISTED:,} more"] if len(lines) > _MOST_LISTED else []
-    return [*lines[:_MOST_LISTED], *more]
 
 
 def import_batch(

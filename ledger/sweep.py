@@ -14,10 +14,9 @@ from typing import NamedTuple
 
 from events.base import Fact
 from events.calendar import Month
-from events.errors import InputError, LedgerError
+from events.errors import InputError, LedgerError, first_few
 from events.issued import IssuedStatement
 from events.record import Event
-from ledger.importing import first_few
 from ledger.store.log import Log
 from ledger.view import Basis, Settled, View
 from projections.core.facts import Facts

@@ -9,7 +9,19 @@ from typing import Annotated
 import typer
 
 from ledger import __version__
-from ledger.cli import auctions, closing, demo, keeping, recording, scheduling, serving, settling, templates
+from ledger.cli import (
+    auctions,
+    closing,
+    demo,
+    explaining,
+    keeping,
+    recording,
+    replaying,
+    scheduling,
+    serving,
+    settling,
+    templates,
+)
 from ledger.cli.options import Db, MarketName, Shared
 
 app = typer.Typer(
@@ -20,7 +32,20 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (demo, templates, recording, settling, closing, auctions, scheduling, serving, keeping):
+# In the order that `--help` lists their commands.
+for module in (
+    demo,
+    templates,
+    recording,
+    settling,
+    explaining,
+    replaying,
+    closing,
+    auctions,
+    scheduling,
+    serving,
+    keeping,
+):
     app.add_typer(module.app)
 
 

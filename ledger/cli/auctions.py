@@ -14,11 +14,10 @@ from ledger.cli.options import (
     RuleFiles,
     Settings,
     Style,
-    deliver,
     open_ledger,
     options,
-    say,
 )
+from ledger.cli.printing import deliver, say
 
 app = typer.Typer()
 

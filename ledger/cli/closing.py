@@ -25,15 +25,10 @@ from ledger.cli.options import (
     Style,
     Totals,
     Version,
-    deliver,
-    deliver_lines,
-    emit,
-    is_page,
     open_ledger,
     options,
-    say,
-    write_output,
 )
+from ledger.cli.printing import deliver, deliver_lines, emit, is_page, say, write_output
 
 if TYPE_CHECKING:
     from ledger.arguments import FileOptions

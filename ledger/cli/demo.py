@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ledger.cli.explaining import print_tree
 from ledger.cli.options import MarketName, Style, chosen
 from ledger.cli.recording import print_import
-from ledger.cli.settling import print_tree
 
 if TYPE_CHECKING:
     from ledger.api import PlainLedger

@@ -19,12 +19,10 @@ from ledger.cli.options import (
     MarketName,
     Output,
     Style,
-    deliver,
-    emit,
     open_ledger,
     pairs,
-    say,
 )
+from ledger.cli.printing import deliver, emit, say
 
 if TYPE_CHECKING:
     from ledger.importing import ImportReport
@@ -105,7 +103,7 @@ def _progress_bars() -> Iterator["Progress | None"]:
 
 
 def print_import(report: "ImportReport", style: Style, dry_run: bool = False) -> None:
-    from ledger.importing import first_few
+    from events.errors import first_few
     from projections.core.report import Report
 
     rows = [
@@ -145,7 +143,7 @@ def retract(
     market: MarketName = None,
 ) -> None:
     """Withdraw a fact. Its earlier versions stay in the log."""
-    from ledger.importing import first_few
+    from events.errors import first_few
 
     withdrawn = open_ledger(context, db, market).retract(table, _key(key), reason=reason, every=every)
     print("Retracted:", *first_few(withdrawn), sep="\n  ")

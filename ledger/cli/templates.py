@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from ledger.cli.options import Format, MarketName, Style, emit
+from ledger.cli.options import Format, MarketName, Style
+from ledger.cli.printing import emit
 
 app = typer.Typer()
 

@@ -8,12 +8,11 @@ from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
-from events.base import ALL_MONTHS
 from events.calendar import Month
 from events.codec import describe_cells
 from events.record import Event
 from events.tables import TABLES
-from ledger.history import FactVersion, versions_in
+from ledger.history import FactVersion, months_of_key, versions_in
 from ledger.reports.statements import LineKey, amounts, differing
 from ledger.store.log import Log
 from ledger.view import Basis, View
@@ -78,11 +77,10 @@ class _Differences:
 
     def _changed_facts(self, kind: str, key: str) -> dict[str, Cause]:
         """By the fact's label. An hourly key is a day, and holds a fact for each hour."""
-        model, month = TABLES[kind], Month(self._touched[kind, key].first_month)
-        events = self._histories(kind, *((month, month) if model.within_one_month else ALL_MONTHS))[key]
+        events = self._histories(kind, *months_of_key(self._touched[kind, key]))[key]
         history = defaultdict(list)
         for event in events:
-            for version in versions_in(model, event):
+            for version in versions_in(TABLES[kind], event):
                 history[describe_cells(version.key)].append(version)
         return {
             label: cause for label, own in history.items() if (cause := self._fact_cause(kind, label, own))

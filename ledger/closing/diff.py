@@ -44,9 +44,8 @@ def numbered(changes: Report) -> tuple[Report, Report]:
 
     def listed(row: Row) -> str:
         own = [str(numbers[cause]) for cause in _causes(row)]
-        return ", ".join(own[:_MOST_NUMBERS]) + f" and {len(own) - _MOST_NUMBERS:,} more" * (
-            len(own) > _MOST_NUMBERS
-        )
+        more = f" and {len(own) - _MOST_NUMBERS:,} more" if len(own) > _MOST_NUMBERS else ""
+        return ", ".join(own[:_MOST_NUMBERS]) + more
 
     return (
         Report(changes.columns, [(*row[:-1], listed(row)) for row in changes.rows]),

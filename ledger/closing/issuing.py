@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from events.calendar import Month
@@ -74,7 +74,7 @@ def issue(
         table = adjustments(before, after, number + 1)
         if latest and basis.position < latest.issued.facts_position:
             warnings += (f"It rests on older facts than {latest} did, and so undoes later corrections.",)
-        outcomes.append(Issue(number + 1, True, Report(table.columns, table.rows, warnings)))
+        outcomes.append(Issue(number + 1, True, replace(table, warnings=warnings)))
         return [fact_draft(issued, "new", None)]
 
     log.append(plan, reason)

@@ -2,12 +2,12 @@
 
 from events.calendar import Period
 from events.codec import describe_cells, key_cells, key_of
-from events.errors import InputError
+from events.errors import InputError, first_few
 from events.issued import RecordedAuction, rules_hash
 from ledger import __version__
 from ledger.closing.issuing import UnacceptedWarningsError
 from ledger.closing.versions import stored_rules
-from ledger.importing import ImportReport, ReasonNeededError, fact_draft, first_few, import_batch
+from ledger.importing import ImportReport, ReasonNeededError, fact_draft, import_batch
 from ledger.readers.batch import Batch, Source
 from ledger.store.log import Draft, Log
 from ledger.view import Basis, View

@@ -61,7 +61,7 @@ def status_report(found: list[MonthStatus]) -> Report:
             status.state,
             status.latest.issued.version if status.latest else None,
             status.latest.entry.event.recorded_at if status.latest else None,
-            status.changed_lines or None if status.latest else None,
+            (status.changed_lines or None) if status.latest else None,
             "\n".join(status.missing),
             "\n".join(status.warnings),
         )

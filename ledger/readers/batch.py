@@ -20,9 +20,7 @@ from events.codec import (
     key_of,
     value_cells,
 )
-from events.errors import InputError
-
-_MOST_PROBLEMS_PER_FILE = 25
+from events.errors import InputError, first_few
 
 
 class Source(NamedTuple):
@@ -125,9 +123,7 @@ class Batch:
         listed = []
         for file, problems in self._problems.items():
             # Whole days are read before single rows.
-            listed += [text for _, text in sorted(problems, key=itemgetter(0))[:_MOST_PROBLEMS_PER_FILE]]
-            if len(problems) > _MOST_PROBLEMS_PER_FILE:
-                listed.append(f"{file}: and {len(problems) - _MOST_PROBLEMS_PER_FILE:,} more")
+            listed += first_few([text for _, text in sorted(problems, key=itemgetter(0))], f"{file}: ")
         if listed:
             count = sum(map(len, self._problems.values()))
             raise InputError(f"{self.failure} Problems found: {count:,}.", listed)

@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 
-from events.base import ALL_MONTHS, Fact, HourlyFact
-from events.calendar import Month
+from events.base import Fact, HourlyFact
 from events.codec import decode, decode_day, describe_cells
 from events.errors import InputError
 from events.issued import IssuedStatement, RecordedAuction
 from events.record import Event
 from events.tables import TABLES
-from ledger.history import FactVersion, versions_in, versions_of
+from ledger.history import FactVersion, months_of_key, versions_in, versions_of
 from ledger.store.log import Log
 from projections.core.report import Report, Row
 
@@ -108,11 +107,9 @@ def event_history(log: Log, position: int, key: str | None) -> tuple[Event, Repo
     event = next(log.scan(position, position), None) if 0 < position <= head else None
     if event is None or event.kind not in TABLES:
         raise InputError(f"There is no fact at position {position}.")
-    model, month = TABLES[event.kind], Month(event.first_month)
+    model = TABLES[event.kind]
     same_key = (
-        other
-        for other in log.bearing_on(model, *((month, month) if model.within_one_month else ALL_MONTHS), head)
-        if other.key == event.key
+        other for other in log.bearing_on(model, *months_of_key(event), head) if other.key == event.key
     )
     versions = (version for other in same_key for version in versions_in(model, other))
     return event, _versions_report(

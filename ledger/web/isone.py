@@ -1,7 +1,6 @@
 """New England's own pages. The docstrings are the JSON API's documentation."""
 
 from collections import Counter
-from dataclasses import replace
 from typing import Annotated
 
 from fastapi import Query
@@ -10,7 +9,7 @@ from events.errors import InputError
 from ledger.spans import one_month, one_period
 from ledger.web import models
 from ledger.web.models import Table
-from ledger.web.pages import AsOf, PageNumber, Pages, paged
+from ledger.web.pages import AsOf, PageNumber, Pages, paged, paged_table
 
 
 class NewEnglandPages(Pages):
@@ -34,13 +33,13 @@ class NewEnglandPages(Pages):
             self._ledger.show(name, one_period(period), as_of=as_of).without("period")
             for name in ("auction", "curves", "rounds", "awards")
         )
-        rows, pages = paged(awards.rows, page)
+        shown, pages = paged_table(awards, page)
         return models.AuctionPage(
             period=period,
             results=Table.of(results),
             curves=Table.of(curves),
             rounds=Table.of(rounds),
-            awards=Table.of(replace(awards, rows=list(rows))),
+            awards=shown,
             page=page,
             pages=pages,
         )
@@ -104,11 +103,7 @@ class NewEnglandPages(Pages):
             self._ledger.show(name, one_month(month), **self._now(as_of)).without("month")
             for name in ("scarcity", "performance")
         )
-        rows, pages = paged(resources.rows, page)
+        shown, pages = paged_table(resources, page)
         return models.PerformancePage(
-            month=month,
-            intervals=Table.of(intervals),
-            resources=Table.of(replace(resources, rows=list(rows))),
-            page=page,
-            pages=pages,
+            month=month, intervals=Table.of(intervals), resources=shown, page=page, pages=pages
         )

@@ -39,6 +39,11 @@ def paged(items: Sequence[T], page: int) -> tuple[Sequence[T], int]:
     return items[(page - 1) * _PAGE_SIZE : page * _PAGE_SIZE], pages
 
 
+def paged_table(report: Report, page: int) -> tuple[Table, int]:
+    rows, pages = paged(report.rows, page)
+    return Table.of(replace(report, rows=rows)), pages
+
+
 def _level(node: Derivation, path: str, page: int) -> models.Level:
     if not re.fullmatch(r"([0-9]{1,7}(\.[0-9]{1,7}){0,200})?", path):
         raise InputError("path: expected numbers with dots between them, such as 0.2.")
@@ -213,7 +218,7 @@ class Pages:
         """The lines that changed between two versions, largest first, with their causes."""
         changes = self._ledger.diff(month, from_version=from_version, to_version=to_version)
         rows, pages = paged(sorted(changes.rows, key=lambda row: -abs(cast(Decimal, row[-2]))), page)
-        lines, causes = numbered(replace(changes, rows=list(rows)))
+        lines, causes = numbered(replace(changes, rows=rows))
         return models.DiffPage(
             month=month,
             from_version=from_version or (to_version and to_version - 1),

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ledger.spans import one_month, one_period
 from ledger.web import models
 from ledger.web.models import Table
-from ledger.web.pages import AsOf, PageNumber, Pages, paged
+from ledger.web.pages import AsOf, PageNumber, Pages, paged, paged_table
 from projections.core.missing import MissingDataError
 
 _TABLES = ("auction", "curves", "prices", "ldas", "ctrs", "pivotal", "offer-caps", "awards")
@@ -37,6 +37,5 @@ class PjmPages(Pages):
     def daily(self, month: str, page: PageNumber = 1, as_of: AsOf = None) -> models.DailyPage:
         """The daily amounts that a month's lines add up."""
         report = self._ledger.show("daily", one_month(month), **self._now(as_of)).without("month")
-        rows, pages = paged(report.rows, page)
-        amounts = Table.of(replace(report, rows=list(rows)))
+        amounts, pages = paged_table(report, page)
         return models.DailyPage(month=month, amounts=amounts, page=page, pages=pages)

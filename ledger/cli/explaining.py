@@ -1,0 +1,97 @@
+"""The `explain` command."""
+
+import json
+import shutil
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ledger.cli.options import (
+    AsOf,
+    Db,
+    Format,
+    MarketName,
+    OneMonth,
+    Portfolio,
+    RuleFiles,
+    Settings,
+    Style,
+    Version,
+    open_ledger,
+    options,
+)
+from ledger.cli.printing import emit
+
+if TYPE_CHECKING:
+    from projections.core.derivation import Derivation
+
+app = typer.Typer()
+
+
+@app.command()
+def explain(
+    context: typer.Context,
+    month: OneMonth,
+    code: Annotated[
+        str,
+        typer.Argument(
+            metavar="CODE", help="Such as per_adjustment; or, for a period, clearing_price or award."
+        ),
+    ],
+    subject: Annotated[str, typer.Argument(metavar="SUBJECT", help="The line's resource or zone.")],
+    participant: Annotated[
+        str | None, typer.Option(metavar="ID", help="Where several share the subject.")
+    ] = None,
+    version: Version = None,
+    depth: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=1000, help="Open this many levels.")
+    ] = None,
+    unfolded: Annotated[
+        bool, typer.Option("--all", help="List long sums whole, not only their largest parts.")
+    ] = False,
+    focus: Annotated[
+        str | None,
+        typer.Option(metavar="WORDS", help="Start from one quantity, such as 'Monthly PER 2016-08'."),
+    ] = None,
+    as_of: AsOf = None,
+    settings: Settings = None,
+    rules: RuleFiles = None,
+    portfolio: Portfolio = None,
+    style: Format = Style.TABLE,
+    db: Db = None,
+    market: MarketName = None,
+) -> None:
+    """Show how a line was derived, down to rules and source rows."""
+    from ledger.reports.tree import find, nodes_report
+
+    basis = options(as_of, settings, rules, portfolio)
+    root = open_ledger(context, db, market).explain(
+        month, code, subject, participant=participant, version=version, **basis
+    )
+    if focus:
+        root = find(root, focus)
+    if style is Style.JSON:
+        print(json.dumps(root.to_dict(depth), indent=1))
+    elif style is Style.CSV:
+        emit(nodes_report(root, depth), style)
+    else:
+        print_tree(root, depth, unfolded)
+
+
+def print_tree(root: "Derivation", depth: int | None = None, unfolded: bool = False) -> None:
+    from rich.console import Console
+    from rich.text import Text
+
+    from ledger.reports.tree import first_look, to_depth
+
+    width, height = shutil.get_terminal_size((120, 32))
+    first = depth is None and not unfolded
+    # The hint and the shell's prompts take three rows.
+    lines = first_look(root, width, height - 3) if first else to_depth(root, width, depth, unfolded)
+    if first:
+        lines.append([("(+) has more: --depth N or --focus WORDS opens it. --all unfolds sums.", "dim")])
+    console = Console(soft_wrap=True)
+    if console.is_terminal:
+        console.print(Text("\n").join(Text.assemble(*pieces) for pieces in lines))
+    else:
+        print("\n".join("".join(text for text, _ in pieces) for pieces in lines))

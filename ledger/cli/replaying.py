@@ -1,0 +1,115 @@
+"""The commands that list the rules, and replay under revised ones."""
+
+import re
+from contextlib import nullcontext
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from ledger.cli.options import (
+    AsOf,
+    Db,
+    Format,
+    MarketName,
+    Months,
+    Output,
+    Participant,
+    Portfolio,
+    RuleFiles,
+    Settings,
+    Style,
+    chosen,
+    open_ledger,
+    options,
+    pairs,
+)
+from ledger.cli.printing import deliver, emit
+
+app = typer.Typer()
+
+
+class Grouping(StrEnum):
+    PARTICIPANT = "participant"
+    CODE = "code"
+
+
+@app.command()
+def replay(
+    context: typer.Context,
+    months: Months,
+    participant: Participant = None,
+    reclear: Annotated[
+        bool, typer.Option("--reclear", help="Clear the auctions again, under the revised rules.")
+    ] = False,
+    sweep: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=A,B,...", help="Replay with each value, on all cores. Several are crossed."
+        ),
+    ] = None,
+    workers: Annotated[int | None, typer.Option(metavar="N", min=1, help="Sweep on this many cores.")] = None,
+    by: Annotated[
+        Grouping | None, typer.Option(case_sensitive=False, help="Only gains and losses, summed so.")
+    ] = None,
+    as_of: AsOf = None,
+    settings: Settings = None,
+    rules: RuleFiles = None,
+    portfolio: Portfolio = None,
+    style: Format = Style.TABLE,
+    output: Output = None,
+    db: Db = None,
+    market: MarketName = None,
+) -> None:
+    """Settle under revised rules, and show who gains and loses. CSV and JSON list each changed line."""
+    from concurrent.futures import ProcessPoolExecutor
+
+    from events.errors import InputError
+    from ledger.reports.statements import gains_and_losses
+
+    basis = options(as_of, settings, rules, portfolio)
+    ledger = open_ledger(context, db, market)
+    if sweep or by:
+        values = {key: text.split(",") for key, text in pairs(sweep, "KEY=A,B,...")}
+        if len(values) < len(sweep or ()):
+            raise InputError("--sweep: expected each parameter once.")
+        if any(re.match(r"0[0-9]", value) for own in values.values() for value in own):
+            raise InputError("--sweep: commas part the values, so write 1000 and not 1,000.")
+        by = by or (Grouping.CODE if style is Style.TABLE and not output else None)
+        with ProcessPoolExecutor(workers) if workers else nullcontext() as executor:
+            report = ledger.replay(
+                months,
+                participant=participant,
+                reclear=reclear,
+                by=by.value if by else None,
+                sweep=values or None,
+                executor=executor,
+                **basis,
+            )
+        deliver(ledger, report, style, output)
+        return
+    changes = ledger.replay(months, participant=participant, reclear=reclear, **basis)
+    sums = {f"By {column}": gains_and_losses(changes, column) for column in ("participant", "code")}
+    if output:
+        deliver(ledger, changes, style, output, **sums)
+    else:
+        emit(changes, style, *sums.values())
+
+
+@app.command("rules")
+def list_rules(
+    context: typer.Context,
+    settings: Settings = None,
+    rules: RuleFiles = None,
+    style: Format = Style.TABLE,
+    db: Db = None,
+    market: MarketName = None,
+) -> None:
+    """List every parameter with its dates, unit and tariff section."""
+    from ledger.revising import revised_rules, rules_report, shipped_report
+    from projections.markets import market_named
+
+    own = market_named(chosen(context, db, market)[1])
+    report = rules_report(revised_rules(own, rules, pairs(settings)))
+    hidden = ("name", "allowed", "source") if settings or rules else ("name", "allowed", "revised_by")
+    emit(report, style, report.without(*hidden), shipped_report(own))
