@@ -1,0 +1,108 @@
+"""What a release has named stays. `interface.txt` lists it; names may be added to it, and never taken out."""
+
+import inspect
+from dataclasses import fields
+from pathlib import Path
+
+import typer
+
+import events
+import ledger
+from ledger.api import PlainLedger
+from ledger.api.closing import Issued
+from ledger.arguments import FileOptions, Options
+from ledger.cli import app
+from ledger.closing.verification import Verification
+from ledger.importing import ImportReport
+from ledger.web.app import create_app
+from projections.core.terms import Citation
+
+RELEASED = Path(__file__).resolve().parents[1] / "fixtures/interface.txt"
+
+
+def python_names():
+    yield "ledger exports", ledger.__all__
+    for name, method in inspect.getmembers(ledger.Ledger, inspect.isfunction):
+        if name == "__init__" or not name.startswith("_"):
+            _, *parameters = inspect.signature(method).parameters.values()
+            yield f"Ledger.{name}", [argument(n, p) for n, p in enumerate(parameters)]
+    for kind in (Options, FileOptions):
+        yield f"{kind.__name__} keywords", list(kind.__annotations__)
+    for kind in (ImportReport, Issued, Verification, Citation):
+        yield f"{kind.__name__} fields", [field.name for field in fields(kind)]
+    for name in events.__all__:
+        model = getattr(events, name)
+        yield (
+            f"events.{name}, table {model.table}",
+            [column + "!" * field.is_required() for column, field in model.model_fields.items()],
+        )
+
+
+def argument(place, parameter):
+    name = parameter.name
+    if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
+        return f"*{name}"
+    is_required = parameter.default is parameter.empty
+    return (name if parameter.kind is parameter.KEYWORD_ONLY else f"{place}={name}") + "!" * is_required
+
+
+def command_names():
+    for name, command in typer.main.get_command(app).commands.items():
+        spelt = ((p, flag) for p in command.params for flag in (*p.opts, *p.secondary_opts))
+        yield f"capledger {name}", [flag + "!" * parameter.required for parameter, flag in spelt]
+
+
+def market_names(own, month, period):
+    market = own.market
+    yield f"{market.name} codes", list(market.codes)
+    yield f"{market.name} explains", list(market.quantities)
+    yield f"{market.name} rules", list(market.rule_book.built_in.parameters)
+    yield f"{market.name} rule files", list(market.rule_book.shipped())
+    for path, methods in create_app(own).openapi()["paths"].items():
+        parameters = methods["get"].get("parameters", ())
+        yield f"{market.name} {path}", [p["name"] + "!" * p["required"] for p in parameters]
+    for tables, when in ((market.monthly_tables, month), (market.period_tables, period)):
+        for name in tables:
+            yield f"{market.name} show {name}", own.show(name, when).columns
+
+
+def output_columns(own, month):
+    Path("bill.csv").write_text(f"month,participant,code,subject,amount\n{month},X,bilateral,Y,1\n")
+    reports = {
+        "settle": own.settle(month),
+        "replay": own.replay(month),
+        "replay --by": own.replay(month, by="code"),
+        "rules": own.rules(),
+        "issue": own.issue(month, accept_warnings=True).adjustments,
+        "statement": own.statement(month),
+        "status": own.status(month),
+        "diff": own.diff(month),
+        "reconcile": own.reconcile("bill.csv"),
+        "log": own.log(),
+        "log TABLE": own.log("zones"),
+        "log TABLE KEY": own.log("zones", {"period": "2016-17"}),
+    }
+    return ((f"{name} columns", report.columns) for name, report in reports.items())
+
+
+def test_every_released_name_stands_and_nothing_new_is_required(run):
+    run("demo", "--resources", 12, "--load-servers", 3)
+    run("demo", "--market", "pjm")
+    isone, pjm = (
+        PlainLedger("capledger-demo/ledger.db"),
+        PlainLedger("capledger-demo-pjm/ledger.db", market="pjm"),
+    )
+    now = {
+        **dict(python_names()),
+        **dict(command_names()),
+        **dict(market_names(isone, "2016-08", "2018-19")),
+        **dict(market_names(pjm, "2014-07", "2014-15")),
+        **dict(output_columns(isone, "2016-08")),
+    }
+    for line in RELEASED.read_text().splitlines():
+        owner, _, listed = line.partition(":")
+        released = listed.split()
+        assert {name.rstrip("!") for name in released} <= {name.rstrip("!") for name in now[owner]}, owner
+        assert {name for name in now[owner] if name.endswith("!")} <= set(released), owner
+        if " show " in owner or owner.endswith(" columns"):
+            assert list(now[owner][: len(released)]) == released, owner
