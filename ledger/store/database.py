@@ -6,6 +6,7 @@ of settling a month. Writing, and all else, goes through SQLAlchemy.
 
 import os
 import sqlite3
+import weakref
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from functools import cached_property, partial
@@ -60,8 +61,12 @@ class Database:
     @cached_property
     def _engine(self) -> "Engine":
         if isinstance(self._address, str):
-            return _sqlite_engine(self._address, self._lock_wait_seconds)
-        return _postgresql_engine(self._address)
+            engine = _sqlite_engine(self._address, self._lock_wait_seconds)
+        else:
+            engine = _postgresql_engine(self._address)
+        # A ledger that is dropped without being closed frees its connections too.
+        weakref.finalize(self, engine.dispose)
+        return engine
 
     def close(self) -> None:
         if "_engine" in vars(self):
@@ -105,7 +110,7 @@ class Database:
         try:
             # Opened for each query, so that a reader holds no lock between them. It never creates the file.
             address = f"{self.file.as_uri()}?mode=rw"
-            with closing(sqlite3.connect(address, self._lock_wait_seconds, uri=True)) as direct:
+            with closing(sqlite3.connect(address, timeout=self._lock_wait_seconds, uri=True)) as direct:
                 return direct.execute(sql, parameters).fetchall()
         except sqlite3.Error as error:
             raise self._failure(error) from None
