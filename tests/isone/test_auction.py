@@ -476,3 +476,15 @@ def test_an_unknown_carry_forward_is_not_taken_as_zero_in_silence():
     known = table("period,capacity_zone,mw,carried_by_rationing_mw", f"{PERIOD},CT,300,0")
     add(ledger, reason="now known", zone_limits=known)
     assert results(ledger)["CT"] == "3 400"
+
+
+def test_an_import_too_large_for_its_interface_is_not_rationed_into_it():
+    # In a period with a floor, whose blocks below it would otherwise stay at any price.
+    large = new("I", 300, 2, type="import", over="NB", rationable="no")
+    offers = old(800), large, part("A", 500, 7)
+    also = {"interfaces": interface(import_limit_mw=200)["interfaces"].replace(PERIOD, "2016-17")}
+    ledger = held(*offers, period="2016-17", also=also)
+    assert (results(ledger, period="2016-17"), awarded(ledger, period="2016-17")) == (
+        {"ROP": "7 1000"},
+        {"A": "200"},
+    )

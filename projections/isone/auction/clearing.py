@@ -43,7 +43,9 @@ def _with_withdrawn(market: Market, clock: Clock, withdrawn: frozenset[str], mos
         for name, first in market.yields_to.items()
         if first not in withdrawn and first in clock.withdrawal_prices
     }
-    running = (block for block in market.blocks if block.resource not in displaced and block.mw)
+    running = (
+        b for b in market.blocks if b.resource not in displaced and b.mw and not market.is_too_large(b)
+    )
     offered = [_at_the_floor(market, b) for b in running if price_of(b) <= market.starting_price]
     entered: dict[Key, Fraction] = {}
     blocks, rationed = _fitted(market, _cut(offered, _interface_cuts(market, offered), entered))

@@ -45,10 +45,12 @@ def check_offers(
                 "one resource's different kinds of bid have different prices (III.13.2.3.2(d))",
             ),
             (
-                len(partners[name]) > 1
-                or named[name] > 1
-                or any(p not in by_resource or partners[p] for p in partners[name]),
-                "a repowering or conditional offer is paired with one other offer (III.13.2.3.2(e), (f))",
+                any(partner not in by_resource for partner in partners[name]),
+                "a repowering or conditional offer names another offer (III.13.2.3.2(e), (f))",
+            ),
+            (
+                len(partners[name]) > 1 or named[name] > 1 or any(map(partners.get, partners[name])),
+                "this program clears a repowering or conditional offer only if paired with one other offer",
             ),
         ):
             if is_broken:
