@@ -106,6 +106,9 @@ class Batch:
             self._repeat(
                 hour_key_cells(model, subject, hour), change, earlier[1].place(earlier[2]), source, row
             )
+            # Whole days are read before single rows, but the first row is the one to cite.
+            if earlier[1] == source and row < earlier[2]:
+                hours[hour.elapsed] = read
 
     def _repeat(self, key: dict[str, str], change: str, earlier: str, source: Source, row: int) -> None:
         if change or not self.takes_repeats:

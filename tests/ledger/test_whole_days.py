@@ -1,5 +1,6 @@
 """The quick ways through long series give just what the plain ways give."""
 
+import ast
 import json
 from pathlib import Path
 
@@ -156,3 +157,11 @@ def test_facts_merge_a_days_corrections_and_retractions(run):
         "CT,2016-12-01,2,20",
         "CT,2016-12-01,3,31",
     ]
+
+
+def test_a_repeated_hour_is_cited_at_its_first_row():
+    # The early rows are out of order, so they are read one by one, after the whole day.
+    early = ["CT,8/11/2016,2,20", "CT,8/11/2016,1,20"]
+    day = [f"CT,2016-08-11,{hour},20" for hour in range(1, 25)]
+    *_, versions = outcome("lmps.csv", table("location,date,hour_ending,price", *early, *day))
+    assert sorted(ast.literal_eval(version)[3] for version in versions) == [2, 3, *range(6, 28)]
