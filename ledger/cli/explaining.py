@@ -1,6 +1,7 @@
 """The `explain` command."""
 
 import json
+import os
 import shutil
 from typing import TYPE_CHECKING, Annotated
 
@@ -79,9 +80,6 @@ def explain(
 
 
 def print_tree(root: "Derivation", depth: int | None = None, unfolded: bool = False) -> None:
-    from rich.console import Console
-    from rich.text import Text
-
     from ledger.reports.tree import first_look, to_depth
 
     width, height = shutil.get_terminal_size((120, 32))
@@ -90,8 +88,20 @@ def print_tree(root: "Derivation", depth: int | None = None, unfolded: bool = Fa
     lines = first_look(root, width, height - 3) if first else to_depth(root, width, depth, unfolded)
     if first:
         lines.append([("(+) has more: --depth N or --focus WORDS opens it. --all unfolds sums.", "dim")])
-    console = Console(soft_wrap=True)
-    if console.is_terminal:
-        console.print(Text("\n").join(Text.assemble(*pieces) for pieces in lines))
-    else:
-        print("\n".join("".join(text for text, _ in pieces) for pieces in lines))
+    text = "\n".join("".join(_styled(*piece) for piece in pieces) for pieces in lines)
+    typer.echo(text, color=_wants_colour())
+
+
+def _styled(text: str, style: str) -> str:
+    if style in ("bold", "dim"):
+        return typer.style(text, bold=style == "bold" or None, dim=style == "dim" or None)
+    return typer.style(text, fg=style) if style else text
+
+
+def _wants_colour() -> bool | None:
+    """None leaves it to whether the output is a terminal."""
+    if os.environ.get("NO_COLOR"):
+        return False
+    if os.environ.get("FORCE_COLOR"):
+        return True
+    return False if os.environ.get("TERM") == "dumb" else None

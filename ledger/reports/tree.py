@@ -12,7 +12,7 @@ from projections.core.derivation import Derivation
 from projections.core.money import rounded
 from projections.core.report import Report, Row
 
-# A line as styled pieces: (text, Rich style).
+# A line as styled pieces: (text, a colour, "bold", "dim" or nothing).
 StyledLine = list[tuple[str, str]]
 
 _SIX_PLACES = Decimal("1e-6")
@@ -157,8 +157,11 @@ class _Drawing:
 
     def _wrap(self, first: str, rest: str, pieces: StyledLine) -> Iterator[StyledLine]:
         text = "".join(piece for piece, _ in pieces)
-        styles = [style for piece, style in pieces for _ in piece]
         room = max(self._width - len(rest), _NARROWEST_TEXT)
+        if len(text) <= room:
+            yield [(first, "dim"), *pieces]
+            return
+        styles = [style for piece, style in pieces for _ in piece]
         start = 0
         for index, part in enumerate(
             textwrap.wrap(text, room, break_long_words=False, break_on_hyphens=False)

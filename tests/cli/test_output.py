@@ -46,6 +46,15 @@ def test_standard_output_keeps_names_verbatim(run, odd_names, monkeypatch):
     assert "[red]<b>'s generator" in run("explain", "2016-06", "fca_payment", "B").out
 
 
+@pytest.mark.parametrize(
+    ("asked", "has_colour"), [("", False), ("FORCE_COLOR", True), ("FORCE_COLOR NO_COLOR", False)]
+)
+def test_a_tree_in_a_pipe_has_colour_only_if_asked(run, imported, monkeypatch, asked, has_colour):
+    for name in ("FORCE_COLOR", "NO_COLOR"):
+        monkeypatch.setenv(name, "1" * (name in asked.split()))
+    assert ("\x1b[1mFCA" in run("explain", "2016-06", "fca_payment", "B").out) is has_colour
+
+
 def test_a_replay_and_a_reconciliation_as_workbooks(run, imported):
     run("replay", "2016-06", "--set", "penalty.enabled=false", "--output", "replay.xlsx")
     book = openpyxl.load_workbook("replay.xlsx", data_only=True)
