@@ -35,6 +35,8 @@ def ratio(work: str, beside: str, ours: Cost, theirs: Cost, most: float) -> Row:
 class Bench:
     def __init__(self, folder: Path, rounds: int) -> None:
         self._folder, self._rounds = folder, rounds
+        # A run of a second or two is shorter than the machine's slow spells, so it gets more rounds.
+        self._short_rounds = 5 * rounds
 
     def _market(self, name: str) -> Path:
         """Built by another process, since a child's peak memory starts at its parent's."""
@@ -81,7 +83,7 @@ class Bench:
     def month(self) -> Iterator[Row]:
         files = self._market("year") / "input"
         theirs, settle, explain = side_by_side(
-            self._rounds,
+            self._short_rounds,
             lambda _: (HERE / "beside/pandas_settle.py", files, MONTH),
             self._settle("year"),
             self._command("year", "explain", MONTH, "availability_penalty", "R0001"),
@@ -105,7 +107,7 @@ class Bench:
         yield *ratio("Sweep them over five values", "one replay", sweep, once, 0)[:3], "", True
 
     def history(self) -> Iterator[Row]:
-        long, usual = side_by_side(self._rounds, self._settle("long"), self._settle("year"))
+        long, usual = side_by_side(self._short_rounds, self._settle("long"), self._settle("year"))
         yield ratio("A month, with ten times the history", "the usual", long, usual, 1.3)
 
     def resources(self) -> Iterator[Row]:
