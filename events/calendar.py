@@ -243,9 +243,13 @@ class Hour(NamedTuple):
     def label(self) -> str:
         return hour_endings(self.day)[self.elapsed]
 
-    @lru_cache(4096)
     def __str__(self) -> str:
-        return f"{self.day} hour ending {self.label}"
+        return describe_hour(*self)
+
+
+@lru_cache(4096)
+def describe_hour(day: date, elapsed: int) -> str:
+    return f"{day} hour ending {hour_endings(day)[elapsed]}"
 
 
 def describe_intervals(starts: Iterable[datetime]) -> str:

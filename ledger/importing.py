@@ -175,7 +175,7 @@ class _Plan:
             if old == values:
                 self.outcomes[model.table]["unchanged"] += 1
             elif old is None:
-                self._new(model, stored.events[elapsed][0] if elapsed in stored.events else None)
+                self._new(model, withdrawn[0] if (withdrawn := stored.latest(elapsed)) else None)
                 parts[source, "new"][elapsed] = values
             else:
                 change = describe_change(hour_value_cells(model, old), hour_value_cells(model, values))

@@ -67,7 +67,7 @@ class View:
         return lines_report(amounts(statements), participant, self.warnings(statements))
 
     def show(self, determinant: str, months: str) -> Report:
-        monthly, yearly = self._market.monthly_tables, self._market.period_tables
+        monthly, yearly, *_ = self._market.determinants()
         if determinant in yearly:
             verb = "clear" if determinant in ("auction", "awards") else f"show {determinant} for"
             with self._listing_gaps(verb, months):
@@ -119,7 +119,7 @@ class View:
 
     def explain_period(self, period: str, code: str, subject: str) -> tuple[Derivation, tuple[str, ...]]:
         with self._listing_gaps(f"explain {code} for", period):
-            root, noted = self._market.quantity(self._run, one_period(period), code, subject)
+            root, noted = self._market.determinants().quantity(self._run, one_period(period), code, subject)
         return derive(root), (*noted, *self.unread_warnings())
 
     def auction_records(self, period: Period) -> tuple[list[Record], list[str]]:

@@ -17,7 +17,6 @@ from ledger.arguments import (
     position_at,
     tolerance_of,
 )
-from ledger.closing.diff import diff
 from ledger.closing.issuing import issue
 from ledger.closing.reconcile import reconcile
 from ledger.closing.recording import record_auction
@@ -122,6 +121,8 @@ class Closing(LedgerBase[Table]):
         **options: Unpack[Options],
     ) -> Table:
         """The changed lines with their causes. By default, the latest version against the facts now."""
+        from ledger.closing.diff import diff
+
         when = one_month(month)
         new = None if to_version is None else self._issued_alone(month, to_version, options)
         if new and from_version is None:

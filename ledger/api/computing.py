@@ -67,7 +67,7 @@ class Computing(LedgerBase[Table]):
         **options: Unpack[Options],
     ) -> Derivation:
         """How a line was derived, down to rules and source rows. With a version, as it was issued."""
-        if code in self._market.quantities:
+        if code not in self._market.codes and code in self._market.determinants().quantities:
             tree, doubts = self._view(options).explain_period(month, code, subject)
             for warning in doubts:
                 self._warn(warning)

@@ -10,7 +10,7 @@ from operator import attrgetter, itemgetter
 from typing import Any, Generic, TypeVar
 
 from events.base import ALL_MONTHS, Fact, HourlyFact, unit_of
-from events.calendar import Hour, Month
+from events.calendar import Hour, Month, describe_hour
 from events.codec import (
     HourlyDay,
     HourValues,
@@ -56,9 +56,8 @@ class Entry(Generic[F]):
         value = getattr(self.fact, column)
         if value is None:
             return NOTHING
-        return Quantity(
-            Decimal(value), name, unit or unit_of(type(self.fact), column), about=about, origin=self
-        )
+        unit = unit or unit_of(type(self.fact), column)
+        return Quantity(Decimal(value), name, unit, "", about, self)
 
     def needed(self, column: str, name: str, about: str) -> Quantity:
         """An optional column that this calculation cannot do without."""
@@ -81,8 +80,8 @@ class Series:
     subject: str
     day: date
     values: dict[int, HourValues] = field(default_factory=dict)
-    # For each hour that ever had a value: its latest event, and all the hours that the event lists.
-    events: dict[int, tuple[Event, tuple[int, ...]]] = field(default_factory=dict)
+    # In order of position, each with the hours that it lists.
+    events: list[tuple[Event, tuple[int, ...]]] = field(default_factory=list)
 
     def apply(self, event: Event) -> None:
         content = decode_day(self.model, event)
@@ -91,7 +90,14 @@ class Series:
                 self.values.pop(elapsed, None)
         else:
             self.values.update(content.by_hour(self.model))
-        self.events.update(dict.fromkeys(content.hours, (event, content.hours)))
+        self.events.append((event, content.hours))
+
+    def latest(self, elapsed: int) -> tuple[Event, int] | None:
+        """The last event that lists the hour, and the hour's place in it."""
+        for event, hours in reversed(self.events):
+            if elapsed in hours:
+                return event, hours.index(elapsed)
+        return None
 
     def numbers(self) -> dict[int, Decimal]:
         """The first value column by the hour, untraced, for looking through many hours quickly."""
@@ -114,7 +120,7 @@ class HourEntry:
 
     @property
     def about(self) -> str:
-        return f"{self.series.subject}, {self.hour}"
+        return f"{self.series.subject}, {describe_hour(self.series.day, self.elapsed)}"
 
     def text(self, column: str) -> str | None:
         return self.series.values[self.elapsed][self.series.model.value_columns.index(column)]
@@ -124,9 +130,7 @@ class HourEntry:
         text = self.text(column)
         if text is None:
             return NOTHING
-        return Quantity(
-            Decimal(text), name, unit_of(self.series.model, column), about=self.about, origin=self
-        )
+        return Quantity(Decimal(text), name, unit_of(self.series.model, column), "", self.about, self)
 
     def needed(self, column: str, name: str) -> Quantity:
         """An optional column that this calculation cannot do without."""
@@ -144,15 +148,18 @@ class HourEntry:
             )
         return text
 
+    def _source(self) -> tuple[Event, int]:
+        found = self.series.latest(self.elapsed)
+        assert found, self.about
+        return found
+
     @property
     def event(self) -> Event:
-        return self.series.events[self.elapsed][0]
+        return self._source()[0]
 
     def citation(self) -> Citation:
-        series = self.series
-        event, hours = series.events[self.elapsed]
-        key = hour_key_cells(series.model, series.subject, Hour(series.day, self.elapsed))
-        return cite(event, key, hours.index(self.elapsed))
+        event, place = self._source()
+        return cite(event, hour_key_cells(self.series.model, self.series.subject, self.hour), place)
 
 
 class Facts:
@@ -204,12 +211,13 @@ class Facts:
 
     def series(self, model: type[HourlyFact], subject: str, day: date) -> Series:
         slot = model.table, subject, day
-        if slot not in self._series:
+        series = self._series.get(slot)
+        if series is None:
             series = Series(model, subject, day)
             for event in self._days(model, Month.of(day)).get(day_key(subject, day), ()):
                 series.apply(event)
             self._series[slot] = series
-        return self._series[slot]
+        return series
 
     def hour(self, model: type[HourlyFact], subject: str, hour: Hour) -> HourEntry | None:
         series = self.series(model, subject, hour.day)

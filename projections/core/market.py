@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from events.calendar import Month, Period
 from projections.core.auction import Auction
@@ -10,6 +11,15 @@ from projections.core.rules import RuleBook
 from projections.core.run import Run
 from projections.core.statement import Code, Statement
 from projections.core.terms import Quantity
+
+
+class Determinants(NamedTuple):
+    # What `show` prints.
+    monthly_tables: Mapping[str, Callable[[Run, list[Month]], Report]]
+    period_tables: Mapping[str, Callable[[Run, list[Period]], Report]]
+    # What `explain` takes for a period, and how it finds one by its code and subject, with any warnings.
+    quantities: tuple[str, ...]
+    quantity: Callable[[Run, Period, str, str], tuple[Quantity, list[str]]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +33,6 @@ class Market:
     # The months that the facts give something to settle.
     months_covered: Callable[[Run], list[Month]]
     differences_from_published: Callable[[Run, Month], list[str]]
-    # What `show` prints.
-    monthly_tables: Mapping[str, Callable[[Run, list[Month]], Report]]
-    period_tables: Mapping[str, Callable[[Run, list[Period]], Report]]
-    # What `explain` takes for a period, and how it finds one by its code and subject, with any warnings.
-    quantities: tuple[str, ...]
-    quantity: Callable[[Run, Period, str, str], tuple[Quantity, list[str]]]
+    # Loaded when asked for, since settling needs none of them.
+    determinants: Callable[[], Determinants]
     auction: Auction

@@ -10,7 +10,7 @@ from functools import cached_property
 from importlib.resources import files
 from itertools import combinations
 from types import MappingProxyType
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -89,8 +89,7 @@ class Parameter(BaseModel):
         raise ValueError(f"expected {self.allowed()}, found {str(given)!r}")
 
 
-@dataclass(frozen=True)
-class Change:
+class Change(NamedTuple):
     """A revision as the user gave it, not yet checked."""
 
     key: str

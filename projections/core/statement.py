@@ -41,8 +41,7 @@ UNDISTRIBUTED = "undistributed"
 ROUNDING = "rounding"
 
 
-@dataclass(frozen=True)
-class Statement:
+class Statement(NamedTuple):
     """A month's lines. Those of 0.00 are kept, because why a line is zero can be explained too."""
 
     month: Month

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from functools import cache
+from operator import attrgetter
 from typing import Protocol
 
 from events.record import Event
@@ -15,6 +16,7 @@ from projections.core.money import EXACT, ZERO, add_up, cleared, rounded
 
 # What `cleared` rounds away lies between these.
 _HALF_NOISE, _MINUS_HALF_NOISE = Decimal("5e-19"), Decimal("-5e-19")
+_VALUE = attrgetter("value")
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,7 @@ class Term:
         """Make this a node of the derivation. `given` is what decided that the formula applies."""
         if self is NOTHING:
             return NOTHING
-        return Quantity(self.value, name, unit, section, about, (self,), given, note)
+        return Quantity(self.value, name, unit, section, about, None, (self,), given, note)
 
 
 class Quantity(Term):
@@ -120,10 +122,10 @@ class Quantity(Term):
         unit: str,
         section: str = "",
         about: str = "",
+        origin: Origin | None = None,
         operands: Sequence[Term] = (),
         given: Sequence["Node"] = (),
         note: str = "",
-        origin: Origin | None = None,
     ) -> None:
         self.value = value
         self.operator = ""
@@ -174,7 +176,7 @@ def total(terms: Iterable[Term]) -> Term:
     present = [term for term in terms if term is not NOTHING]
     if len(present) < 2:
         return present[0] if present else NOTHING
-    return Term(add_up([term.value for term in present]), "sum", present)
+    return Term(add_up(map(_VALUE, present)), "sum", present)
 
 
 def mean(terms: Sequence[Term]) -> Term:
@@ -182,13 +184,13 @@ def mean(terms: Sequence[Term]) -> Term:
 
 
 def least(*operands: Term | int) -> Term:
-    terms = [_term(operand) for operand in operands]
-    return Term(min([term.value for term in terms]), "min", terms)
+    terms = tuple(map(_term, operands))
+    return Term(min(map(_VALUE, terms)), "min", terms)
 
 
 def greatest(*operands: Term | int) -> Term:
-    terms = [_term(operand) for operand in operands]
-    return Term(max([term.value for term in terms]), "max", terms)
+    terms = tuple(map(_term, operands))
+    return Term(max(map(_VALUE, terms)), "max", terms)
 
 
 def round_up(term: Term) -> Term:

@@ -1,7 +1,7 @@
 """Net Regional Clearing Prices, Capacity Load Obligations and the charge to load (III.13.7.3)."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from events import LoadBilateral, SelfSupplyCredit
 from events.calendar import Month
@@ -25,8 +25,7 @@ _PRICE = "III.13.7.3"
 _OBLIGATION = "III.13.7.3.1"
 
 
-@dataclass(frozen=True)
-class ZoneCost:
+class ZoneCost(NamedTuple):
     payments: Quantity
     cost: Quantity
     paid_mw: Quantity

@@ -1,13 +1,19 @@
 """ISO New England's Forward Capacity Market."""
 
-from projections.core.market import Market
-from projections.isone.auction.records import AUCTION
-from projections.isone.auction.reports import AUCTION_QUANTITIES, AUCTION_TABLES, auction_quantity
+from projections.core.market import Determinants, Market
+from projections.isone.auction.declaration import AUCTION
 from projections.isone.codes import CODES
 from projections.isone.rules import RULE_BOOK
 from projections.isone.settlement import months_covered, settle
-from projections.isone.show import DETERMINANTS
 from projections.isone.zone_figures import differences_from_published
+
+
+def _determinants() -> Determinants:
+    from projections.isone.auction.reports import AUCTION_QUANTITIES, AUCTION_TABLES, auction_quantity
+    from projections.isone.show import DETERMINANTS
+
+    return Determinants(DETERMINANTS, AUCTION_TABLES, AUCTION_QUANTITIES, auction_quantity)
+
 
 MARKET = Market(
     name=AUCTION.market,
@@ -17,9 +23,6 @@ MARKET = Market(
     settle=settle,
     months_covered=months_covered,
     differences_from_published=differences_from_published,
-    monthly_tables=DETERMINANTS,
-    period_tables=AUCTION_TABLES,
-    quantities=AUCTION_QUANTITIES,
-    quantity=auction_quantity,
+    determinants=_determinants,
     auction=AUCTION,
 )

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
 
 from events import Lmp, Load
 from events.calendar import Hour, Month, describe_hours, hour_endings
@@ -21,8 +23,7 @@ _HOURLY = "III.13.7.2.7.1.1.1(a)"
 _MONTHLY = "III.13.7.2.7.1.1.2(a)"
 
 
-@dataclass(frozen=True)
-class MonthlyPer:
+class MonthlyPer(NamedTuple):
     month: Month
     rent: Quantity
     is_published: bool = False
@@ -108,12 +109,14 @@ def _day_of_rent(run: Run, zone: str, locations: tuple[str, ...], day: date) -> 
     # A weighted mean cannot exceed all its parts, so the other hours need no loads.
     candidates: set[int] = set()
     for location in locations:
-        series = run.facts.series(Lmp, location, day)
-        prices = series.numbers()
-        if max(prices.values()) > strike_price.value:
-            candidates.update(elapsed for elapsed, price in prices.items() if price > strike_price.value)
-        below = (elapsed for elapsed, price in prices.items() if price <= strike_price.value)
-        result.checked += _highest_of_each_event(series, sorted(sorted(below), key=prices.__getitem__))
+        highest = _highest_lmps(run, location, day)
+        if any(lmp.value > strike_price.value for lmp in highest):
+            series = run.facts.series(Lmp, location, day)
+            prices = series.numbers()
+            above = {elapsed for elapsed, price in prices.items() if price > strike_price.value}
+            candidates |= above
+            highest = _highest_of_each_event(series, {n: prices[n] for n in prices.keys() - above})
+        result.checked += highest
 
     def look_at(hour: Hour) -> None:
         lmp = _zone_lmp(run, zone, locations, hour)
@@ -126,9 +129,20 @@ def _day_of_rent(run: Run, zone: str, locations: tuple[str, ...], day: date) -> 
     return result
 
 
-def _highest_of_each_event(series: Series, hours_by_rising_price: list[int]) -> list[Quantity]:
-    highest = {series.events[elapsed][0].position: elapsed for elapsed in hours_by_rising_price}
-    return [series.number(n, "price", "Highest LMP within the strike") for n in sorted(highest.values())]
+@once_for_the_facts
+def _highest_lmps(run: Run, location: str, day: date) -> list[Quantity]:
+    series = run.facts.series(Lmp, location, day)
+    return _highest_of_each_event(series, series.numbers())
+
+
+def _highest_of_each_event(series: Series, prices: dict[int, Decimal]) -> list[Quantity]:
+    """Of the hours given, and among equals the last. Each event behind those hours is then cited."""
+    left, highest = set(prices), []
+    for _, hours in reversed(series.events):
+        if own := left.intersection(hours):
+            highest.append(max(sorted(own, reverse=True), key=prices.__getitem__))
+            left -= own
+    return [series.number(n, "price", "Highest LMP within the strike") for n in sorted(highest)]
 
 
 def _zone_lmp(run: Run, zone: str, locations: tuple[str, ...], hour: Hour) -> Quantity:

@@ -1,7 +1,7 @@
 """Availability penalties and their four caps (III.13.7.2.7.1.2, III.13.7.2.7.1.3)."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from events import Outage
 from events.calendar import Month, clock_time, describe_months
@@ -35,8 +35,7 @@ _PENALTY = "III.13.7.2.7.1.2(b)"
 _CAPS = "III.13.7.2.7.1.3"
 
 
-@dataclass(frozen=True)
-class Penalty:
+class Penalty(NamedTuple):
     """What one event costs one resource, as a positive amount."""
 
     event: ShortageEvent
@@ -47,8 +46,7 @@ class Penalty:
     room: Quantity | None
 
 
-@dataclass(frozen=True)
-class _Cap:
+class _Cap(NamedTuple):
     scope: str
     limit: Quantity
     taken: list[Penalty]

@@ -1,6 +1,6 @@
 """The PER Adjustment: the rolling average, its cap, and what a resource gives back (III.13.7.2.7.1.1.2)."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from events.calendar import Month, describe_months
 from projections.core.missing import both, each, unless_lacking
@@ -21,8 +21,7 @@ _SECTION = "III.13.7.2.7.1.1.2(a)"
 _APPLIED_MONTHLY = ("per.enabled", "per.window_months")
 
 
-@dataclass(frozen=True)
-class AveragePer:
+class AveragePer(NamedTuple):
     rent: Quantity
     window: list[MonthlyPer]
 

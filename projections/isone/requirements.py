@@ -1,7 +1,7 @@
 """Capacity Requirements: the system's obligations, divided by peak contributions (III.13.7.3.1)."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from events import Hqicc, PeakAdjustment, PeakContribution
 from events.calendar import Month
@@ -18,8 +18,7 @@ _ZONE_LAG = "load.zone_peak_lag_years"
 _PARTICIPANT_LAG = "load.participant_peak_lag_years"
 
 
-@dataclass(frozen=True)
-class _Peak:
+class _Peak(NamedTuple):
     """The contributions to one year's peak that are in force in an Obligation Month."""
 
     year: int
@@ -29,8 +28,7 @@ class _Peak:
     adjustments: dict[tuple[str, str], list[Entry[PeakAdjustment]]]
 
 
-@dataclass(frozen=True)
-class ZonePeak:
+class ZonePeak(NamedTuple):
     by_participant: dict[str, Term]
     total_mw: Quantity
 
@@ -39,11 +37,12 @@ class ZonePeak:
 def _peak(run: Run, month: Month, lag_key: str) -> _Peak:
     lag = run.number(lag_key, month.first_day)
     year = month.period.first_month.year - int(lag.value)
-    entries = sorted(run.facts.during(PeakContribution, Month(f"{year}-01")), key=_effective)
+    whole_year = Month(f"{year}-01"), Month(f"{year}-12")
+    entries = sorted(run.facts.during(PeakContribution, *whole_year), key=_effective)
     in_force = {(e.fact.participant, e.fact.load_zone): e for e in entries if _effective(e) <= month}
     if not run.portfolio and not any(entry.fact.mw for entry in in_force.values()):
         raise lacking("peak_contributions: supply the contributions to the peak of", year)
-    listed = sorted(run.facts.during(PeakAdjustment, Month(f"{year}-01")), key=_effective)
+    listed = sorted(run.facts.during(PeakAdjustment, *whole_year), key=_effective)
     assets = {
         (e.fact.participant, e.fact.load_zone, e.fact.asset): e for e in listed if _effective(e) <= month
     }

@@ -7,7 +7,7 @@ from events.calendar import YEARS, Month
 from projections.core.missing import Gap, GapError, each, lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line, Statement, close, statement_of
-from projections.isone.auction.records import AUCTION
+from projections.isone.auction.declaration import AUCTION
 from projections.isone.coverage import check_bilaterals, check_names, era_warnings
 from projections.isone.credits import credit_lines
 from projections.isone.ctr import ctr_lines

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import cached_property
 
 from events import Shortage
 from events.calendar import Hour, Month, Period, clock_time, day_start, local_day
@@ -32,7 +33,7 @@ class ShortageEvent:
     def start(self) -> datetime:
         return self.spans[0].start
 
-    @property
+    @cached_property
     def day(self) -> date:
         return local_day(self.start)
 
@@ -40,8 +41,12 @@ class ShortageEvent:
     def rows(self) -> list[Entry[Shortage]]:
         return list(dict.fromkeys(row for span in self.spans for row in span.rows))
 
-    def __str__(self) -> str:
+    @cached_property
+    def _title(self) -> str:
         return f"event of {clock_time(self.start)}"
+
+    def __str__(self) -> str:
+        return self._title
 
 
 @once

@@ -1,7 +1,7 @@
 """Which stretches of a zone's shortage rows meet their trigger's conditions (III.13.7.1.1.1(a) to (c))."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from events import Shortage
 from events.calendar import Month, local_day, local_month
@@ -14,8 +14,7 @@ from projections.isone.spans import Span, joined
 from projections.isone.zones import Zone, rest_of_pool, zone_named
 
 
-@dataclass(frozen=True)
-class Stretches:
+class Stretches(NamedTuple):
     counted: list[Span]
     # The zone's rows that are part of none of them, each with the reason.
     rejected: dict[Entry[Shortage], str]

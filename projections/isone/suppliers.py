@@ -87,7 +87,7 @@ def registry(run: Run, month: Month) -> dict[str, Entry[Resource]]:
     def effective(entry: Entry[Resource]) -> date:
         return entry.fact.effective_from or date.min
 
-    entries = sorted(run.facts.during(Resource, month), key=effective)
+    entries = sorted(run.facts.ever(Resource), key=effective)
     return {entry.fact.resource: entry for entry in entries if effective(entry) <= month.first_day}
 
 

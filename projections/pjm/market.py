@@ -1,6 +1,6 @@
 """PJM's Reliability Pricing Model."""
 
-from projections.core.market import Market
+from projections.core.market import Determinants, Market
 from projections.core.rules import RuleBook
 from projections.pjm.auction.records import AUCTION
 from projections.pjm.codes import CODES
@@ -18,9 +18,6 @@ MARKET = Market(
     settle=settle,
     months_covered=months_covered,
     differences_from_published=lambda run, month: differences(run, month.period),
-    monthly_tables={"daily": daily_table},
-    period_tables=PERIOD_TABLES,
-    quantities=QUANTITIES,
-    quantity=quantity,
+    determinants=lambda: Determinants({"daily": daily_table}, PERIOD_TABLES, QUANTITIES, quantity),
     auction=AUCTION,
 )

@@ -55,13 +55,13 @@ def command_names():
 def market_names(own, month, period):
     market = own.market
     yield f"{market.name} codes", list(market.codes)
-    yield f"{market.name} explains", list(market.quantities)
+    yield f"{market.name} explains", list(market.determinants().quantities)
     yield f"{market.name} rules", list(market.rule_book.built_in.parameters)
     yield f"{market.name} rule files", list(market.rule_book.shipped())
     for path, methods in create_app(own).openapi()["paths"].items():
         parameters = methods["get"].get("parameters", ())
         yield f"{market.name} {path}", [p["name"] + "!" * p["required"] for p in parameters]
-    for tables, when in ((market.monthly_tables, month), (market.period_tables, period)):
+    for tables, when in zip(market.determinants(), (month, period), strict=False):
         for name in tables:
             yield f"{market.name} show {name}", own.show(name, when).columns
 

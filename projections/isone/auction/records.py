@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from events import AuctionParameters, AuctionResult, Export, Obligation, Offer, ZoneLimit
+from events import AuctionResult, Export, Obligation
 from events.auction import EXPORT_BIDS
 from events.base import Fact
 from events.calendar import Period
-from projections.core.auction import Auction, Record
+from projections.core.auction import Record
 from projections.core.report import figure
 from projections.core.run import Run
 from projections.core.terms import NOTHING, Term
-from projections.isone.auction.awards import Award, awards, doubts, warnings_on
+from projections.isone.auction.awards import Award, awards
 from projections.isone.auction.conditions import is_merged
 from projections.isone.auction.rates import paid_rates, prorated_price
 from projections.isone.auction.results import outcome, zone_price
@@ -85,26 +85,3 @@ def records(run: Run, period: Period) -> list[Record]:
         for award in listed
         for fact in _of_award(period, award, merged, award.segment.offer.resource in displaced)
     ]
-
-
-def is_outcome(fact: Fact, period: Period) -> bool:
-    """Whether a fact is of the kind that the period's auction decides."""
-    if isinstance(fact, Obligation):
-        from_auction = fact.source in ("fca", "self_supply") and fact.cleared_period in (None, period)
-        return (
-            from_auction and fact.first_month <= period.last_month and period.first_month <= fact.last_month
-        )
-    return isinstance(fact, AuctionResult | Export) and fact.period == period
-
-
-AUCTION = Auction(
-    market="isone",
-    inputs=(Offer, AuctionParameters, ZoneLimit),
-    outcomes=(Obligation, Export, AuctionResult),
-    is_outcome=is_outcome,
-    records=records,
-    warnings=warnings_on,
-    doubts=doubts,
-    shown_for=(AuctionParameters,),
-    command="capledger auction {} --record",
-)

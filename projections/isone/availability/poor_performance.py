@@ -1,7 +1,7 @@
 """Annual availability scores, and Poorly Performing Resources (III.13.7.1.1.5)."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from events import AnnualScore, Obligation
 from events.calendar import Month, Period
@@ -15,8 +15,7 @@ from projections.isone.suppliers import Supplier, for_suppliers
 _LIMITS = ("window_periods", "low_score", "low_scores", "failed_events", "recovery_score", "recovery_periods")
 
 
-@dataclass(frozen=True)
-class Year:
+class Year(NamedTuple):
     """A period in which the resource held a CSO. Without Shortage Events it has no score."""
 
     period: Period
@@ -26,8 +25,7 @@ class Year:
     remedied: bool
 
 
-@dataclass(frozen=True)
-class Standing:
+class Standing(NamedTuple):
     year: Year
     low_scores: int
     failed_events: int

@@ -12,8 +12,10 @@ from projections.isone.suppliers import Supplier
 
 @once
 def hourly_scores(run: Run, supplier: Supplier, event: ShortageEvent) -> dict[Hour, Quantity]:
+    readings = event_readings(run, supplier)
+
     def score(hour: Hour) -> Quantity:
-        reading = event_readings(run, supplier)[hour]
+        reading = readings[hour]
         mw = reading.available_mw + reading.exempt_mw
         # A resource that is whole by itself needs no seller's data.
         if mw.value < supplier.cso_mw.value:

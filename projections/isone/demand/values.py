@@ -1,6 +1,6 @@
 """Demand Reduction Values, monthly and seasonal (III.13.7.1.5.4 to III.13.7.1.5.8)."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from events import DemandAudit, DemandValue
 from events.calendar import Month
@@ -15,15 +15,13 @@ _SECTIONS = {"on_peak": "III.13.7.1.5.4", "seasonal_peak": "III.13.7.1.5.5", **D
 _SUMMER, _WINTER = (6, 7, 8), (12, 1)
 
 
-@dataclass(frozen=True)
-class Value:
+class Value(NamedTuple):
     mw: Quantity
     # The part of it that is output beyond the customer's load, and earns no uplift.
     net_supply_mw: Quantity
 
 
-@dataclass(frozen=True)
-class _Resource:
+class _Resource(NamedTuple):
     name: str
     type: str
     # Where the resource has changed hands: the month being settled, since the others may be another owner's.

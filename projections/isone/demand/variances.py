@@ -1,6 +1,6 @@
 """Monthly Capacity Variances, and the penalties and incentives that follow (III.13.7.2.7.5)."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from events import Obligation
 from events.calendar import Month
@@ -23,8 +23,7 @@ from projections.isone.zones import Zone, lines_by_zone
 _NETTING = "III.13.7.2.7.5.4"
 
 
-@dataclass(frozen=True)
-class Variance:
+class Variance(NamedTuple):
     reduction_mw: Quantity
     capacity_value_mw: Quantity
     mw: Quantity
