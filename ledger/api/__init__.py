@@ -1,7 +1,6 @@
 """`Ledger`: the one way in. The command, the pages and the scheduler use it as a program would."""
 
 import warnings
-from hashlib import file_digest
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -67,15 +66,10 @@ class PlainLedger(_Ledger[Report]):
     def position_at(self, as_of: AsOf) -> int:
         return position_at(self._log, as_of)
 
-    def claim_on(self, path: Path) -> str | None:
-        """What the file is to the ledger, if no output may replace it."""
-        if self._is_own_file(path):
-            return "the ledger itself"
-        if path.is_file():
-            with path.open("rb") as file:
-                if self._log.has_source(file_digest(file, "sha256").hexdigest()):
-                    return "one that the ledger imported, and cites"
-        return None
+    def claim_on(self, path: Path, columns: tuple[str, ...]) -> str | None:
+        from ledger.replacing import claim_on
+
+        return claim_on(self._log, path, columns)
 
     def auction_periods(self) -> list[Period]:
         return self._view({}).auction_periods()

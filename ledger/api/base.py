@@ -3,7 +3,6 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from pathlib import Path
 from typing import Generic, Self, TypeVar
 
 from events.errors import InputError
@@ -59,10 +58,6 @@ class LedgerBase(ABC, Generic[Table]):
     def position(self) -> int:
         """The position of the last event, or 0 before the ledger is created."""
         return self._log.head() if self._log.database.holds_ledger() else 0
-
-    def _is_own_file(self, path: Path) -> bool:
-        own = self._log.database.file
-        return own is not None and path.resolve() == own.resolve()
 
     def _basis(self, options: Options) -> Basis:
         basis = basis_from(self._log, self._market, self._log.head(), None, **options)

@@ -98,10 +98,12 @@ class Recording(LedgerBase[Table]):
 
     def export(self, file: FilePath | BinaryIO) -> str:
         """Write the whole log as JSON Lines. Gives the head hash."""
+        from ledger.replacing import claim_on
+
         if not isinstance(file, str | os.PathLike):
             return backup.export(self._log, file).head_hash
-        if self._is_own_file(Path(file)):
-            raise InputError("That file is the ledger itself. Name another for the export.")
+        if claim := claim_on(self._log, Path(file)):
+            raise InputError(f"That file is {claim}. Name another for the export.")
         with written_whole(Path(file)) as out:
             return backup.export(self._log, out).head_hash
 

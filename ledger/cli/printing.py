@@ -30,14 +30,14 @@ def deliver(
         return
     from ledger.reports.output import file_content
 
-    write_output(ledger, output, file_content(output, report, sheets))
+    write_output(ledger, output, file_content(output, report, sheets), report.columns)
 
 
-def write_output(ledger: "PlainLedger", output: Path, content: bytes) -> None:
+def write_output(ledger: "PlainLedger", output: Path, content: bytes, columns: tuple[str, ...] = ()) -> None:
     from events.errors import InputError
     from ledger.files import write_whole
 
-    if claim := ledger.claim_on(output):
+    if claim := ledger.claim_on(output, columns):
         raise InputError(f"--output: that file is {claim}. Name another.")
     write_whole(output, content)
     print(f"Wrote {output}.", file=sys.stderr)

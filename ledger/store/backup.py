@@ -1,6 +1,7 @@
 """The whole log as JSON Lines: a heading, then each event with its hash."""
 
 import json
+from collections import deque
 from collections.abc import Iterable
 from typing import BinaryIO, Literal
 
@@ -12,6 +13,7 @@ from ledger.store.chain import Chain
 from ledger.store.log import Log
 from ledger.store.schema import REVISION
 
+_LONGEST_HEADING = 1000
 _TYPES = {name: str if name == "action" else kind for name, kind in Event.__annotations__.items()}
 
 
@@ -60,6 +62,16 @@ def restore(log: Log, lines: Iterable[bytes], name: str) -> Chain:
         )
     log.fill(events)
     return chain
+
+
+def last_exported(file: BinaryIO) -> Event | None:
+    """The last whole event, if the file is an export."""
+    try:
+        _Heading.model_validate_json(file.readline(_LONGEST_HEADING))
+    except ValidationError:
+        return None
+    # The very last line may have been cut off.
+    return next(filter(None, map(_event, reversed(deque(filter(bytes.strip, file), maxlen=2)))), None)
 
 
 def _event(line: bytes) -> Event | None:

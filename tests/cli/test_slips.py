@@ -29,6 +29,45 @@ def test_an_output_replaces_neither_a_source_nor_the_bill(run, imported):
     assert bill.read_text("utf-8-sig") == run("settle", "2016-06", "--format", "csv").out
 
 
+def test_an_edited_input_gives_way_only_to_its_own_table(run, imported):
+    source = imported / "obligations.csv"
+    edited = source.read_text() + "4,C,fca,2020-06,2021-05,7\n"
+    source.write_text(edited)
+    for command in (("settle", "2016-06", "-o"), ("facts", "zones", "-o"), ("export",)):
+        assert "an input table" in run(*command, source, status=2).err
+    assert source.read_text() == edited
+    run("facts", "obligations", "-o", source)
+    assert "2021-05" not in source.read_text()
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
+def test_a_report_named_like_a_table_is_replaced(run, imported, suffix):
+    for month in ("2016-06", "2016-07"):
+        run("show", "zones", month, "-o", f"zones.{suffix}")
+        run("show", "published", month, "-o", f"published.{suffix}")
+    run("facts", "zones", "-o", f"zones.{suffix}")
+    assert "an input table" in run("show", "zones", "2016-06", "-o", f"zones.{suffix}", status=2).err
+
+
+def test_an_export_replaces_only_what_it_holds_again(run, imported):
+    run("export", "early.jsonl")
+    run("restore", "early.jsonl", "--db", "other.db")
+    correct(run)
+    run("export", "late.jsonl")
+    Path("cut.jsonl").write_bytes(Path("late.jsonl").read_bytes() + b'{"posi')
+    for file, db, why in (
+        ("other.db", "ledger.db", "perhaps another ledger"),
+        (imported / "zones.csv", "ledger.db", "the ledger imported"),
+        ("late.jsonl", "other.db", "events that this ledger lacks"),
+        ("cut.jsonl", "other.db", "events that this ledger lacks"),
+    ):
+        before = Path(file).read_bytes()
+        assert why in run("export", file, "--db", db, status=2).err
+        assert Path(file).read_bytes() == before
+    run("export", "early.jsonl")
+    assert Path("early.jsonl").read_bytes() == Path("late.jsonl").read_bytes()
+
+
 def test_availability_without_a_shortage_is_pointed_out(run, inputs):
     unused = "Availability for 2016-06 is not used yet"
     assert unused in run("import", inputs / "availability.csv", "--dry-run").out
