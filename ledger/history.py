@@ -1,29 +1,20 @@
-"""Looking facts up by their key: every version of one, and its retraction."""
+"""Looking facts up by their key: every version of one."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
-from itertools import groupby
 from typing import Any
 
 from events.base import ALL_MONTHS, Fact, HourlyFact
 from events.calendar import Hour, Month
-from events.codec import (
-    decode,
-    decode_day,
-    describe_cells,
-    hour_key_cells,
-    hour_value_cells,
-    key_cells,
-    value_cells,
-)
-from events.errors import InputError, first_few
+from events.codec import decode, decode_day, hour_key_cells, hour_value_cells, key_cells, value_cells
+from events.errors import InputError
 from events.record import Event
 from events.tables import TABLES
-from ledger.importing import day_draft, fact_draft
 from ledger.readers.cells import PLAIN, column_reader, found, normal_name
 from ledger.readers.dates import parse_date
-from ledger.store.log import Draft, Log
+from ledger.readers.headers import HOUR_COLUMNS
+from ledger.store.log import Log
 
 
 @dataclass(frozen=True)
@@ -72,7 +63,7 @@ def versions_of(log: Log, position: int, model: type[Fact], key: Mapping[str, ob
 
 
 def _selection(model: type[Fact], key: Mapping[str, object]) -> dict[str, Any]:
-    allowed = [*model.key_columns, *(("date", "hour_ending") if issubclass(model, HourlyFact) else ())]
+    allowed = [*model.key_columns, *(HOUR_COLUMNS if issubclass(model, HourlyFact) else ())]
     texts = {
         normal_name(column): "" if value is None else str(value).strip() for column, value in key.items()
     }
@@ -99,44 +90,3 @@ def _selection(model: type[Fact], key: Mapping[str, object]) -> dict[str, Any]:
     if problems:
         raise InputError(f"That is not a key of {model.table}:", problems)
     return wanted
-
-
-def retract(log: Log, model: type[Fact], key: Mapping[str, object], reason: str, every: bool) -> list[str]:
-    """Withdraws the one fact, or the one day of a series, that the key selects. Gives what it withdrew."""
-    if not key:
-        raise InputError(f"Name the fact to retract by its key: {', '.join(model.key_columns)}.")
-    log.head()
-    withdrawn: list[str] = []
-
-    def plan(position: int) -> list[Draft]:
-        latest = {describe_cells(version.key): version for version in versions_of(log, position, model, key)}
-        standing = {
-            label: version for label, version in latest.items() if version.event.action != "retraction"
-        }
-        withdrawn[:] = [f"{model.table} {label}" for label in standing]
-        if not standing:
-            asked = describe_cells({column: str(value) for column, value in key.items()})
-            raise InputError(
-                f"No fact of {model.table} has {asked}{' any more' * bool(latest)}. Nothing was retracted."
-            )
-        by_event_key = sorted(standing.values(), key=lambda version: version.event.key)
-        drafts = [
-            _retraction(model, list(group)) for _, group in groupby(by_event_key, lambda v: v.event.key)
-        ]
-        if len(drafts) > 1 and not every:
-            summary = f"{len(standing):,} facts match. Give more of the key, or --all. Nothing was retracted."
-            raise InputError(summary, first_few(withdrawn))
-        return drafts
-
-    log.append(plan, reason)
-    return withdrawn
-
-
-def _retraction(model: type[Fact], versions: list[FactVersion]) -> Draft:
-    """Its body is what it withdraws."""
-    first = versions[0]
-    if not issubclass(model, HourlyFact):
-        return fact_draft(decode(model, first.event), "retraction", first.event)
-    hours = {v.typed["hour"].elapsed: tuple(text or None for text in v.values.values()) for v in versions}
-    subject = first.typed[model.key_columns[0]]
-    return day_draft(model, subject, first.typed["date"], dict(sorted(hours.items())), "retraction")

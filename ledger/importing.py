@@ -1,31 +1,28 @@
 """Compares a batch with the ledger: which facts are new, unchanged or changed, and the events to append."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from events import Availability, Shortage
 from events.base import ALL_MONTHS, Fact, HourlyFact
-from events.calendar import Hour, Month, describe_months
+from events.calendar import Hour
 from events.codec import (
     HourValues,
-    day_key,
     decode,
     describe_cells,
     describe_change,
-    encode,
-    encode_day,
     hour_key_cells,
     hour_value_cells,
     key_cells,
-    key_of,
     value_cells,
 )
 from events.errors import InputError, first_few
 from events.record import Action, Event, ordered_json
 from ledger.readers.batch import Batch, ReadDay, ReadFact, ReadHour, Source
-from ledger.store.log import Draft, Log
+from ledger.slips import remarks_on
+from ledger.store.drafts import Draft, columns_draft, day_draft, fact_draft
+from ledger.store.log import Log
 
 
 class ReasonNeededError(InputError):
@@ -49,31 +46,6 @@ class ImportReport(Counts):
     notes: tuple[str, ...] = ()
     # Of the events that were appended.
     positions: range = range(0)
-
-
-def fact_draft(fact: Fact, action: Action, earlier: Event | None) -> Draft:
-    first, last = map(str, fact.months())
-    if earlier:
-        first, last = min(first, earlier.first_month), max(last, earlier.last_month)
-    return Draft(fact.table, fact.schema_version, key_of(fact), action, first, last, encode(fact))
-
-
-def day_draft(
-    model: type[HourlyFact], subject: str, day: date, hours: dict[int, HourValues], action: Action
-) -> Draft:
-    return _day_draft(model, subject, day, tuple(hours), zip(*hours.values(), strict=True), action)
-
-
-def _day_draft(
-    model: type[HourlyFact],
-    subject: str,
-    day: date,
-    hours: Sequence[int],
-    columns: Iterable[Sequence[str | None]],
-    action: Action,
-) -> Draft:
-    month, body = str(Month.of(day)), encode_day(model, subject, day, hours, columns)
-    return Draft(model.table, model.schema_version, day_key(subject, day), action, month, month, body)
 
 
 def _sourced(draft: Draft, source: Source, rows: Sequence[int]) -> Draft:
@@ -103,23 +75,13 @@ class _Plan:
                 self._compare_day(hourly, subject, day, hours.by_hour())
             else:
                 self.outcomes[hourly.table]["new"] += len(hours.hours)
-                draft = _day_draft(hourly, subject, day, hours.hours, hours.columns, "new")
+                draft = columns_draft(hourly, subject, day, hours.hours, hours.columns, "new")
                 self.drafts.append(_sourced(draft, hours.source, hours.rows))
-        self._remarks += self._unused_availability(batch)
+        self._remarks += remarks_on(batch, self._facts)
         if self._clashes:
             raise InputError(
                 f"Nothing was imported. Problems found: {len(self._clashes):,}.", first_few(self._clashes)
             )
-
-    def _unused_availability(self, batch: Batch) -> list[str]:
-        """A forgotten or misdated shortage would otherwise leave no trace."""
-        months = {Month.of(day) for model, _, day in batch.days if model is Availability}
-        shortages = [read.fact for (model, _), read in batch.facts.items() if model is Shortage]
-        shortages += [entry.fact for entry in (self._facts.ever(Shortage) if months else ())]
-        calm = [m for m in months if not any(fact.months()[0] <= m <= fact.months()[1] for fact in shortages)]
-        if not calm:
-            return []
-        return [f"Availability for {describe_months(calm)} is not used yet: no shortage falls there."]
 
     def _compare_facts(self, model: type[Fact], incoming: dict[str, ReadFact]) -> None:
         first, last = ALL_MONTHS

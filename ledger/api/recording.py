@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, BinaryIO, Unpack
 
 from events.base import ALL_MONTHS, Fact
 from events.errors import InputError
-from ledger import history
 from ledger.api.base import FilePath, LedgerBase, Table
 from ledger.arguments import AsOf, FileOptions, clean_reason, hints_from, position_at
 from ledger.closing.verification import Verification, verify
@@ -17,6 +16,7 @@ from ledger.memory import collection_paused
 from ledger.readers.batch import Batch, Progress
 from ledger.readers.headers import table_named
 from ledger.reports.log import events_report, history_report, imports_report
+from ledger.retracting import retract
 from ledger.spans import months_in
 from ledger.store import backup
 
@@ -65,7 +65,7 @@ class Recording(LedgerBase[Table]):
         why = clean_reason(reason)
         if why is None:
             raise InputError("A retraction needs a reason.")
-        return history.retract(self._log, table_named(table), key, why, every)
+        return retract(self._log, table_named(table), key, why, every)
 
     @collection_paused()
     def facts(self, table: str, months: str | None = None, *, as_of: AsOf = None) -> Table:

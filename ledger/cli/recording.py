@@ -74,7 +74,8 @@ def import_(
         )
     print_import(report, style, dry_run)
     if reason and not report.changed:
-        say(style, "No fact changed. Leaving a row out withdraws nothing: `capledger retract` does.")
+        why = "A new key replaces nothing" if report.new else "Leaving a row out withdraws nothing"
+        say(style, f"No fact changed. {why}: `capledger retract` withdraws one.")
 
 
 @contextmanager

@@ -10,9 +10,9 @@ from events.errors import LedgerError
 from events.issued import IssuedStatement, rules_hash
 from ledger import __version__
 from ledger.closing.versions import Version, issued_versions, stored_rules
-from ledger.importing import fact_draft
 from ledger.reports.statements import LineKey, amounts, differing
-from ledger.store.log import Draft, Log
+from ledger.store.drafts import Draft, fact_draft
+from ledger.store.log import Log
 from ledger.view import Basis, View
 from projections.core.market import Market
 from projections.core.money import EXACT, add_up, rounded

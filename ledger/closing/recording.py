@@ -7,9 +7,10 @@ from events.issued import RecordedAuction, rules_hash
 from ledger import __version__
 from ledger.closing.issuing import UnacceptedWarningsError
 from ledger.closing.versions import stored_rules
-from ledger.importing import ImportReport, ReasonNeededError, fact_draft, import_batch
+from ledger.importing import ImportReport, ReasonNeededError, import_batch
 from ledger.readers.batch import Batch, Source
-from ledger.store.log import Draft, Log
+from ledger.store.drafts import Draft, fact_draft
+from ledger.store.log import Log
 from ledger.view import Basis, View
 
 

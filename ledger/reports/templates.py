@@ -12,6 +12,7 @@ from events.base import Fact, HourlyFact, unit_of
 from events.calendar import Month, Period
 from events.tables import TABLES
 from ledger.readers.cells import column_type
+from ledger.readers.headers import HOUR_COLUMNS
 from ledger.reports.workbooks import as_workbook
 from projections.core.report import Report, Row
 
@@ -38,7 +39,7 @@ def _words() -> dict[str, dict[str, str]]:
 def template_columns(model: type[Fact]) -> list[str]:
     columns = list(dict.fromkeys([*model.key_columns, *model.model_fields]))
     if issubclass(model, HourlyFact):
-        columns[1:2] = ["date", "hour_ending"]
+        columns[1:2] = HOUR_COLUMNS
     return columns
 
 

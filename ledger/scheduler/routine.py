@@ -107,6 +107,8 @@ class Routine:
                 report.unchanged,
                 report.changed,
             )
+            for note in report.notes:
+                log.info("%s", note)
             # A file that grew meanwhile stays, and its further rows come with the next pass.
             if arrival.is_unchanged():
                 self._inbox.accept(arrival)

@@ -12,28 +12,12 @@ from events.calendar import Month
 from events.errors import InputError
 from events.record import NO_HASH, Action, Event, chained_hash, ordered_json
 from ledger.store.database import Database, Query, query_on
+from ledger.store.drafts import Draft
 from ledger.store.schema import COLUMNS
 from projections.core.facts import Facts
 
 _PAGE = 5000
 _SELECT = f"SELECT {COLUMNS} FROM events"
-
-
-class Draft(NamedTuple):
-    """An event before the log has given it a position, a time and a hash."""
-
-    kind: str
-    schema_version: int
-    key: str
-    action: Action
-    first_month: str
-    last_month: str
-    body: str
-    source_file: str | None = None
-    source_sha256: str | None = None
-    source_sheet: str | None = None
-    source_rows: str | None = None
-    source_note: str | None = None
 
 
 class Part(NamedTuple):

@@ -50,6 +50,11 @@ def test_it_catches_up_holds_what_has_warnings_and_issues_nothing_twice(run, inb
     assert "no scarcity_intervals" in Path("reports/2018-06/warnings-v1.txt").read_text()
 
 
+def test_an_import_s_remarks_are_logged(run, inbox):
+    (inbox / "hqicc.csv").write_text("id,participant,first_month,last_month,mw\n1,bay,2016-06,2016-06,10\n")
+    assert "another participant than 'BAY'" in run(*ONCE).err
+
+
 def test_a_bad_or_half_written_file_is_set_aside_and_the_rest_go_on(run, inbox):
     (inbox / "bad.csv").write_text(CREDIT.format(1).replace("10", "ten"))
     (inbox / "cut.csv").write_text(CREDIT.format(2)[:-2])

@@ -8,9 +8,16 @@ from pathlib import Path
 
 import pytest
 
-from tests.market import OBLIGATIONS, table, write
+from ledger import Ledger
+from tests.market import OBLIGATIONS, ONE_ZONE, table, write
 
 BILL = "month,participant,code,subject,amount"
+HEADERS = {name: content.partition("\n")[0] for name, content in ONE_ZONE.items()} | {
+    "availability": "resource,date,hour_ending,available_mw",
+    "shortages": "id,start,end",
+    "pjm_zones": "period,zone,lda,forecast_mw",
+}
+NOON = "2016-07-01 12:00,2016-07-01 13:00"
 
 
 def correct(run):
@@ -73,6 +80,32 @@ def test_availability_without_a_shortage_is_pointed_out(run, inputs):
     assert unused in run("import", inputs / "availability.csv", "--dry-run").out
     assert unused not in run("import", inputs).out
     assert unused not in run("import", inputs / "availability.csv").out
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "remark"),
+    [
+        ("availability", "a,2016-06-20,16,80", "row 2: resources has no 'a' yet. Did you mean 'A'?"),
+        ("availability", "A,2016-06-21,16,80", "no shortage falls on its days"),
+        ("availability", table(*(f"Z{n},2016-06-20,16,8" for n in range(7))), "resource names: 2"),
+        ("published", "2016-05,RoP,monthly_per,1", "no 'RoP' yet. Did you mean 'ROP'?"),
+        ("auction_results", "2016-17,Pool,4", "zones has no 'Pool' yet.\n"),
+        ("peak_contributions", "2015,Bay,NH,9", "'Bay' counts as another participant than 'BAY'"),
+        ("resources", "b,generator,VT,RIVER", "another resource than 'B'"),
+        ("shortages", f"E1,{NOON}\ne 1,{NOON}", "another id than 'E1'"),
+        ("pjm_zones", "2014-15,X,RTO,1\n2014-15,Y,rto,1", "row 3: 'rto' counts as another LDA"),
+    ],
+)
+def test_a_row_that_would_count_for_nothing_or_twice_draws_a_remark(run, imported, name, rows, remark):
+    assert remark in run("import", write(Path("fix"), {name: table(HEADERS[name], rows)})).out
+
+
+def test_well_spelt_rows_draw_no_remark(run, inputs):
+    figures = table("month,zone,name,value", "2018-06,system,total_cso_mw,400", "2018-06,NH,network_load,9")
+    again = table("id,start,end", f"a,{NOON}")
+    more = write(Path("more"), {"published": figures, "shortages": again})
+    with Ledger() as ledger:
+        assert [ledger.import_files(folder).notes for folder in (inputs, more)] == [(), ()]
 
 
 def test_a_statement_says_when_it_is_out_of_date(run, imported):

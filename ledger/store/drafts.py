@@ -1,0 +1,52 @@
+"""Facts as the events that the log is asked to append."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from events.base import Fact, HourlyFact
+from events.calendar import Month
+from events.codec import HourValues, day_key, encode, encode_day, key_of
+from events.record import Action, Event
+
+
+class Draft(NamedTuple):
+    """An event before the log has given it a position, a time and a hash."""
+
+    kind: str
+    schema_version: int
+    key: str
+    action: Action
+    first_month: str
+    last_month: str
+    body: str
+    source_file: str | None = None
+    source_sha256: str | None = None
+    source_sheet: str | None = None
+    source_rows: str | None = None
+    source_note: str | None = None
+
+
+def fact_draft(fact: Fact, action: Action, earlier: Event | None) -> Draft:
+    first, last = map(str, fact.months())
+    if earlier:
+        first, last = min(first, earlier.first_month), max(last, earlier.last_month)
+    return Draft(fact.table, fact.schema_version, key_of(fact), action, first, last, encode(fact))
+
+
+def day_draft(
+    model: type[HourlyFact], subject: str, day: date, hours: dict[int, HourValues], action: Action
+) -> Draft:
+    return columns_draft(model, subject, day, tuple(hours), zip(*hours.values(), strict=True), action)
+
+
+def columns_draft(
+    model: type[HourlyFact],
+    subject: str,
+    day: date,
+    hours: Sequence[int],
+    columns: Iterable[Sequence[str | None]],
+    action: Action,
+) -> Draft:
+    month, body = str(Month.of(day)), encode_day(model, subject, day, hours, columns)
+    return Draft(model.table, model.schema_version, day_key(subject, day), action, month, month, body)
