@@ -249,7 +249,7 @@ class Hour(NamedTuple):
 
 @lru_cache(4096)
 def describe_hour(day: date, elapsed: int) -> str:
-    return f"{day} hour ending {hour_endings(day)[elapsed]}"
+    return f"{day} hour ending {Hour(day, elapsed).label}"
 
 
 def describe_intervals(starts: Iterable[datetime]) -> str:

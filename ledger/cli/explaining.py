@@ -93,6 +93,8 @@ def print_tree(root: "Derivation", depth: int | None = None, unfolded: bool = Fa
 
 
 def _styled(text: str, style: str) -> str:
+    if not text:
+        return text
     if style in ("bold", "dim"):
         return typer.style(text, bold=style == "bold" or None, dim=style == "dim" or None)
     return typer.style(text, fg=style) if style else text

@@ -12,7 +12,7 @@ FIRST_MONTH = Month("2016-06")
 # Its auction is left for the user to clear and record, and its first month can then be settled.
 AUCTION_PERIOD = Period("2018-19")
 SYSTEM_PEAK_MW = 26_000
-# Each load zone's share of load, in hundredths, and its capacity zone.
+# Each load zone's share of load, in hundredths.
 LOAD_SHARES = {"ME": 8, "NH": 9, "VT": 4, "CT": 25, "RI": 7, "SEMA": 13, "WCMA": 14, "NEMA": 20}
 CONSTRAINED = {"CT": "import_constrained", "NEMA": "import_constrained", "ME": "export_constrained"}
 REST_OF_POOL = "ROP"

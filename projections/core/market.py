@@ -1,4 +1,4 @@
-"""What a market gives the ledger. The commands, the close and the pages know no more of it than this."""
+"""What a market gives the ledger."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -33,6 +33,6 @@ class Market:
     # The months that the facts give something to settle.
     months_covered: Callable[[Run], list[Month]]
     differences_from_published: Callable[[Run, Month], list[str]]
-    # Loaded when asked for, since settling needs none of them.
+    # A function, so that a market can load them late: settling needs none of them.
     determinants: Callable[[], Determinants]
     auction: Auction

@@ -1,4 +1,4 @@
-"""A linear program for HiGHS to minimise, with or without whole numbers. Floats go no further than this."""
+"""A linear program for HiGHS to minimise, with or without whole numbers. Its answers are floats."""
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction

@@ -1,1 +1,1 @@
-"""ISO New England's Forward Capacity Market: section III.13.7 of Market Rule 1."""
+"""ISO New England's Forward Capacity Market: section III.13 of Market Rule 1."""

@@ -21,7 +21,6 @@ _SECTION = "III.13.7.1.1.1"
 
 @dataclass(frozen=True, eq=False)
 class ShortageEvent:
-    zone: Zone
     spans: list[Span]
     # Its place among the events that start on its day, from 1.
     number: int
@@ -120,4 +119,4 @@ def _event(run: Run, zone: Zone, spans: list[Span], number: int) -> ShortageEven
         )
         for hour, length in by_hour.items()
     }
-    return ShortageEvent(zone, spans, number, number <= most.value, length_minutes, minutes_by_hour)
+    return ShortageEvent(spans, number, number <= most.value, length_minutes, minutes_by_hour)

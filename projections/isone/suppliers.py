@@ -91,6 +91,12 @@ def registry(run: Run, month: Month) -> dict[str, Entry[Resource]]:
     return {entry.fact.resource: entry for entry in entries if effective(entry) <= month.first_day}
 
 
+def registered_row(run: Run, month: Month, resource: str) -> Entry[Resource]:
+    if (entry := registry(run, month).get(resource)) is None:
+        raise lacking(f"resources: supply a row in force on {month.first_day} for", resource)
+    return entry
+
+
 def supplier(run: Run, month: Month, resource: str) -> Supplier | None:
     """The resource in that month, or None if no obligation covers it."""
     return registered(run, month, resource) if resource in holdings(run, month) else None
@@ -100,9 +106,7 @@ def supplier(run: Run, month: Month, resource: str) -> Supplier | None:
 def registered(run: Run, month: Month, resource: str) -> Supplier:
     """The resource in that month, with or without obligations."""
     held = holdings(run, month).get(resource, [])
-    entry = registry(run, month).get(resource)
-    if entry is None:
-        raise lacking(f"resources: supply a row in force on {month.first_day} for", resource)
+    entry = registered_row(run, month, resource)
     fact = entry.fact
     zone = zone_holding(run, month.period, fact.load_zone)
     about = f"{resource}, {month}"

@@ -17,7 +17,7 @@ from projections.isone.auction.frame import Frame, frame
 from projections.isone.auction.market import NIL, SYSTEM, Area, Block, Key, Market
 from projections.isone.auction.offer_rules import check_offers
 from projections.isone.periods import interface_named
-from projections.isone.suppliers import registry
+from projections.isone.suppliers import registered_row
 from projections.isone.zones import Zone, modelled_zones
 
 
@@ -86,7 +86,6 @@ class Segment:
 
 @dataclass(frozen=True)
 class Book:
-    period: Period
     frame: Frame
     segments: list[Segment]
     market: Market
@@ -119,8 +118,7 @@ def _segments(run: Run, period: Period) -> list[Segment]:
 
     def segment(pair: tuple[Entry[Offer] | Entry[Obligation], Offer]) -> Segment:
         entry, offer = pair
-        if (found := registry(run, month).get(offer.resource)) is None:
-            raise lacking(f"resources: supply a row in force on {month.first_day} for", offer.resource)
+        found = registered_row(run, month, offer.resource)
         if offer.interface_zone not in (None, *zones):
             raise lacking(f"offers: {period} has no such interface_zone; correct", offer.interface_zone)
         home = next(zone for zone in zones.values() if found.fact.load_zone in zone.load_zones)
@@ -257,4 +255,4 @@ def book(run: Run, period: Period) -> Book:
         floors,
         yields_to,
     )
-    return Book(period, given, segments, market, tuple(warnings))
+    return Book(given, segments, market, tuple(warnings))
