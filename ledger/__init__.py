@@ -22,6 +22,10 @@ _HOMES = {
 }
 
 
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
 def __getattr__(name: str) -> object:
     # Loaded on first use, so that `capledger --help` does not wait for SQLAlchemy and pydantic.
     if name not in _HOMES:

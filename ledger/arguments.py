@@ -43,14 +43,23 @@ def basis_from(
     set: Settings = None,
     portfolio: bool | None = None,
 ) -> Basis:
-    """What is left as None is carried over from the `kept` version, if there is one."""
+    """What is not given is carried over from the `kept` version, if any. `rules=[]` drops its revisions."""
     position = head if as_of is None else position_at(log, as_of)
     carried = kept.carried_to(position) if kept else None
+    split = range(0) if as_of is None else log.import_across(position)
     return Basis(
         market,
         position,
-        carried.rules if carried and rules is None and set is None else revised_rules(market, rules, set),
+        carried.rules if carried and rules is None and not set else revised_rules(market, rules, set),
         carried.portfolio if carried and portfolio is None else bool(portfolio),
+        (_within_import(position, split),) if split else (),
+    )
+
+
+def _within_import(position: int, split: range) -> str:
+    return (
+        f"Position {position} is within an import, so only part of that import counts. "
+        f"The ledger stood at {split[0] - 1}, and then at {split[-1]}."
     )
 
 

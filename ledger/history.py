@@ -63,6 +63,8 @@ def versions_of(log: Log, position: int, model: type[Fact], key: Mapping[str, ob
 
 
 def _selection(model: type[Fact], key: Mapping[str, object]) -> dict[str, Any]:
+    if not isinstance(key, Mapping):
+        raise InputError(f"key: expected a mapping of columns to values; found {key!r}.")
     allowed = [*model.key_columns, *(HOUR_COLUMNS if issubclass(model, HourlyFact) else ())]
     texts = {
         normal_name(column): "" if value is None else str(value).strip() for column, value in key.items()

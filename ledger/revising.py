@@ -19,6 +19,8 @@ Settings = Mapping[str, object] | Iterable[tuple[str, object]] | None
 def revised_rules(market: Market, files: RuleFiles, settings: Settings) -> Rules:
     named = [files] if isinstance(files, str | os.PathLike) else files or ()
     changes = [change for file in named for change in read_revision(*_rule_file(market, Path(file)))]
+    if isinstance(settings, str):
+        raise InputError(f"set: expected a mapping of parameters to values; found {settings!r}.")
     pairs = settings.items() if isinstance(settings, Mapping) else settings or ()
     return market.rule_book.built_in.revised(
         [*changes, *(Change(key, value, "--set") for key, value in pairs)]

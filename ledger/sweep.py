@@ -21,7 +21,7 @@ from ledger.store.log import Log
 from ledger.view import Basis, Settled, View
 from projections.core.facts import Facts
 from projections.core.report import Report, Row
-from projections.core.rules import Change, Rules, Setting, spell
+from projections.core.rules import Change, Rules, Setting
 from projections.markets import market_named
 
 # Values for each of some parameters, to be tried in every combination; or else the rule sets one by one.
@@ -83,7 +83,7 @@ def _variants(rules: Rules, sweep: Sweep) -> dict[str, Revisions]:
     for settings in sweep:
         revisions = rules.revised(Change(key, value, "--sweep") for key, value in settings.items()).revisions
         own = revisions[len(rules.revisions) :]
-        found[" ".join(f"{s.key}={spell(s.value)} {s.dates()}".rstrip() for s in own)] = revisions
+        found[" ".join(f"{s.key}={s.dated_value()}" for s in own)] = revisions
     if not any(found):
         raise InputError("sweep: expected at least one parameter and value.")
     return found
@@ -143,4 +143,4 @@ def replay_each(
         w if len(own) == len(variants) else f"{w} (Under {', '.join(first_few(own))}.)"
         for w, own in warnings.items()
     )
-    return Report(("variant", *report.columns), rows, tuple(said))
+    return Report(("variant", *report.columns), rows, (*basis.caveats, *said))

@@ -32,6 +32,8 @@ class Basis:
     position: int
     rules: Rules
     portfolio: bool = False
+    # What every result on this basis must warn of.
+    caveats: tuple[str, ...] = ()
 
     def identity(self) -> Hashable:
         return self.market, self.position, self.rules.built_in, self.rules.revisions, self.portfolio
@@ -51,7 +53,7 @@ class FactSource(Protocol):
 
 class View:
     def __init__(self, log: FactSource, basis: Basis) -> None:
-        self._market = basis.market
+        self._market, self._caveats = basis.market, basis.caveats
         self._run = Run(log.facts(basis.position), basis.rules, basis.portfolio)
 
     def months_covered(self) -> list[Month]:
@@ -67,7 +69,8 @@ class View:
         return lines_report(amounts(statements), participant, self.warnings(statements))
 
     def show(self, determinant: str, months: str) -> Report:
-        monthly, yearly, *_ = self._market.determinants()
+        offered = self._market.determinants()
+        monthly, yearly = offered.monthly_tables, offered.period_tables
         if determinant in yearly:
             verb = "clear" if determinant in ("auction", "awards") else f"show {determinant} for"
             with self._listing_gaps(verb, months):
@@ -80,7 +83,7 @@ class View:
                 f"Cannot show {determinant!r} for {self._market.title}: expected one of "
                 f"{', '.join((*monthly, *yearly))}. --market chooses another market."
             )
-        return replace(report, warnings=(*report.warnings, *self.unread_warnings()))
+        return replace(report, warnings=(*report.warnings, *self.basis_warnings()))
 
     def settled(self, months: list[Month], reclear: bool = False) -> Settled:
         run, noted = self._run, list[str]()
@@ -120,13 +123,13 @@ class View:
     def explain_period(self, period: str, code: str, subject: str) -> tuple[Derivation, tuple[str, ...]]:
         with self._listing_gaps(f"explain {code} for", period):
             root, noted = self._market.determinants().quantity(self._run, one_period(period), code, subject)
-        return derive(root), (*noted, *self.unread_warnings())
+        return derive(root), (*noted, *self.basis_warnings())
 
     def auction_records(self, period: Period) -> tuple[list[Record], list[str]]:
         """The facts to record, and the reasons to doubt them."""
         with self._listing_gaps("clear", period):
             auction, run = self._market.auction, self._run
-            return auction.records(run, period), [*auction.doubts(run, period), *self.unread_warnings()]
+            return auction.records(run, period), [*auction.doubts(run, period), *self.basis_warnings()]
 
     def auction_periods(self) -> list[Period]:
         return self._market.auction.periods(self._run.facts)
@@ -143,13 +146,14 @@ class View:
         return list(dict.fromkeys(difference for own in found for difference in own))
 
     def warnings(self, statements: list[Statement]) -> tuple[str, ...]:
-        return (*warnings_of(statements), *self.unread_warnings())
+        return (*warnings_of(statements), *self.basis_warnings())
 
-    def unread_warnings(self) -> list[str]:
-        return [
+    def basis_warnings(self) -> list[str]:
+        unread = (
             f"{s} ({s.revised_by}) was never read, so it changed nothing{_when_read(s)}."
             for s in self._run.unread_revisions()
-        ]
+        )
+        return [*self._caveats, *unread]
 
     @contextmanager
     def _listing_gaps(self, verb: str, months: list[Month] | str) -> Iterator[None]:
@@ -158,7 +162,8 @@ class View:
                 yield
         except GapError as error:
             when = months if isinstance(months, str) else describe_months(months)
-            raise MissingDataError(f"Cannot {verb} {when}:", [*error.problems(), *self.hints()]) from None
+            problems = [*error.problems(), *self.hints(), *self._caveats]
+            raise MissingDataError(f"Cannot {verb} {when}:", problems) from None
 
     def hints(self) -> list[str]:
         """A ledger that holds nothing of this market was probably meant to be read as another's."""

@@ -1,7 +1,9 @@
-"""`Ledger`: the one way in. The command, the pages and the scheduler use it as a program would."""
+"""`Ledger`: the one way in. The command, the pages and the scheduler use its twin, `PlainLedger`."""
 
+import sys
 import warnings
 from pathlib import Path
+from traceback import walk_stack
 from typing import TYPE_CHECKING
 
 from events.calendar import Month, Period
@@ -27,6 +29,12 @@ class LedgerWarning(UserWarning):
     """The result stands, but rests on something that its reader should know."""
 
 
+def _caller_level() -> int:
+    """How far up the stack the user's own line is."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe(1)))
+    return next((n for n, name in enumerate(modules, 1) if not name.startswith("ledger.")), 1)
+
+
 class _Ledger(Recording[Table], Computing[Table], Closing[Table]):
     """Everything that a ledger does."""
 
@@ -42,7 +50,7 @@ class Ledger(_Ledger["pd.DataFrame"]):
         return as_frame(report)
 
     def _warn(self, warning: str) -> None:
-        warnings.warn(warning, LedgerWarning, stacklevel=4)
+        warnings.warn(warning, LedgerWarning, stacklevel=_caller_level())
 
 
 class PlainLedger(_Ledger[Report]):

@@ -60,13 +60,7 @@ class LedgerBase(ABC, Generic[Table]):
         return self._log.head() if self._log.database.holds_ledger() else 0
 
     def _basis(self, options: Options) -> Basis:
-        basis = basis_from(self._log, self._market, self._log.head(), None, **options)
-        if split := self._log.import_across(basis.position):
-            self._warn(
-                f"Position {basis.position} is within an import, so only part of that import counts. "
-                f"The ledger stood at {split[0] - 1}, and then at {split[-1]}."
-            )
-        return basis
+        return basis_from(self._log, self._market, self._log.head(), None, **options)
 
     def _view(self, options: Options) -> View:
         return self._view_of(self._basis(options))

@@ -1,9 +1,9 @@
 """The methods of the monthly close."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
-from typing import Generic, Unpack
+from typing import Unpack
 
 from events.errors import InputError
 from ledger.api.base import FilePath, LedgerBase, Table
@@ -17,7 +17,7 @@ from ledger.arguments import (
     position_at,
     tolerance_of,
 )
-from ledger.closing.issuing import issue
+from ledger.closing.issuing import Issued, issue
 from ledger.closing.reconcile import reconcile
 from ledger.closing.recording import record_auction
 from ledger.closing.status import months_to_date, status_report, statuses
@@ -26,14 +26,6 @@ from ledger.importing import ImportReport
 from ledger.reports.statements import lines_report
 from ledger.spans import months_in, one_month, one_period
 from ledger.view import check_participant
-
-
-@dataclass(frozen=True)
-class Issued(Generic[Table]):
-    version: int
-    # False where nothing had changed, and the latest version stands.
-    is_new: bool
-    adjustments: Table
 
 
 class Closing(LedgerBase[Table]):
@@ -98,6 +90,8 @@ class Closing(LedgerBase[Table]):
             raise InputError(
                 f"This program restates {issued}, so it cannot derive it as issued. See `capledger diff`."
             )
+        for warning in () if issued else lines.warnings:
+            self._warn(warning)
         (head,) = self._log.scan(basis.position, basis.position)
         return dossier(
             when, participant, issued, basis, head.hash, lines, view.own_derivations(when, participant)
@@ -107,9 +101,9 @@ class Closing(LedgerBase[Table]):
         """Month by month: what is issued, what is out of date, and what data is missing."""
         basis = self._basis(options)
         wanted = months_to_date(self._log, basis) if months is None else months_in(months)
-        for hint in () if wanted else self._view_of(basis).hints():
-            self._warn(hint)
-        return self._table(status_report(list(statuses(self._log, basis, wanted))))
+        report = status_report(list(statuses(self._log, basis, wanted)))
+        hints = () if wanted else self._view_of(basis).hints()
+        return self._table(replace(report, warnings=(*basis.caveats, *hints)))
 
     def diff(
         self,
@@ -147,7 +141,10 @@ class Closing(LedgerBase[Table]):
         """The lines of the ISO's statement that differ from ours, or that either lacks, largest first."""
         from ledger.readers.statements import read_statement
 
-        theirs = read_statement(Path(file), hints_from(**reading or {}))
+        hints = hints_from(**reading or {})
+        if hints.table or hints.location:
+            raise InputError("reading: a statement has no table or location to choose.")
+        theirs = read_statement(Path(file), hints)
         issued = (
             []
             if version is None

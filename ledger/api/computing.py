@@ -68,6 +68,8 @@ class Computing(LedgerBase[Table]):
     ) -> Derivation:
         """How a line was derived, down to rules and source rows. With a version, as it was issued."""
         if code not in self._market.codes and code in self._market.determinants().quantities:
+            if participant is not None or version is not None:
+                raise InputError(f"{code} is a period's figure, which has no --participant or --version.")
             tree, doubts = self._view(options).explain_period(month, code, subject)
             for warning in doubts:
                 self._warn(warning)

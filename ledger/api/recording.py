@@ -86,6 +86,8 @@ class Recording(LedgerBase[Table]):
     ) -> Table:
         """The imports; the events of a table or from a position; or every version of a key's facts."""
         position, model = position_at(self._log, as_of), table_named(table) if table else None
+        if key and (not model or first is not None):
+            raise InputError("A key goes with its table, and not with --from or --events.")
         if model and key:
             return self._table(history_report(self._log, position, model, key))
         if model or first is not None:

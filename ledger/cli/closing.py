@@ -83,12 +83,17 @@ def statement(
     market: MarketName = None,
 ) -> None:
     """Print an issued version; by default the latest."""
+    from ledger.spans import one_month
+
     ledger = open_ledger(context, db, market)
     lines = ledger.statement(month, version=version, participant=participant, as_of=as_of)
     if version is None and ledger.status(month, as_of=as_of).rows[0][1] == "out of date":
         ledger.warnings.append(f"The facts have changed since this was issued. See `capledger diff {month}`.")
+    versions = [found for found in ledger.versions(as_of) if found.issued.month == one_month(month)]
+    number = version or len(versions)
+    if revised_by := dict.fromkeys(s.revised_by for s in versions[number - 1].issued.rules if s.revised_by):
+        ledger.warnings.append(f"Version {number} was issued under rules revised by {', '.join(revised_by)}.")
     if output and is_page(output, participant):
-        number = version or sum(found.issued.month == month.strip() for found in ledger.versions(as_of))
         write_output(ledger, output, ledger.statement_page(month, participant or "", version=number).encode())
     else:
         deliver_lines(ledger, lines, totals, style, output)
@@ -158,7 +163,8 @@ def diff(
     if output:
         deliver(ledger, changes.without("causes"), style, output, Causes=one_row_per_cause(changes))
     elif not changes.rows and style is Style.TABLE:
-        print("No line changed.")
+        is_plain = from_version is None and to_version is None
+        print("No line changed." + " --to N shows what version N changed." * is_plain)
     elif causes:
         emit(one_row_per_cause(changes), style)
     elif style is Style.CSV:
@@ -211,6 +217,8 @@ def reconcile(
         deliver(ledger, report, style, output)
     if report.rows:
         say(style, f"\nLines that do not agree: {len(report.rows):,}. The difference is theirs less ours.")
-        say(style, "To dispute one: `explain` it, and send `statement --participant ID --output FILE.html`.")
+        # The page must rest on what was compared.
+        page = "settle MONTH" if version is None else f"statement MONTH --version {version}"
+        say(style, f"To dispute one: `explain` it, and send `{page} --participant ID --output FILE.html`.")
         raise typer.Exit(1)
     say(style, "Every line agrees.")

@@ -13,11 +13,10 @@ if TYPE_CHECKING:
 
 
 class Shared:
-    """The options given before the command, and the ledger that it opened."""
+    """The options given before the command."""
 
     db: str | None = None
     market: str | None = None
-    ledger: "PlainLedger | None" = None
 
 
 class Style(StrEnum):
@@ -98,7 +97,7 @@ def open_ledger(context: typer.Context, db: str | None, market: str | None) -> "
     from ledger.api import PlainLedger
 
     address, name = chosen(context, db, market)
-    ledger = context.obj.ledger = PlainLedger(address, market=name)
+    ledger = PlainLedger(address, market=name)
 
     def finish() -> None:
         ledger.close()
@@ -117,11 +116,10 @@ def options(
     portfolio: bool | None,
     built_in: bool = False,
 ) -> "Options":
-    revised = bool(settings or rules or built_in)
     return {
         "as_of": as_of,
-        "set": pairs(settings) if revised else None,
-        "rules": rules or None,
+        "set": pairs(settings),
+        "rules": rules or ([] if built_in else None),
         "portfolio": portfolio,
     }
 

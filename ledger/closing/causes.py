@@ -121,8 +121,7 @@ def _rule_cause(key: str, old: Rules, new: Rules) -> Cause | None:
     if not unequal:
         return None
     before, after = (
-        "; ".join(dict.fromkeys(f"{spell(s.value)} {s.dates()}".rstrip() for s in side))
-        for side in zip(*unequal, strict=True)
+        "; ".join(dict.fromkeys(s.dated_value() for s in side)) for side in zip(*unequal, strict=True)
     )
     by = dict.fromkeys(setting.revised_by or "built in" for _, setting in unequal)
     return Cause("rules", key, before, after, ", ".join(by))

@@ -24,7 +24,7 @@ def diff(log: Log, month: Month, old: Version, new: Version | Basis, participant
         (*row, [cause._asdict() for cause in causes[str(row[0]), str(row[1]), str(row[2]), str(row[3])]])
         for row in changes.rows
     ]
-    return Report((*changes.columns, "causes"), rows)
+    return Report((*changes.columns, "causes"), rows, after.basis.caveats)
 
 
 def _causes(row: Row) -> list[Cause]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from typing import Generic, TypeVar
 
 from events.calendar import Month
 from events.errors import LedgerError
@@ -18,17 +19,19 @@ from projections.core.market import Market
 from projections.core.money import EXACT, add_up, rounded
 from projections.core.report import Report, Row
 
+Table = TypeVar("Table")
+
 
 class UnacceptedWarningsError(LedgerError):
     pass
 
 
 @dataclass(frozen=True)
-class Issue:
+class Issued(Generic[Table]):
     version: int
     # False where nothing had changed, and the latest version stands.
     is_new: bool
-    adjustments: Report
+    adjustments: Table
 
 
 def issue(
@@ -38,7 +41,7 @@ def issue(
     basis_for: Callable[[int, Version | None], Basis],
     accept_warnings: bool,
     reason: str | None,
-) -> Issue:
+) -> Issued[Report]:
     """`basis_for` is given the log's position and the month's latest version there."""
     log.head()
     outcomes = []
@@ -51,9 +54,11 @@ def issue(
         before, after = latest.amounts() if latest else {}, amounts([statement])
         number = latest.issued.version if latest else 0
         if latest and before == after:
-            outcomes.append(Issue(number, False, adjustments(after, after, number)))
+            outcomes.append(Issued(number, False, adjustments(after, after, number)))
             return []
-        warnings = (*statement.warnings, *view.unread_warnings())
+        warnings = (*statement.warnings, *view.basis_warnings())
+        if latest and basis.position < latest.issued.facts_position:
+            warnings += (f"It rests on older facts than {latest} did, and so undoes later corrections.",)
         if warnings and not accept_warnings:
             raise UnacceptedWarningsError(
                 f"{month} was not issued. Mend these, or give --accept-warnings:", warnings
@@ -72,9 +77,7 @@ def issue(
             lines=tuple((*key[1:], str(amount)) for key, amount in after.items()),
         )
         table = adjustments(before, after, number + 1)
-        if latest and basis.position < latest.issued.facts_position:
-            warnings += (f"It rests on older facts than {latest} did, and so undoes later corrections.",)
-        outcomes.append(Issue(number + 1, True, replace(table, warnings=warnings)))
+        outcomes.append(Issued(number + 1, True, replace(table, warnings=warnings)))
         return [fact_draft(issued, "new", None)]
 
     log.append(plan, reason)

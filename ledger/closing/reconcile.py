@@ -4,6 +4,7 @@ from decimal import Decimal
 from difflib import get_close_matches
 
 from events.calendar import Month
+from events.errors import expected_among
 from ledger.closing.versions import Version, issued_versions
 from ledger.reports.statements import LINE_COLUMNS, Amounts, amounts, differing
 from ledger.store.log import Log
@@ -23,6 +24,9 @@ def reconcile(
     for name in sorted(billed - settled):
         for close in get_close_matches(name.casefold(), unbilled, n=1):
             warnings.append(f"{name} has no lines of ours. Did you mean {unbilled[close]}?")
+    codes = (against if isinstance(against, Basis) else against[0]).market.codes
+    for code in sorted({key[2] for key in theirs} - codes.keys()):
+        warnings.append(f"{code} is no code of ours. {expected_among(code, codes)}")
     # The ISO sends each participant only its own lines.
     if participant is None and len(billed) == 1 and billed < settled:
         (participant,) = billed

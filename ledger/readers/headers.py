@@ -73,6 +73,8 @@ def recognise(name: str, sheet: Sheet, hints: Hints) -> type[Fact]:
         raise UnreadableError(
             f"its columns fit {' and '.join(model.table for model in fitting)}: choose with --table"
         )
+    if {"code", "subject", "amount"} <= set(sheet.columns):
+        raise UnreadableError("it is a statement, which is not imported: `capledger reconcile` compares one")
     closest = min(TABLES.values(), key=lambda model: len(header_problems(model, sheet, hints)))
     hint = f" To see how it differs from {closest.table}, the closest, use --table {closest.table}."
     raise UnreadableError(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 from pydantic import ValidationError
 
 from events.base import Fact
+from events.errors import InputError
 from events.tables import TABLES
 from ledger.readers.batch import Batch, Source
 from ledger.readers.cells import Cell, column_at_fault, expectation, printable
@@ -24,6 +25,8 @@ def read_objects(
     name = printable(name)
     if hasattr(facts, "columns") and not isinstance(facts, Fact):
         read_sheet(batch, _frame_sheet(name, cast("pd.DataFrame", facts)), name, hints)
+    elif hints != Hints():
+        raise InputError("Options such as table and location go with a DataFrame, and not with models.")
     else:
         for row, fact in enumerate([facts] if isinstance(facts, Fact) else facts, 1):
             _add_model(batch, fact, Source(name), row)

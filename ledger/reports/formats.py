@@ -104,5 +104,7 @@ def as_frame(report: Report) -> "pd.DataFrame":
         ):
             rows = [tuple(str(cell) if isinstance(cell, str) else cell for cell in row) for row in rows]
         frame = pd.DataFrame(list(rows), columns=names)
+        # Only whole numbers with blanks among them would become floats.
+        frame = frame.astype(dict.fromkeys(frame.select_dtypes("float").columns, "Int64"))
     frame.attrs["warnings"] = list(report.warnings)
     return frame

@@ -45,8 +45,11 @@ class Setting:
         ends += [f"through {self.last}"] * (self.last != date.max)
         return " ".join(ends)
 
+    def dated_value(self) -> str:
+        return f"{spell(self.value)} {self.dates()}".rstrip()
+
     def __str__(self) -> str:
-        return f"{self.key} = {spell(self.value)} {self.dates()}".rstrip()
+        return f"{self.key} = {self.dated_value()}"
 
 
 class Parameter(BaseModel):

@@ -9,9 +9,9 @@ import typer
 import events
 import ledger
 from ledger.api import PlainLedger
-from ledger.api.closing import Issued
 from ledger.arguments import FileOptions, Options
 from ledger.cli import app
+from ledger.closing.issuing import Issued
 from ledger.closing.verification import Verification
 from ledger.importing import ImportReport
 from ledger.web.app import create_app
@@ -38,6 +38,12 @@ def python_names():
         )
 
 
+def attribute_names(own):
+    tree = own.explain("2016-07", "fca_payment", "R0001")
+    for thing in (own, tree, own.verify(), ledger.LedgerError("")):
+        yield f"{type(thing).__name__} attributes", [name for name in dir(thing) if not name.startswith("_")]
+
+
 def argument(place, parameter):
     name = parameter.name
     if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
@@ -61,7 +67,8 @@ def market_names(own, month, period):
     for path, methods in create_app(own).openapi()["paths"].items():
         parameters = methods["get"].get("parameters", ())
         yield f"{market.name} {path}", [p["name"] + "!" * p["required"] for p in parameters]
-    for tables, when in zip(market.determinants(), (month, period), strict=False):
+    offered = market.determinants()
+    for tables, when in ((offered.monthly_tables, month), (offered.period_tables, period)):
         for name in tables:
             yield f"{market.name} show {name}", own.show(name, when).columns
 
@@ -94,6 +101,7 @@ def test_every_released_name_stands_and_nothing_new_is_required(run):
     )
     now = {
         **dict(python_names()),
+        **dict(attribute_names(ledger.Ledger("capledger-demo/ledger.db"))),
         **dict(command_names()),
         **dict(market_names(isone, "2016-08", "2018-19")),
         **dict(market_names(pjm, "2014-07", "2014-15")),

@@ -116,11 +116,42 @@ def test_a_statement_says_when_it_is_out_of_date(run, imported):
     assert not run("statement", "2016-06", "--version", 1).err
 
 
-def test_issuing_from_older_facts_says_so(run, imported):
+def test_issuing_from_older_facts_must_be_accepted(run, imported):
     position = run("log", "--format", "csv").out.splitlines()[1].split(",")[1]
     correct(run)
     run("issue", "2016-06")
-    assert "undoes later corrections" in run("issue", "2016-06", "--as-of", position).err
+    assert "undoes later corrections" in run("issue", "2016-06", "--as-of", position, status=2).err
+    assert "version 2" in run("issue", "2016-06", "--as-of", position, "--accept-warnings").out
+    assert "undoes later corrections" in run("statement", "2016-06", "--version", 2).err
+
+
+def test_half_an_import_is_not_taken_in_silence(run, imported):
+    with Ledger() as ledger:
+        half = ledger.position + 1
+    rows = ("1,A,fca,2012-06,2020-05,90", "2,B,fca,2012-06,2020-05,190")
+    run("import", write(Path("fix"), {"obligations": table(OBLIGATIONS, *rows)}), "--reason", "audit")
+    assert "within an import" in run("issue", "2016-06", "--as-of", half, status=2).err
+    run("issue", "2016-06")
+    sweep = "replay", "2016-06", "--sweep", "per.heat_rate=16000", "--workers", 1
+    page = "settle", "2016-06", "--participant", "BAY", "-o", "page.html"
+    for command in (("diff", "2016-06"), ("status", "2016-06"), ("show", "zones", "2016-06"), sweep, page):
+        assert run(*command, "--as-of", half).err.count("within an import") == 1, command
+    assert "within an import" in run("settle", "2016-06", "--as-of", 2, status=2).err
+
+
+def test_a_statement_says_that_its_rules_were_revised(run, imported):
+    run("issue", "2016-06", "--rules", "no-per")
+    assert "revised by no-per" in run("statement", "2016-06..2016-06").err
+
+
+def test_a_dispute_is_sent_to_the_page_of_what_was_compared(run, imported):
+    Path("bill.csv").write_text(table(BILL, "2016-06,BAY,load_chrge,ROP,1"))
+    run("issue", "2016-06")
+    now = run("reconcile", "bill.csv", status=1)
+    assert "`settle MONTH --participant" in now.out
+    assert "load_chrge is no code of ours" in now.err
+    assert "`statement MONTH --version 1 " in run("reconcile", "bill.csv", "--version", 1, status=1).out
+    assert "capledger reconcile" in run("import", "bill.csv", status=2).err
 
 
 def test_a_bill_s_total_is_skipped_and_its_misspelt_name_questioned(run, imported):

@@ -7,10 +7,10 @@ from pydantic import ValidationError
 
 import events
 from events.calendar import Month
-from ledger import Derivation, InputError, Ledger
+from ledger import Derivation, InputError, Ledger, LedgerWarning
 from projections.core.rules import Rules
 from projections.core.run import Run
-from tests.market import amounts, market
+from tests.market import amounts, market, monthly_per
 
 SPAN = {"first_month": "2016-06", "last_month": "2016-06"}
 
@@ -93,3 +93,48 @@ def test_what_runs_share_depends_on_no_rule():
     facts.results.clear()
     ruleless = Run(facts, Rules({}, ()))
     assert len([compute(ruleless, *arguments) for compute, arguments in calls]) > 5
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda own: own.explain("2016-17", "clearing_price", "ROP", version=1), "a period's figure"),
+        (lambda own: own.explain("2016-17", "clearing_price", "ROP", participant="BAY"), "a period's figure"),
+        (lambda own: own.log(key={"period": "2016-17"}), "goes with its table"),
+        (lambda own: own.log("zones", {"period": "2016-17"}, first=3), "goes with its table"),
+        (lambda own: own.append([], table="lmps"), "not with models"),
+        (lambda own: own.reconcile("bill.csv", reading={"table": "lmps"}), "no table or location"),
+        (lambda own: own.settle("2016-06", set="per.heat_rate=16000"), "expected a mapping"),
+        (lambda own: own.retract("obligations", "id=1", reason="sold"), "expected a mapping"),
+    ],
+)
+def test_an_argument_that_cannot_be_used_is_refused(call, message):
+    with pytest.raises(InputError, match=message):
+        call(market())
+
+
+def test_only_an_empty_list_of_rules_drops_a_version_s_revisions():
+    ledger = market(published=monthly_per(m2016_01="1.2"))
+    ledger.issue("2016-06", rules="no-per")
+    assert ledger.diff("2016-06", set={}).empty
+    # 1.2 ÷ 12 on 100 and 200 MW, and the load's charge falls by both.
+    assert sorted(ledger.diff("2016-06", rules=[]).change) == [-20_000, -10_000, 30_000]
+
+
+def test_whole_numbers_stay_whole_beside_a_blank():
+    ledger = market()
+    ledger.issue("2016-06")
+    versions = ledger.status("2016-06..2016-07").version
+    assert (versions.dtype, versions[0], pd.isna(versions[1])) == ("Int64", 1, True)
+
+
+def test_a_warning_names_the_caller_s_line_and_is_kept():
+    ledger = market()
+    ledger.append([events.Hqicc(id=name, participant="BAY", mw=1, **SPAN) for name in "12"])
+    half = ledger.position - 1
+    with pytest.warns(LedgerWarning, match="within an import") as raised:
+        kept = ledger.settle("2016-06", as_of=half).attrs["warnings"]
+    with pytest.warns(LedgerWarning) as also:
+        ledger.explain("2016-06", "fca_payment", "A", as_of=half)
+    assert kept == [str(raised[0].message)]
+    assert {warning.filename for warning in (*raised, *also)} == {__file__}

@@ -221,7 +221,7 @@ def test_reconcile_names_the_published_figures_that_differ(run, imported):
 
 def test_reconcile_compares_published_per_with_ours():
     Path("iso.csv").write_text(
-        "month,participant,code,subject,amount\n2016-09,NORTH,fca_payment,A,300000\n2016-09,X,y,z,1\n"
+        "month,participant,code,subject,amount\n2016-09,NORTH,fca_payment,A,300000\n2016-09,X,bilateral,z,1\n"
     )
     with pytest.warns(
         LedgerWarning, match="2016-08 ROP monthly_per: the ISO published 0.8, and ours is 0.76"
