@@ -26,7 +26,7 @@ def ratio(work: str, beside: str, ours: Cost, theirs: Cost, most: float) -> Row:
     return (
         f"{work}: {ours.seconds:.2f} s",
         f"{beside}: {theirs.seconds:.2f} s",
-        f"{times:.2f}×",
+        f"{times:#.3g}×",
         f"{most}×",
         times <= most,
     )

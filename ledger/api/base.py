@@ -67,8 +67,9 @@ class LedgerBase(ABC, Generic[Table]):
 
     def _view_of(self, basis: Basis) -> View:
         """The latest few are kept. A position's facts never change, so they never go stale."""
-        view = self._views.pop(basis.identity(), None) or View(self._log, basis)
-        self._views = dict([*self._views.items(), (basis.identity(), view)][-self._VIEWS_KEPT :])
+        key = basis.identity(), basis.caveats
+        view = self._views.pop(key, None) or View(self._log, basis)
+        self._views = dict([*self._views.items(), (key, view)][-self._VIEWS_KEPT :])
         return view
 
     def _issued_alone(self, month: str, version: int, options: Options) -> Version:
