@@ -17,6 +17,8 @@ class Shared:
 
     db: str | None = None
     market: str | None = None
+    # Never read: it is held so that the program can end without freeing millions of objects one by one.
+    ledger: "PlainLedger | None" = None
 
 
 class Style(StrEnum):
@@ -97,7 +99,7 @@ def open_ledger(context: typer.Context, db: str | None, market: str | None) -> "
     from ledger.api import PlainLedger
 
     address, name = chosen(context, db, market)
-    ledger = PlainLedger(address, market=name)
+    ledger = context.obj.ledger = PlainLedger(address, market=name)
 
     def finish() -> None:
         ledger.close()
