@@ -17,6 +17,7 @@ from typing import Any, NamedTuple, TypeVar
 from events.base import HourlyFact
 from events.calendar import Hour, hour_endings
 from events.codec import cell
+from ledger.columns import column_of
 from ledger.readers.batch import Batch, ReadDay
 from ledger.readers.cells import PLAIN, Cell, Notation, column_reader, column_type, parse_hour_label
 from ledger.readers.dates import parse_date
@@ -103,7 +104,7 @@ def _picked(items: Sequence[T], places: Sequence[int]) -> Sequence[T]:
 def _days_in(rows: Sequence[Cells], key_places: list[int]) -> Iterable[list[int]]:
     """The places of each day's rows."""
     days = defaultdict(list)
-    for n, key in enumerate(map(itemgetter(*key_places), rows)):
+    for n, key in enumerate(zip(*(column_of(rows, place) for place in key_places), strict=True)):
         days[key].append(n)
     return days.values()
 
@@ -118,12 +119,12 @@ def take_days(
         return sheet
     batch.on_progress(sheet.source.place(), 0, len(body))
     rows, numbers = _picked(body, fitting), tuple(_picked(sheet.numbers[start:], fitting))
-    labels, bad = tuple(map(itemgetter(hour_place), rows)), set[int]()
+    labels, bad = column_of(rows, hour_place), set[int]()
 
     def column(model: type[HourlyFact], name: str, place: int | None) -> tuple[Any, ...]:
         if place is None:
             return (None,) * len(rows)
-        values, has_bad = _values(model, name, tuple(map(itemgetter(place), rows)), notation)
+        values, has_bad = _values(model, name, column_of(rows, place), notation)
         bad.update(n for n, value in enumerate(values if has_bad else ()) if value is BAD)
         return values
 

@@ -6,10 +6,10 @@ from datetime import datetime, time
 from decimal import Decimal
 from functools import cache, cached_property
 from numbers import Integral, Real
-from operator import itemgetter
 from typing import Any
 
 from events.tables import TABLES
+from ledger.columns import ByColumn, column_of
 from ledger.readers.batch import Batch, Source
 from ledger.readers.cells import Cell, Notation, Parser, found, normal_name, squeezed
 from ledger.readers.numbers import at_15_digits
@@ -98,7 +98,8 @@ class Sheet:
     @cached_property
     def is_regular(self) -> bool:
         """Whether every row is as wide as the header."""
-        return set(map(len, self.body)) == {len(self.headings)}
+        rows = self.body[:1] if isinstance(self.body, ByColumn) else self.body
+        return set(map(len, rows)) == {len(self.headings)}
 
     def texts(self, index: int) -> Iterator[str]:
         """A column's cells that are text."""
@@ -106,7 +107,7 @@ class Sheet:
 
     def distinct_texts(self, index: int) -> set[str]:
         rows = self.body if self.is_regular else [cells for cells in self.body if len(cells) > index]
-        cells = set(map(itemgetter(index), rows))
+        cells = set(column_of(rows, index))
         return {cell for cell in cells if isinstance(cell, str)}
 
     def records(self, batch: Batch) -> Iterator[tuple[int, Cells]]:

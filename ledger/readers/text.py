@@ -5,10 +5,11 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import Any
 
+from ledger.columns import ByColumn
 from ledger.readers.batch import Batch, Source
 from ledger.readers.numbers import parse_number
 from ledger.readers.options import UnreadableError
@@ -27,7 +28,7 @@ _NOT_WESTERN = re.compile(
 )
 # Without any of these, no cell of an ASCII file has anything to strip.
 _PADDING = ' "\t\v\f\x1c\x1d\x1e\x1f'
-_MOST_PLAIN_COLUMNS = 100
+_PIECE_CHARACTERS = 20_000
 
 
 def decode(batch: Batch, source: Source, content: bytes, encoding: str | None) -> str:
@@ -75,7 +76,7 @@ def _separator(text: str) -> str:
     return max(",;\t|", key=fit)
 
 
-def _plain_rows(text: str, separator: str, needed: Callable[[Sheet], list[int]]) -> list[Cells] | None:
+def _plain_rows(text: str, separator: str, needed: Callable[[Sheet], list[int]]) -> ByColumn[str] | None:
     """The columns that are needed, from a file whose first line is its header and whose rows all fit."""
     text = text.replace("\r\n", "\n") if "\r" in text else text
     text += "" if text.endswith("\n") else "\n"
@@ -83,15 +84,31 @@ def _plain_rows(text: str, separator: str, needed: Callable[[Sheet], list[int]])
     width = len(header.headings)
     places = needed(header) or range(width)
     # A blank heading may hide a shifted row, and a row that is blank here may hold data elsewhere.
-    if not 1 < len(places) <= width <= _MOST_PLAIN_COLUMNS or not all(header.headings) or "\r" in text:
+    if len(places) < 2 or not all(header.headings) or "\r" in text:
         return None
-    mark = re.escape(separator)
-    cells = [f"[^{mark}]*+"] * (width - 1) + ["[^\n]*+"]
-    row = mark.join(f"({cell})" if place in places else cell for place, cell in enumerate(cells))
-    # A short row runs into the next, or else takes the rest of the text. A long one adds separators.
-    rows = re.findall(f"{row}\n|(?s:.+)", text)
-    is_regular = len(rows) == text.count("\n") and text.count(separator) == len(rows) * (width - 1)
-    return rows if is_regular and ("",) * len(places) not in rows else None
+    rows = _split(text, separator, width, places)
+    return None if rows is None or ("" in rows.columns[0] and ("",) * len(places) in rows) else rows
+
+
+def _split(text: str, separator: str, width: int, places: Sequence[int]) -> ByColumn[str] | None:
+    """None unless every line has that many cells. A piece at a time, since fresh memory is what is slow."""
+    columns, start = [list[str]() for _ in places], 0
+    # Where a column repeats itself, as dates and hours do, equal cells become one object.
+    shared, repeating = dict[str, str](), set[int]()
+    while start < len(text):
+        piece = text[start : text.find("\n", start + _PIECE_CHARACTERS) + 1 or None]
+        # Each line's end becomes a cell of its own.
+        cells = piece.replace("\n", f"{separator}\n{separator}").split(separator)[:-1]
+        lines = piece.count("\n")
+        if len(cells) != lines * (width + 1) or cells[width :: width + 1].count("\n") != lines:
+            return None
+        for place, column in zip(places, columns, strict=True):
+            own = cells[place :: width + 1]
+            if not start and len(set(own)) * 4 < lines:
+                repeating.add(place)
+            column += map(shared.setdefault, own, own) if place in repeating else own
+        start += len(piece)
+    return ByColumn([*map(tuple, columns)])
 
 
 def _csv_rows(text: str, separator: str, is_bare: bool) -> list[Cells]:

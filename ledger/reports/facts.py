@@ -5,14 +5,14 @@ from decimal import Decimal
 from events.base import Fact, HourlyFact
 from events.calendar import Month, hour_endings
 from events.codec import cell
+from ledger.columns import ByColumn
 from ledger.readers.cells import column_type
-from ledger.reports.formats import ByColumn
 from ledger.reports.templates import template_columns
 from projections.core.facts import Facts
 from projections.core.report import Cell, Report
 
 
-def _hourly_rows(facts: Facts, model: type[HourlyFact], first: Month, last: Month) -> ByColumn:
+def _hourly_rows(facts: Facts, model: type[HourlyFact], first: Month, last: Month) -> ByColumn[Cell]:
     subjects, dates, labels = list[Cell](), list[Cell](), list[Cell]()
     values: dict[str, list[Cell]] = {name: [] for name in model.value_columns}
     for day in facts.whole_days(model, first, last):

@@ -3,12 +3,13 @@
 import csv
 import io
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from projections.core.report import Cell, Report, Row
+from ledger.columns import ByColumn
+from projections.core.report import Cell, Report
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,23 +18,6 @@ if TYPE_CHECKING:
 TOTAL = "Total"
 # The apostrophe is among them so that the guard can be taken off again without doubt.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
-
-
-class ByColumn(Sequence[Row]):
-    """Rows of plain text and Decimals, kept as their columns: a long series then needs no tuple for each."""
-
-    def __init__(self, columns: list[list[Cell]]) -> None:
-        self.columns = columns
-
-    def __len__(self) -> int:
-        return len(self.columns[0])
-
-    def __iter__(self) -> Iterator[Row]:
-        return zip(*self.columns, strict=True)
-
-    def __getitem__(self, index: Any) -> Any:
-        picked = [column[index] for column in self.columns]
-        return ByColumn(picked) if isinstance(index, slice) else tuple(picked)
 
 
 def cell_text(cell: Cell, grouping: str = "") -> str:
@@ -94,6 +78,7 @@ def as_frame(report: Report) -> "pd.DataFrame":
 
     rows, names = report.rows, list(report.columns)
     if isinstance(rows, ByColumn) and rows:
+        # These hold only plain text and Decimals.
         frame = pd.DataFrame(
             {n: pd.Series(own) for n, own in zip(names, rows.columns, strict=True)}, copy=False
         )

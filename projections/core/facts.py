@@ -2,12 +2,14 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from operator import attrgetter, itemgetter
+from operator import itemgetter
 from typing import Any, Generic, TypeVar
+
+from pydantic_core import from_json
 
 from events.base import ALL_MONTHS, Fact, HourlyFact, unit_of
 from events.calendar import Hour, Month, describe_hour
@@ -223,13 +225,14 @@ class Facts:
         series = self.series(model, subject, hour.day)
         return HourEntry(series, hour.elapsed) if hour.elapsed in series.values else None
 
-    def whole_days(self, model: type[HourlyFact], first: Month, last: Month) -> list[HourlyDay]:
+    def whole_days(self, model: type[HourlyFact], first: Month, last: Month) -> Iterator[HourlyDay]:
         """Untraced, by subject and then in order of time. Most days are one event, with nothing to merge."""
         by_key: dict[str, list[Event]] = defaultdict(list)
         for event in self._source(model, first, last):
             by_key[event.key].append(event)
-        days = []
-        for events in by_key.values():
+        # One at a time, so that each day's text can go before the next is decoded.
+        for key in sorted(by_key, key=from_json):
+            events = by_key[key]
             day = decode_day(model, events[0])
             if len(events) > 1 or list(day.hours) != sorted(day.hours):
                 series = Series(model, day.subject, day.day)
@@ -239,8 +242,7 @@ class Facts:
                 columns = zip(*map(series.values.__getitem__, hours), strict=True)
                 values = dict(zip(model.value_columns, columns, strict=bool(hours)))
                 day = day.model_copy(update={"hours": hours, "values": values})
-            days.append(day)
-        return sorted(days, key=attrgetter("subject", "day"))
+            yield day
 
     def every_series(self, model: type[HourlyFact], month: Month) -> list[Series]:
         """By subject, and then in order of time."""

@@ -1,12 +1,13 @@
 """The quick ways through long series give just what the plain ways give."""
 
 import ast
+import csv
 import json
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from events.record import ordered_json
@@ -14,6 +15,7 @@ from events.tables import TABLES
 from ledger import InputError, Ledger
 from ledger.history import versions_in
 from ledger.readers import smd, tables, text
+from ledger.readers.batch import Source
 from tests.market import market, table
 
 ODD = [
@@ -96,6 +98,21 @@ def test_an_unused_column_still_shows_that_a_row_is_wrong(tmp_path, header, row,
     (file := tmp_path / "smd_CT.csv").write_text(f"Date,Hr_End,{header}\n{row}\n")
     with pytest.raises(InputError, match=problem):
         Ledger(":memory:").import_files(file)
+
+
+@given(
+    st.lists(st.lists(st.sampled_from(["", "a", "12"]), min_size=2, max_size=4).map(",".join), max_size=12),
+    st.sampled_from(["", "\n"]),
+    st.integers(0, 30),
+)
+@example(["a,a", "a,a,a,a"], "\n", 30)
+@example(["a,12,a"] * 12, "", 25)
+def test_a_file_split_in_pieces_has_the_rows_that_csv_reads(lines, ending, piece):
+    content = "\n".join(["location,date,price", *lines]) + ending
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(text, "_PIECE_CHARACTERS", piece)
+        sheet = text.separated_sheet(Source("x"), content, lambda header: [])
+    assert [list(row) for row in sheet.rows] == list(csv.reader(content.splitlines()))
 
 
 @given(st.lists(st.none() | st.integers() | st.text(st.characters())))
