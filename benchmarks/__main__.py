@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from itertools import count, islice
 from pathlib import Path
 from random import Random
+from statistics import fmean
 from tempfile import TemporaryDirectory
 
 from benchmarks.timing import Cost, Work, side_by_side
@@ -73,11 +74,13 @@ class Bench:
             out.write("location,date,hour_ending,price\n")
             for place, day, hour in islice(hours, 500_000):
                 out.write(f"{place},{day},{hour},{draw.randrange(10, 200)}.{draw.randrange(100):02}\n")
-        ours, theirs = side_by_side(
+        # Their long run averages over the machine's slow spells, so ours is the mean of several.
+        *several, theirs = side_by_side(
             min(self._rounds, 3),
-            lambda folder: (HERE / "prices.py", file, folder),
+            *[lambda folder: (HERE / "prices.py", file, folder)] * 5,
             lambda folder: (HERE / "beside/eventsourcing_prices.py", file, folder),
         )
+        ours = Cost(*map(fmean, zip(*several, strict=True)))
         yield ratio("Append and read back 500,000 prices", "`eventsourcing`", ours, theirs, 0.1)
 
     def month(self) -> Iterator[Row]:
