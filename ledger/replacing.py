@@ -1,14 +1,12 @@
 """Which files an output must not replace, since they may hold the only copy of a fact."""
 
-from collections.abc import Iterable
 from hashlib import file_digest
 from pathlib import Path
 
 from events.errors import LedgerError
-from events.tables import TABLES
 from ledger.readers.batch import Batch, Source
 from ledger.readers.files import open_file
-from ledger.readers.headers import header_problems
+from ledger.readers.headers import tables_fitting
 from ledger.readers.options import Hints
 from ledger.readers.sheets import Sheet
 from ledger.store.backup import last_exported
@@ -37,16 +35,9 @@ def claim_on(log: Log, path: Path, columns: tuple[str, ...] = ()) -> str | None:
                 return "one that the ledger imported, and cites"
     except OSError as error:
         raise LedgerError(f"Cannot write {path}: {error.strerror}.") from None
-    held = _tables_in(sheet for sheet in open_file(Batch(), path, Hints()) if sheet.body)
-    if held - _tables_in([Sheet.of(Source(""), [columns])]):
+    hints = Hints()
+    sheets = (sheet for sheet in open_file(Batch(), path, hints) if sheet.body)
+    held = {model for sheet in sheets for model in tables_fitting(sheet, hints)}
+    if held.difference(tables_fitting(Sheet.of(Source(""), [columns]), hints)):
         return "an input table, with rows to import"
     return None
-
-
-def _tables_in(sheets: Iterable[Sheet]) -> set[str]:
-    return {
-        table
-        for sheet in sheets
-        for table, model in TABLES.items()
-        if not header_problems(model, sheet, Hints())
-    }

@@ -67,6 +67,9 @@ class PlainLedger(_Ledger[Report]):
     def versions(self, as_of: AsOf = None) -> list[Version]:
         return issued_versions(self._log, self._market, position_at(self._log, as_of))
 
+    def version(self, month: str, number: int | None, as_of: AsOf) -> Version:
+        return self._version(month, number, as_of)
+
     def fact_history(self, position: int, key: str | None) -> tuple[Event, Report]:
         """An event, and every version of the facts that it touches, or of the one with that key."""
         return event_history(self._log, position, key)

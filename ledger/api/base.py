@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from typing import Generic, Self, TypeVar
 
 from events.errors import InputError
-from ledger.arguments import Options, basis_from
+from ledger.arguments import AsOf, Options, basis_from, position_at
 from ledger.closing.versions import Version, find_version
 from ledger.spans import one_month
 from ledger.store.database import Database
@@ -72,8 +72,11 @@ class LedgerBase(ABC, Generic[Table]):
         self._views = dict([*self._views.items(), (key, view)][-self._VIEWS_KEPT :])
         return view
 
+    def _version(self, month: str, number: int | None, as_of: AsOf = None) -> Version:
+        return find_version(self._log, self._market, position_at(self._log, as_of), one_month(month), number)
+
     def _issued_alone(self, month: str, version: int, options: Options) -> Version:
-        found = find_version(self._log, self._market, self._log.head(), one_month(month), version)
+        found = self._version(month, version)
         if basis_from(self._log, self._market, found.issued.facts_position, found, **options).identity() != (
             found.carried_to(found.issued.facts_position).identity()
         ):

@@ -7,21 +7,11 @@ from typing import Unpack
 
 from events.errors import InputError
 from ledger.api.base import FilePath, LedgerBase, Table
-from ledger.arguments import (
-    AsOf,
-    FileOptions,
-    Options,
-    basis_from,
-    clean_reason,
-    hints_from,
-    position_at,
-    tolerance_of,
-)
+from ledger.arguments import AsOf, FileOptions, Options, basis_from, clean_reason, hints_from, tolerance_of
 from ledger.closing.issuing import Issued, issue
 from ledger.closing.reconcile import reconcile
 from ledger.closing.recording import record_auction
 from ledger.closing.status import months_to_date, status_report, statuses
-from ledger.closing.versions import find_version
 from ledger.importing import ImportReport
 from ledger.reports.statements import lines_report
 from ledger.spans import months_in, one_month, one_period
@@ -67,9 +57,7 @@ class Closing(LedgerBase[Table]):
         self, month: str, *, version: int | None = None, participant: str | None = None, as_of: AsOf = None
     ) -> Table:
         """An issued version, the latest by default, in `settle`'s columns."""
-        found = find_version(
-            self._log, self._market, position_at(self._log, as_of), one_month(month), version
-        )
+        found = self._version(month, version, as_of)
         lines = found.amounts()
         check_participant({key[1] for key in lines}, participant, str(found))
         kept = tuple(f"{found} was issued with this warning: {warning}" for warning in found.issued.warnings)
@@ -123,8 +111,8 @@ class Closing(LedgerBase[Table]):
             from_version = new.issued.version - 1
             if not from_version:
                 raise InputError(f"{new} is the first, so there is none before it to compare with.")
-        old = find_version(self._log, self._market, self._log.head(), when, from_version)
-        latest = find_version(self._log, self._market, self._log.head(), when, None)
+        old = self._version(month, from_version)
+        latest = self._version(month, None)
         now = new or basis_from(self._log, self._market, self._log.head(), latest, **options)
         return self._table(diff(self._log, when, old, now, participant))
 

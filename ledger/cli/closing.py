@@ -83,15 +83,13 @@ def statement(
     market: MarketName = None,
 ) -> None:
     """Print an issued version; by default the latest."""
-    from ledger.spans import one_month
-
     ledger = open_ledger(context, db, market)
     lines = ledger.statement(month, version=version, participant=participant, as_of=as_of)
     if version is None and ledger.status(month, as_of=as_of).rows[0][1] == "out of date":
         ledger.warnings.append(f"The facts have changed since this was issued. See `capledger diff {month}`.")
-    versions = [found for found in ledger.versions(as_of) if found.issued.month == one_month(month)]
-    number = version or len(versions)
-    if revised_by := dict.fromkeys(s.revised_by for s in versions[number - 1].issued.rules if s.revised_by):
+    issued = ledger.version(month, version, as_of).issued
+    number = issued.version
+    if revised_by := dict.fromkeys(s.revised_by for s in issued.rules if s.revised_by):
         ledger.warnings.append(f"Version {number} was issued under rules revised by {', '.join(revised_by)}.")
     if output and is_page(output, participant):
         write_output(ledger, output, ledger.statement_page(month, participant or "", version=number).encode())

@@ -47,6 +47,10 @@ def header_problems(model: type[Fact], sheet: Sheet, hints: Hints) -> list[tuple
     ]
 
 
+def tables_fitting(sheet: Sheet, hints: Hints) -> list[type[Fact]]:
+    return [model for model in TABLES.values() if not header_problems(model, sheet, hints)]
+
+
 def table_in_name(name: str) -> type[Fact] | None:
     """The table whose name starts a file's or a sheet's."""
     named = (
@@ -60,7 +64,7 @@ def table_in_name(name: str) -> type[Fact] | None:
 def recognise(name: str, sheet: Sheet, hints: Hints) -> type[Fact]:
     """By the name, else by the header, else as the user chose."""
     chosen = hints.table
-    fitting = [model for model in TABLES.values() if not header_problems(model, sheet, hints)]
+    fitting = tables_fitting(sheet, hints)
     if chosen and chosen in fitting:
         return chosen
     if named := table_in_name(name):

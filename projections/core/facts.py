@@ -1,6 +1,5 @@
 """The facts as the ledger knew them at one position: the latest version of each key."""
 
-import json
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -246,7 +245,7 @@ class Facts:
 
     def every_series(self, model: type[HourlyFact], month: Month) -> list[Series]:
         """By subject, and then in order of time."""
-        named = sorted(map(json.loads, self._days(model, month)))
+        named = sorted(map(from_json, self._days(model, month)))
         return [self.series(model, subject, date.fromisoformat(day)) for subject, day in named]
 
     def hours(self, model: type[HourlyFact], month: Month) -> dict[str, list[HourEntry]]:
