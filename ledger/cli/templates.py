@@ -45,7 +45,7 @@ def template(
 @app.command()
 def rights(style: Format = Style.CSV) -> None:
     """Print the Casco Bay and Pool-Planned Unit rights as a `ctrs` table, ready to import."""
-    from projections.isone.rights import tariff_rights
+    from projections.isone.load.rights import tariff_rights
 
     report = tariff_rights()
     emit(report, style)

@@ -15,7 +15,7 @@ from ledger.example.shape import (
     decimal,
     span,
 )
-from projections.isone.suppliers import DEMAND_TYPES
+from projections.isone.supply.suppliers import DEMAND_TYPES
 
 # The places in the fleet of the unit retained for reliability, and of the exporter.
 _RETAINED, _EXPORTER = 5, 1

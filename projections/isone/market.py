@@ -3,9 +3,9 @@
 from projections.core.market import Determinants, Market
 from projections.isone.auction.declaration import AUCTION
 from projections.isone.codes import CODES
+from projections.isone.portfolio.zone_figures import differences_from_published
 from projections.isone.rules import RULE_BOOK
 from projections.isone.settlement import months_covered, settle
-from projections.isone.zone_figures import differences_from_published
 
 
 def _determinants() -> Determinants:

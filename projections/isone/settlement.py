@@ -9,26 +9,26 @@ from projections.core.run import Run, once
 from projections.core.statement import Line, Statement, close, statement_of
 from projections.isone.auction.declaration import AUCTION
 from projections.isone.coverage import check_bilaterals, check_names, era_warnings
-from projections.isone.credits import credit_lines
-from projections.isone.ctr import ctr_lines
-from projections.isone.delays import check_delays
 from projections.isone.demand.energy import energy_lines
 from projections.isone.demand.variances import variance_lines
-from projections.isone.exports import export_lines
-from projections.isone.import_credits import import_credit_lines
-from projections.isone.import_penalties import import_penalty_lines
-from projections.isone.load import load_lines
-from projections.isone.payments import payment_lines
-from projections.isone.penalties import penalty_lines
-from projections.isone.per import per_lines, per_warnings
+from projections.isone.interchange.exports import export_lines
+from projections.isone.interchange.import_credits import import_credit_lines
+from projections.isone.interchange.import_penalties import import_penalty_lines
+from projections.isone.load.charges import load_lines
+from projections.isone.load.ctr import ctr_lines
+from projections.isone.load.requirements import check_peaks, peak_warnings
+from projections.isone.per.adjustment import per_lines, per_warnings
 from projections.isone.performance.eras import performance_warnings
 from projections.isone.performance.payments import performance_lines
-from projections.isone.portfolio import portfolio_warnings
-from projections.isone.reliability import reliability_lines, reliability_warnings
-from projections.isone.requirements import check_peaks, peak_warnings
-from projections.isone.shortage_triggers import check_shortage_zones
-from projections.isone.suppliers import holdings
-from projections.isone.zone_figures import looks_like_portfolio
+from projections.isone.portfolio.holders import portfolio_warnings
+from projections.isone.portfolio.zone_figures import looks_like_portfolio
+from projections.isone.shortages.credits import credit_lines
+from projections.isone.shortages.penalties import penalty_lines
+from projections.isone.shortages.triggers import check_shortage_zones
+from projections.isone.supply.delays import check_delays
+from projections.isone.supply.payments import payment_lines
+from projections.isone.supply.reliability import reliability_lines, reliability_warnings
+from projections.isone.supply.suppliers import holdings
 
 
 def _check_shortages(run: Run, month: Month) -> None:

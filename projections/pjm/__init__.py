@@ -1,1 +1,1 @@
-"""PJM's Reliability Pricing Model, a module for each topic."""
+"""PJM's Reliability Pricing Model, a folder for each topic."""

@@ -4,11 +4,11 @@ from projections.core.market import Determinants, Market
 from projections.core.rules import RuleBook
 from projections.pjm.auction.records import AUCTION
 from projections.pjm.codes import CODES
-from projections.pjm.quantities import QUANTITIES, quantity
+from projections.pjm.load.zone_figures import differences
 from projections.pjm.settlement import months_covered, settle
 from projections.pjm.show import PERIOD_TABLES
 from projections.pjm.show.load import daily_table
-from projections.pjm.zone_figures import differences
+from projections.pjm.show.quantities import QUANTITIES, quantity
 
 MARKET = Market(
     name=AUCTION.market,

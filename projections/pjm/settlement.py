@@ -10,12 +10,12 @@ from projections.core.run import Run, once
 from projections.core.statement import Code, Statement, close, statement_of
 from projections.core.terms import Term, stated, total
 from projections.pjm.auction.records import AUCTION
-from projections.pjm.charges import load_amounts, load_warnings
-from projections.pjm.commitments import check_commitments, commitment_amounts
-from projections.pjm.credits import ilr_amounts, right_amounts, unclaimed_amounts
 from projections.pjm.daily import Daily
+from projections.pjm.load.charges import load_amounts, load_warnings
+from projections.pjm.load.zone_figures import misplaced_figures
 from projections.pjm.sections import FINAL_PRICES
-from projections.pjm.zone_figures import misplaced_figures
+from projections.pjm.supply.commitments import check_commitments, commitment_amounts
+from projections.pjm.supply.credits import ilr_amounts, right_amounts, unclaimed_amounts
 
 _FIRST_YEAR = Period("2007-08")
 _CAPACITY_PERFORMANCE = Period("2016-17")

@@ -9,8 +9,8 @@ import pytest
 from events.calendar import Month
 from ledger import LedgerWarning
 from ledger.closing import issuing, verification
-from projections.isone import penalties
 from projections.isone.rules import RULE_BOOK
+from projections.isone.shortages import penalties
 from tests.market import LMPS, OBLIGATIONS, TWO_ZONES, add, market, monthly_per, quotes, spiked, table
 
 FIX = "resource,date,hour_ending,available_mw\nA,2016-06-20,16,70\n"

@@ -5,7 +5,7 @@ from decimal import Decimal as D  # noqa: N817
 import pytest
 
 from ledger import LedgerWarning, MissingDataError
-from projections.pjm.zone_figures import ZONE_FIGURES
+from projections.pjm.load.zone_figures import ZONE_FIGURES
 from tests.market import add
 from tests.rpm import YEAR, about, is_sourced, listed, pjm, shown
 

@@ -17,7 +17,7 @@ from projections.isone.auction.frame import Frame, frame
 from projections.isone.auction.market import NIL, SYSTEM, Area, Block, Key, Market
 from projections.isone.auction.offer_rules import check_offers
 from projections.isone.periods import interface_named
-from projections.isone.suppliers import registered_row
+from projections.isone.supply.suppliers import registered_row
 from projections.isone.zones import Zone, modelled_zones
 
 

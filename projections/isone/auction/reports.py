@@ -22,7 +22,7 @@ from projections.isone.auction.conditions import is_merged
 from projections.isone.auction.market import SYSTEM
 from projections.isone.auction.rates import paid_rates, payment_rate, prorated_price
 from projections.isone.auction.results import outcome, zone_price
-from projections.isone.suppliers import DEMAND_TYPES
+from projections.isone.supply.suppliers import DEMAND_TYPES
 from projections.isone.zones import Zone, modelled_pool, modelled_zones
 
 Rows = Callable[[Run, Period], Iterator[Row]]

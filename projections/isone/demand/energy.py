@@ -10,7 +10,7 @@ from projections.core.terms import NOTHING, Node, Quantity, Term, least, total
 from projections.isone.codes import DEMAND_ENERGY, ENERGY_MARKET
 from projections.isone.demand.dispatch import DISPATCHED_TYPES, demand_hours
 from projections.isone.periods import needed_period_figure
-from projections.isone.suppliers import Supplier
+from projections.isone.supply.suppliers import Supplier
 
 
 def _lmp(run: Run, resource: Supplier, row: HourEntry) -> Quantity:

@@ -3,9 +3,9 @@
 from events.calendar import Period
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, total
-from projections.isone.payment_rates import elected_in
 from projections.isone.periods import period_figure
-from projections.isone.suppliers import Supplier
+from projections.isone.supply.rates import elected_in
+from projections.isone.supply.suppliers import Supplier
 
 _SECTION = "III.13.7.1.5.1"
 

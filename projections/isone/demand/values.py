@@ -9,7 +9,7 @@ from projections.core.missing import each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Node, Quantity, Term, least, mean, total
 from projections.isone.demand.dispatch import DISPATCHED_TYPES, demand_hours, event_hours, performance_value
-from projections.isone.suppliers import Supplier, changed_hands
+from projections.isone.supply.suppliers import Supplier, changed_hands
 
 _SECTIONS = {"on_peak": "III.13.7.1.5.4", "seasonal_peak": "III.13.7.1.5.5", **DISPATCHED_TYPES}
 _SUMMER, _WINTER = (6, 7, 8), (12, 1)

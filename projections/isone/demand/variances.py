@@ -12,11 +12,11 @@ from projections.core.terms import NOTHING, Quantity, Term, to_the_cent, total
 from projections.isone.codes import DEMAND_INCENTIVE, DEMAND_PENALTY
 from projections.isone.demand.factors import uplift
 from projections.isone.demand.values import reduction_value
-from projections.isone.payment_rates import elected_in, payment_rate
-from projections.isone.payments import emergency_ratio
-from projections.isone.prices import reference_price
-from projections.isone.published import published_pool
-from projections.isone.suppliers import DEMAND_TYPES, Supplier, for_suppliers
+from projections.isone.portfolio.published import published_pool
+from projections.isone.supply.payments import emergency_ratio
+from projections.isone.supply.prices import reference_price
+from projections.isone.supply.rates import elected_in, payment_rate
+from projections.isone.supply.suppliers import DEMAND_TYPES, Supplier, for_suppliers
 from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone, lines_by_zone
 

@@ -13,8 +13,8 @@ from projections.isone.codes import PERFORMANCE_ALLOCATION, PERFORMANCE_PAYMENT
 from projections.isone.performance import SECTION
 from projections.isone.performance.scores import before_limits, under_conditions
 from projections.isone.performance.stop_loss import monthly_limit, period_limit
-from projections.isone.published import published_pool
-from projections.isone.suppliers import Supplier, changed_hands
+from projections.isone.portfolio.published import published_pool
+from projections.isone.supply.suppliers import Supplier, changed_hands
 
 
 class Limit(NamedTuple):

@@ -12,8 +12,8 @@ from projections.core.missing import each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, least, total
 from projections.isone.performance import SECTION
-from projections.isone.published import published
-from projections.isone.suppliers import Supplier, registered, suppliers
+from projections.isone.portfolio.published import published
+from projections.isone.supply.suppliers import Supplier, registered, suppliers
 from projections.isone.units import MINUTES_PER_HOUR
 from projections.isone.zones import Zone, zone_named
 

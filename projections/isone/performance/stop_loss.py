@@ -5,8 +5,8 @@ from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, greatest, to_the_cent, total
 from projections.isone.auction.frame import starting_price
 from projections.isone.performance import SECTION
-from projections.isone.prices import auction_price
-from projections.isone.suppliers import Supplier, changed_hands, holdings
+from projections.isone.supply.prices import auction_price
+from projections.isone.supply.suppliers import Supplier, changed_hands, holdings
 from projections.isone.units import KW_PER_MW, MONTHS_PER_YEAR
 
 

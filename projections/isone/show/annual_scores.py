@@ -3,7 +3,7 @@
 from events.calendar import Month
 from projections.core.report import Report, Row, figure
 from projections.core.run import Run
-from projections.isone.availability.poor_performance import standings
+from projections.isone.shortages.availability.poor_performance import standings
 
 _COLUMNS = ("period", "resource", "event_hours", "annual_score", "failed_events")
 

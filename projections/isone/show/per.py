@@ -10,8 +10,8 @@ from projections.core.money import rounded
 from projections.core.report import NINE_PLACES, Report, Row, figure
 from projections.core.run import Run
 from projections.core.terms import Term
-from projections.isone.monthly_per import MonthlyPer, hour_against_strike, monthly_per
-from projections.isone.per import average_per, warnings_on
+from projections.isone.per.adjustment import average_per, warnings_on
+from projections.isone.per.monthly import MonthlyPer, hour_against_strike, monthly_per
 from projections.isone.show.cells import by_zone, not_in_force
 from projections.isone.zones import Zone, zones
 

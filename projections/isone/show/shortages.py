@@ -9,13 +9,13 @@ from projections.core.missing import both, each
 from projections.core.report import Report, Row, dollars, figure
 from projections.core.run import Run
 from projections.core.terms import Term
-from projections.isone.availability.scores import event_score
-from projections.isone.penalties import penalties, penalty_factor
-from projections.isone.shortage_events import ShortageEvent, all_events
-from projections.isone.shortage_triggers import check_shortage_zones, stretches
+from projections.isone.shortages.availability.scores import event_score
+from projections.isone.shortages.events import ShortageEvent, all_events
+from projections.isone.shortages.penalties import penalties, penalty_factor
+from projections.isone.shortages.stretches import Span
+from projections.isone.shortages.triggers import check_shortage_zones, stretches
 from projections.isone.show.cells import by_zone, not_in_force
-from projections.isone.spans import Span
-from projections.isone.suppliers import Supplier, for_suppliers
+from projections.isone.supply.suppliers import Supplier, for_suppliers
 from projections.isone.zones import Zone
 
 _SHORTAGE_COLUMNS = ("start", "end", "minutes", "ids", "triggers", "counts", "penalty_factor", "reason")

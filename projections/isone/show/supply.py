@@ -5,7 +5,7 @@ from projections.core.missing import each
 from projections.core.report import Report, Row, figure
 from projections.core.run import Run
 from projections.isone.demand.variances import variance
-from projections.isone.suppliers import Supplier, for_suppliers, suppliers
+from projections.isone.supply.suppliers import Supplier, for_suppliers, suppliers
 
 
 def obligations_table(run: Run, months: list[Month]) -> Report:

@@ -9,13 +9,13 @@ from projections.core.report import TWELVE_PLACES, Report, Row, dollars, figure
 from projections.core.run import Run
 from projections.core.statement import warnings_of
 from projections.core.terms import NOTHING
-from projections.isone.ctr import fund_pool, fund_portion
-from projections.isone.load import load_obligations, total_load_obligation, zone_cost
-from projections.isone.prices import penalty_price, reference_price
-from projections.isone.requirements import participant_requirements, zone_requirement
+from projections.isone.load.charges import load_obligations, total_load_obligation, zone_cost
+from projections.isone.load.ctr import fund_pool, fund_portion
+from projections.isone.load.requirements import participant_requirements, zone_requirement
+from projections.isone.portfolio.zone_figures import own_figures
 from projections.isone.settlement import settle
 from projections.isone.show.cells import by_zone
-from projections.isone.zone_figures import own_figures
+from projections.isone.supply.prices import penalty_price, reference_price
 from projections.isone.zones import Zone
 
 

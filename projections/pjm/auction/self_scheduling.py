@@ -15,7 +15,7 @@ from projections.pjm.auction.book import Segment, by_resource
 from projections.pjm.auction.market import NIL
 from projections.pjm.auction.outcome import Outcome, cleared_in
 from projections.pjm.ldas import region
-from projections.pjm.obligations import obligation_at, zone_named
+from projections.pjm.load.obligations import obligation_at, zone_named
 from projections.pjm.sections import SELF_SCHEDULING
 from projections.pjm.tables import rows_by
 

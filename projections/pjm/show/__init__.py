@@ -9,9 +9,9 @@ from projections.core.missing import each
 from projections.core.report import Report, Row
 from projections.core.run import Run
 from projections.pjm.auction.awards import warnings_on
+from projections.pjm.load.zone_figures import ZONE_FIGURES
 from projections.pjm.mitigation.remedies import withholding_warnings
 from projections.pjm.show import auction, load, mitigation
-from projections.pjm.zone_figures import ZONE_FIGURES
 
 
 def _of_auction(run: Run, period: Period) -> list[str]:

@@ -13,16 +13,23 @@ from projections.core.report import NINE_PLACES, TWELVE_PLACES, Report, Row, dol
 from projections.core.run import Run
 from projections.core.statement import warnings_of
 from projections.pjm import results
-from projections.pjm.areas import area_adder, area_obligation
 from projections.pjm.auction.records import AUCTION
-from projections.pjm.charges import billing
-from projections.pjm.ctrs import RIGHTS, constrained_areas, has_ctrs, load_ctr_mw, rights_mw, total_ctr_mw
-from projections.pjm.final import final_price, has_final_loads
 from projections.pjm.ldas import ldas
-from projections.pjm.obligations import Zone, zones
-from projections.pjm.published import BILLING_FIGURES
+from projections.pjm.load.areas import area_adder, area_obligation
+from projections.pjm.load.charges import billing
+from projections.pjm.load.ctrs import (
+    RIGHTS,
+    constrained_areas,
+    has_ctrs,
+    load_ctr_mw,
+    rights_mw,
+    total_ctr_mw,
+)
+from projections.pjm.load.final import final_price, has_final_loads
+from projections.pjm.load.obligations import Zone, zones
+from projections.pjm.load.published import BILLING_FIGURES
+from projections.pjm.load.zone_figures import MAIN_FIGURES, ZONE_FIGURES, differences, zone_figure
 from projections.pjm.settlement import daily_amounts, settle
-from projections.pjm.zone_figures import MAIN_FIGURES, ZONE_FIGURES, differences, zone_figure
 
 _DAILY_COLUMNS = "month participant code subject first_day last_day days mw rate daily_amount"
 

@@ -1,0 +1,1 @@
+"""Charges to load, and Capacity Transfer Rights (III.13.7.3)."""

@@ -1,0 +1,106 @@
+"""Capacity Transfer Rights: each interface's fund, and who receives it (III.13.7.3.3)."""
+
+from collections import defaultdict
+
+from events import Ctr
+from events.calendar import Month
+from projections.core.missing import both, each
+from projections.core.run import Run, once
+from projections.core.statement import Line, Pool
+from projections.core.terms import Quantity, Term, to_the_cent, total
+from projections.isone.codes import CTR_FUND, CTR_SPECIFIC
+from projections.isone.load.charges import load_obligations, total_load_obligation, zone_cost
+from projections.isone.portfolio.published import published_pool
+from projections.isone.supply.prices import reference_price
+from projections.isone.units import KW_PER_MW
+from projections.isone.zones import Zone, lines_by_zone, rest_of_pool, zones
+
+_FUND = "III.13.7.3.3.1"
+_SHARES = "III.13.7.3.3.2"
+_MW_NAMES = {"pool_planned_unit": "Pool-Planned Unit CTR MW", "transmission_upgrade": "Upgrade CTR MW"}
+
+
+@once
+def _rights(run: Run, zone: Zone, month: Month) -> list[tuple[Ctr, Quantity]]:
+    """A right follows its load zone, so it survives redrawn zones."""
+    return [
+        (entry.fact, entry.number(entry.fact.column_for(month), _MW_NAMES[entry.fact.basis], entry.fact.id))
+        for entry in run.facts.during(Ctr, month)
+        if entry.fact.load_zone in zone.load_zones and entry.fact.zone_kind in (None, zone.kind)
+    ]
+
+
+@once
+def _specific_lines(run: Run, zone: Zone, month: Month) -> list[Line]:
+    held = defaultdict(list)
+    for right, mw in _rights(run, zone, month):
+        held[right.participant].append(mw)
+    if not held:
+        return []
+    inside, outside = each(lambda side: reference_price(run, side), (zone, rest_of_pool(run, zone.period)))
+    difference = inside - outside if zone.is_import_constrained else outside - inside
+    rate = difference.named("Price difference across the interface", "$/kW-month", _FUND, zone.name)
+    return [
+        CTR_SPECIFIC.post(holder, zone.name, total(mws) * rate * KW_PER_MW) for holder, mws in held.items()
+    ]
+
+
+@once
+def fund_portion(run: Run, zone: Zone, month: Month) -> Quantity:
+    """The tariff's formulas for import and export zones are this one, with both signs turned."""
+    inside, outside = each(lambda side: zone_cost(run, side, month), (zone, rest_of_pool(run, zone.period)))
+    difference = inside.net_regional_clearing_price - outside.net_regional_clearing_price
+    portion = difference * (total_load_obligation(run, zone, month) - inside.paid_mw) * KW_PER_MW
+    return to_the_cent(portion).named("Zone's portion of the CTR fund", "$", _FUND, f"{zone.name}, {month}")
+
+
+@once
+def _weights(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
+    """Load on the constrained side of the interface. Reading: a negative weight stays negative."""
+    others = [other for other in zones(run, zone.period) if other is not zone]
+    parts: dict[str, list[Term]] = defaultdict(list)
+    for obligations in each(
+        lambda z: load_obligations(run, z, month), [zone] if zone.is_import_constrained else others
+    ):
+        for participant, mw in obligations.items():
+            parts[participant].append(mw)
+    for right, mw in _rights(run, zone, month):
+        if right.basis == "pool_planned_unit":
+            parts[right.participant].append(-mw)
+    return {
+        participant: total(mws).named(
+            "CTR fund weight", "MW", _SHARES, f"{participant}, {zone.name} interface"
+        )
+        for participant, mws in sorted(parts.items())
+    }
+
+
+@once
+def fund_pool(run: Run, zone: Zone, month: Month) -> Pool:
+    if run.portfolio:
+        return published_pool(run, CTR_FUND, zone.name, month, "ctr_fund_balance", "ctr_fund_mw")
+    about = f"{zone.name}, {month}"
+    portion, specific = both(
+        lambda: fund_portion(run, zone, month), lambda: _specific_lines(run, zone, month)
+    )
+    allocated = total(line.amount for line in specific).named(
+        "Specifically allocated CTRs", "$", _FUND, about
+    )
+    return Pool(
+        CTR_FUND,
+        zone.name,
+        (portion - allocated).named("Balance of the CTR fund", "$", _FUND, about),
+        total(_weights(run, zone, month).values()).named("Total CTR fund weight", "MW", _SHARES, about),
+    )
+
+
+def _zone_lines(run: Run, zone: Zone, month: Month) -> list[Line]:
+    if zone.is_rest_of_pool:
+        return []
+    if run.portfolio and not any(weight.sign for weight in _weights(run, zone, month).values()):
+        return _specific_lines(run, zone, month)
+    return _specific_lines(run, zone, month) + fund_pool(run, zone, month).lines(_weights(run, zone, month))
+
+
+def ctr_lines(run: Run, month: Month) -> list[Line]:
+    return lines_by_zone(run, month, _zone_lines)

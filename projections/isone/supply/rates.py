@@ -1,0 +1,110 @@
+"""The rate of one `fca` obligation: its own price, its interface's or its zone's; indexed if it was
+elected for several periods (III.13.7.2.1.1(a), III.13.2.3.3(d))."""
+
+from events import CostIndex, Interface, Obligation, Offer
+from events.calendar import Period
+from projections.core.facts import Entry
+from projections.core.missing import both, each, lacking
+from projections.core.run import Run, once
+from projections.core.terms import NOTHING, Quantity, least
+from projections.isone.periods import interface_named
+from projections.isone.supply.prices import auction_price, auction_result, reference_price, zone_payment_rate
+from projections.isone.supply.suppliers import Supplier
+from projections.isone.zones import zone_holding
+
+_ELECTION = "III.13.7.2.1.1(a)"
+
+
+def elected_in(supplier: Supplier, obligation: Entry[Obligation]) -> Period | None:
+    """The period that the obligation cleared for, once the month lies beyond it."""
+    cleared = obligation.fact.cleared_period
+    return None if cleared == supplier.month.period else cleared
+
+
+def payment_rate(
+    run: Run, supplier: Supplier, obligation: Entry[Obligation], prorated: bool = True
+) -> Quantity:
+    cleared, period = elected_in(supplier, obligation), supplier.month.period
+    if cleared is None:
+        return _rate_when_cleared(run, supplier, obligation, period, obligation.fact.status, prorated)
+    most = run.number("election.additional_periods", cleared.first_month.first_day)
+    if not 0 < period.first_month.year - cleared.first_month.year <= most.value:
+        what = f"obligations: an election ends {most.value} periods after its cleared_period; correct"
+        raise lacking(what, obligation.fact.id)
+    # Only new capacity can elect.
+    rate, indexes = both(
+        lambda: _rate_when_cleared(run, supplier, obligation, cleared, "new", prorated),
+        lambda: each(lambda each_period: _index_before(run, each_period), (period, cleared)),
+    )
+    about = f"obligation {obligation.fact.id}"
+    given = obligation.premise("Cleared for", cleared, about), most
+    return (rate * indexes[0] / indexes[1]).named(
+        "Indexed payment rate", "$/kW-month", _ELECTION, about, given=given
+    )
+
+
+def _rate_when_cleared(
+    run: Run,
+    supplier: Supplier,
+    obligation: Entry[Obligation],
+    period: Period,
+    status: str | None,
+    prorated: bool,
+) -> Quantity:
+    if not prorated:
+        own = _interface_price(run, supplier, period, prorated=False)
+        zone = zone_holding(run, period, supplier.load_zone)
+        return auction_price(run, zone, "clearing_price") if own is NOTHING else own
+    if obligation.fact.price is not None:
+        return obligation.number("price", "Payment rate", f"obligation {obligation.fact.id}")
+    if (own := _interface_price(run, supplier, period)) is not NOTHING:
+        return own
+    return zone_payment_rate(run, zone_holding(run, period, supplier.load_zone), obligation, status)
+
+
+@once
+def _index_before(run: Run, period: Period) -> Quantity:
+    year = period.first_month.year - 1
+    for entry in run.facts.ever(CostIndex):
+        if entry.fact.year == year:
+            return entry.number("index", "Handy-Whitman Index", f"{year}-12-31")
+    raise lacking("handy_whitman: supply the index in effect on December 31 of", year)
+
+
+def interface_of(run: Run, supplier: Supplier, period: Period) -> Entry[Interface] | None:
+    name = supplier.entry.fact.interface
+    return interface_named(run, period, name) if name and supplier.type == "import" else None
+
+
+def _interface_price(run: Run, supplier: Supplier, period: Period, prorated: bool = True) -> Quantity:
+    """NOTHING unless the interface cleared at a price of its own."""
+    entry = interface_of(run, supplier, period)
+    if entry is None:
+        return NOTHING
+    column = "prorated_price" if prorated and entry.fact.prorated_price is not None else "clearing_price"
+    about = f"{entry.fact.interface}, {period}"
+    price = entry.number(column, "Interface's Capacity Clearing Price", about)
+    return price.named(
+        "Interface price", "$/kW-month", "III.13.2.3.3(d)", about, given=[supplier.registration]
+    )
+
+
+def _recorded_interface_price(run: Run, supplier: Supplier) -> Quantity:
+    """An auction that the ledger clears leaves a full interface's price on its imports' obligations."""
+    for _, entry in supplier.obligations("fca") if supplier.entry.fact.interface else ():
+        is_priced = entry.fact.price is not None and not elected_in(supplier, entry)
+        if is_priced and run.facts.during(Offer, supplier.month.period.first_month):
+            return entry.number("price", "Interface's Capacity Clearing Price", f"obligation {entry.fact.id}")
+    return NOTHING
+
+
+@once
+def interface_reference_price(run: Run, supplier: Supplier) -> Quantity:
+    """The price behind an import's offer and delivery penalties."""
+    zone, own = supplier.zone, _interface_price(run, supplier, supplier.month.period)
+    if own is NOTHING and (own := _recorded_interface_price(run, supplier)) is NOTHING:
+        return reference_price(run, zone)
+    if auction_result(run, zone).fact.condition == "normal":
+        return own
+    lower = least(own, auction_price(run, zone, "existing_rate"))
+    return lower.named("Interface's reference price", "$/kW-month", "III.13.7.2.7.2.1", supplier.about)

@@ -1,0 +1,181 @@
+"""Payments to units retained for reliability, and their charge to network load
+(III.13.2.5.2.5.1, III.13.2.5.2.5.2, III.13.2.7.3(b)(iv))."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from events import NetworkLoad, ReliabilityAgreement, StationCost
+from events.calendar import Month
+from events.locations import LOAD_ZONES
+from projections.core.facts import Entry
+from projections.core.missing import both, each, lacking
+from projections.core.run import Run, once
+from projections.core.statement import Code, Line, Pool
+from projections.core.terms import NOTHING, Quantity, Term, to_the_cent, total
+from projections.isone.codes import CAPITAL_PAYMENT, RELIABILITY_CHARGE, RELIABILITY_PAYMENT
+from projections.isone.portfolio.published import figures, published_pool
+from projections.isone.supply.payments import fca_payment
+from projections.isone.supply.rates import payment_rate
+from projections.isone.supply.suppliers import Supplier, for_suppliers, registered, suppliers
+from projections.isone.units import KW_PER_MW
+
+_RETAINED = "III.13.2.5.2.5.1"
+
+
+class _Due(NamedTuple):
+    resource: Supplier
+    code: Code
+    region: str
+
+
+def _from_obligations(run: Run, resource: Supplier) -> Iterator[tuple[_Due, Quantity]]:
+    for mw, entry in resource.obligations("fca"):
+        fact, about = entry.fact, f"obligation {entry.fact.id}"
+        if fact.retained_price is not None:
+            price, section = entry.number("retained_price", "De-list bid", about), f"{_RETAINED}(a), (b)"
+        elif fact.proration_rejected:
+            price, section = payment_rate(run, resource, entry, prorated=False), "III.13.2.7.3(b)(iv)"
+        else:
+            continue
+        amount = (price - payment_rate(run, resource, entry)) * mw * KW_PER_MW
+        due = _Due(resource, RELIABILITY_PAYMENT, fact.reliability_region or resource.load_zone)
+        yield due, amount.named("Payment beyond the market's", "$", section, about)
+
+
+def _is_bid_retained(resource: Supplier) -> bool:
+    return any(entry.fact.retained_price is not None for _, entry in resource.obligations("fca"))
+
+
+def _common_costs(run: Run, resource: Supplier) -> Term:
+    """A retained unit's part of its station's common costs, if no unit there cleared in the ordinary way."""
+    month, station = resource.month, resource.entry.fact.station
+    if station is None:
+        raise lacking("resources: going-forward costs need the station of", resource.resource)
+    agreements = [entry.fact for entry in run.facts.during(ReliabilityAgreement, month)]
+    agreed = {fact.resource for fact in agreements if fact.kind != "capital"}
+    on_costs = {fact.resource for fact in agreements if fact.kind == "going_forward"}
+    units = [
+        unit
+        for unit in suppliers(run, month)
+        if unit.entry.fact.station == station and unit.mw("fca").sign > 0
+    ]
+    if any(unit.resource not in agreed and not _is_bid_retained(unit) for unit in units):
+        return NOTHING
+    costs = [entry for entry in run.facts.during(StationCost, month) if entry.fact.id == station]
+    if not costs:
+        raise lacking(f"station_costs: supply the common costs in {month} of", station)
+    # Reading: the retained units divide them by MW.
+    retained_mw = total(unit.mw("fca") for unit in units if unit.resource in on_costs)
+    if run.portfolio:
+        # Another owner's units at the station are not in the ledger.
+        if costs[0].fact.other_unit_cleared is None:
+            raise lacking("station_costs: a portfolio needs other_unit_cleared for", station)
+        if costs[0].fact.other_unit_cleared:
+            return NOTHING
+        retained_mw += costs[0].number("other_retained_mw", "Other owners' retained MW", station)
+    retained_mw = retained_mw.named("Retained MW at the station", "MW", f"{_RETAINED}(e)", station)
+    share = (
+        costs[0].number("amount", "Station Going Forward Common Costs", station)
+        * resource.mw("fca")
+        / retained_mw
+    )
+    return share.named("Share of common costs", "$", f"{_RETAINED}(e)(ii)", resource.about).involving_others()
+
+
+def _from_agreement(run: Run, month: Month, entry: Entry[ReliabilityAgreement]) -> tuple[_Due, Quantity]:
+    fact = entry.fact
+    resource = registered(run, month, fact.resource)
+    region, about = fact.reliability_region or resource.load_zone, f"agreement {fact.id}"
+    if fact.kind == "capital":
+        return _Due(resource, CAPITAL_PAYMENT, region), entry.number("amount", "Approved capital cost", about)
+    rivals = (e.fact for e in run.facts.during(ReliabilityAgreement, month) if e is not entry)
+    is_unprorated = any(own.fact.proration_rejected for _, own in resource.obligations("fca"))
+    is_paid_twice = (
+        is_unprorated
+        or _is_bid_retained(resource)
+        or any(e.resource == fact.resource and e.kind != "capital" for e in rivals)
+    )
+    if is_paid_twice or resource.mw("fca").sign <= 0:
+        what = f"reliability_agreements: expected fca MW in {month}, and one basis of payment; correct"
+        raise lacking(what, fact.resource)
+    owed: Term
+    if fact.kind == "cost_of_service":
+        owed, section = entry.number("amount", "Cost of service", about), f"{_RETAINED}(b), (c)"
+    else:
+        own_costs = entry.number("amount", "Asset-Specific Going Forward Costs", about)
+        owed, section = own_costs + _common_costs(run, resource), f"{_RETAINED}(e)"
+    beyond = (owed - fca_payment(run, resource)).named("Payment beyond the market's", "$", section, about)
+    return _Due(resource, RELIABILITY_PAYMENT, region), beyond
+
+
+@once
+def _posted(run: Run, month: Month) -> dict[_Due, Quantity]:
+    """In whole cents for each region, so that the regions' charges add up to the payments."""
+    by_bid, by_agreement = both(
+        lambda: for_suppliers(run, month, lambda resource: list(_from_obligations(run, resource))),
+        lambda: each(
+            lambda entry: _from_agreement(run, month, entry), run.facts.during(ReliabilityAgreement, month)
+        ),
+    )
+    parts = defaultdict(list)
+    for due, amount in (*(pair for pairs in by_bid for pair in pairs), *by_agreement):
+        parts[due].append(amount)
+    return {
+        due: to_the_cent(total(amounts)).named(
+            f"{due.code.name} for a region", "$", due.code.section, f"{due.resource.resource}, {due.region}"
+        )
+        for due, amounts in parts.items()
+    }
+
+
+@once
+def _network_loads(run: Run, region: str, month: Month) -> dict[str, Quantity]:
+    return {
+        entry.fact.participant: entry.number("mw", "Network load", f"{entry.fact.participant} in {region}")
+        for entry in run.facts.during(NetworkLoad, month)
+        if entry.fact.load_zone == region
+    }
+
+
+@once
+def region_pool(run: Run, region: str, month: Month) -> Pool:
+    """Its amount is negative: a charge."""
+    about, section = f"{region}, {month}", RELIABILITY_CHARGE.section
+    if run.portfolio:
+        pool = published_pool(run, RELIABILITY_CHARGE, region, month, "reliability_cost", "network_load")
+        return replace(pool, amount=(-pool.amount).named("Region's charge", "$", section, about))
+    cost = total(amount for due, amount in _posted(run, month).items() if due.region == region)
+    loads = _network_loads(run, region, month)
+    if cost.sign and not loads:
+        raise lacking(f"network_loads: supply those of {month} in", region)
+    total_mw = total(loads.values()).named("Regional Network Load", "MW", section, about)
+    return Pool(RELIABILITY_CHARGE, region, (-cost).named("Region's charge", "$", section, about), total_mw)
+
+
+def _charges(run: Run, region: str, month: Month) -> list[Line]:
+    loads = _network_loads(run, region, month)
+    if run.portfolio and not (loads and (region, "reliability_cost") in figures(run, month)):
+        return []
+    pool = region_pool(run, region, month)
+    return pool.lines(loads) if pool.amount.sign else []
+
+
+def reliability_lines(run: Run, month: Month) -> list[Line]:
+    amounts = defaultdict(list)
+    for due, amount in _posted(run, month).items():
+        amounts[due.resource, due.code].append(amount)
+    payments = [resource.post(code, total(own)) for (resource, code), own in amounts.items()]
+    return payments + [
+        line for lines in each(lambda r: _charges(run, r, month), LOAD_ZONES) for line in lines
+    ]
+
+
+def reliability_warnings(run: Run, month: Month) -> list[str]:
+    """For a portfolio."""
+    return [
+        f"No reliability_cost is published for {region}, so none is charged. Give 0 if that is so."
+        for region in LOAD_ZONES
+        if _network_loads(run, region, month) and (region, "reliability_cost") not in figures(run, month)
+    ]

@@ -1,0 +1,1 @@
+"""Zonal obligations and prices, Capacity Transfer Rights, and the charges to load."""

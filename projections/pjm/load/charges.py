@@ -1,0 +1,127 @@
+"""Load servers' daily obligations, Locational Reliability Charges and CTR credits."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from events import PjmLoad
+from events.calendar import Month, Period
+from events.fields import plain
+from projections.core.facts import Entry
+from projections.core.missing import each, lacking
+from projections.core.run import Run, once
+from projections.core.terms import Quantity, Term, total
+from projections.pjm import codes
+from projections.pjm.daily import Daily, daily, days_of
+from projections.pjm.days import Days, Stretch, stretches
+from projections.pjm.load import final
+from projections.pjm.load.areas import adjusted_price
+from projections.pjm.load.ctrs import ctr_credit_rate
+from projections.pjm.load.obligations import base_obligation, fpr, summer_peak, zone_named, zones
+from projections.pjm.load.published import BILLING_FIGURES, published
+from projections.pjm.sections import OBLIGATIONS
+from projections.pjm.tables import rows_by
+
+
+class Billing(NamedTuple):
+    scaling_factor: Quantity
+    price: Quantity
+    ctr_credit_rate: Quantity
+
+
+def _is_published(run: Run, period: Period, zone: str) -> bool:
+    return any(published(run, period, zone, name) for name in BILLING_FIGURES)
+
+
+@once
+def billing(run: Run, period: Period, name: str) -> Billing:
+    """A portfolio cannot know the market's credits. It takes PJM's final figures, else the base ones."""
+
+    def needed(figure: str) -> Quantity:
+        given = published(run, period, name, figure)
+        if given is None:
+            raise lacking(f"pjm_published: supply these figures of {period} for {name}", figure)
+        return given
+
+    if run.portfolio and _is_published(run, period, name):
+        return Billing(*each(needed, BILLING_FIGURES))
+    zone = zone_named(run, period, name)
+    if run.portfolio:
+        factor = base_obligation(run, zone) / (summer_peak(run, zone) * fpr(run, period))
+        scaling = factor.named(
+            "Zonal RPM Scaling Factor, on the base obligation", "", OBLIGATIONS, zone.about
+        )
+        return Billing(scaling, adjusted_price(run, zone), ctr_credit_rate(run, zone))
+    figures = final.final_scaling_factor, final.final_price, final.final_ctr_credit_rate
+    return Billing(*each(lambda figure: figure(run, zone), figures))
+
+
+def _loads(run: Run, month: Month, zone: str) -> list[Stretch[PjmLoad]]:
+    entries = rows_by(run, PjmLoad, month.period, "zone").get(zone, ())
+    return stretches(entries, lambda fact: fact.participant, days_of(month))
+
+
+def _peak_load(entry: Entry[PjmLoad]) -> Quantity:
+    return entry.number(
+        "peak_load_mw", "Obligation Peak Load", f"{entry.fact.participant}, {entry.fact.zone}"
+    )
+
+
+def _zone_load(zone: str, days: Days, in_force: list[Entry[PjmLoad]]) -> Quantity:
+    load = total(map(_peak_load, in_force)).named(
+        "Peak loads in the zone", "MW", OBLIGATIONS, f"{zone}, {days}"
+    )
+    if load.sign <= 0:
+        raise lacking(f"pjm_loads: use --portfolio, or supply the load of {zone} on", days.first)
+    return load.involving_others()
+
+
+def _zone_amounts(run: Run, month: Month, name: str) -> list[Daily]:
+    period, found = month.period, []
+    for days, in_force in _loads(run, month, name):
+        if run.portfolio and not in_force:
+            continue
+        load = None if run.portfolio else _zone_load(name, days, in_force)
+        terms = billing(run, period, name)
+        factor: Term = terms.scaling_factor * fpr(run, period)
+        if load:
+            # So that the zone's obligation is charged once, even where its servers' loads miss its peak.
+            peak = final.final_peak(run, zone_named(run, period, name))
+            factor *= (peak / load).named("Daily zonal scaling factor", "", OBLIGATIONS, f"{name}, {days}")
+        for entry in in_force:
+            who = entry.fact.participant
+            about = f"{who}, {name}, {days}"
+            mw = (_peak_load(entry) * factor).named("Daily UCAP Obligation", "MW", OBLIGATIONS, about)
+            found.append(daily(who, codes.RELIABILITY_CHARGE, name, days, mw, terms.price))
+            found.append(daily(who, codes.CTR_CREDIT, name, days, mw, terms.ctr_credit_rate))
+    return found
+
+
+def _zone_names(run: Run, period: Period) -> list[str]:
+    return sorted({*rows_by(run, PjmLoad, period, "zone"), *(() if run.portfolio else zones(run, period))})
+
+
+def load_amounts(run: Run, month: Month) -> list[Daily]:
+    by_zone = each(lambda name: _zone_amounts(run, month, name), _zone_names(run, month.period))
+    return [amount for own in by_zone for amount in own]
+
+
+def load_warnings(run: Run, month: Month) -> Iterator[str]:
+    period, names = month.period, _zone_names(run, month.period)
+    if run.portfolio:
+        if early := [name for name in names if not _is_published(run, period, name)]:
+            yield (
+                f"pjm_published has no final figures for {', '.join(early)}, "
+                "so load is charged on the base obligation and the preliminary price."
+            )
+        return
+    if not final.has_final_loads(run, period):
+        yield "pjm_final_zones has no rows, so load is charged on the base obligations."
+    for name in names:
+        peak = final.final_peak(run, zone_named(run, period, name))
+        for days, in_force in _loads(run, month, name):
+            load = _zone_load(name, days, in_force)
+            if (load - peak).value.copy_abs() > run.number("load.tolerance_mw", days.first).value:
+                yield (
+                    f"The peak loads of {name} total {plain(load.value)} MW against its peak of "
+                    f"{plain(peak.value)} MW, and were scaled to it. If they are only yours, use --portfolio."
+                )

@@ -1,0 +1,91 @@
+"""A zone's figures by the names of `show prices`, and how they differ from those that PJM published."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from decimal import Decimal
+
+from events import PjmPublished, PjmZone
+from events.calendar import Period
+from events.fields import plain
+from projections.core.missing import GapError, lacking
+from projections.core.money import EXACT, rounded
+from projections.core.run import Run
+from projections.core.terms import Quantity
+from projections.pjm.ldas import region
+from projections.pjm.load import final
+from projections.pjm.load.areas import adjusted_price, preliminary_price
+from projections.pjm.load.ctrs import ctr_credit_rate, ctr_mw, ctr_settlement_rate, ctr_value, ilr_price
+from projections.pjm.load.obligations import Zone, base_obligation, base_scaling_factor, zone_named, zones
+from projections.pjm.load.published import FIGURES, published
+from projections.pjm.sections import FINAL_PRICES, PRICE_UNIT
+from projections.pjm.tables import rows
+
+Figure = Callable[[Run, Zone], Quantity]
+
+MAIN_FIGURES: dict[str, Figure] = {
+    "obligation_mw": base_obligation,
+    "preliminary_price": preliminary_price,
+    "ctr_credit_rate": ctr_credit_rate,
+}
+FINAL_FIGURES: dict[str, Figure] = {
+    "final_price": final.final_price,
+    "net_price": final.net_price,
+    "final_ctr_credit_rate": final.final_ctr_credit_rate,
+    "final_obligation_mw": final.final_obligation,
+    "final_scaling_factor": final.final_scaling_factor,
+}
+ZONE_FIGURES = (
+    MAIN_FIGURES
+    | FINAL_FIGURES
+    | {
+        "adjusted_price": adjusted_price,
+        "ilr_price": ilr_price,
+        "scaling_factor": base_scaling_factor,
+        "ctr_mw": ctr_mw,
+        "ctr_value": ctr_value,
+        "ctr_settlement_rate": ctr_settlement_rate,
+    }
+)
+# A workbook's cells hold the noise of floats, and a printed figure is rounded.
+_FINEST_STEP = Decimal("1e-4")
+
+
+def zone_figure(run: Run, zone: Zone, name: str) -> Quantity:
+    if name in FINAL_FIGURES and (run.portfolio or not final.has_final_loads(run, zone.period)):
+        given = published(run, zone.period, zone.name, name) if name in FIGURES else None
+        if given is not None:
+            return given
+        if name == "net_price" and published(run, zone.period, zone.name, "final_price"):
+            price = zone_figure(run, zone, "final_price") - zone_figure(run, zone, "final_ctr_credit_rate")
+            return price.named("Net Load Price", PRICE_UNIT, FINAL_PRICES, zone.about)
+        raise lacking(f"pjm_final_zones: supply the final figures of {zone.period} for", zone.name)
+    return ZONE_FIGURES[name](run, zone)
+
+
+def misplaced_figures(run: Run, period: Period) -> list[str]:
+    """Published figures that nothing will read, as when a name is misspelt."""
+    if not rows(run, PjmZone, period):
+        return []
+    found = []
+    for entry in rows(run, PjmPublished, period):
+        fact = entry.fact
+        known = [region(run, period).name] if fact.name == "total_credits" else zones(run, period)
+        if fact.zone not in known:
+            found.append(f"pjm_published gives {fact.name} for {fact.zone}; expected {' or '.join(known)}.")
+    return found
+
+
+def differences(run: Run, period: Period) -> list[str]:
+    found = misplaced_figures(run, period)
+    for entry in rows(run, PjmPublished, period):
+        fact = entry.fact
+        with suppress(GapError):
+            if fact.name in ZONE_FIGURES:
+                ours = zone_figure(run, zone_named(run, period, fact.zone), fact.name).value
+                step = max(Decimal(1).scaleb(min(int(fact.value.as_tuple().exponent), -1)), _FINEST_STEP)
+                if EXACT.subtract(ours, fact.value).copy_abs() >= step:
+                    found.append(
+                        f"{period} {fact.zone} {fact.name}: PJM published {plain(fact.value)}, "
+                        f"and ours is {plain(rounded(ours, step))}."
+                    )
+    return found

@@ -1,0 +1,1 @@
+"""Daily credits to resources, and to the holders of rights."""
