@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 from events.calendar import Month, Period
 from events.record import Event
+from ledger.api.arguments import AsOf, position_at
 from ledger.api.base import FilePath, Table
 from ledger.api.closing import Closing
 from ledger.api.computing import Computing
 from ledger.api.recording import Recording
-from ledger.arguments import AsOf, position_at
 from ledger.closing.status import months_to_date
 from ledger.closing.versions import Version, issued_versions
 from ledger.reports.formats import as_frame
@@ -78,7 +78,7 @@ class PlainLedger(_Ledger[Report]):
         return position_at(self._log, as_of)
 
     def claim_on(self, path: Path, columns: tuple[str, ...]) -> str | None:
-        from ledger.replacing import claim_on
+        from ledger.reports.protected_files import claim_on
 
         return claim_on(self._log, path, columns)
 

@@ -6,12 +6,12 @@ from collections.abc import Hashable
 from typing import Generic, Self, TypeVar
 
 from events.errors import InputError
-from ledger.arguments import AsOf, Options, basis_from, position_at
+from ledger.api.arguments import AsOf, Options, basis_from, position_at
 from ledger.closing.versions import Version, find_version
-from ledger.spans import one_month
 from ledger.store.database import Database
 from ledger.store.log import Log
-from ledger.view import Basis, View
+from ledger.views.date_ranges import one_month
+from ledger.views.view import Basis, View
 from projections.core.market import Market
 from projections.core.report import Report
 from projections.markets import DEFAULT_MARKET, checked_name, market_named

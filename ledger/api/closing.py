@@ -6,16 +6,24 @@ from pathlib import Path
 from typing import Unpack
 
 from events.errors import InputError
+from ledger.api.arguments import (
+    AsOf,
+    FileOptions,
+    Options,
+    basis_from,
+    clean_reason,
+    hints_from,
+    tolerance_of,
+)
 from ledger.api.base import FilePath, LedgerBase, Table
-from ledger.arguments import AsOf, FileOptions, Options, basis_from, clean_reason, hints_from, tolerance_of
+from ledger.closing.auctions import record_auction
 from ledger.closing.issuing import Issued, issue
 from ledger.closing.reconcile import reconcile
-from ledger.closing.recording import record_auction
 from ledger.closing.status import months_to_date, status_report, statuses
-from ledger.importing import ImportReport
+from ledger.intake.importing import ImportReport
 from ledger.reports.statements import lines_report
-from ledger.spans import months_in, one_month, one_period
-from ledger.view import check_participant
+from ledger.views.date_ranges import months_in, one_month, one_period
+from ledger.views.view import check_participant
 
 
 class Closing(LedgerBase[Table]):
@@ -67,7 +75,7 @@ class Closing(LedgerBase[Table]):
         self, month: str, participant: str, *, version: int | None = None, **options: Unpack[Options]
     ) -> str:
         """A participant's statement and derivations as one HTML file, with no other's own figures."""
-        from ledger.web.dossier import dossier
+        from ledger.reports.html.statement import dossier
 
         when = one_month(month)
         issued = None if version is None else self._issued_alone(month, version, options)
@@ -127,7 +135,7 @@ class Closing(LedgerBase[Table]):
         **options: Unpack[Options],
     ) -> Table:
         """The lines of the ISO's statement that differ from ours, or that either lacks, largest first."""
-        from ledger.readers.statements import read_statement
+        from ledger.intake.readers.statements import read_statement
 
         hints = hints_from(**reading or {})
         if hints.table or hints.location:

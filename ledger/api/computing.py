@@ -5,17 +5,17 @@ from functools import partial
 from typing import TYPE_CHECKING, Literal, Unpack
 
 from events.errors import InputError
+from ledger.api.arguments import Options
 from ledger.api.base import LedgerBase, Table
-from ledger.arguments import Options
-from ledger.revising import RuleFiles, Settings, revised_rules, rules_report
-from ledger.spans import months_in, one_month, one_period
-from ledger.view import compared
+from ledger.views.date_ranges import months_in, one_month, one_period
+from ledger.views.revised_rules import RuleFiles, Settings, revised_rules, rules_report
+from ledger.views.view import compared
 from projections.core.derivation import Derivation
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from ledger.sweep import Sweep
+    from ledger.views.sweep import Sweep
 
 
 class Computing(LedgerBase[Table]):
@@ -47,7 +47,7 @@ class Computing(LedgerBase[Table]):
         basis, wanted = self._basis(options), months_in(months)
         compare = partial(compared, months=months, participant=participant, by=by)
         if sweep is not None:
-            from ledger.sweep import replay_each
+            from ledger.views.sweep import replay_each
 
             return self._table(replay_each(self._log, basis, wanted, sweep, reclear, compare, executor))
         report = compare(*self._view_of(basis).replay(wanted, reclear))

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, BinaryIO, Unpack
 
 from events.base import ALL_MONTHS, Fact
 from events.errors import InputError
+from ledger.api.arguments import AsOf, FileOptions, clean_reason, hints_from, position_at
 from ledger.api.base import FilePath, LedgerBase, Table
-from ledger.arguments import AsOf, FileOptions, clean_reason, hints_from, position_at
 from ledger.closing.verification import Verification, verify
-from ledger.files import written_whole
-from ledger.importing import ImportReport, import_batch
-from ledger.memory import collection_paused
-from ledger.readers.batch import Batch, Progress
-from ledger.readers.headers import table_named
+from ledger.intake.importing import ImportReport, import_batch
+from ledger.intake.readers.batch import Batch, Progress
+from ledger.intake.readers.headers import table_named
+from ledger.intake.retracting import retract
 from ledger.reports.log import events_report, history_report, imports_report
-from ledger.retracting import retract
-from ledger.spans import months_in
 from ledger.store import backup
+from ledger.store.whole_files import written_whole
+from ledger.views.date_ranges import months_in
+from ledger.views.garbage_collection import collection_paused
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,7 +35,7 @@ class Recording(LedgerBase[Table]):
         **hints: Unpack[FileOptions],
     ) -> ImportReport:
         """Append files, or every table in a folder, all or nothing. A changed fact needs a reason."""
-        from ledger.readers.files import read_paths
+        from ledger.intake.readers.files import read_paths
 
         batch = Batch(on_progress=progress) if progress else Batch()
         read_paths(batch, map(Path, paths), hints_from(**hints))
@@ -52,7 +52,7 @@ class Recording(LedgerBase[Table]):
         **hints: Unpack[FileOptions],
     ) -> ImportReport:
         """Append models from `events`, or a table as a DataFrame. `source` is cited as their file."""
-        from ledger.readers.python import read_objects
+        from ledger.intake.readers.python import read_objects
 
         batch = Batch()
         read_objects(batch, facts, source, hints_from(**hints))
@@ -100,7 +100,7 @@ class Recording(LedgerBase[Table]):
 
     def export(self, file: FilePath | BinaryIO) -> str:
         """Write the whole log as JSON Lines. Gives the head hash."""
-        from ledger.replacing import claim_on
+        from ledger.reports.protected_files import claim_on
 
         if not isinstance(file, str | os.PathLike):
             return backup.export(self._log, file).head_hash

@@ -31,7 +31,7 @@ from ledger.cli.options import (
 from ledger.cli.printing import deliver, deliver_lines, emit, is_page, say, write_output
 
 if TYPE_CHECKING:
-    from ledger.arguments import FileOptions
+    from ledger.api.arguments import FileOptions
 
 app = typer.Typer()
 

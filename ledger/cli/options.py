@@ -9,7 +9,7 @@ import typer
 
 if TYPE_CHECKING:
     from ledger.api import PlainLedger
-    from ledger.arguments import Options
+    from ledger.api.arguments import Options
 
 
 class Shared:

@@ -35,7 +35,7 @@ def deliver(
 
 def write_output(ledger: "PlainLedger", output: Path, content: bytes, columns: tuple[str, ...] = ()) -> None:
     from events.errors import InputError
-    from ledger.files import write_whole
+    from ledger.store.whole_files import write_whole
 
     if claim := ledger.claim_on(output, columns):
         raise InputError(f"--output: that file is {claim}. Name another.")

@@ -25,8 +25,8 @@ from ledger.cli.options import (
 from ledger.cli.printing import deliver, emit, say
 
 if TYPE_CHECKING:
-    from ledger.importing import ImportReport
-    from ledger.readers.batch import Progress
+    from ledger.intake.importing import ImportReport
+    from ledger.intake.readers.batch import Progress
 
 app = typer.Typer()
 

@@ -106,7 +106,7 @@ def list_rules(
     market: MarketName = None,
 ) -> None:
     """List every parameter with its dates, unit and tariff section."""
-    from ledger.revising import revised_rules, rules_report, shipped_report
+    from ledger.views.revised_rules import revised_rules, rules_report, shipped_report
     from projections.markets import market_named
 
     own = market_named(chosen(context, db, market)[1])

@@ -59,7 +59,7 @@ def schedule(
 
     from ledger.scheduler.routine import Policy, log
     from ledger.scheduler.service import serve
-    from ledger.spans import one_month
+    from ledger.views.date_ranges import one_month
 
     gc.enable()
     handler = logging.StreamHandler()

@@ -25,9 +25,9 @@ def template(
 ) -> None:
     """Write an empty table, with its columns explained."""
     from events.errors import InputError
-    from ledger.files import write_whole
-    from ledger.readers.headers import table_named
+    from ledger.intake.readers.headers import table_named
     from ledger.reports.templates import csv_template, tables_report, workbook_template
+    from ledger.store.whole_files import write_whole
     from projections.markets import checked_name
 
     if table is None:

@@ -12,10 +12,10 @@ from events.calendar import Month
 from events.codec import describe_cells
 from events.record import Event
 from events.tables import TABLES
-from ledger.history import FactVersion, months_of_key, versions_in
+from ledger.intake.fact_history import FactVersion, months_of_key, versions_in
 from ledger.reports.statements import LineKey, amounts, differing
 from ledger.store.log import Log
-from ledger.view import Basis, View
+from ledger.views.view import Basis, View
 from projections.core.changes import Comparison
 from projections.core.missing import MissingDataError
 from projections.core.rules import Rules, spell

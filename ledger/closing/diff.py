@@ -5,7 +5,7 @@ from ledger.closing.causes import Cause, Side, find_causes
 from ledger.closing.versions import Version
 from ledger.reports.statements import amounts, changes_report
 from ledger.store.log import Log
-from ledger.view import Basis, View
+from ledger.views.view import Basis, View
 from projections.core.report import Report, Row
 
 _MOST_NUMBERS = 8

@@ -14,7 +14,7 @@ from ledger.closing.versions import Version, issued_versions, stored_rules
 from ledger.reports.statements import LineKey, amounts, differing
 from ledger.store.drafts import Draft, fact_draft
 from ledger.store.log import Log
-from ledger.view import Basis, View
+from ledger.views.view import Basis, View
 from projections.core.market import Market
 from projections.core.money import EXACT, add_up, rounded
 from projections.core.report import Report, Row

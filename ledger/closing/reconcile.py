@@ -8,7 +8,7 @@ from events.errors import expected_among
 from ledger.closing.versions import Version, issued_versions
 from ledger.reports.statements import LINE_COLUMNS, Amounts, amounts, differing
 from ledger.store.log import Log
-from ledger.view import Basis, View, check_participant
+from ledger.views.view import Basis, View, check_participant
 from projections.core.money import EXACT, ZERO
 from projections.core.report import Report, Row
 

@@ -8,7 +8,7 @@ from events.calendar import Month, local_month
 from ledger.closing.versions import Version, issued_versions
 from ledger.reports.statements import amounts, differing
 from ledger.store.log import Log
-from ledger.view import Basis, View
+from ledger.views.view import Basis, View
 from projections.core.missing import MissingDataError
 from projections.core.report import Report, Row
 

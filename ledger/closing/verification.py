@@ -10,7 +10,7 @@ from ledger.closing.versions import Version, issued_versions
 from ledger.reports.statements import amounts, differing
 from ledger.store.chain import Chain
 from ledger.store.log import Log
-from ledger.view import View
+from ledger.views.view import View
 
 
 @dataclass(frozen=True)

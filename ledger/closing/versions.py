@@ -9,7 +9,7 @@ from events.errors import InputError
 from events.issued import IssuedStatement, StoredSetting
 from ledger.reports.statements import LineKey
 from ledger.store.log import Log
-from ledger.view import Basis
+from ledger.views.view import Basis
 from projections.core.facts import Entry
 from projections.core.market import Market
 from projections.core.rules import Rules, Setting, spell

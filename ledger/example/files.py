@@ -9,8 +9,8 @@ from events.errors import InputError
 from events.tables import TABLES
 from ledger.example import auction, energy, load, supply
 from ledger.example.shape import AUCTION_PERIOD, Shape, Table
-from ledger.files import write_whole
 from ledger.reports.templates import template_columns
+from ledger.store.whole_files import write_whole
 
 _README = """\
 Everything in this folder is made up: the participants, resources, prices, loads and shortages.

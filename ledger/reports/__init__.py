@@ -1,1 +1,1 @@
-"""Results as tables, trees and text."""
+"""Results as tables, trees, workbooks and HTML, and the files that an output must not replace."""

@@ -5,8 +5,8 @@ from decimal import Decimal
 from events.base import Fact, HourlyFact
 from events.calendar import Month, hour_endings
 from events.codec import cell
-from ledger.columns import ByColumn
-from ledger.readers.cells import column_type
+from ledger.intake.readers.by_column import ByColumn
+from ledger.intake.readers.cells import column_type
 from ledger.reports.templates import template_columns
 from projections.core.facts import Facts
 from projections.core.report import Cell, Report

@@ -8,7 +8,7 @@ from decimal import Decimal
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from ledger.columns import ByColumn
+from ledger.intake.readers.by_column import ByColumn
 from projections.core.report import Cell, Report
 
 if TYPE_CHECKING:

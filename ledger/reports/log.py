@@ -9,7 +9,7 @@ from events.errors import InputError
 from events.issued import IssuedStatement, RecordedAuction
 from events.record import Event
 from events.tables import TABLES
-from ledger.history import FactVersion, months_of_key, versions_in, versions_of
+from ledger.intake.fact_history import FactVersion, months_of_key, versions_in, versions_of
 from ledger.store.log import Log
 from projections.core.report import Report, Row
 

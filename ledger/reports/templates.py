@@ -11,8 +11,8 @@ from importlib.resources import files
 from events.base import Fact, HourlyFact, unit_of
 from events.calendar import Month, Period
 from events.tables import TABLES
-from ledger.readers.cells import column_type
-from ledger.readers.headers import HOUR_COLUMNS
+from ledger.intake.readers.cells import column_type
+from ledger.intake.readers.headers import HOUR_COLUMNS
 from ledger.reports.workbooks import as_workbook
 from projections.core.report import Report, Row
 

@@ -6,7 +6,7 @@ from threading import Event
 from time import time
 from typing import NamedTuple
 
-from ledger.files import write_whole
+from ledger.store.whole_files import write_whole
 
 # Programs give a file such a name while they are still writing it.
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")

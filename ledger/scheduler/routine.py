@@ -13,14 +13,14 @@ from filelock import FileLock, Timeout
 from events.calendar import Month, local_day
 from events.errors import InputError
 from ledger.api import PlainLedger
-from ledger.arguments import Options
+from ledger.api.arguments import Options
 from ledger.closing.diff import one_row_per_cause
 from ledger.closing.issuing import UnacceptedWarningsError
-from ledger.files import write_whole
-from ledger.importing import ReasonNeededError
+from ledger.intake.importing import ReasonNeededError
 from ledger.reports.formats import as_csv_file
 from ledger.reports.statements import participant_totals
 from ledger.scheduler.inbox import Arrival, Inbox
+from ledger.store.whole_files import write_whole
 from projections.core.missing import MissingDataError
 from projections.markets import DEFAULT_MARKET
 

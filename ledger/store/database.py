@@ -15,9 +15,9 @@ from typing import TYPE_CHECKING, Any
 
 from events.errors import InputError, LedgerError
 from events.record import Event
-from ledger.files import draft_of
 from ledger.store.address import MEMORY, parse_address, public_name, without_password
 from ledger.store.schema import COLUMNS, REVISION, VERSION_TABLE
+from ledger.store.whole_files import draft_of
 
 if TYPE_CHECKING:
     from sqlalchemy import URL, Connection, Engine

@@ -1,1 +1,1 @@
-"""Read-only audit pages, the same data as JSON, and a statement as one HTML file."""
+"""Read-only audit pages, and the same data as JSON."""

@@ -18,12 +18,12 @@ from events.calendar import local_day
 from events.errors import LedgerError
 from ledger import __version__
 from ledger.api import PlainLedger
+from ledger.reports.html.rendering import environment
 from ledger.store.database import StoreError
 from ledger.web.isone import NewEnglandPages
 from ledger.web.models import Page, Problem
 from ledger.web.pages import Pages
 from ledger.web.pjm import PjmPages
-from ledger.web.rendering import environment
 from projections.core.missing import MissingDataError
 
 _PAGES: dict[str, type[Pages]] = {"isone": NewEnglandPages, "pjm": PjmPages}
@@ -82,7 +82,9 @@ def create_app(ledger: PlainLedger, portfolio: bool | None = None, hosts: Iterab
 
     @app.get("/style.css", include_in_schema=False)
     def style() -> Response:
-        return Response((files("ledger.web") / "templates/style.css").read_bytes(), media_type="text/css")
+        return Response(
+            (files("ledger.reports.html") / "templates/style.css").read_bytes(), media_type="text/css"
+        )
 
     @app.middleware("http")
     async def with_headers(request: Request, following: Callable[[Request], Awaitable[Response]]) -> Response:
@@ -119,7 +121,7 @@ def _add_page(app: FastAPI, path: str, method: Callable[..., Page], computed: Ca
 
 def _render(template: str, request: Request, status: int = 200, **context: Any) -> HTMLResponse:
     text = (
-        environment()
+        environment("ledger.web")
         .get_template(f"{template}.html")
         .render(request=request, **request.app.state.site, **context)
     )

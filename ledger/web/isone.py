@@ -6,9 +6,9 @@ from typing import Annotated
 from fastapi import Query
 
 from events.errors import InputError
-from ledger.spans import one_month, one_period
+from ledger.reports.html.tables import Table
+from ledger.views.date_ranges import one_month, one_period
 from ledger.web import models
-from ledger.web.models import Table
 from ledger.web.pages import AsOf, PageNumber, Pages, paged, paged_table
 
 

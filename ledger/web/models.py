@@ -1,31 +1,10 @@
 """What each page shows, which is also what its JSON holds. Numbers are decimal strings."""
 
-from decimal import Decimal
-from typing import Annotated, Any
+from pydantic import BaseModel, Field
 
-from pydantic import BaseModel, Field, PlainSerializer
-
-from ledger.reports.formats import cell_text
+from ledger.reports.html.tables import Table, Value
 from projections.core.derivation import Derivation
-from projections.core.report import Report
 from projections.core.terms import Citation
-
-
-def _plain(value: Any) -> Any:
-    return cell_text(value) if isinstance(value, Decimal) else value
-
-
-Value = Annotated[Any, PlainSerializer(_plain, when_used="json")]
-
-
-class Table(BaseModel):
-    columns: list[str]
-    rows: list[dict[str, Value]]
-
-    @classmethod
-    def of(cls, report: Report) -> "Table":
-        rows = [dict(zip(report.columns, row, strict=True)) for row in report.rows]
-        return cls.model_construct(columns=list(report.columns), rows=rows)
 
 
 class Page(BaseModel):

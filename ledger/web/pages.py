@@ -10,14 +10,15 @@ from fastapi import Query
 
 from events.errors import InputError
 from ledger.api import PlainLedger
-from ledger.arguments import Options
+from ledger.api.arguments import Options
 from ledger.closing.diff import numbered
 from ledger.closing.versions import Version
+from ledger.reports.html.tables import Table
 from ledger.reports.statements import gains_and_losses, participant_totals
-from ledger.revising import shipped_report
-from ledger.spans import months_in, one_month, one_period
+from ledger.views.date_ranges import months_in, one_month, one_period
+from ledger.views.revised_rules import shipped_report
 from ledger.web import models
-from ledger.web.models import Node, Table
+from ledger.web.models import Node
 from projections.core.derivation import Derivation
 from projections.core.report import Report
 

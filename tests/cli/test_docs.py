@@ -11,7 +11,7 @@ import pytest
 
 import ledger
 from events.tables import TABLES
-from ledger.revising import revised_rules
+from ledger.views.revised_rules import revised_rules
 from projections.isone.codes import CODES
 from projections.isone.market import MARKET
 from projections.markets import market_named

@@ -9,11 +9,11 @@ import typer
 import events
 import ledger
 from ledger.api import PlainLedger
-from ledger.arguments import FileOptions, Options
+from ledger.api.arguments import FileOptions, Options
 from ledger.cli import app
 from ledger.closing.issuing import Issued
 from ledger.closing.verification import Verification
-from ledger.importing import ImportReport
+from ledger.intake.importing import ImportReport
 from ledger.web.app import create_app
 from projections.core.terms import Citation
 

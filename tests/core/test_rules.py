@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from ledger import InputError, Ledger, LedgerWarning
-from ledger.revising import revised_rules
+from ledger.views.revised_rules import revised_rules
 from projections.isone.market import MARKET
 from tests.market import market
 

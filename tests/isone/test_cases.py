@@ -5,7 +5,7 @@ import json
 import pytest
 
 from ledger import Ledger
-from ledger.view import months_in
+from ledger.views.date_ranges import months_in
 from projections.core.derivation import derive
 
 

@@ -17,9 +17,9 @@ import xlsxwriter
 
 from events.tables import TABLES
 from ledger import InputError, Ledger
-from ledger.readers import files, workbooks
-from ledger.readers.dates import parse_date, parse_month, parse_period, parse_timestamp
-from ledger.readers.numbers import parse_number
+from ledger.intake.readers import files, workbooks
+from ledger.intake.readers.dates import parse_date, parse_month, parse_period, parse_timestamp
+from ledger.intake.readers.numbers import parse_number
 from tests.market import table
 
 CLEAN = table("id,participant,first_month,last_month,mw", "007,Société,2016-06,2017-05,1234.5")

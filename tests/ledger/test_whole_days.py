@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from events.record import ordered_json
 from events.tables import TABLES
 from ledger import InputError, Ledger
-from ledger.history import versions_in
-from ledger.readers import smd, tables, text
-from ledger.readers.batch import Source
+from ledger.intake.fact_history import versions_in
+from ledger.intake.readers import smd, tables, text
+from ledger.intake.readers.batch import Source
 from tests.market import market, table
 
 ODD = [

@@ -1,0 +1,197 @@
+"""Compares a batch with the ledger: which facts are new, unchanged or changed, and the events to append."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from events.base import ALL_MONTHS, Fact, HourlyFact
+from events.calendar import Hour
+from events.codec import (
+    HourValues,
+    decode,
+    describe_cells,
+    describe_change,
+    hour_key_cells,
+    hour_value_cells,
+    key_cells,
+    value_cells,
+)
+from events.errors import InputError, first_few
+from events.record import Action, Event, ordered_json
+from ledger.intake.readers.batch import Batch, ReadDay, ReadFact, ReadHour, Source
+from ledger.intake.remarks import remarks_on
+from ledger.store.drafts import Draft, columns_draft, day_draft, fact_draft
+from ledger.store.log import Log
+
+
+class ReasonNeededError(InputError):
+    pass
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Facts, where each hour of a series is one."""
+
+    new: int = 0
+    unchanged: int = 0
+    changed: int = 0
+
+
+@dataclass(frozen=True)
+class ImportReport(Counts):
+    by_table: dict[str, Counts] = field(default_factory=dict)
+    # One line for each changed fact: its row, its key, and its old and new values.
+    changes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    # Of the events that were appended.
+    positions: range = range(0)
+
+
+def _sourced(draft: Draft, source: Source, rows: Sequence[int]) -> Draft:
+    return Draft(*draft[:7], source.file, source.sha256, source.sheet, ordered_json(rows), source.note)
+
+
+class _Plan:
+    """What a batch would do to the log as it stood at a position."""
+
+    def __init__(self, log: Log, position: int, batch: Batch) -> None:
+        self.drafts: list[Draft] = []
+        self.changes: list[str] = []
+        self.outcomes: dict[str, Counter[str]] = defaultdict(Counter)
+        self.notes = batch.notes.copy()
+        self._log, self._position, self._facts = log, position, log.facts(position)
+        self._remarks = [*batch.remarks]
+        self._clashes: list[str] = []
+        by_model: dict[type[Fact], dict[str, ReadFact]] = defaultdict(dict)
+        for (model, key), read in batch.facts.items():
+            by_model[model][key] = read
+        for model, incoming in by_model.items():
+            self._compare_facts(model, incoming)
+        for (hourly, subject, day), hours in batch.days.items():
+            if not isinstance(hours, ReadDay):
+                self._compare_day(hourly, subject, day, hours)
+            elif position and self._facts.series(hourly, subject, day).events:
+                self._compare_day(hourly, subject, day, hours.by_hour())
+            else:
+                self.outcomes[hourly.table]["new"] += len(hours.hours)
+                draft = columns_draft(hourly, subject, day, hours.hours, hours.columns, "new")
+                self.drafts.append(_sourced(draft, hours.source, hours.rows))
+        self._remarks += remarks_on(batch, self._facts)
+        if self._clashes:
+            raise InputError(
+                f"Nothing was imported. Problems found: {len(self._clashes):,}.", first_few(self._clashes)
+            )
+
+    def _compare_facts(self, model: type[Fact], incoming: dict[str, ReadFact]) -> None:
+        first, last = ALL_MONTHS
+        if model.within_one_month:
+            months = sorted(read.fact.months()[0] for read in incoming.values())
+            first, last = months[0], months[-1]
+        stored = self._log.bearing_on(model, first, last, self._position) if self._position else []
+        latest = {event.key: event for event in stored}
+        for key, (fact, source, row) in incoming.items():
+            earlier = latest.get(key)
+            action: Action = "new"
+            if earlier and earlier.action != "retraction":
+                old = decode(model, earlier)
+                if old == fact:
+                    self.outcomes[model.table]["unchanged"] += 1
+                    continue
+                action = "correction"
+                self._changed(
+                    model, key_cells(fact), describe_change(value_cells(old), value_cells(fact)), source, row
+                )
+            else:
+                self._new(model, earlier)
+            self.drafts.append(_sourced(fact_draft(fact, action, earlier), source, [row]))
+        if model.clash is not Fact.clash:
+            kept = [
+                event for key, event in latest.items() if key not in incoming and event.action != "retraction"
+            ]
+            self._find_clashes(model, kept, list(incoming.values()))
+
+    def _find_clashes(self, model: type[Fact], kept: list[Event], incoming: list[ReadFact]) -> None:
+        groups: dict[object, list[tuple[Fact, str]]] = defaultdict(list)
+        for event in kept:
+            fact = decode(model, event)
+            named = f"{model.table} {describe_cells(key_cells(fact))}"
+            where = f"position {event.position}; to replace it, first retract {named}"
+            groups[getattr(fact, model.key_columns[0])].append((fact, where))
+        for fact, source, row in incoming:
+            group = groups[getattr(fact, model.key_columns[0])]
+            self._clashes += [
+                f"{source.place(row)}: {why} ({where})"
+                for other, where in group
+                if (why := fact.clash(other))
+            ]
+            group.append((fact, source.place(row)))
+
+    def _compare_day(
+        self, model: type[HourlyFact], subject: str, day: date, hours: dict[int, ReadHour]
+    ) -> None:
+        stored = self._facts.series(model, subject, day)
+        parts: dict[tuple[Source, Action], dict[int, HourValues]] = defaultdict(dict)
+        for elapsed, (values, source, row) in sorted(hours.items()):
+            old = stored.values.get(elapsed)
+            if old == values:
+                self.outcomes[model.table]["unchanged"] += 1
+            elif old is None:
+                self._new(model, withdrawn[0] if (withdrawn := stored.latest(elapsed)) else None)
+                parts[source, "new"][elapsed] = values
+            else:
+                change = describe_change(hour_value_cells(model, old), hour_value_cells(model, values))
+                self._changed(model, hour_key_cells(model, subject, Hour(day, elapsed)), change, source, row)
+                parts[source, "correction"][elapsed] = values
+        for (source, action), part in parts.items():
+            rows = [hours[elapsed][2] for elapsed in part]
+            self.drafts.append(_sourced(day_draft(model, subject, day, part, action), source, rows))
+
+    def _new(self, model: type[Fact], retraction: Event | None) -> None:
+        self.outcomes[model.table]["new"] += 1
+        if retraction:
+            self.notes[
+                f"Facts of {model.table} that stand again, after their retraction for {retraction.reason!r}"
+            ] += 1
+
+    def _changed(self, model: type[Fact], key: dict[str, str], change: str, source: Source, row: int) -> None:
+        self.outcomes[model.table]["changed"] += 1
+        self.changes.append(f"{source.place(row)}: {model.table} {describe_cells(key)}: {change}")
+
+    def report(self, positions: range) -> ImportReport:
+        overall = sum(self.outcomes.values(), Counter[str]())
+        return ImportReport(
+            overall["new"],
+            overall["unchanged"],
+            overall["changed"],
+            {table: Counts(**outcome) for table, outcome in sorted(self.outcomes.items())},
+            tuple(self.changes),
+            (*self._remarks, *(f"{note}: {count:,}" for note, count in self.notes.items())),
+            positions,
+        )
+
+
+def import_batch(
+    log: Log,
+    batch: Batch,
+    reason: str | None,
+    dry_run: bool,
+    amend: Callable[[int, list[Draft]], list[Draft]] = lambda position, drafts: drafts,
+) -> ImportReport:
+    """`amend` can add events that must be appended with the batch's, or not at all."""
+    batch.raise_problems()
+    plans = []
+
+    def plan(position: int) -> list[Draft]:
+        plans.append(made := _Plan(log, position, batch))
+        if made.changes and not reason and not dry_run:
+            raise ReasonNeededError(
+                f"Nothing was imported. Changed facts need a --reason. Found: {len(made.changes):,}.",
+                first_few(made.changes),
+            )
+        return [] if dry_run else amend(position, made.drafts)
+
+    positions = log.append(plan, reason)
+    if not dry_run:
+        log.database.create()
+    return plans[-1].report(positions)

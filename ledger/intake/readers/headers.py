@@ -1,0 +1,87 @@
+"""Which table a sheet holds, and whether its header fits."""
+
+import re
+from collections import Counter
+from difflib import get_close_matches
+
+from events.base import Fact, HourlyFact
+from events.errors import InputError
+from events.tables import TABLES
+from ledger.intake.readers.cells import normal_name
+from ledger.intake.readers.options import Hints, UnreadableError
+from ledger.intake.readers.sheets import Sheet
+
+HOUR_COLUMNS = ("date", "hour_ending")
+
+
+def table_named(name: str) -> type[Fact]:
+    wanted = normal_name(name)
+    if wanted not in TABLES:
+        raise InputError(f"There is no table {name!r}: expected one of {', '.join(TABLES)}.")
+    return TABLES[wanted]
+
+
+def header_problems(model: type[Fact], sheet: Sheet, hints: Hints) -> list[tuple[str, str]]:
+    """Each as (heading, what was expected)."""
+    allowed = list(model.model_fields)
+    required = [name for name, field in model.model_fields.items() if field.is_required()]
+    present = set(sheet.columns) | ({"location"} if hints.location else set())
+    if issubclass(model, HourlyFact):
+        allowed += HOUR_COLUMNS
+        if "hour_start" not in present:
+            required = [name for name in (*required, *HOUR_COLUMNS) if name != "hour_start"]
+    problems = [
+        (name, "expected this column once") for name, n in Counter(sheet.columns).items() if name and n > 1
+    ]
+    for heading, name in zip(sheet.headings, sheet.columns, strict=True):
+        if name and name not in allowed:
+            close = get_close_matches(name, [other for other in allowed if other not in present], n=1)
+            hint = f"did you mean {close[0]}?" if close else f"expected only {', '.join(allowed)}"
+            problems.append(
+                (heading, f"{model.table} has no such column; {hint} (--ignore-column skips one)")
+            )
+    if "hour_start" in present and present & set(HOUR_COLUMNS):
+        problems.append(("hour_start", "expected either this column, or date and hour_ending, not both"))
+    return problems + [
+        (name, f"expected this column in {model.table}") for name in required if name not in present
+    ]
+
+
+def tables_fitting(sheet: Sheet, hints: Hints) -> list[type[Fact]]:
+    return [model for model in TABLES.values() if not header_problems(model, sheet, hints)]
+
+
+def table_in_name(name: str) -> type[Fact] | None:
+    """The table whose name starts a file's or a sheet's."""
+    named = (
+        model
+        for table, model in TABLES.items()
+        if re.match(rf"{table.replace('_', '_?')}(?![a-z])", normal_name(name))
+    )
+    return next(named, None)
+
+
+def recognise(name: str, sheet: Sheet, hints: Hints) -> type[Fact]:
+    """By the name, else by the header, else as the user chose."""
+    chosen = hints.table
+    fitting = tables_fitting(sheet, hints)
+    if chosen and chosen in fitting:
+        return chosen
+    if named := table_in_name(name):
+        return named
+    if len(fitting) == 1:
+        return fitting[0]
+    if chosen:
+        return chosen
+    if fitting:
+        raise UnreadableError(
+            f"its columns fit {' and '.join(model.table for model in fitting)}: choose with --table"
+        )
+    if {"code", "subject", "amount"} <= set(sheet.columns):
+        raise UnreadableError("it is a statement, which is not imported: `capledger reconcile` compares one")
+    closest = min(TABLES.values(), key=lambda model: len(header_problems(model, sheet, hints)))
+    hint = f" To see how it differs from {closest.table}, the closest, use --table {closest.table}."
+    raise UnreadableError(
+        f"expected a table's name as the file's name, or its columns in row {sheet.header_row}; found "
+        f"{', '.join(sheet.headings)[:200]}." + hint * bool(set(sheet.columns) & set(closest.model_fields))
+    )

@@ -1,0 +1,188 @@
+"""The ledger's own input tables."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cache, partial
+from typing import Any
+
+from pydantic import ValidationError
+
+from events.base import Fact, HourlyFact
+from events.calendar import Hour, Month
+from events.codec import cell
+from ledger.intake.readers.batch import Batch
+from ledger.intake.readers.cells import (
+    PLAIN,
+    Notation,
+    cell_parser,
+    column_at_fault,
+    column_reader,
+    column_type,
+    expectation,
+    found,
+    parse_hour_label,
+    squeezed,
+)
+from ledger.intake.readers.dates import date_order_shown, parse_date
+from ledger.intake.readers.days import Target, take_days
+from ledger.intake.readers.headers import header_problems
+from ledger.intake.readers.numbers import decimal_mark_shown
+from ledger.intake.readers.options import Hints, UnreadableError
+from ledger.intake.readers.sheets import BAD, Cells, RowReader, Sheet, is_blank
+
+_SLASHED = re.compile(r"[0-9]{1,2}[-/][0-9]{1,2}[-/]")
+
+
+def without_ignored(sheet: Sheet, hints: Hints) -> Sheet:
+    ignored = {squeezed(name) for name in hints.ignore_columns}
+    if not ignored:
+        return sheet
+    return replace(sheet, renamed=["" if squeezed(name) in ignored else name for name in sheet.columns])
+
+
+def notation_of(batch: Batch, sheet: Sheet, types: Mapping[int, object], hints: Hints) -> Notation:
+    """From the user, else from what the columns of those types show."""
+
+    def texts(*kinds: type) -> Iterator[str]:
+        return (text for index, kind in types.items() if kind in kinds for text in sheet.texts(index))
+
+    def distinct(*kinds: type) -> set[str]:
+        return {text for n, kind in types.items() if kind in kinds for text in sheet.distinct_texts(n)}
+
+    days = distinct(date, datetime)
+    decimal = hints.decimal or decimal_mark_shown(texts(Decimal))
+    dates = hints.dates or date_order_shown(days, distinct(Month))
+    for shown, given, what in (
+        (decimal == "comma", hints.decimal, "decimal commas"),
+        (dates == "day-first", hints.dates, "the day first"),
+    ):
+        if shown and not given:
+            batch.remarks.append(f"{sheet.source.place()} shows {what}, and was read so.")
+    if (
+        decimal is None
+        and sheet.separator == ";"
+        and (point := next((t for t in texts(Decimal) if "." in t), None))
+    ):
+        batch.remarks.append(
+            f"{sheet.source.place()}: the point in {point} was read as a decimal point. See --decimal."
+        )
+    if dates is None and (slashed := next((text for text in sorted(days) if _SLASHED.match(text)), None)):
+        batch.remarks.append(
+            f"{sheet.source.place()}: dates such as {slashed} were read month first. See --dates."
+        )
+    # Where commas separate the cells, or nothing does, a comma within a number marks thousands.
+    return Notation(decimal or ("point" if sheet.separator == "," else None), dates)
+
+
+def read_table(batch: Batch, sheet: Sheet, model: type[Fact], hints: Hints) -> None:
+    if problems := header_problems(model, sheet, hints):
+        for heading, message in problems:
+            batch.problem(sheet.source, message, sheet.header_row, heading)
+        return
+    if above := sum(
+        not is_blank(cells) and not str(cells[0]).startswith("# ")
+        for cells in sheet.rows[: sheet.header_index]
+    ):
+        batch.notes["Rows above a header, skipped"] += above
+    types = {
+        i: column_type(model, name) if name in model.model_fields else date if name == "date" else str
+        for i, name in enumerate(sheet.columns)
+    }
+    notation = notation_of(batch, sheet, types, hints)
+    if issubclass(model, HourlyFact):
+        _read_hours(batch, sheet, model, notation, hints.location)
+    else:
+        _read_facts(batch, sheet, model, notation)
+
+
+def _read_facts(batch: Batch, sheet: Sheet, model: type[Fact], notation: Notation) -> None:
+    places = {name: index for index, name in enumerate(sheet.columns) if name}
+    readers = {
+        name: sheet.reader(batch, index, cell_parser(model, name), notation) for name, index in places.items()
+    }
+    for number, cells in sheet.records(batch):
+        values = {name: read(number, cells) for name, read in readers.items() if cells[places[name]] != ""}
+        try:
+            fact = model.model_validate({name: value for name, value in values.items() if value is not BAD})
+        except ValidationError as error:
+            for detail in error.errors():
+                name = column_at_fault(detail)
+                if not name:
+                    batch.problem(sheet.source, expectation(detail), number)
+                elif values.get(name) is not BAD:
+                    given = cells[places[name]] if name in places else ""
+                    batch.problem(sheet.source, f"{expectation(detail)}; {found(given)}", number, name)
+        else:
+            if not any(value is BAD for value in values.values()):
+                batch.add(fact, sheet.source, number)
+
+
+def _read_hours(
+    batch: Batch, sheet: Sheet, model: type[HourlyFact], notation: Notation, location: str | None
+) -> None:
+    """Long series are checked by the column: a model for each row would take most of an import's time."""
+    columns, subject_column = sheet.columns, model.key_columns[0]
+    parse_subject = column_reader(model, subject_column)
+    subject: str | int
+    if subject_column in columns:
+        subject = columns.index(subject_column)
+        read_subject = sheet.reader(batch, subject, parse_subject, notation)
+    else:
+        try:
+            subject = parse_subject(location or "", PLAIN)
+            read_subject = partial(_constant, subject)
+        except ValueError as error:
+            raise UnreadableError(f"--location: {error}; {found(location or '')}") from None
+    if "hour_start" in columns:
+        start = column_reader(model, "hour_start")
+        read_hour = sheet.reader(
+            batch, columns.index("hour_start"), lambda *given: Hour.containing(start(*given)), notation
+        )
+    else:
+        places = {name: columns.index(name) for name in model.value_columns if name in columns}
+        sheet = take_days(
+            batch, sheet, columns.index("hour_ending"), [Target(model, subject, places)], notation
+        )
+        read_hour = hour_ending_reader(batch, sheet, columns.index("hour_ending"), notation)
+    value_readers = [
+        value_reader(batch, sheet, columns.index(name), model, name, notation)
+        if name in columns
+        else partial(_constant, None)
+        for name in model.value_columns
+    ]
+    for number, cells in sheet.records(batch):
+        whose, hour = read_subject(number, cells), read_hour(number, cells)
+        values = tuple([read(number, cells) for read in value_readers])
+        if whose is not BAD and hour is not BAD and BAD not in values:
+            batch.add_hour(model, whose, hour, values, sheet.source, number)
+
+
+def _constant(value: Any, number: int, cells: Cells) -> Any:
+    return value
+
+
+def value_reader(
+    batch: Batch, sheet: Sheet, index: int, model: type[HourlyFact], column: str, notation: Notation
+) -> RowReader:
+    read = column_reader(model, column)
+    return sheet.reader(batch, index, lambda *given: cell(read(*given)) or None, notation)
+
+
+def hour_ending_reader(batch: Batch, sheet: Sheet, index: int, notation: Notation) -> RowReader:
+    read_day = sheet.reader(
+        batch, sheet.columns.index("date"), lambda given, own: parse_date(given, own.dates), notation
+    )
+    label, ending = cache(parse_hour_label), cache(Hour.ending)
+
+    def read(number: int, cells: Cells) -> Any:
+        day = read_day(number, cells)
+        try:
+            return day if day is BAD else ending(day, label(cells[index]))
+        except ValueError as error:
+            batch.problem(sheet.source, f"{error}; {found(cells[index])}", number, sheet.headings[index])
+            return BAD
+
+    return read

@@ -1,0 +1,133 @@
+"""Rows of an import that are valid, yet would count for nothing, or twice, without a trace.
+
+They draw remarks and not errors, since tables may be imported in any order.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
+from functools import cache
+from typing import NamedTuple
+
+from events import Availability, Shortage
+from events.base import Fact, HourlyFact
+from events.calendar import Month, day_start, describe_months, local_day
+from events.locations import LOAD_ZONES, SYSTEM
+from events.tables import TABLES
+from ledger.intake.readers.batch import Batch, ReadDay, Source
+from projections.core.facts import Facts
+
+_MOST_OF_A_KIND = 5
+
+
+class _Kind(NamedTuple):
+    """What some columns name, in one market's tables."""
+
+    noun: str
+    columns: tuple[str, ...]
+    # The table that lists them all, if there is one.
+    listed_in: str = ""
+    # Names that need no listing.
+    besides: tuple[str, ...] = ()
+
+
+_ISONE = (
+    _Kind(
+        "resource", ("resource", "from_resource", "to_resource", "repowers", "conditional_on"), "resources"
+    ),
+    _Kind("zone", ("capacity_zone", "interface_zone", "zone"), "zones", (SYSTEM, *LOAD_ZONES)),
+    _Kind("participant", ("participant", "for_participant", "from_participant", "to_participant")),
+    _Kind("interface", ("interface",)),
+    _Kind("station", ("station",)),
+    _Kind("asset", ("asset",)),
+)
+_PJM = (
+    _Kind("resource", ("resource",)),
+    _Kind("LDA", ("lda", "parent")),
+    _Kind("zone", ("zone", "part_of_zone")),
+    _Kind("participant", ("participant", "seller", "affiliate_of", "controlled_by")),
+)
+# A kind, and the tables whose names of that kind are one set.
+_Scope = tuple[_Kind, tuple[str, ...]]
+_Places = dict[str, tuple[Source, int]]
+
+
+def remarks_on(batch: Batch, stored: Facts) -> list[str]:
+    remarks = _unused_availability(batch, stored)
+    for scope, places in _names_in(batch).items():
+        remarks += _on_names(scope, places, batch, stored)
+    return remarks
+
+
+def _unused_availability(batch: Batch, stored: Facts) -> list[str]:
+    """A forgotten or misdated shortage, or a misdated correction."""
+    days = {day for model, _, day in batch.days if model is Availability}
+    if not days:
+        return []
+    shortages = [read.fact for read in batch.facts.values() if isinstance(read.fact, Shortage)]
+    shortages += [entry.fact for entry in stored.ever(Shortage)]
+    used = (day for day in days for s in shortages if local_day(s.start) <= day and day_start(day) < s.end)
+    calm = sorted(set(map(Month.of, days)) - set(map(Month.of, used)))
+    if not calm:
+        return []
+    return [f"Availability for {describe_months(calm)} is not used yet: no shortage falls on its days."]
+
+
+@cache
+def _named_by(table: str) -> list[tuple[str, _Scope]]:
+    is_pjm = table.startswith("pjm_")
+    market = tuple(other for other in TABLES if other.startswith("pjm_") == is_pjm)
+    scopes = [(kind, market) for kind in (_PJM if is_pjm else _ISONE)] + [(_Kind("id", ("id",)), (table,))]
+    fields = TABLES[table].model_fields
+    return [(column, scope) for scope in scopes for column in scope[0].columns if column in fields]
+
+
+def _names_in(batch: Batch) -> dict[_Scope, _Places]:
+    """Each at its first row."""
+    found: dict[_Scope, _Places] = defaultdict(dict)
+    for fact, source, row in batch.facts.values():
+        for column, scope in _named_by(fact.table):
+            if name := getattr(fact, column):
+                found[scope].setdefault(name, (source, row))
+    for (model, subject, _), hours in batch.days.items():
+        for _, scope in _named_by(model.table):
+            if subject not in found[scope]:
+                by_hour = hours.by_hour() if isinstance(hours, ReadDay) else hours
+                found[scope][subject] = next(iter(by_hour.values()))[1:]
+    return found
+
+
+def _names(kind: _Kind, facts: Iterable[Fact]) -> set[str]:
+    return {name for fact in facts for column in kind.columns if (name := getattr(fact, column, None))}
+
+
+def _on_names(scope: _Scope, places: _Places, batch: Batch, stored: Facts) -> Iterator[str]:
+    kind, tables = scope
+    models = [
+        model
+        for model in map(TABLES.__getitem__, (kind.listed_in,) if kind.listed_in else tables)
+        if not issubclass(model, HourlyFact) and set(kind.columns) & model.model_fields.keys()
+    ]
+    known = _names(kind, (entry.fact for model in models for entry in stored.ever(model)))
+    listed = known | _names(kind, (read.fact for read in batch.facts.values() if type(read.fact) in models))
+    spellings = {_folded(name): name for name in sorted(known)}
+    doubts = []
+    for name in (name for name in places if name in listed and name not in known):
+        if (twin := spellings.setdefault(_folded(name), name)) != name:
+            doubts.append((name, twin))
+    if kind.listed_in and listed:
+        doubts += [(name, "") for name in places if name not in listed and name not in kind.besides]
+    for name, twin in doubts[:_MOST_OF_A_KIND]:
+        source, row = places[name]
+        if twin:
+            yield f"{source.place(row)}: {name!r} counts as another {kind.noun} than {twin!r}."
+        else:
+            close = get_close_matches(_folded(name), spellings, n=1)
+            hint = "".join(f" Did you mean {spellings[other]!r}?" for other in close)
+            yield f"{source.place(row)}: {kind.listed_in} has no {name!r} yet.{hint}"
+    if len(doubts) > _MOST_OF_A_KIND:
+        yield f"Further doubtful {kind.noun} names: {len(doubts) - _MOST_OF_A_KIND:,}"
+
+
+def _folded(name: str) -> str:
+    return "".join(name.casefold().split())

@@ -1,0 +1,52 @@
+"""Withdrawing facts by their key."""
+
+from collections.abc import Mapping
+from itertools import groupby
+
+from events.base import Fact, HourlyFact
+from events.codec import decode, describe_cells
+from events.errors import InputError, first_few
+from ledger.intake.fact_history import FactVersion, versions_of
+from ledger.store.drafts import Draft, day_draft, fact_draft
+from ledger.store.log import Log
+
+
+def retract(log: Log, model: type[Fact], key: Mapping[str, object], reason: str, every: bool) -> list[str]:
+    """Withdraws the one fact, or the one day of a series, that the key selects. Gives what it withdrew."""
+    if not key:
+        raise InputError(f"Name the fact to retract by its key: {', '.join(model.key_columns)}.")
+    log.head()
+    withdrawn: list[str] = []
+
+    def plan(position: int) -> list[Draft]:
+        latest = {describe_cells(version.key): version for version in versions_of(log, position, model, key)}
+        standing = {
+            label: version for label, version in latest.items() if version.event.action != "retraction"
+        }
+        withdrawn[:] = [f"{model.table} {label}" for label in standing]
+        if not standing:
+            asked = describe_cells({column: str(value) for column, value in key.items()})
+            raise InputError(
+                f"No fact of {model.table} has {asked}{' any more' * bool(latest)}. Nothing was retracted."
+            )
+        by_event_key = sorted(standing.values(), key=lambda version: version.event.key)
+        drafts = [
+            _retraction(model, list(group)) for _, group in groupby(by_event_key, lambda v: v.event.key)
+        ]
+        if len(drafts) > 1 and not every:
+            summary = f"{len(standing):,} facts match. Give more of the key, or --all. Nothing was retracted."
+            raise InputError(summary, first_few(withdrawn))
+        return drafts
+
+    log.append(plan, reason)
+    return withdrawn
+
+
+def _retraction(model: type[Fact], versions: list[FactVersion]) -> Draft:
+    """Its body is what it withdraws."""
+    first = versions[0]
+    if not issubclass(model, HourlyFact):
+        return fact_draft(decode(model, first.event), "retraction", first.event)
+    hours = {v.typed["hour"].elapsed: tuple(text or None for text in v.values.values()) for v in versions}
+    subject = first.typed[model.key_columns[0]]
+    return day_draft(model, subject, first.typed["date"], dict(sorted(hours.items())), "retraction")

@@ -1,0 +1,39 @@
+"""One participant's statement and its derivations as a single HTML file, to attach to a dispute."""
+
+from events.calendar import Month
+from ledger.closing.versions import Version
+from ledger.reports.html.rendering import environment
+from ledger.reports.html.tables import Table
+from ledger.reports.statements import participant_totals
+from ledger.views.view import Basis
+from projections.core.derivation import Derivation
+from projections.core.report import Report
+from projections.core.statement import Line
+
+
+def dossier(
+    month: Month,
+    participant: str,
+    issued: Version | None,
+    basis: Basis,
+    head_hash: str,
+    lines: Report,
+    derivations: list[tuple[Line, Derivation]],
+) -> str:
+    return (
+        environment()
+        .get_template("dossier.html")
+        .render(
+            month=month,
+            participant=participant,
+            issued=issued,
+            basis=basis,
+            market=basis.market,
+            head_hash=head_hash,
+            warnings=lines.warnings,
+            totals=Table.of(participant_totals(basis.market, lines)),
+            derivations=derivations,
+            # The number of each quantity already drawn, so that a second use links to the first.
+            drawn={},
+        )
+    )

@@ -1,0 +1,1 @@
+"""The ledger at a position under some rules: settling, replaying and sweeping."""

@@ -1,0 +1,146 @@
+"""One replay for each of many rule sets, on any executor."""
+
+import os
+import pickle
+import threading
+import zlib
+from collections import defaultdict
+from collections.abc import Callable, Generator, Iterable, Mapping
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from contextlib import closing, nullcontext
+from hashlib import sha256
+from itertools import product
+from typing import NamedTuple
+
+from events.base import Fact
+from events.calendar import Month
+from events.errors import InputError, LedgerError, first_few
+from events.issued import IssuedStatement
+from events.record import Event
+from ledger.store.log import Log
+from ledger.views.view import Basis, Settled, View
+from projections.core.facts import Facts
+from projections.core.report import Report, Row
+from projections.core.rules import Change, Rules, Setting
+from projections.markets import market_named
+
+# Values for each of some parameters, to be tried in every combination; or else the rule sets one by one.
+Sweep = Mapping[str, Iterable[object]] | Iterable[Mapping[str, object]]
+Revisions = tuple[Setting, ...]
+
+# Each task carries the facts, since a worker may not reach the database.
+_MOST_TASKS = 200
+_worker = threading.local()
+
+
+class _Study(NamedTuple):
+    packed_events: bytes
+    market: str
+    portfolio: bool
+    months: list[Month]
+
+
+class _Snapshot:
+    """Stands in for the log. A worker keeps it, and so decodes each fact once for all its rule sets."""
+
+    def __init__(self, packed_events: bytes) -> None:
+        self.digest = sha256(packed_events).digest()
+        self._by_kind: dict[str, list[Event]] = defaultdict(list)
+        for fields in pickle.loads(zlib.decompress(packed_events)):
+            event = Event._make(fields)
+            self._by_kind[event.kind].append(event)
+        self._facts = Facts(self._bearing_on)
+
+    def _bearing_on(self, model: type[Fact], first: Month, last: Month) -> list[Event]:
+        return [e for e in self._by_kind[model.table] if e.last_month >= first and e.first_month <= last]
+
+    def facts(self, position: int) -> Facts:
+        return self._facts
+
+
+def _settle_each(study: _Study, tasks: list[tuple[Revisions, bool]]) -> list[Settled | LedgerError]:
+    snapshot = getattr(_worker, "snapshot", None)
+    if snapshot is None or snapshot.digest != sha256(study.packed_events).digest():
+        snapshot = _worker.snapshot = _Snapshot(study.packed_events)
+    market, found = market_named(study.market), list[Settled | LedgerError]()
+    built_in = market.rule_book.built_in
+    for revisions, reclear in tasks:
+        basis = Basis(market, 0, Rules(built_in.parameters, built_in.built_in, revisions), study.portfolio)
+        try:
+            found.append(View(snapshot, basis).settled(study.months, reclear))
+        except LedgerError as error:
+            found.append(error)
+    return found
+
+
+def _variants(rules: Rules, sweep: Sweep) -> dict[str, Revisions]:
+    """By their labels. All are checked before any is settled."""
+    if isinstance(sweep, Mapping):
+        if any(isinstance(values, str) or not isinstance(values, Iterable) for values in sweep.values()):
+            raise InputError("sweep: expected a list of values for each parameter.")
+        sweep = [dict(zip(sweep, values, strict=True)) for values in product(*sweep.values())]
+    found = {}
+    for settings in sweep:
+        revisions = rules.revised(Change(key, value, "--sweep") for key, value in settings.items()).revisions
+        own = revisions[len(rules.revisions) :]
+        found[" ".join(f"{s.key}={s.dated_value()}" for s in own)] = revisions
+    if not any(found):
+        raise InputError("sweep: expected at least one parameter and value.")
+    return found
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _outcomes(
+    study: _Study, tasks: list[tuple[Revisions, bool]], executor: Executor | None
+) -> Generator[Settled | LedgerError, None, None]:
+    size = -(-len(tasks) // _MOST_TASKS)
+    with nullcontext(executor) if executor else ProcessPoolExecutor(min(_cores(), len(tasks))) as pool:
+        waiting = []
+        try:
+            for n in range(0, len(tasks), size):
+                waiting.append(pool.submit(_settle_each, study, tasks[n : n + size]))
+            while waiting:
+                yield from waiting.pop(0).result()
+        except BrokenExecutor:
+            raise LedgerError("A worker died, perhaps for want of memory. Try fewer --workers.") from None
+        finally:
+            for future in waiting:
+                future.cancel()
+
+
+def replay_each(
+    log: Log,
+    basis: Basis,
+    months: list[Month],
+    sweep: Sweep,
+    reclear: bool,
+    summarise: Callable[[Settled, Settled], Report],
+    executor: Executor | None,
+) -> Report:
+    """Each rule set's report against the baseline, under a first column that names it."""
+    variants = _variants(basis.rules, sweep)
+    events = [tuple(event) for event in log.scan(last=basis.position) if event.kind != IssuedStatement.table]
+    study = _Study(zlib.compress(pickle.dumps(events), 1), basis.market.name, basis.portfolio, months)
+    tasks = [((), False), *((revisions, reclear) for revisions in variants.values())]
+    rows: list[Row] = []
+    warnings: dict[str, list[str]] = defaultdict(list)
+    baseline = None
+    with closing(_outcomes(study, tasks, executor)) as outcomes:
+        for label, outcome in zip(("the rules in force", *variants), outcomes, strict=True):
+            if isinstance(outcome, LedgerError):
+                raise type(outcome)(f"Under {label}: {outcome.summary}", outcome.problems)
+            if baseline is None:
+                baseline = outcome
+                continue
+            report = summarise(baseline, outcome)
+            rows += ((label, *row) for row in report.rows)
+            for warning in report.warnings:
+                warnings[warning].append(label)
+    said = (
+        w if len(own) == len(variants) else f"{w} (Under {', '.join(first_few(own))}.)"
+        for w, own in warnings.items()
+    )
+    return Report(("variant", *report.columns), rows, (*basis.caveats, *said))

@@ -1,0 +1,224 @@
+"""The ledger at one position under one rule set: what settle, show, explain and replay read."""
+
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+from events.calendar import Month, Period, describe_months
+from events.errors import InputError, expected_among
+from ledger.reports.statements import Amounts, amounts, changes_report, gains_and_losses, lines_report
+from ledger.views.date_ranges import months_in, one_period, periods_in
+from ledger.views.garbage_collection import collection_paused
+from projections.core.auction import Record
+from projections.core.derivation import Derivation, derive, derive_privately
+from projections.core.facts import Facts
+from projections.core.market import Market
+from projections.core.missing import GapError, MissingDataError, each
+from projections.core.report import Report
+from projections.core.rules import Rules, Setting
+from projections.core.run import Run
+from projections.core.statement import Line, Statement, warnings_of
+from projections.markets import MARKETS, market_named
+
+
+@dataclass(frozen=True)
+class Basis:
+    """All that a result depends on."""
+
+    market: Market
+    position: int
+    rules: Rules
+    portfolio: bool = False
+    # What every result on this basis must warn of.
+    caveats: tuple[str, ...] = ()
+
+    def identity(self) -> Hashable:
+        return self.market, self.position, self.rules.built_in, self.rules.revisions, self.portfolio
+
+
+class Settled(NamedTuple):
+    """Some months' lines without their derivations, which can pass between processes."""
+
+    amounts: Amounts
+    participants: set[str]
+    warnings: tuple[str, ...]
+
+
+class FactSource(Protocol):
+    def facts(self, position: int) -> Facts: ...
+
+
+class View:
+    def __init__(self, log: FactSource, basis: Basis) -> None:
+        self._market, self._caveats = basis.market, basis.caveats
+        self._run = Run(log.facts(basis.position), basis.rules, basis.portfolio)
+
+    def months_covered(self) -> list[Month]:
+        return self._market.months_covered(self._run)
+
+    def statements(self, months: list[Month]) -> list[Statement]:
+        with self._listing_gaps("settle", months):
+            return each(lambda month: self._market.settle(self._run, month), months)
+
+    def settle(self, months: str, participant: str | None = None) -> Report:
+        statements = self.statements(months_in(months))
+        check_participant(_participants(statements), participant, months)
+        return lines_report(amounts(statements), participant, self.warnings(statements))
+
+    def show(self, determinant: str, months: str) -> Report:
+        offered = self._market.determinants()
+        monthly, yearly = offered.monthly_tables, offered.period_tables
+        if determinant in yearly:
+            verb = "clear" if determinant in ("auction", "awards") else f"show {determinant} for"
+            with self._listing_gaps(verb, months):
+                report = yearly[determinant](self._run, periods_in(months))
+        elif determinant in monthly:
+            with self._listing_gaps(f"show {determinant} for", months_in(months)):
+                report = monthly[determinant](self._run, months_in(months))
+        else:
+            raise InputError(
+                f"Cannot show {determinant!r} for {self._market.title}: expected one of "
+                f"{', '.join((*monthly, *yearly))}. --market chooses another market."
+            )
+        return replace(report, warnings=(*report.warnings, *self.basis_warnings()))
+
+    def settled(self, months: list[Month], reclear: bool = False) -> Settled:
+        run, noted = self._run, list[str]()
+        with self._listing_gaps("replay", months):
+            if reclear:
+                auction = self._market.auction
+                run, noted = auction.recleared(run, auction.with_offers(run.facts, months))
+            statements = each(lambda month: self._market.settle(run, month), months)
+        return Settled(amounts(statements), _participants(statements), (*noted, *self.warnings(statements)))
+
+    @cached_property
+    def _baseline(self) -> "View":
+        """The same facts, already loaded, under the rules in force."""
+        view = copy(self)
+        view._run = Run(self._run.facts, self._market.rule_book.built_in, self._run.portfolio)
+        return view
+
+    def replay(self, months: list[Month], reclear: bool) -> tuple[Settled, Settled]:
+        """Under the rules in force, and under this view's. What either lacks is listed at once."""
+        sides, errors = [], []
+        for view, clears in ((self._baseline, False), (self, reclear)):
+            try:
+                sides.append(view.settled(months, clears))
+            except MissingDataError as error:
+                errors.append(error)
+        if errors:
+            raise MissingDataError(errors[0].summary, dict.fromkeys(p for e in errors for p in e.problems))
+        return sides[0], sides[1]
+
+    def explain(
+        self, month: Month, code: str, subject: str, participant: str | None
+    ) -> tuple[Line, Derivation]:
+        (statement,) = self.statements([month])
+        line = _find_line(statement, code, subject, participant)
+        return line, derive(line.amount, f"{line.participant}, {line.subject}, {month}")
+
+    def explain_period(self, period: str, code: str, subject: str) -> tuple[Derivation, tuple[str, ...]]:
+        with self._listing_gaps(f"explain {code} for", period):
+            root, noted = self._market.determinants().quantity(self._run, one_period(period), code, subject)
+        return derive(root), (*noted, *self.basis_warnings())
+
+    def auction_records(self, period: Period) -> tuple[list[Record], list[str]]:
+        """The facts to record, and the reasons to doubt them."""
+        with self._listing_gaps("clear", period):
+            auction, run = self._market.auction, self._run
+            return auction.records(run, period), [*auction.doubts(run, period), *self.basis_warnings()]
+
+    def auction_periods(self) -> list[Period]:
+        return self._market.auction.periods(self._run.facts)
+
+    def own_derivations(self, month: Month, participant: str) -> list[tuple[Line, Derivation]]:
+        """A participant's lines, explained without any other's own figures."""
+        (statement,) = self.statements([month])
+        lines = [line for line in statement.lines if line.participant == participant and line.amount.value]
+        return list(zip(lines, derive_privately(line.amount for line in lines), strict=True))
+
+    def differences_from_published(self, months: list[Month]) -> list[str]:
+        with self._listing_gaps("settle", months):
+            found = each(lambda month: self._market.differences_from_published(self._run, month), months)
+        return list(dict.fromkeys(difference for own in found for difference in own))
+
+    def warnings(self, statements: list[Statement]) -> tuple[str, ...]:
+        return (*warnings_of(statements), *self.basis_warnings())
+
+    def basis_warnings(self) -> list[str]:
+        unread = (
+            f"{s} ({s.revised_by}) was never read, so it changed nothing{_when_read(s)}."
+            for s in self._run.unread_revisions()
+        )
+        return [*self._caveats, *unread]
+
+    @contextmanager
+    def _listing_gaps(self, verb: str, months: list[Month] | str) -> Iterator[None]:
+        try:
+            with collection_paused():
+                yield
+        except GapError as error:
+            when = months if isinstance(months, str) else describe_months(months)
+            problems = [*error.problems(), *self.hints(), *self._caveats]
+            raise MissingDataError(f"Cannot {verb} {when}:", problems) from None
+
+    def hints(self) -> list[str]:
+        """A ledger that holds nothing of this market was probably meant to be read as another's."""
+
+        def is_held(market: Market) -> bool:
+            return bool(market.auction.periods(self._run.facts) or market.months_covered(self._run))
+
+        others = [] if is_held(self._market) else filter(is_held, map(market_named, MARKETS))
+        return [
+            f"The ledger holds {other.title}'s tables. For those, give --market {other.name}."
+            for other in others
+        ]
+
+
+def compared(
+    baseline: Settled, revised: Settled, *, months: str, participant: str | None, by: str | None
+) -> Report:
+    """The changed lines, or their sums by participant or by code."""
+    check_participant(baseline.participants | revised.participants, participant, months)
+    warnings = tuple(dict.fromkeys((*baseline.warnings, *revised.warnings)))
+    changes = changes_report(baseline.amounts, revised.amounts, participant, warnings)
+    return replace(gains_and_losses(changes, by), warnings=warnings) if by else changes
+
+
+def _when_read(setting: Setting) -> str:
+    if setting.key.startswith(("auction.", "apr.")):
+        return " (an auction reads its rules on its period's first day, and in a replay only with --reclear)"
+    return " (a month's parameters are read on its first day)" if setting.first.day > 1 else ""
+
+
+def _participants(statements: list[Statement]) -> set[str]:
+    return {line.participant for statement in statements for line in statement.lines}
+
+
+def check_participant(known: set[str], participant: str | None, months: str) -> None:
+    if participant is not None and participant not in known:
+        raise InputError(f"{participant!r} has no lines in {months}. {expected_among(participant, known)}")
+
+
+def _find_line(statement: Statement, code: str, subject: str, participant: str | None) -> Line:
+    lines, where = list(statement.lines), str(statement.month)
+    for field, wanted in (("code", code), ("subject", subject), ("participant", participant)):
+        if wanted is not None:
+            known = {getattr(line, field) for line in lines}
+            if wanted not in known:
+                is_party = field == "subject" and any(line.participant == wanted for line in lines)
+                hint = " A subject is a resource or a zone; give a participant with --participant." * is_party
+                raise InputError(
+                    f"No line of {where} has the {field} {wanted!r}. {expected_among(wanted, known)}{hint}"
+                )
+            lines, where = [line for line in lines if getattr(line, field) == wanted], f"{where} {wanted}"
+    lines = [line for line in lines if line.amount.value] or lines
+    if len(lines) > 1:
+        sharers = ", ".join(line.participant for line in lines)
+        raise InputError(
+            f"Several participants have a line {where}. Choose one with --participant: {sharers}."
+        )
+    return lines[0]
