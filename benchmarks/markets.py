@@ -5,8 +5,8 @@ from pathlib import Path
 
 from benchmarks.pjm_market import auction
 from ledger import Ledger
-from ledger.example.files import write_market
-from ledger.example.shape import Shape
+from ledger.markets.isone.example.files import write_market
+from ledger.markets.isone.example.shape import Shape
 
 SHAPES = {
     "usual": Shape(months=24),

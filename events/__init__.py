@@ -1,10 +1,22 @@
-from events.auction import AprHistory, AuctionParameters, Offer, ZoneLimit
-from events.demand import DemandAudit, DemandHour, DemandValue
-from events.energy import FuelPrice, Lmp, Load
-from events.interchange import Export, ImportOffer, Interface, OfferThreshold
-from events.load import Ctr, Hqicc, LoadBilateral, PeakAdjustment, PeakContribution, SelfSupplyCredit
-from events.market import AuctionResult, CapacityZone, CommitmentPeriod, CostIndex, PublishedFigure
-from events.performance import Availability, Outage, Performance, ScarcityInterval, Shortage
+from events.isone.auction import AprHistory, AuctionParameters, Offer, ZoneLimit
+from events.isone.demand import DemandAudit, DemandHour, DemandValue
+from events.isone.energy import FuelPrice, Lmp, Load
+from events.isone.interchange import Export, ImportOffer, Interface, OfferThreshold
+from events.isone.load import Ctr, Hqicc, LoadBilateral, PeakAdjustment, PeakContribution, SelfSupplyCredit
+from events.isone.performance import Availability, Outage, Performance, ScarcityInterval, Shortage
+from events.isone.periods import AuctionResult, CapacityZone, CommitmentPeriod, CostIndex, PublishedFigure
+from events.isone.reliability import NetworkLoad, ReliabilityAgreement, StationCost
+from events.isone.status import (
+    AnnualScore,
+    Curtailment,
+    ImportStatus,
+    ResponseComponent,
+    ResponseStatus,
+    SupplementalBilateral,
+    TransmissionDelay,
+    UnitStatus,
+)
+from events.isone.supply import CsoBilateral, Obligation, Resource
 from events.pjm.auction import (
     PjmCommitment,
     PjmDemandPoint,
@@ -37,18 +49,6 @@ from events.pjm.mitigation import (
     PjmRevenue,
     PjmTransaction,
 )
-from events.reliability import NetworkLoad, ReliabilityAgreement, StationCost
-from events.status import (
-    AnnualScore,
-    Curtailment,
-    ImportStatus,
-    ResponseComponent,
-    ResponseStatus,
-    SupplementalBilateral,
-    TransmissionDelay,
-    UnitStatus,
-)
-from events.supply import CsoBilateral, Obligation, Resource
 
 __all__ = [
     "AnnualScore",

@@ -4,13 +4,11 @@ import re
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from functools import partial
 from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from events.calendar import Hour, check_year, to_utc
-from events.locations import HUB, LOAD_ZONES, SYSTEM, location_among
 
 _MOST_WHOLE_DIGITS = 12
 _MOST_DECIMALS = 40
@@ -90,13 +88,6 @@ def _hour_start(moment: datetime) -> datetime:
     return moment
 
 
-def _zone_list(value: object) -> object:
-    names = re.split(r"[\s,;]+", value.strip()) if isinstance(value, str) else value
-    if not isinstance(names, list | tuple):
-        return value
-    return tuple(sorted({location_among(LOAD_ZONES, str(name)) for name in names if name}))
-
-
 Name = Annotated[str, AfterValidator(_one_line)]
 Year = Annotated[int, AfterValidator(check_year)]
 Count = Annotated[int, Field(ge=0)]
@@ -104,17 +95,10 @@ Day = Annotated[date, AfterValidator(_sane_day)]
 Instant = Annotated[datetime, AfterValidator(to_utc)]
 HourStart = Annotated[datetime, AfterValidator(_hour_start)]
 
-LoadZone = Annotated[str, AfterValidator(partial(location_among, LOAD_ZONES))]
-LoadZones = Annotated[tuple[str, ...], BeforeValidator(_zone_list)]
-PriceLocation = Annotated[str, AfterValidator(partial(location_among, (HUB, *LOAD_ZONES)))]
-LoadLocation = Annotated[str, AfterValidator(partial(location_among, (SYSTEM, *LOAD_ZONES)))]
-
 Number = Annotated[Decimal, BeforeValidator(_not_float), AfterValidator(check_size)]
 SignedMW = Annotated[Number, Unit("MW")]
 MW = Annotated[SignedMW, AfterValidator(not_negative)]
 PositiveMW = Annotated[SignedMW, AfterValidator(_positive)]
-TradePrice = Annotated[Number, Unit("$/kW-month")]
-CapacityPrice = Annotated[TradePrice, AfterValidator(not_negative)]
 EnergyPrice = Annotated[Number, Unit("$/MWh")]
 Dollars = Annotated[Number, Unit("$"), AfterValidator(not_negative)]
 Minutes = Annotated[Number, Unit("minutes"), AfterValidator(not_negative)]

@@ -36,8 +36,8 @@ def demo(
     """Build a made-up market, then settle, explain and replay it. PJM's is small, and of one size."""
     from events.errors import InputError
     from ledger.api import PlainLedger
-    from ledger.example.files import write_market, write_pjm_market
-    from ledger.example.shape import Shape
+    from ledger.markets.isone.example.files import write_market, write_pjm_market
+    from ledger.markets.isone.example.shape import Shape
     from projections.markets import market_named
 
     # $CAPLEDGER_DB is not consulted: made-up facts must never slip into a real ledger.
@@ -74,7 +74,7 @@ def demo(
 
 
 def _walk_through(ledger: "PlainLedger", year: str) -> None:
-    from ledger.example.shape import AUCTION_PERIOD
+    from ledger.markets.isone.example.shape import AUCTION_PERIOD
     from ledger.reports.statements import gains_and_losses, participant_totals
 
     lines = ledger.settle(_SHORTAGE_MONTH)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from events import Availability, Shortage
 from events.base import Fact, HourlyFact
 from events.calendar import Month, day_start, describe_months, local_day
-from events.locations import LOAD_ZONES, SYSTEM
+from events.isone.locations import LOAD_ZONES, SYSTEM
 from events.tables import TABLES
 from ledger.intake.readers.batch import Batch, ReadDay, Source
 from projections.core.facts import Facts

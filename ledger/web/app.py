@@ -18,12 +18,12 @@ from events.calendar import local_day
 from events.errors import LedgerError
 from ledger import __version__
 from ledger.api import PlainLedger
+from ledger.markets.isone.pages import NewEnglandPages
+from ledger.markets.pjm.pages import PjmPages
 from ledger.reports.html.rendering import environment
 from ledger.store.database import StoreError
-from ledger.web.isone import NewEnglandPages
 from ledger.web.models import Page, Problem
 from ledger.web.pages import Pages
-from ledger.web.pjm import PjmPages
 from projections.core.missing import MissingDataError
 
 _PAGES: dict[str, type[Pages]] = {"isone": NewEnglandPages, "pjm": PjmPages}
@@ -121,7 +121,7 @@ def _add_page(app: FastAPI, path: str, method: Callable[..., Page], computed: Ca
 
 def _render(template: str, request: Request, status: int = 200, **context: Any) -> HTMLResponse:
     text = (
-        environment("ledger.web")
+        environment("ledger.web", f"ledger.markets.{request.app.state.site['market'].name}")
         .get_template(f"{template}.html")
         .render(request=request, **request.app.state.site, **context)
     )

@@ -82,30 +82,6 @@ class WhyPage(Level):
     subject: str
 
 
-class AuctionPage(Page):
-    period: str
-    results: Table = Field(description="In the columns of auction")
-    curves: Table = Field(description="Supply just above each price, and demand there")
-    rounds: Table
-    awards: Table = Field(description="One page of show awards")
-    page: int
-    pages: int
-
-
-class DeliveryYearPage(Page):
-    period: str
-    tables: dict[str, Table] = Field(description="By their names in show; awards and caps come by the page")
-    page: int
-    pages: int
-
-
-class DailyPage(Page):
-    month: str
-    amounts: Table = Field(description="One page of show daily")
-    page: int
-    pages: int
-
-
 class FactPage(Page):
     table: str
     key: str | None
@@ -138,35 +114,6 @@ class ReplayPage(Page):
     parameters: Table
     by_participant: Table | None = Field(description="Null until a rule is revised")
     by_code: Table | None
-
-
-class PerPage(Page):
-    months: str
-    per: Table = Field(description="In the columns of show per")
-
-
-class DayPage(Page):
-    month: str
-    day: str
-    spike_days: list[str] = Field(description="The month's days with any PER")
-    hours: Table = Field(description="The day's rows of show hourly-per")
-
-
-class PenaltiesPage(Page):
-    month: str
-    events: Table = Field(description="In the columns of show shortages")
-    penalties: Table = Field(description="One page of show penalties, largest before caps first")
-    capped: int = Field(description="How many penalties a cap cut")
-    page: int
-    pages: int
-
-
-class PerformancePage(Page):
-    month: str
-    intervals: Table = Field(description="In the columns of show scarcity")
-    resources: Table = Field(description="One page of show performance")
-    page: int
-    pages: int
 
 
 class Problem(BaseModel):

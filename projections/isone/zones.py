@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from events import AuctionResult, CapacityZone
 from events.calendar import Month, Period
-from events.locations import LOAD_ZONES
+from events.isone.locations import LOAD_ZONES
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once_for_the_facts

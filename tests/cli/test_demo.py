@@ -1,9 +1,9 @@
 from pathlib import Path
 
 from events.tables import TABLES
-from ledger.example.files import market_tables
-from ledger.example.shape import Shape
-from ledger.example.supply import fleet
+from ledger.markets.isone.example.files import market_tables
+from ledger.markets.isone.example.shape import Shape
+from ledger.markets.isone.example.supply import fleet
 
 SMALL = ("--resources", 40, "--load-servers", 6)
 

@@ -3,7 +3,7 @@ from datetime import UTC, date, datetime
 import pytest
 
 from events.calendar import Hour, Month, Period, describe_hours, describe_months, parse_months, to_utc
-from events.locations import find_location
+from events.isone.locations import find_location
 
 SPRING, AUTUMN = date(2016, 3, 13), date(2016, 11, 6)
 

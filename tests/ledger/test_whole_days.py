@@ -14,8 +14,9 @@ from events.record import ordered_json
 from events.tables import TABLES
 from ledger import InputError, Ledger
 from ledger.intake.fact_history import versions_in
-from ledger.intake.readers import smd, tables, text
+from ledger.intake.readers import tables, text
 from ledger.intake.readers.batch import Source
+from ledger.markets.isone.formats import smd
 from tests.market import market, table
 
 ODD = [

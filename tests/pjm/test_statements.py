@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ledger import LedgerWarning, MissingDataError
-from ledger.example.files import write_pjm_market
+from ledger.markets.isone.example.files import write_pjm_market
 from tests.market import add, table, write
 from tests.rpm import is_sourced, listed, of_year, offer, pjm
 

@@ -7,9 +7,14 @@ from pathlib import Path
 
 from ledger.intake.readers.batch import Batch, Source
 from ledger.intake.readers.cells import printable
-from ledger.intake.readers.fuel import is_gas, is_oil, read_gas, read_oil
 from ledger.intake.readers.headers import recognise, table_in_name
-from ledger.intake.readers.iso import (
+from ledger.intake.readers.options import MOST_FILE_BYTES, Hints, UnreadableError
+from ledger.intake.readers.sheets import Sheet, known_columns_in
+from ledger.intake.readers.tables import read_table, without_ignored
+from ledger.intake.readers.text import decode, is_json, json_documents, records_sheet, separated_sheet
+from ledger.intake.readers.workbooks import is_workbook, workbook_sheets
+from ledger.markets.isone.formats.fuel import is_gas, is_oil, read_gas, read_oil
+from ledger.markets.isone.formats.hourly_reports import (
     is_gridstatus,
     is_report,
     is_web_service,
@@ -17,13 +22,8 @@ from ledger.intake.readers.iso import (
     read_report,
     read_web_service,
 )
-from ledger.intake.readers.options import MOST_FILE_BYTES, Hints, UnreadableError
-from ledger.intake.readers.pjm import pjm_reader
-from ledger.intake.readers.sheets import Sheet, known_columns_in
-from ledger.intake.readers.smd import is_smd, location_in, read_smd, smd_columns
-from ledger.intake.readers.tables import read_table, without_ignored
-from ledger.intake.readers.text import decode, is_json, json_documents, records_sheet, separated_sheet
-from ledger.intake.readers.workbooks import is_workbook, workbook_sheets
+from ledger.markets.isone.formats.smd import is_smd, location_in, read_smd, smd_columns
+from ledger.markets.pjm.formats import pjm_reader
 
 _WORKBOOKS = (".xls", ".xlsx", ".xlsm", ".xlsb", ".ods")
 # In a folder these are tried as tables, and refused if they cannot be read: skipping one could lose facts.

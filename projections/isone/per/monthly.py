@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from events import Lmp, Load
 from events.calendar import Hour, Month, describe_hours, hour_endings
-from events.locations import HUB, SYSTEM
+from events.isone.locations import HUB, SYSTEM
 from projections.core.facts import Series
 from projections.core.missing import Gap, GapError, both, each, lacking
 from projections.core.money import ZERO

@@ -4,7 +4,7 @@ from functools import partial
 from typing import NamedTuple
 
 from events.calendar import Month
-from events.locations import SYSTEM
+from events.isone.locations import SYSTEM
 from projections.core.missing import both, each
 from projections.core.run import Run, once
 from projections.core.statement import Line, Pool

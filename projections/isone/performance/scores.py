@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from events import Performance, ScarcityInterval
 from events.calendar import INTERVAL_MINUTES, Month, clock_time, describe_intervals, local_day
-from events.locations import SYSTEM
+from events.isone.locations import SYSTEM
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once

@@ -7,7 +7,7 @@ from decimal import Decimal
 from events import SelfSupplyCredit
 from events.calendar import Month
 from events.fields import plain
-from events.locations import LOAD_ZONES, SYSTEM
+from events.isone.locations import LOAD_ZONES, SYSTEM
 from projections.core.missing import GapError
 from projections.core.money import CENT, EXACT, rounded
 from projections.core.run import Run

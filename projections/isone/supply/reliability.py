@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from events import NetworkLoad, ReliabilityAgreement, StationCost
 from events.calendar import Month
-from events.locations import LOAD_ZONES
+from events.isone.locations import LOAD_ZONES
 from projections.core.facts import Entry
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from events.errors import InputError
 from events.tables import TABLES
-from ledger.example import auction, energy, load, supply
-from ledger.example.shape import AUCTION_PERIOD, Shape, Table
+from ledger.markets.isone.example import auction, energy, load, supply
+from ledger.markets.isone.example.shape import AUCTION_PERIOD, Shape, Table
 from ledger.reports.templates import template_columns
 from ledger.store.whole_files import write_whole
 
@@ -50,7 +50,8 @@ def write_market(folder: Path, shape: Shape) -> list[Path]:
 
 def write_pjm_market(folder: Path) -> list[Path]:
     return _write(
-        folder, {file.name: file.read_bytes() for file in (files("ledger.example") / "pjm").iterdir()}
+        folder,
+        {file.name: file.read_bytes() for file in (files("ledger.markets.pjm.example") / "input").iterdir()},
     )
 
 

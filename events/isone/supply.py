@@ -7,7 +7,8 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from events.base import ALL_MONTHS, Fact, MonthsFact
 from events.calendar import Month, Period
-from events.fields import MW, CapacityPrice, Day, LoadZone, Name, SignedMW, TradePrice
+from events.fields import MW, Day, Name, SignedMW
+from events.isone.fields import CapacityPrice, LoadZone, TradePrice
 
 
 class Resource(Fact):

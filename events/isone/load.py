@@ -6,7 +6,8 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from events.base import Fact, MonthsFact
 from events.calendar import Month
-from events.fields import MW, LoadZone, Name, Year
+from events.fields import MW, Name, Year
+from events.isone.fields import LoadZone
 
 
 class _AtThePeak(Fact):

@@ -4,7 +4,8 @@ from typing import Literal
 
 from events.base import Fact, HourlyFact
 from events.calendar import Month
-from events.fields import MW, Day, EnergyPrice, HourStart, LoadLocation, Number, PriceLocation
+from events.fields import MW, Day, EnergyPrice, HourStart, Number
+from events.isone.fields import LoadLocation, PriceLocation
 
 
 class Lmp(HourlyFact):

@@ -6,7 +6,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from events.base import HourlyFact, IntervalFact, MonthsFact, PeriodFact
 from events.fields import MW, Count, Day, HourStart, Minutes, Name, Ratio
-from events.supply import two_resources
+from events.isone.supply import two_resources
 
 
 class UnitStatus(HourlyFact):

@@ -1,6 +1,6 @@
 """Made-up load servers, with their peak contributions, credits and transfer rights."""
 
-from ledger.example.shape import (
+from ledger.markets.isone.example.shape import (
     CONSTRAINED,
     LOAD_SHARES,
     REST_OF_POOL,

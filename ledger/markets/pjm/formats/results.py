@@ -5,7 +5,7 @@ from decimal import Decimal
 from events import PjmCtrTotal, PjmLda, PjmParameters, PjmPublished, PjmResult, PjmZone
 from events.fields import plain
 from ledger.intake.readers.options import UnreadableError
-from ledger.intake.readers.pjm.grid import Line, Workbook, area_name
+from ledger.markets.pjm.formats.grid import Line, Workbook, area_name
 from projections.core.money import EXACT, add_up, rounded
 
 _LEVELS = ("lda1", "lda2", "lda3", "lda4")

@@ -2,20 +2,36 @@
 
 from dataclasses import replace
 
+from pydantic import Field
+
 from ledger.reports.html.tables import Table
 from ledger.views.date_ranges import one_month, one_period
-from ledger.web import models
+from ledger.web.models import Page
 from ledger.web.pages import AsOf, PageNumber, Pages, paged, paged_table
 from projections.core.missing import MissingDataError
 
 _TABLES = ("auction", "curves", "prices", "ldas", "ctrs", "pivotal", "offer-caps", "awards")
 
 
+class DeliveryYearPage(Page):
+    period: str
+    tables: dict[str, Table] = Field(description="By their names in show; awards and caps come by the page")
+    page: int
+    pages: int
+
+
+class DailyPage(Page):
+    month: str
+    amounts: Table = Field(description="One page of show daily")
+    page: int
+    pages: int
+
+
 class PjmPages(Pages):
     routes = Pages.routes | {"/months/{month}/daily": "daily", "/auctions/{period}": "delivery_year"}
     of_month = (("daily", "Daily amounts", "Daily amounts"),)
 
-    def delivery_year(self, period: str, page: PageNumber = 1, as_of: AsOf = None) -> models.DeliveryYearPage:
+    def delivery_year(self, period: str, page: PageNumber = 1, as_of: AsOf = None) -> DeliveryYearPage:
         """A Delivery Year's auction, mitigation and zonal prices, as far as the ledger has their inputs."""
         reports, errors = {}, []
         for name in _TABLES:
@@ -32,10 +48,10 @@ class PjmPages(Pages):
                 reports[name], rows=[reports[name].rows[n] for n in shown if n < len(reports[name].rows)]
             )
         tables = {name: Table.of(report) for name, report in reports.items()}
-        return models.DeliveryYearPage(period=period, tables=tables, page=page, pages=pages)
+        return DeliveryYearPage(period=period, tables=tables, page=page, pages=pages)
 
-    def daily(self, month: str, page: PageNumber = 1, as_of: AsOf = None) -> models.DailyPage:
+    def daily(self, month: str, page: PageNumber = 1, as_of: AsOf = None) -> DailyPage:
         """The daily amounts that a month's lines add up."""
         report = self._ledger.show("daily", one_month(month), **self._now(as_of)).without("month")
         amounts, pages = paged_table(report, page)
-        return models.DailyPage(month=month, amounts=amounts, page=page, pages=pages)
+        return DailyPage(month=month, amounts=amounts, page=page, pages=pages)

@@ -5,7 +5,7 @@ import re
 from events import PjmDemandPoint, PjmPlanning
 from ledger.intake.readers.cells import normal_name
 from ledger.intake.readers.options import UnreadableError
-from ledger.intake.readers.pjm.grid import Line, Workbook, area_name
+from ledger.markets.pjm.formats.grid import Line, Workbook, area_name
 
 _POINT = re.compile(r"point_([a-z0-9]+)_ucap_(price|level)")
 _FIGURES = {

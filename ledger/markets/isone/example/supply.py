@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from events.calendar import Period
-from ledger.example.energy import scarcities
-from ledger.example.shape import (
+from ledger.markets.isone.example.energy import scarcities
+from ledger.markets.isone.example.shape import (
     CONSTRAINED,
     LOAD_SHARES,
     REST_OF_POOL,

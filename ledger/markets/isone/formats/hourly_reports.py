@@ -7,7 +7,7 @@ from datetime import timedelta
 from typing import Any
 
 from events import Lmp, Load
-from events.locations import SYSTEM, find_location
+from events.isone.locations import SYSTEM, find_location
 from ledger.intake.readers.batch import Batch, Source
 from ledger.intake.readers.cells import normal_name, parse_text, squeezed
 from ledger.intake.readers.dates import parse_timestamp

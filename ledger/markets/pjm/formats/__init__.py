@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 from ledger.intake.readers.batch import Batch
-from ledger.intake.readers.pjm.grid import Workbook
-from ledger.intake.readers.pjm.planning import read_planning
-from ledger.intake.readers.pjm.results import read_results
 from ledger.intake.readers.sheets import Sheet
+from ledger.markets.pjm.formats.grid import Workbook
+from ledger.markets.pjm.formats.planning import read_planning
+from ledger.markets.pjm.formats.results import read_results
 
 _TITLES = (
     (r"bra_(resource_clearing|load_pricing)_results", read_results),

@@ -7,7 +7,7 @@ from decimal import Decimal
 from events import Lmp, Load
 from events.calendar import REPEATED_HOUR, Hour, hour_endings
 from events.fields import plain
-from events.locations import HUB, SYSTEM, find_location
+from events.isone.locations import HUB, SYSTEM, find_location
 from ledger.intake.readers.batch import Batch
 from ledger.intake.readers.cells import parse_hour_label
 from ledger.intake.readers.days import Target, take_days

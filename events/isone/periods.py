@@ -6,7 +6,8 @@ from typing import Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from events.base import Fact, MonthFact, PeriodFact
-from events.fields import CapacityPrice, Factor, LoadZones, Name, Number, Positive, PositiveMW, Year
+from events.fields import Factor, Name, Number, Positive, PositiveMW, Year
+from events.isone.fields import CapacityPrice, LoadZones
 
 
 class CommitmentPeriod(PeriodFact):

@@ -4,7 +4,8 @@ from typing import Literal
 
 from events.base import Fact, HourlyFact, PeriodFact
 from events.calendar import Month
-from events.fields import MW, CapacityPrice, Day, EnergyPrice, HourStart, Name
+from events.fields import MW, Day, EnergyPrice, HourStart, Name
+from events.isone.fields import CapacityPrice
 
 
 class Export(PeriodFact):

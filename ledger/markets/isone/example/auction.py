@@ -1,6 +1,6 @@
 """A made-up auction among the same resources, with new ones, for a later period."""
 
-from ledger.example.shape import (
+from ledger.markets.isone.example.shape import (
     AUCTION_PERIOD,
     CONSTRAINED,
     LOAD_SHARES,
@@ -10,7 +10,7 @@ from ledger.example.shape import (
     capacity_zone,
     decimal,
 )
-from ledger.example.supply import Unit
+from ledger.markets.isone.example.supply import Unit
 
 # As percentages of what the zone already has: NEMA needs new capacity, and Maine has too much.
 _LIMITS = {"CT": 93, "NEMA": 108, "ME": 101}

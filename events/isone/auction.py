@@ -6,7 +6,8 @@ from typing import Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from events.base import PeriodFact
-from events.fields import MW, CapacityPrice, Name, PositiveMW, SignedMW, plain
+from events.fields import MW, Name, PositiveMW, SignedMW, plain
+from events.isone.fields import CapacityPrice
 
 PRICED_BIDS = ("static_delist", "permanent_delist", "dynamic_delist", "export")
 EXPORT_BIDS = ("export", "administrative_export")

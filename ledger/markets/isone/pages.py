@@ -4,12 +4,52 @@ from collections import Counter
 from typing import Annotated
 
 from fastapi import Query
+from pydantic import Field
 
 from events.errors import InputError
 from ledger.reports.html.tables import Table
 from ledger.views.date_ranges import one_month, one_period
-from ledger.web import models
+from ledger.web.models import Page
 from ledger.web.pages import AsOf, PageNumber, Pages, paged, paged_table
+
+
+class AuctionPage(Page):
+    period: str
+    results: Table = Field(description="In the columns of auction")
+    curves: Table = Field(description="Supply just above each price, and demand there")
+    rounds: Table
+    awards: Table = Field(description="One page of show awards")
+    page: int
+    pages: int
+
+
+class PerPage(Page):
+    months: str
+    per: Table = Field(description="In the columns of show per")
+
+
+class DayPage(Page):
+    month: str
+    day: str
+    spike_days: list[str] = Field(description="The month's days with any PER")
+    hours: Table = Field(description="The day's rows of show hourly-per")
+
+
+class PenaltiesPage(Page):
+    month: str
+    events: Table = Field(description="In the columns of show shortages")
+    penalties: Table = Field(description="One page of show penalties, largest before caps first")
+    capped: int = Field(description="How many penalties a cap cut")
+    page: int
+    pages: int
+
+
+class PerformancePage(Page):
+    month: str
+    intervals: Table = Field(description="In the columns of show scarcity")
+    resources: Table = Field(description="One page of show performance")
+    page: int
+    pages: int
 
 
 class NewEnglandPages(Pages):
@@ -27,14 +67,14 @@ class NewEnglandPages(Pages):
         ("performance", "Performance", "Pay-for-Performance"),
     )
 
-    def auction(self, period: str, page: PageNumber = 1, as_of: AsOf = None) -> models.AuctionPage:
+    def auction(self, period: str, page: PageNumber = 1, as_of: AsOf = None) -> AuctionPage:
         """An auction's results, with supply against demand."""
         results, curves, rounds, awards = (
             self._ledger.show(name, one_period(period), as_of=as_of).without("period")
             for name in ("auction", "curves", "rounds", "awards")
         )
         shown, pages = paged_table(awards, page)
-        return models.AuctionPage(
+        return AuctionPage(
             period=period,
             results=Table.of(results),
             curves=Table.of(curves),
@@ -48,19 +88,17 @@ class NewEnglandPages(Pages):
         self,
         months: Annotated[str | None, Query(description="By default the latest 24")] = None,
         as_of: AsOf = None,
-    ) -> models.PerPage:
+    ) -> PerPage:
         """Monthly and rolling Peak Energy Rent."""
         months = self._range(months)
-        return models.PerPage(
-            months=months, per=Table.of(self._ledger.show("per", months, **self._now(as_of)))
-        )
+        return PerPage(months=months, per=Table.of(self._ledger.show("per", months, **self._now(as_of))))
 
     def prices(
         self,
         month: str,
         day: Annotated[str | None, Query(description="By default the day with the most PER")] = None,
         as_of: AsOf = None,
-    ) -> models.DayPage:
+    ) -> DayPage:
         """A day's hourly prices against the strike."""
         hours = Table.of(
             self._ledger.show("hourly-per", one_month(month), **self._now(as_of)).without("month")
@@ -71,7 +109,7 @@ class NewEnglandPages(Pages):
         day = day or rents.most_common(1)[0][0]
         if day not in rents:
             raise InputError(f"day: expected a date in {month}.")
-        return models.DayPage(
+        return DayPage(
             month=month,
             day=day,
             spike_days=[date for date, rent in rents.items() if rent],
@@ -80,7 +118,7 @@ class NewEnglandPages(Pages):
             ),
         )
 
-    def penalties(self, month: str, page: PageNumber = 1, as_of: AsOf = None) -> models.PenaltiesPage:
+    def penalties(self, month: str, page: PageNumber = 1, as_of: AsOf = None) -> PenaltiesPage:
         """A month's Shortage Events, and its penalties against their caps."""
         events = self._ledger.show("shortages", one_month(month), **self._now(as_of)).without("month")
         table = Table.of(self._ledger.show("penalties", month, **self._now(as_of)).without("month"))
@@ -88,7 +126,7 @@ class NewEnglandPages(Pages):
             (row for row in table.rows if row["before_caps"]), key=lambda row: -row["before_caps"]
         )
         rows, pages = paged(assessed, page)
-        return models.PenaltiesPage(
+        return PenaltiesPage(
             month=month,
             events=Table.of(events),
             penalties=Table.model_construct(columns=table.columns, rows=list(rows)),
@@ -97,13 +135,13 @@ class NewEnglandPages(Pages):
             pages=pages,
         )
 
-    def performance(self, month: str, page: PageNumber = 1, as_of: AsOf = None) -> models.PerformancePage:
+    def performance(self, month: str, page: PageNumber = 1, as_of: AsOf = None) -> PerformancePage:
         """A month's scarcity intervals, and each resource's payment against its stop-loss."""
         intervals, resources = (
             self._ledger.show(name, one_month(month), **self._now(as_of)).without("month")
             for name in ("scarcity", "performance")
         )
         shown, pages = paged_table(resources, page)
-        return models.PerformancePage(
+        return PerformancePage(
             month=month, intervals=Table.of(intervals), resources=shown, page=page, pages=pages
         )

@@ -4,8 +4,15 @@ from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
 from events.calendar import NEW_ENGLAND, ONE_DAY, ONE_HOUR, Hour, Month, hour_endings
-from events.locations import HUB, SYSTEM
-from ledger.example.shape import LOAD_SHARES, SYSTEM_PEAK_MW, Shape, Table, capacity_zone, decimal
+from events.isone.locations import HUB, SYSTEM
+from ledger.markets.isone.example.shape import (
+    LOAD_SHARES,
+    SYSTEM_PEAK_MW,
+    Shape,
+    Table,
+    capacity_zone,
+    decimal,
+)
 
 # Percentages: of the day's peak by hour, and of the year's peak by month.
 _DAY_SHAPE = (

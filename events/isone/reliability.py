@@ -3,7 +3,8 @@
 from typing import Literal
 
 from events.base import MonthFact, MonthsFact
-from events.fields import MW, Dollars, LoadZone, Name
+from events.fields import MW, Dollars, Name
+from events.isone.fields import LoadZone
 
 
 class ReliabilityAgreement(MonthsFact):

@@ -1,0 +1,1 @@
+"""What each market adds to the ledger: its file formats, pages and example."""

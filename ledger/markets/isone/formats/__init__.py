@@ -1,0 +1,1 @@
+"""The files that the ISO and the EIA publish."""
