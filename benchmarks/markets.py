@@ -5,15 +5,14 @@ from pathlib import Path
 
 from benchmarks.pjm_market import auction
 from ledger import Ledger
-from ledger.markets.isone.example.files import write_market
-from ledger.markets.isone.example.shape import Shape
+from ledger.markets.isone.example import example
 
-SHAPES = {
-    "usual": Shape(months=24),
-    "year": Shape(),
+SIZES = {
+    "usual": {"months": 24},
+    "year": {},
     # 240 months of prices, and 120 of obligations and shortages, against 24 and 12.
-    "long": Shape(months=120, history_months=120),
-    "large": Shape(resources=15_000, load_servers=1500),
+    "long": {"months": 120, "history_months": 120},
+    "large": {"resources": 15_000, "load_servers": 1500},
 }
 
 if __name__ == "__main__":
@@ -23,4 +22,4 @@ if __name__ == "__main__":
         if name == "pjm":
             ledger.append(auction(seed=1), source="made up")
         else:
-            ledger.import_files(*write_market(folder / "input", SHAPES[name]))
+            ledger.import_files(*example(**SIZES[name]).write(folder / "input"))

@@ -1,124 +1,23 @@
-from events.isone.auction import AprHistory, AuctionParameters, Offer, ZoneLimit
-from events.isone.demand import DemandAudit, DemandHour, DemandValue
-from events.isone.energy import FuelPrice, Lmp, Load
-from events.isone.interchange import Export, ImportOffer, Interface, OfferThreshold
-from events.isone.load import Ctr, Hqicc, LoadBilateral, PeakAdjustment, PeakContribution, SelfSupplyCredit
-from events.isone.performance import Availability, Outage, Performance, ScarcityInterval, Shortage
-from events.isone.periods import AuctionResult, CapacityZone, CommitmentPeriod, CostIndex, PublishedFigure
-from events.isone.reliability import NetworkLoad, ReliabilityAgreement, StationCost
-from events.isone.status import (
-    AnnualScore,
-    Curtailment,
-    ImportStatus,
-    ResponseComponent,
-    ResponseStatus,
-    SupplementalBilateral,
-    TransmissionDelay,
-    UnitStatus,
-)
-from events.isone.supply import CsoBilateral, Obligation, Resource
-from events.pjm.auction import (
-    PjmCommitment,
-    PjmDemandPoint,
-    PjmLda,
-    PjmOffer,
-    PjmPlanning,
-    PjmRegistration,
-    PjmRequirement,
-    PjmResult,
-    PjmSelfSchedule,
-)
-from events.pjm.load import (
-    PjmCtrTotal,
-    PjmFinalZone,
-    PjmIlr,
-    PjmLoad,
-    PjmParameters,
-    PjmPublished,
-    PjmRight,
-    PjmZone,
-)
-from events.pjm.mitigation import (
-    PjmAffiliate,
-    PjmAuction,
-    PjmCostIndex,
-    PjmCosts,
-    PjmIncrementalOffer,
-    PjmInvestment,
-    PjmResource,
-    PjmRevenue,
-    PjmTransaction,
-)
+"""What happened: a frozen model for each input table of each market. docs/python.md describes them."""
 
-__all__ = [
-    "AnnualScore",
-    "AprHistory",
-    "AuctionParameters",
-    "AuctionResult",
-    "Availability",
-    "CapacityZone",
-    "CommitmentPeriod",
-    "CostIndex",
-    "CsoBilateral",
-    "Ctr",
-    "Curtailment",
-    "DemandAudit",
-    "DemandHour",
-    "DemandValue",
-    "Export",
-    "FuelPrice",
-    "Hqicc",
-    "ImportOffer",
-    "ImportStatus",
-    "Interface",
-    "Lmp",
-    "Load",
-    "LoadBilateral",
-    "NetworkLoad",
-    "Obligation",
-    "Offer",
-    "OfferThreshold",
-    "Outage",
-    "PeakAdjustment",
-    "PeakContribution",
-    "Performance",
-    "PjmAffiliate",
-    "PjmAuction",
-    "PjmCommitment",
-    "PjmCostIndex",
-    "PjmCosts",
-    "PjmCtrTotal",
-    "PjmDemandPoint",
-    "PjmFinalZone",
-    "PjmIlr",
-    "PjmIncrementalOffer",
-    "PjmInvestment",
-    "PjmLda",
-    "PjmLoad",
-    "PjmOffer",
-    "PjmParameters",
-    "PjmPlanning",
-    "PjmPublished",
-    "PjmRegistration",
-    "PjmRequirement",
-    "PjmResource",
-    "PjmResult",
-    "PjmRevenue",
-    "PjmRight",
-    "PjmSelfSchedule",
-    "PjmTransaction",
-    "PjmZone",
-    "PublishedFigure",
-    "ReliabilityAgreement",
-    "Resource",
-    "ResponseComponent",
-    "ResponseStatus",
-    "ScarcityInterval",
-    "SelfSupplyCredit",
-    "Shortage",
-    "StationCost",
-    "SupplementalBilateral",
-    "TransmissionDelay",
-    "UnitStatus",
-    "ZoneLimit",
-]
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    # Only so that users' type checkers know the released names.
+    from events.isone import *  # noqa: F403
+    from events.pjm import *  # noqa: F403
+else:
+
+    def __dir__() -> list[str]:
+        return __getattr__("__all__")
+
+    def __getattr__(name: str) -> object:
+        # Loaded on first use, so that `capledger --help` can list the markets without waiting for pydantic.
+        if name == "__all__" or name[:1].isupper():
+            from events.tables import TABLES
+
+            models = {model.__name__: model for model in TABLES.values()}
+            globals().update(models, __all__=list(models))
+        if name not in globals():
+            raise AttributeError(f"module 'events' has no attribute {name!r}")
+        return globals()[name]

@@ -1,4 +1,4 @@
-"""The market calendar: months, Capacity Commitment Periods and hours on New England's clock."""
+"""The market calendar: months, periods from June to May, and hours on the Eastern clock."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic_core import core_schema
 
-NEW_ENGLAND = ZoneInfo("America/New_York")
+EASTERN = ZoneInfo("America/New_York")
 ONE_HOUR = timedelta(hours=1)
 INTERVAL_MINUTES = 5
 ONE_DAY = timedelta(days=1)
@@ -168,19 +168,19 @@ def check_year(year: int, years: range = YEARS) -> int:
 
 
 def to_utc(moment: datetime) -> datetime:
-    """A timestamp in UTC. One without an offset is New England's clock time."""
+    """A timestamp in UTC. One without an offset is Eastern clock time."""
     check_year(moment.year)
     if moment.tzinfo is not None:
         return moment.astimezone(UTC)
-    first, second = (moment.replace(tzinfo=NEW_ENGLAND, fold=fold).astimezone(UTC) for fold in (0, 1))
+    first, second = (moment.replace(tzinfo=EASTERN, fold=fold).astimezone(UTC) for fold in (0, 1))
     if first != second:
         shown = "twice" if first < second else "at no time"
-        raise ValueError(f"expected a UTC offset (-04:00 or -05:00): New England's clock shows this {shown}")
+        raise ValueError(f"expected a UTC offset (-04:00 or -05:00): the Eastern clock shows this {shown}")
     return first
 
 
 def local_day(moment: datetime) -> date:
-    return moment.astimezone(NEW_ENGLAND).date()
+    return moment.astimezone(EASTERN).date()
 
 
 def local_month(moment: datetime) -> Month:
@@ -188,14 +188,14 @@ def local_month(moment: datetime) -> Month:
 
 
 def clock_time(moment: datetime) -> str:
-    """New England's clock time with its offset, which tells the two autumn hours apart."""
+    """Eastern clock time with its offset, which tells the two autumn hours apart."""
     whole_minute = not (moment.second or moment.microsecond)
-    return moment.astimezone(NEW_ENGLAND).isoformat(" ", "minutes" if whole_minute else "auto")
+    return moment.astimezone(EASTERN).isoformat(" ", "minutes" if whole_minute else "auto")
 
 
 @cache
 def day_start(day: date) -> datetime:
-    return datetime.combine(day, time(), NEW_ENGLAND).astimezone(UTC)
+    return datetime.combine(day, time(), EASTERN).astimezone(UTC)
 
 
 @cache

@@ -1,1 +1,63 @@
 """PJM's Reliability Pricing Model. A period is a Delivery Year, and MW are unforced unless they say ICAP."""
+
+from events.pjm.auction import (
+    PjmCommitment,
+    PjmDemandPoint,
+    PjmLda,
+    PjmOffer,
+    PjmPlanning,
+    PjmRegistration,
+    PjmRequirement,
+    PjmResult,
+    PjmSelfSchedule,
+)
+from events.pjm.load import (
+    PjmCtrTotal,
+    PjmFinalZone,
+    PjmIlr,
+    PjmLoad,
+    PjmParameters,
+    PjmPublished,
+    PjmRight,
+    PjmZone,
+)
+from events.pjm.mitigation import (
+    PjmAffiliate,
+    PjmAuction,
+    PjmCostIndex,
+    PjmCosts,
+    PjmIncrementalOffer,
+    PjmInvestment,
+    PjmResource,
+    PjmRevenue,
+    PjmTransaction,
+)
+
+__all__ = [
+    "PjmAffiliate",
+    "PjmAuction",
+    "PjmCommitment",
+    "PjmCostIndex",
+    "PjmCosts",
+    "PjmCtrTotal",
+    "PjmDemandPoint",
+    "PjmFinalZone",
+    "PjmIlr",
+    "PjmIncrementalOffer",
+    "PjmInvestment",
+    "PjmLda",
+    "PjmLoad",
+    "PjmOffer",
+    "PjmParameters",
+    "PjmPlanning",
+    "PjmPublished",
+    "PjmRegistration",
+    "PjmRequirement",
+    "PjmResource",
+    "PjmResult",
+    "PjmRevenue",
+    "PjmRight",
+    "PjmSelfSchedule",
+    "PjmTransaction",
+    "PjmZone",
+]

@@ -7,6 +7,7 @@ from traceback import walk_stack
 from typing import TYPE_CHECKING
 
 from events.calendar import Month, Period
+from events.markets import DEFAULT_MARKET
 from events.record import Event
 from ledger.api.arguments import AsOf, position_at
 from ledger.api.base import FilePath, Table
@@ -19,7 +20,6 @@ from ledger.reports.formats import as_frame
 from ledger.reports.log import event_history
 from projections.core.market import Market
 from projections.core.report import Report
-from projections.markets import DEFAULT_MARKET
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,7 +43,7 @@ class Ledger(_Ledger["pd.DataFrame"]):
     """A ledger at a path or URL; by default `$CAPLEDGER_DB`, else `./ledger.db`.
 
     The first import or append creates it. Months are written `2016-08` or `2016-06..2017-05`.
-    Tables are DataFrames whose amounts are Decimals. `market` is the one computed: `isone` or `pjm`.
+    Tables are DataFrames whose amounts are Decimals. `market` is the one computed, as for `--market`.
     """
 
     def _convert(self, report: Report) -> "pd.DataFrame":

@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from typing import Generic, Self, TypeVar
 
 from events.errors import InputError
+from events.markets import DEFAULT_MARKET, checked_name
 from ledger.api.arguments import AsOf, Options, basis_from, position_at
 from ledger.closing.versions import Version, find_version
 from ledger.store.database import Database
@@ -14,7 +15,7 @@ from ledger.views.date_ranges import one_month
 from ledger.views.view import Basis, View
 from projections.core.market import Market
 from projections.core.report import Report
-from projections.markets import DEFAULT_MARKET, checked_name, market_named
+from projections.markets import market_named
 
 Table = TypeVar("Table")
 FilePath = str | os.PathLike[str]

@@ -89,8 +89,9 @@ class Closing(LedgerBase[Table]):
         for warning in () if issued else lines.warnings:
             self._warn(warning)
         (head,) = self._log.scan(basis.position, basis.position)
+        derivations = view.own_derivations(when, participant)
         return dossier(
-            when, participant, issued, basis, head.hash, lines, view.own_derivations(when, participant)
+            when, participant, issued.entry if issued else None, basis, head.hash, lines, derivations
         )
 
     def status(self, months: str | None = None, **options: Unpack[Options]) -> Table:

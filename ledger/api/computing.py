@@ -91,4 +91,5 @@ class Computing(LedgerBase[Table]):
 
     def auction(self, period: str, **options: Unpack[Options]) -> Table:
         """Each zone's result, cleared from the period's offers."""
+        self._market.needed_auction()
         return self.show("auction", one_period(period), **options)

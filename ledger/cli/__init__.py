@@ -23,6 +23,7 @@ from ledger.cli import (
     templates,
 )
 from ledger.cli.options import Db, MarketName, Shared
+from ledger.markets import parts_of_all
 
 app = typer.Typer(
     name="capledger",
@@ -47,6 +48,8 @@ for module in (
     keeping,
 ):
     app.add_typer(module.app)
+for commands in parts_of_all("commands", "app"):
+    app.add_typer(commands)
 
 
 def _print_version(asked: bool) -> None:

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from events.markets import DEFAULT_MARKET, MARKETS
+
 if TYPE_CHECKING:
     from ledger.api import PlainLedger
     from ledger.api.arguments import Options
@@ -32,7 +34,7 @@ Db = Annotated[
     typer.Option("--db", metavar="PATH|URL", help="The ledger; else $CAPLEDGER_DB, else ./ledger.db."),
 ]
 MarketName = Annotated[
-    str | None, typer.Option("--market", metavar="isone|pjm", help="By default, ISO New England.")
+    str | None, typer.Option("--market", metavar="|".join(MARKETS), help=f"By default, {DEFAULT_MARKET}.")
 ]
 Months = Annotated[str, typer.Argument(metavar="MONTHS", help="2016-08, or 2016-06..2017-05.")]
 OneMonth = Annotated[str, typer.Argument(metavar="MONTH", help="Such as 2016-08.")]
@@ -89,8 +91,6 @@ Totals = Annotated[bool, typer.Option("--totals", help="Only each participant's 
 
 def chosen(context: typer.Context, db: str | None, market: str | None) -> tuple[str | None, str]:
     """--db and --market may stand before the command or after it."""
-    from projections.markets import DEFAULT_MARKET
-
     return context.obj.db if db is None else db, market or context.obj.market or DEFAULT_MARKET
 
 

@@ -1,9 +1,11 @@
 """The commands that print the statements, and the determinants behind them."""
 
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
+from events.markets import MARKETS
 from ledger.cli.options import (
     AsOf,
     Db,
@@ -23,6 +25,8 @@ from ledger.cli.options import (
 from ledger.cli.printing import deliver, deliver_lines, is_page, write_output
 
 app = typer.Typer()
+
+_SHOWN = " ".join(f"{name}: {import_module(f'ledger.markets.{name}').SHOWS}." for name in MARKETS)
 
 
 @app.command()
@@ -52,17 +56,7 @@ def settle(
 @app.command()
 def show(
     context: typer.Context,
-    determinant: Annotated[
-        str,
-        typer.Argument(
-            metavar="WHAT",
-            help="per, hourly-per, zones, shortages, penalties, scarcity, performance, annual-scores,"
-            " obligations, demand, load-obligations or published."
-            " For periods: awards, apr, rounds or curves."
-            " For PJM's periods: prices, ldas, ctrs, awards, curves, pivotal, offer-caps, planned,"
-            " must-offer, rebates or published; for its months: daily.",
-        ),
-    ],
+    determinant: Annotated[str, typer.Argument(metavar="WHAT", help=_SHOWN)],
     months: Months,
     as_of: AsOf = None,
     settings: Settings = None,

@@ -1,4 +1,4 @@
-"""The commands that give tables to fill in."""
+"""The command that gives tables to fill in."""
 
 import sys
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ledger.cli.options import Format, MarketName, Style
+from ledger.cli.options import MarketName, Style
 from ledger.cli.printing import emit
 
 app = typer.Typer()
@@ -25,10 +25,10 @@ def template(
 ) -> None:
     """Write an empty table, with its columns explained."""
     from events.errors import InputError
+    from events.markets import checked_name
     from ledger.intake.readers.headers import table_named
     from ledger.reports.templates import csv_template, tables_report, workbook_template
     from ledger.store.whole_files import write_whole
-    from projections.markets import checked_name
 
     if table is None:
         named = market or context.obj.market
@@ -40,13 +40,3 @@ def template(
     else:
         model, is_csv = table_named(table), output.suffix.lower() == ".csv"
         write_whole(output, csv_template(model).encode("utf-8-sig") if is_csv else workbook_template(model))
-
-
-@app.command()
-def rights(style: Format = Style.CSV) -> None:
-    """Print the Casco Bay and Pool-Planned Unit rights as a `ctrs` table, ready to import."""
-    from projections.isone.load.rights import tariff_rights
-
-    report = tariff_rights()
-    emit(report, style)
-    print(*(f"Warning: {warning}" for warning in report.warnings), sep="\n", file=sys.stderr)

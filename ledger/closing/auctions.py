@@ -31,7 +31,7 @@ def record_auction(
     fresh = {(fact.table, key_of(fact)) for fact, _ in found}
 
     def besides(position: int, drafts: list[Draft]) -> list[Draft]:
-        facts, auction = log.facts(position), basis.market.auction
+        facts, auction = log.facts(position), basis.market.needed_auction()
         standing = (
             entry
             for model in auction.outcomes

@@ -4,23 +4,21 @@ They draw remarks and not errors, since tables may be imported in any order.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from difflib import get_close_matches
 from functools import cache
 from typing import NamedTuple
 
-from events import Availability, Shortage
 from events.base import Fact, HourlyFact
-from events.calendar import Month, day_start, describe_months, local_day
-from events.isone.locations import LOAD_ZONES, SYSTEM
-from events.tables import TABLES
+from events.tables import MARKET_OF_TABLE, TABLES, TABLES_BY_MARKET
 from ledger.intake.readers.batch import Batch, ReadDay, Source
+from ledger.markets import part_of, parts_of_all
 from projections.core.facts import Facts
 
 _MOST_OF_A_KIND = 5
 
 
-class _Kind(NamedTuple):
+class Named(NamedTuple):
     """What some columns name, in one market's tables."""
 
     noun: str
@@ -31,53 +29,33 @@ class _Kind(NamedTuple):
     besides: tuple[str, ...] = ()
 
 
-_ISONE = (
-    _Kind(
-        "resource", ("resource", "from_resource", "to_resource", "repowers", "conditional_on"), "resources"
-    ),
-    _Kind("zone", ("capacity_zone", "interface_zone", "zone"), "zones", (SYSTEM, *LOAD_ZONES)),
-    _Kind("participant", ("participant", "for_participant", "from_participant", "to_participant")),
-    _Kind("interface", ("interface",)),
-    _Kind("station", ("station",)),
-    _Kind("asset", ("asset",)),
-)
-_PJM = (
-    _Kind("resource", ("resource",)),
-    _Kind("LDA", ("lda", "parent")),
-    _Kind("zone", ("zone", "part_of_zone")),
-    _Kind("participant", ("participant", "seller", "affiliate_of", "controlled_by")),
-)
+class Remarks(NamedTuple):
+    """What a market has pointed out in its own tables."""
+
+    names: tuple[Named, ...] = ()
+    # Each is given an import, and the facts that stood before it.
+    checks: tuple[Callable[[Batch, Facts], list[str]], ...] = ()
+
+
 # A kind, and the tables whose names of that kind are one set.
-_Scope = tuple[_Kind, tuple[str, ...]]
+_Scope = tuple[Named, tuple[str, ...]]
 _Places = dict[str, tuple[Source, int]]
 
 
 def remarks_on(batch: Batch, stored: Facts) -> list[str]:
-    remarks = _unused_availability(batch, stored)
+    declared: list[Remarks] = parts_of_all("remarks", "REMARKS")
+    remarks = [remark for own in declared for check in own.checks for remark in check(batch, stored)]
     for scope, places in _names_in(batch).items():
         remarks += _on_names(scope, places, batch, stored)
     return remarks
 
 
-def _unused_availability(batch: Batch, stored: Facts) -> list[str]:
-    """A forgotten or misdated shortage, or a misdated correction."""
-    days = {day for model, _, day in batch.days if model is Availability}
-    if not days:
-        return []
-    shortages = [read.fact for read in batch.facts.values() if isinstance(read.fact, Shortage)]
-    shortages += [entry.fact for entry in stored.ever(Shortage)]
-    used = (day for day in days for s in shortages if local_day(s.start) <= day and day_start(day) < s.end)
-    calm = sorted(set(map(Month.of, days)) - set(map(Month.of, used)))
-    if not calm:
-        return []
-    return [f"Availability for {describe_months(calm)} is not used yet: no shortage falls on its days."]
-
-
 @cache
 def _named_by(table: str) -> list[tuple[str, _Scope]]:
-    is_pjm = table.startswith("pjm_")
-    market = tuple(other for other in TABLES if other.startswith("pjm_") == is_pjm)
-    scopes = [(kind, market) for kind in (_PJM if is_pjm else _ISONE)] + [(_Kind("id", ("id",)), (table,))]
+    market = MARKET_OF_TABLE[table]
+    declared: Remarks = part_of(market, "remarks", "REMARKS") or Remarks()
+    scopes = [(kind, tuple(TABLES_BY_MARKET[market])) for kind in declared.names]
+    scopes.append((Named("id", ("id",)), (table,)))
     fields = TABLES[table].model_fields
     return [(column, scope) for scope in scopes for column in scope[0].columns if column in fields]
 
@@ -97,7 +75,7 @@ def _names_in(batch: Batch) -> dict[_Scope, _Places]:
     return found
 
 
-def _names(kind: _Kind, facts: Iterable[Fact]) -> set[str]:
+def _names(kind: Named, facts: Iterable[Fact]) -> set[str]:
     return {name for fact in facts for column in kind.columns if (name := getattr(fact, column, None))}
 
 

@@ -7,10 +7,11 @@ from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 from events.base import Fact, HourlyFact, unit_of
 from events.calendar import Month, Period
-from events.tables import TABLES
+from events.tables import MARKET_OF_TABLE, TABLES_BY_MARKET
 from ledger.intake.readers.cells import column_type
 from ledger.intake.readers.headers import HOUR_COLUMNS
 from ledger.reports.workbooks import as_workbook
@@ -24,16 +25,15 @@ _FORMS: dict[object, str] = {
     Month: "such as 2016-08",
     Period: "such as 2016-17",
 }
-# By a whole market's month.
-_ALWAYS_NEEDED = {
-    *("zones", "auction_results", "resources", "obligations", "peak_contributions"),
-    *("pjm_ldas", "pjm_results", "pjm_commitments", "pjm_parameters", "pjm_zones", "pjm_loads"),
-}
 
 
 @cache
-def _words() -> dict[str, dict[str, str]]:
-    return tomllib.loads((files("ledger.reports") / "columns.toml").read_text("utf-8"))
+def _words(package: str) -> dict[str, Any]:
+    return tomllib.loads((files(package) / "columns.toml").read_text("utf-8"))
+
+
+def _market_words(table: str) -> dict[str, Any]:
+    return _words(f"ledger.markets.{MARKET_OF_TABLE[table]}")
 
 
 def template_columns(model: type[Fact]) -> list[str]:
@@ -45,8 +45,8 @@ def template_columns(model: type[Fact]) -> list[str]:
 
 def _notes(model: type[Fact]) -> tuple[str, Report]:
     """What the table is for, and a row for each column."""
-    words = _words()
-    meanings = words["any"] | words[model.table]
+    words = _market_words(model.table)
+    meanings = _words("ledger.reports")["any"] | words.get("any", {}) | words[model.table]
     rows: list[Row] = []
     for column in template_columns(model):
         field = model.model_fields.get(column)
@@ -61,10 +61,12 @@ def _notes(model: type[Fact]) -> tuple[str, Report]:
 
 
 def tables_report(market: str | None) -> Report:
-    """One market's or both's, with those that every month needs first."""
-    names = [name for name in TABLES if market is None or name.startswith("pjm_") == (market == "pjm")]
-    names.sort(key=lambda name: (name.startswith("pjm_"), name not in _ALWAYS_NEEDED, name))
-    rows: list[Row] = [(name, _words()[name]["about"], "always" * (name in _ALWAYS_NEEDED)) for name in names]
+    """One market's or all, with those that every month needs first."""
+    rows: list[Row] = []
+    for tables in [TABLES_BY_MARKET[market]] if market else TABLES_BY_MARKET.values():
+        always = {name: name in _market_words(name)["always"] for name in tables}
+        names = sorted(tables, key=lambda name: (not always[name], name))
+        rows += [(name, _market_words(name)[name]["about"], "always" * always[name]) for name in names]
     return Report(("table", "holds", "needed"), rows)
 
 

@@ -12,6 +12,7 @@ from filelock import FileLock, Timeout
 
 from events.calendar import Month, local_day
 from events.errors import InputError
+from events.markets import DEFAULT_MARKET
 from ledger.api import PlainLedger
 from ledger.api.arguments import Options
 from ledger.closing.diff import one_row_per_cause
@@ -22,7 +23,6 @@ from ledger.reports.statements import participant_totals
 from ledger.scheduler.inbox import Arrival, Inbox
 from ledger.store.whole_files import write_whole
 from projections.core.missing import MissingDataError
-from projections.markets import DEFAULT_MARKET
 
 log = logging.getLogger("capledger.schedule")
 
@@ -46,7 +46,7 @@ class Policy:
     options: Options = field(default_factory=Options)
 
     def last_due(self, now: datetime) -> Month:
-        """Only New England's date matters, so a clock change neither skips nor repeats a close."""
+        """Only the market's date matters, so a clock change neither skips nor repeats a close."""
         today = local_day(now)
         return Month.of(today).plus(-1 if today.day >= self.day else -2)
 

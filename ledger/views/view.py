@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 
 from events.calendar import Month, Period, describe_months
 from events.errors import InputError, expected_among
+from events.markets import MARKETS
 from ledger.reports.statements import Amounts, amounts, changes_report, gains_and_losses, lines_report
 from ledger.views.date_ranges import months_in, one_period, periods_in
 from ledger.views.garbage_collection import collection_paused
@@ -21,7 +22,7 @@ from projections.core.report import Report
 from projections.core.rules import Rules, Setting
 from projections.core.run import Run
 from projections.core.statement import Line, Statement, warnings_of
-from projections.markets import MARKETS, market_named
+from projections.markets import market_named
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class View:
         run, noted = self._run, list[str]()
         with self._listing_gaps("replay", months):
             if reclear:
-                auction = self._market.auction
+                auction = self._market.needed_auction()
                 run, noted = auction.recleared(run, auction.with_offers(run.facts, months))
             statements = each(lambda month: self._market.settle(run, month), months)
         return Settled(amounts(statements), _participants(statements), (*noted, *self.warnings(statements)))
@@ -121,18 +122,20 @@ class View:
         return line, derive(line.amount, f"{line.participant}, {line.subject}, {month}")
 
     def explain_period(self, period: str, code: str, subject: str) -> tuple[Derivation, tuple[str, ...]]:
+        quantity = self._market.determinants().quantity
+        assert quantity, code
         with self._listing_gaps(f"explain {code} for", period):
-            root, noted = self._market.determinants().quantity(self._run, one_period(period), code, subject)
+            root, noted = quantity(self._run, one_period(period), code, subject)
         return derive(root), (*noted, *self.basis_warnings())
 
     def auction_records(self, period: Period) -> tuple[list[Record], list[str]]:
         """The facts to record, and the reasons to doubt them."""
         with self._listing_gaps("clear", period):
-            auction, run = self._market.auction, self._run
+            auction, run = self._market.needed_auction(), self._run
             return auction.records(run, period), [*auction.doubts(run, period), *self.basis_warnings()]
 
     def auction_periods(self) -> list[Period]:
-        return self._market.auction.periods(self._run.facts)
+        return self._market.auction_periods(self._run.facts)
 
     def own_derivations(self, month: Month, participant: str) -> list[tuple[Line, Derivation]]:
         """A participant's lines, explained without any other's own figures."""
@@ -169,7 +172,7 @@ class View:
         """A ledger that holds nothing of this market was probably meant to be read as another's."""
 
         def is_held(market: Market) -> bool:
-            return bool(market.auction.periods(self._run.facts) or market.months_covered(self._run))
+            return bool(market.auction_periods(self._run.facts) or market.months_covered(self._run))
 
         others = [] if is_held(self._market) else filter(is_held, map(market_named, MARKETS))
         return [

@@ -18,15 +18,13 @@ from events.calendar import local_day
 from events.errors import LedgerError
 from ledger import __version__
 from ledger.api import PlainLedger
-from ledger.markets.isone.pages import NewEnglandPages
-from ledger.markets.pjm.pages import PjmPages
+from ledger.markets import part_of
 from ledger.reports.html.rendering import environment
 from ledger.store.database import StoreError
 from ledger.web.models import Page, Problem
 from ledger.web.pages import Pages
 from projections.core.missing import MissingDataError
 
-_PAGES: dict[str, type[Pages]] = {"isone": NewEnglandPages, "pjm": PjmPages}
 _PAGES_KEPT = 200
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src data:; form-action 'self'; "
@@ -49,7 +47,9 @@ def create_app(ledger: PlainLedger, portfolio: bool | None = None, hosts: Iterab
     app.add_middleware(
         TrustedHostMiddleware, allowed_hosts=["127.0.0.1", "localhost", *hosts], www_redirect=False
     )
-    pages, turn = _PAGES[ledger.market.name](ledger, portfolio), Lock()
+    own: type[Pages] | None = part_of(ledger.market.name, "pages", "PAGES")
+    pages, turn = (own or Pages)(ledger, portfolio), Lock()
+    app.state.templates = environment("ledger.web", *[f"ledger.markets.{ledger.market.name}"] * bool(own))
     app.state.site = {"market": ledger.market, "menu": pages.menu, "of_month": pages.of_month}
 
     # The log only grows, so a page holds good until the last position or the day changes.
@@ -120,11 +120,8 @@ def _add_page(app: FastAPI, path: str, method: Callable[..., Page], computed: Ca
 
 
 def _render(template: str, request: Request, status: int = 200, **context: Any) -> HTMLResponse:
-    text = (
-        environment("ledger.web", f"ledger.markets.{request.app.state.site['market'].name}")
-        .get_template(f"{template}.html")
-        .render(request=request, **request.app.state.site, **context)
-    )
+    state = request.app.state
+    text = state.templates.get_template(f"{template}.html").render(request=request, **state.site, **context)
     return HTMLResponse(text, status)
 
 

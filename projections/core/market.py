@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from events.calendar import Month, Period
+from events.errors import InputError
 from projections.core.auction import Auction
+from projections.core.facts import Facts
 from projections.core.report import Report
 from projections.core.rules import RuleBook
 from projections.core.run import Run
@@ -15,11 +17,11 @@ from projections.core.terms import Quantity
 
 class Determinants(NamedTuple):
     # What `show` prints.
-    monthly_tables: Mapping[str, Callable[[Run, list[Month]], Report]]
-    period_tables: Mapping[str, Callable[[Run, list[Period]], Report]]
+    monthly_tables: Mapping[str, Callable[[Run, list[Month]], Report]] = {}
+    period_tables: Mapping[str, Callable[[Run, list[Period]], Report]] = {}
     # What `explain` takes for a period, and how it finds one by its code and subject, with any warnings.
-    quantities: tuple[str, ...]
-    quantity: Callable[[Run, Period, str, str], tuple[Quantity, list[str]]]
+    quantities: tuple[str, ...] = ()
+    quantity: Callable[[Run, Period, str, str], tuple[Quantity, list[str]]] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +34,15 @@ class Market:
     settle: Callable[[Run, Month], Statement]
     # The months that the facts give something to settle.
     months_covered: Callable[[Run], list[Month]]
-    differences_from_published: Callable[[Run, Month], list[str]]
+    differences_from_published: Callable[[Run, Month], list[str]] = lambda run, month: []
     # A function, so that a market can load them late: settling needs none of them.
-    determinants: Callable[[], Determinants]
-    auction: Auction
+    determinants: Callable[[], Determinants] = Determinants
+    auction: Auction | None = None
+
+    def needed_auction(self) -> Auction:
+        if self.auction is None:
+            raise InputError(f"{self.title} has no auction to clear.")
+        return self.auction
+
+    def auction_periods(self, facts: Facts) -> list[Period]:
+        return self.auction.periods(facts) if self.auction else []

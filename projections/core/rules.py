@@ -153,7 +153,8 @@ class RuleBook:
 
     def shipped(self) -> dict[str, str]:
         """The text of each rule file, by its name."""
-        found = sorted((self._folder / "revisions").iterdir(), key=lambda file: file.name)
+        folder = self._folder / "revisions"
+        found = sorted(folder.iterdir() if folder.is_dir() else (), key=lambda file: file.name)
         return {file.name.removesuffix(".toml"): file.read_text("utf-8") for file in found}
 
 

@@ -1,6 +1,7 @@
 """The edge of what the ledger can settle. It refuses or warns there, and never settles around it."""
 
-from events import (
+from events.calendar import Month
+from events.isone import (
     CsoBilateral,
     Curtailment,
     DemandAudit,
@@ -10,7 +11,6 @@ from events import (
     ResponseComponent,
     SupplementalBilateral,
 )
-from events.calendar import Month
 from projections.core.facts import Entry
 from projections.core.missing import Gap, GapError
 from projections.core.run import Run

@@ -1,10 +1,10 @@
 """ISO New England's Forward Capacity Market."""
 
 from projections.core.market import Determinants, Market
+from projections.core.rules import RuleBook
 from projections.isone.auction.declaration import AUCTION
 from projections.isone.codes import CODES
 from projections.isone.portfolio.zone_figures import differences_from_published
-from projections.isone.rules import RULE_BOOK
 from projections.isone.settlement import months_covered, settle
 
 
@@ -18,7 +18,7 @@ def _determinants() -> Determinants:
 MARKET = Market(
     name=AUCTION.market,
     title="ISO New England",
-    rule_book=RULE_BOOK,
+    rule_book=RuleBook("projections.isone"),
     codes=CODES,
     settle=settle,
     months_covered=months_covered,

@@ -1,7 +1,7 @@
 """The figures and interfaces of a Capacity Commitment Period."""
 
-from events import CommitmentPeriod, Interface
 from events.calendar import Period
+from events.isone import CommitmentPeriod, Interface
 from projections.core.facts import Entry
 from projections.core.missing import lacking
 from projections.core.run import Run, once

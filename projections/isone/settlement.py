@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from events import Obligation, PublishedFigure
 from events.calendar import YEARS, Month
+from events.isone import Obligation, PublishedFigure
 from projections.core.missing import Gap, GapError, each, lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line, Statement, close, statement_of

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from events import AuctionResult, CapacityZone
 from events.calendar import Month, Period
+from events.isone import AuctionResult, CapacityZone
 from events.isone.locations import LOAD_ZONES
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from events import PjmLda, PjmPlanning
 from events.base import Fact
 from events.calendar import Period
+from events.pjm import PjmLda, PjmPlanning
 from projections.core.facts import Entry
 from projections.core.missing import Gap, GapError, lacking
 from projections.core.run import Run, once

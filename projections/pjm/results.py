@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from datetime import date
 
-from events import PjmOffer, PjmResult
 from events.calendar import Period
+from events.pjm import PjmOffer, PjmResult
 from events.pjm.fields import PRODUCTS, Product
 from projections.core.facts import Entry
 from projections.core.missing import lacking

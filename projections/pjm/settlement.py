@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
-from events import PjmCommitment, PjmIlr, PjmLoad, PjmRight
 from events.calendar import Month, Period
+from events.pjm import PjmCommitment, PjmIlr, PjmLoad, PjmRight
 from projections.core.missing import each
 from projections.core.run import Run, once
 from projections.core.statement import Code, Statement, close, statement_of

@@ -9,7 +9,7 @@ import pytest
 from events.calendar import Month
 from ledger import LedgerWarning
 from ledger.closing import issuing, verification
-from projections.isone.rules import RULE_BOOK
+from projections.isone.market import MARKET
 from projections.isone.shortages import penalties
 from tests.market import LMPS, OBLIGATIONS, TWO_ZONES, add, market, monthly_per, quotes, spiked, table
 
@@ -96,11 +96,11 @@ def test_a_version_is_verified_under_the_built_in_rules_of_its_day(run, imported
         issuing, "stored_rules", lambda r: tuple(s for s in stored(r) if s.key != "penalty.daily_cap")
     )
     run("issue", "2016-06")
-    today = RULE_BOOK.built_in
+    today = MARKET.rule_book.built_in
     changed = [
         replace(s, value=Decimal("0.06")) if s.key == "penalty.base_factor" else s for s in today.built_in
     ]
-    monkeypatch.setattr(RULE_BOOK, "built_in", replace(today, built_in=tuple(changed)))
+    monkeypatch.setattr(MARKET.rule_book, "built_in", replace(today, built_in=tuple(changed)))
     assert "0 restated" in run("verify").out
     assert "0.05  0.06" in run("diff", "2016-06").out
 

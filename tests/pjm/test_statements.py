@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ledger import LedgerWarning, MissingDataError
-from ledger.markets.isone.example.files import write_pjm_market
+from ledger.markets.pjm.example import example
 from tests.market import add, table, write
 from tests.rpm import is_sourced, listed, of_year, offer, pjm
 
@@ -204,7 +204,7 @@ def test_two_markets_close_side_by_side_in_one_ledger(run, imported, tmp_path):
 def test_the_example_runs_from_offers_to_a_statement(run, tmp_path):
     """STEAM1 is capped at (1.2 × 50,000 − 870) ÷ 365 ÷ 0.9 = 180, where EAST takes 360 MW. At $110 the region
     takes 1,190 MW, which is 140 of GAS1's block of 150."""
-    run("import", *write_pjm_market(tmp_path / "input"))
+    run("import", *example().write(tmp_path / "input"))
     assert "give --market pjm" in run("auction", "2014-15", status=2).err
     assert (
         "auction 2014-15 --market pjm --record" in run("settle", "2014-07", "--market", "pjm", status=2).err
@@ -225,7 +225,7 @@ def test_the_example_runs_from_offers_to_a_statement(run, tmp_path):
 
 @pytest.fixture
 def recorded(tmp_path):
-    ledger = pjm(**{path.stem.removeprefix("pjm_"): path.read_text() for path in write_pjm_market(tmp_path)})
+    ledger = pjm(**{path.stem.removeprefix("pjm_"): path.read_text() for path in example().write(tmp_path)})
     ledger.record_auction("2014-15")
     return ledger
 

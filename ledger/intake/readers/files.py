@@ -1,29 +1,19 @@
 """Finds the files of an import, opens each, and hands its sheets to their readers."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from hashlib import sha256
 from pathlib import Path
 
 from ledger.intake.readers.batch import Batch, Source
 from ledger.intake.readers.cells import printable
+from ledger.intake.readers.formats import format_of, known_formats, needed_columns
 from ledger.intake.readers.headers import recognise, table_in_name
 from ledger.intake.readers.options import MOST_FILE_BYTES, Hints, UnreadableError
 from ledger.intake.readers.sheets import Sheet, known_columns_in
 from ledger.intake.readers.tables import read_table, without_ignored
 from ledger.intake.readers.text import decode, is_json, json_documents, records_sheet, separated_sheet
 from ledger.intake.readers.workbooks import is_workbook, workbook_sheets
-from ledger.markets.isone.formats.fuel import is_gas, is_oil, read_gas, read_oil
-from ledger.markets.isone.formats.hourly_reports import (
-    is_gridstatus,
-    is_report,
-    is_web_service,
-    read_gridstatus,
-    read_report,
-    read_web_service,
-)
-from ledger.markets.isone.formats.smd import is_smd, location_in, read_smd, smd_columns
-from ledger.markets.pjm.formats import pjm_reader
 
 _WORKBOOKS = (".xls", ".xlsx", ".xlsm", ".xlsb", ".ods")
 # In a folder these are tried as tables, and refused if they cannot be read: skipping one could lose facts.
@@ -72,7 +62,7 @@ def _files(batch: Batch, path: Path) -> Iterator[Path]:
 
 
 def open_file(batch: Batch, file: Path, hints: Hints) -> list[Sheet]:
-    """Its sheets, by what it holds and not by its suffix. A Web Services reply is read at once."""
+    """Its sheets, by what it holds and not by its suffix. A publisher's JSON is read at once."""
     source = Source(printable(file.name))
     with reporting(batch, source):
         try:
@@ -87,11 +77,12 @@ def open_file(batch: Batch, file: Path, hints: Hints) -> list[Sheet]:
             raise UnreadableError("expected a workbook, but it is damaged or is something else")
         text = decode(batch, source, content, hints.encoding)
         if not is_json(text):
-            return [separated_sheet(source, text, smd_columns)]
+            return [separated_sheet(source, text, needed_columns)]
         documents = json_documents(text)
-        if len(documents) == 1 and is_web_service(documents[0][1]):
-            read_web_service(batch, source, documents[0][1], hints)
-            return []
+        for known in known_formats().documents if len(documents) == 1 else ():
+            if known.fits(documents[0][1]):
+                known.read(batch, source, documents[0][1], hints)
+                return []
         is_list = len(documents) == 1 and isinstance(documents[0][1], list)
         return [records_sheet(source, list(enumerate(documents[0][1], 1)) if is_list else documents)]
     return []
@@ -109,22 +100,10 @@ def _content(file: Path) -> bytes:
     return content
 
 
-def _publishers_reader(sheet: Sheet) -> Callable[[Batch, Sheet], None] | None:
-    formats = (
-        (is_report, read_report),
-        (is_oil, read_oil),
-        (is_gas, read_gas),
-        (is_gridstatus, read_gridstatus),
-    )
-    return next((read for is_it, read in formats if is_it(sheet)), None)
-
-
 def read_sheet(batch: Batch, sheet: Sheet, name: str, hints: Hints) -> None:
     with reporting(batch, sheet.source):
-        if read := _publishers_reader(sheet):
-            read(batch, sheet)
-        elif is_smd(sheet):
-            read_smd(batch, sheet, name, hints)
+        if known := format_of(sheet):
+            known.read(batch, sheet, name, hints)
         else:
             sheet = without_ignored(sheet, hints)
             read_table(batch, sheet, recognise(name, sheet, hints), hints)
@@ -132,16 +111,16 @@ def read_sheet(batch: Batch, sheet: Sheet, name: str, hints: Hints) -> None:
 
 def _read_workbook(batch: Batch, sheets: list[Sheet], file_name: str, hints: Hints) -> None:
     """A sheet that has neither a table's name nor mostly known columns is taken for notes."""
-    if read := pjm_reader(batch, sheets):
-        with reporting(batch, sheets[0].source._replace(sheet=None)):
-            read()
-        return
+    for reader_for in known_formats().workbooks:
+        if read := reader_for(batch, sheets):
+            with reporting(batch, sheets[0].source._replace(sheet=None)):
+                read()
+            return
     tables = [
         sheet
         for sheet in sheets
-        if _publishers_reader(sheet)
+        if format_of(sheet)
         or (sheet.rows and table_in_name(sheet.source.sheet or ""))
-        or is_smd(sheet)
         or known_columns_in(sheet.headings) > max(1, sum(map(bool, sheet.headings)) / 2)
     ]
     if not tables:
@@ -149,9 +128,9 @@ def _read_workbook(batch: Batch, sheets: list[Sheet], file_name: str, hints: Hin
             sheets[0].source._replace(sheet=None), "expected a sheet with a table's name or its columns"
         )
     for sheet in tables:
-        name = sheet.source.sheet or ""
+        name, known = sheet.source.sheet or "", format_of(sheet)
         takes_file_name = (
-            len(tables) == 1 and not table_in_name(name) and not (is_smd(sheet) and location_in(name))
+            len(tables) == 1 and not table_in_name(name) and not (known and known.reads_name(name))
         )
         read_sheet(batch, sheet, file_name if takes_file_name else name, hints)
     if others := [

@@ -12,6 +12,7 @@ from events.tables import TABLES
 from ledger.intake.readers.batch import Batch, Source
 from ledger.intake.readers.by_column import ByColumn, column_of
 from ledger.intake.readers.cells import Cell, Notation, Parser, found, normal_name, squeezed
+from ledger.intake.readers.formats import known_formats
 from ledger.intake.readers.numbers import at_15_digits
 
 Cells = Sequence[Cell]
@@ -21,23 +22,18 @@ BAD = object()
 
 # A title or notes may stand above the header.
 HEADER_SEARCH_ROWS = 60
-_OTHER_COLUMNS = (
-    "date",
-    "hour_ending",
-    "hr_end",
-    "rt_lmp",
-    "price_hub",
-    "trade_date",
-    "lmp",
-    "code",
-    "subject",
-)
+# Those of an hour, and of a statement.
+_OTHER_COLUMNS = ("date", "hour_ending", "code", "subject")
 _PROGRESS_ROWS = 20_000
 
 
 @cache
 def _known_columns() -> dict[str, str]:
-    names = (*(name for model in TABLES.values() for name in model.model_fields), *_OTHER_COLUMNS)
+    names = (
+        *(name for model in TABLES.values() for name in model.model_fields),
+        *_OTHER_COLUMNS,
+        *known_formats().columns,
+    )
     return {squeezed(name): name for name in names}
 
 

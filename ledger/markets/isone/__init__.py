@@ -1,1 +1,6 @@
-"""ISO New England."""
+"""ISO New England's file formats, pages and example."""
+
+SHOWS = (
+    "per, hourly-per, zones, shortages, penalties, scarcity, performance, annual-scores, obligations, "
+    "demand, load-obligations or published; for periods, auction, awards, apr, rounds or curves"
+)

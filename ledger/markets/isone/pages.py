@@ -145,3 +145,6 @@ class NewEnglandPages(Pages):
         return PerformancePage(
             month=month, intervals=Table.of(intervals), resources=shown, page=page, pages=pages
         )
+
+
+PAGES = NewEnglandPages

@@ -1,1 +1,6 @@
-"""PJM."""
+"""PJM's file formats, pages and example."""
+
+SHOWS = (
+    "daily; for periods, auction, awards, curves, prices, ldas, ctrs, pivotal, offer-caps, planned, "
+    "must-offer, rebates or published"
+)

@@ -55,3 +55,6 @@ class PjmPages(Pages):
         report = self._ledger.show("daily", one_month(month), **self._now(as_of)).without("month")
         amounts, pages = paged_table(report, page)
         return DailyPage(month=month, amounts=amounts, page=page, pages=pages)
+
+
+PAGES = PjmPages

@@ -1,12 +1,13 @@
 """One participant's statement and its derivations as a single HTML file, to attach to a dispute."""
 
 from events.calendar import Month
-from ledger.closing.versions import Version
+from events.issued import IssuedStatement
 from ledger.reports.html.rendering import environment
 from ledger.reports.html.tables import Table
 from ledger.reports.statements import participant_totals
 from ledger.views.view import Basis
 from projections.core.derivation import Derivation
+from projections.core.facts import Entry
 from projections.core.report import Report
 from projections.core.statement import Line
 
@@ -14,7 +15,7 @@ from projections.core.statement import Line
 def dossier(
     month: Month,
     participant: str,
-    issued: Version | None,
+    issued: Entry[IssuedStatement] | None,
     basis: Basis,
     head_hash: str,
     lines: Report,

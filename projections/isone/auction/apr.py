@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from events import AprHistory, Offer
 from events.calendar import Period
+from events.isone import AprHistory, Offer
 from projections.core.missing import lacking
 from projections.core.money import ZERO, decimal_of
 from projections.core.run import Run, once

@@ -7,8 +7,8 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import groupby
 
-from events import Obligation, Offer, Resource
 from events.calendar import Period
+from events.isone import Obligation, Offer, Resource
 from projections.core.facts import Entry
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once

@@ -1,8 +1,8 @@
 """What the auction reads and decides. Every settlement asks that, so the clearing is loaded only to clear."""
 
-from events import AuctionParameters, AuctionResult, Export, Obligation, Offer, ZoneLimit
 from events.base import Fact
 from events.calendar import Period
+from events.isone import AuctionParameters, AuctionResult, Export, Obligation, Offer, ZoneLimit
 from projections.core.auction import Auction, Record
 from projections.core.run import Run
 

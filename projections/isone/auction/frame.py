@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from events import AuctionParameters, ZoneLimit
 from events.calendar import Period
+from events.isone import AuctionParameters, ZoneLimit
 from projections.core.facts import Entry
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
-from events import Offer, Resource
+from events.isone import Offer, Resource
 from events.isone.auction import PRICED_BIDS
 from projections.core.missing import Gap, GapError
 from projections.core.money import add_up

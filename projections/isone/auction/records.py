@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from events import AuctionResult, Export, Obligation
 from events.base import Fact
 from events.calendar import Period
+from events.isone import AuctionResult, Export, Obligation
 from events.isone.auction import EXPORT_BIDS
 from projections.core.auction import Record
 from projections.core.report import figure

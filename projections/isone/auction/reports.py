@@ -6,9 +6,9 @@ from fractions import Fraction
 from functools import partial
 from itertools import count
 
-from events import AprHistory, Offer
 from events.calendar import Period
 from events.errors import InputError
+from events.isone import AprHistory, Offer
 from projections.core.missing import each, lacking
 from projections.core.money import rounded
 from projections.core.report import Report, Row, figure

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from events import CapacityZone, Offer
 from events.calendar import Period
+from events.isone import CapacityZone, Offer
 from projections.core.money import cleared, decimal_of
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Node, Quantity, Term, greatest, least, stated, total

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from events import DemandHour
 from events.calendar import Hour, Month
+from events.isone import DemandHour
 from projections.core.facts import HourEntry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once

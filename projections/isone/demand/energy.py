@@ -1,7 +1,7 @@
 """Energy settlement of dispatched and audited demand resources (III.13.7.2.5.3, III.13.7.2.5.4)."""
 
-from events import Lmp
 from events.calendar import Month
+from events.isone import Lmp
 from projections.core.facts import HourEntry
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run

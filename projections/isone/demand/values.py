@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from events import DemandAudit, DemandValue
 from events.calendar import Month
+from events.isone import DemandAudit, DemandValue
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once

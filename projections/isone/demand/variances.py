@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from events import Obligation
 from events.calendar import Month
+from events.isone import Obligation
 from projections.core.facts import Entry
 from projections.core.missing import each
 from projections.core.run import Run, once

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from events import Export
 from events.calendar import Month
+from events.isone import Export
 from projections.core.facts import Entry
 from projections.core.missing import both, each
 from projections.core.run import Run, once

@@ -3,8 +3,8 @@
 from datetime import date
 from itertools import groupby
 
-from events import ImportOffer, OfferThreshold
 from events.calendar import ONE_DAY, Month, hour_endings
+from events.isone import ImportOffer, OfferThreshold
 from projections.core.facts import HourEntry
 from projections.core.missing import both, each, lacking
 from projections.core.money import ZERO

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from events import LoadBilateral, SelfSupplyCredit
 from events.calendar import Month
+from events.isone import LoadBilateral, SelfSupplyCredit
 from projections.core.missing import both, each, lacking, unless_lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from events import Ctr
 from events.calendar import Month
+from events.isone import Ctr
 from projections.core.missing import both, each
 from projections.core.run import Run, once
 from projections.core.statement import Line, Pool

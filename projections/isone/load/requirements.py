@@ -3,8 +3,8 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from events import Hqicc, PeakAdjustment, PeakContribution
 from events.calendar import Month
+from events.isone import Hqicc, PeakAdjustment, PeakContribution
 from projections.core.facts import Entry
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once

@@ -5,8 +5,8 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from events import Lmp, Load
 from events.calendar import Hour, Month, describe_hours, hour_endings
+from events.isone import Lmp, Load
 from events.isone.locations import HUB, SYSTEM
 from projections.core.facts import Series
 from projections.core.missing import Gap, GapError, both, each, lacking

@@ -3,8 +3,8 @@
 from datetime import date
 from typing import NamedTuple
 
-from events import FuelPrice
 from events.calendar import ONE_DAY, Month
+from events.isone import FuelPrice
 from projections.core.facts import Entry
 from projections.core.missing import both, lacking
 from projections.core.run import Run, once

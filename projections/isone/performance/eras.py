@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from events import Performance, ScarcityInterval, Shortage
 from events.calendar import Month
+from events.isone import Performance, ScarcityInterval, Shortage
 from projections.core.run import Run
 from projections.isone.performance.scores import balancing_ratio, conditions
 

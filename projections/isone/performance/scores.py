@@ -4,8 +4,8 @@ from collections import defaultdict
 from datetime import datetime
 from typing import NamedTuple
 
-from events import Performance, ScarcityInterval
 from events.calendar import INTERVAL_MINUTES, Month, clock_time, describe_intervals, local_day
+from events.isone import Performance, ScarcityInterval
 from events.isone.locations import SYSTEM
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking

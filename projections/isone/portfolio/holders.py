@@ -1,7 +1,7 @@
 """Whose a portfolio is. Its trades name other participants too, and their lines would be incomplete."""
 
-from events import Ctr, Hqicc, LoadBilateral, NetworkLoad, PeakContribution, Resource, SelfSupplyCredit
 from events.calendar import Month
+from events.isone import Ctr, Hqicc, LoadBilateral, NetworkLoad, PeakContribution, Resource, SelfSupplyCredit
 from projections.core.run import Run, once
 
 

@@ -1,7 +1,7 @@
 """Zone-wide figures that the ISO published, on which a portfolio is settled."""
 
-from events import PublishedFigure
 from events.calendar import Month
+from events.isone import PublishedFigure
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
 
-from events import SelfSupplyCredit
 from events.calendar import Month
 from events.fields import plain
+from events.isone import SelfSupplyCredit
 from events.isone.locations import LOAD_ZONES, SYSTEM
 from projections.core.missing import GapError
 from projections.core.money import CENT, EXACT, rounded

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property
 
-from events import Shortage
 from events.calendar import Hour, Month, Period, clock_time, day_start, local_day
+from events.isone import Shortage
 from projections.core.facts import Entry
 from projections.core.missing import GapError
 from projections.core.run import Run, once

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from events import Outage
 from events.calendar import Month, clock_time, describe_months
+from events.isone import Outage
 from projections.core.facts import Entry
 from projections.core.missing import both, each
 from projections.core.run import Run, once

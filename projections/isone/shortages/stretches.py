@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 
-from events import Shortage
 from events.calendar import ONE_HOUR, Hour, clock_time
+from events.isone import Shortage
 from projections.core.facts import Entry
 from projections.core.money import EXACT
 from projections.core.terms import Node

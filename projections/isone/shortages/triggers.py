@@ -3,9 +3,9 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from events import Shortage
 from events.calendar import Month, local_day, local_month
 from events.fields import plain
+from events.isone import Shortage
 from projections.core.facts import Entry
 from projections.core.missing import each
 from projections.core.run import Run, once

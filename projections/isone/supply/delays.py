@@ -1,7 +1,7 @@
 """New units that are built, but wait for planned transmission (III.13.7.1.1.3(h), (i))."""
 
-from events import TransmissionDelay
 from events.calendar import Month
+from events.isone import TransmissionDelay
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once

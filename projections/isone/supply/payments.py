@@ -1,7 +1,7 @@
 """Monthly capacity payments (III.13.7.2.1)."""
 
-from events import TransmissionDelay
 from events.calendar import Month
+from events.isone import TransmissionDelay
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once

@@ -1,7 +1,7 @@
 """What the auction pays, and the prices that other provisions refer to (III.13.2.7.3, III.13.2.8)."""
 
-from events import AuctionResult, Obligation
 from events.calendar import Month
+from events.isone import AuctionResult, Obligation
 from projections.core.facts import Entry
 from projections.core.missing import lacking
 from projections.core.run import Run, once

@@ -1,8 +1,8 @@
 """The rate of one `fca` obligation: its own price, its interface's or its zone's; indexed if it was
 elected for several periods (III.13.7.2.1.1(a), III.13.2.3.3(d))."""
 
-from events import CostIndex, Interface, Obligation, Offer
 from events.calendar import Period
+from events.isone import CostIndex, Interface, Obligation, Offer
 from projections.core.facts import Entry
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once

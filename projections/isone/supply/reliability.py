@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from events import NetworkLoad, ReliabilityAgreement, StationCost
 from events.calendar import Month
+from events.isone import NetworkLoad, ReliabilityAgreement, StationCost
 from events.isone.locations import LOAD_ZONES
 from projections.core.facts import Entry
 from projections.core.missing import both, each, lacking

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple, TypeVar, cast
 
-from events import CsoBilateral, Obligation, Resource
 from events.calendar import Month
 from events.fields import plain
+from events.isone import CsoBilateral, Obligation, Resource
 from projections.core.facts import Entry
 from projections.core.missing import GapError, each, lacking
 from projections.core.run import Run, once_for_the_facts

@@ -8,9 +8,9 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 
-from events import PjmDemandPoint, PjmOffer, PjmPlanning, PjmRegistration, PjmRequirement
 from events.calendar import Period
 from events.fields import plain
+from events.pjm import PjmDemandPoint, PjmOffer, PjmPlanning, PjmRegistration, PjmRequirement
 from events.pjm.fields import PRODUCTS, Product
 from projections.core.facts import Entry
 from projections.core.missing import Gap, GapError, both, lacking

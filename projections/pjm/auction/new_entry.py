@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from events import PjmCommitment, PjmInvestment, PjmOffer, PjmResource
 from events.calendar import Period
 from events.fields import plain
+from events.pjm import PjmCommitment, PjmInvestment, PjmOffer, PjmResource
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.money import CENT, rounded

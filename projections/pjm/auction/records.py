@@ -2,10 +2,29 @@
 
 from collections.abc import Iterator
 
-import events
-from events import PjmCommitment, PjmLda, PjmOffer, PjmResult
 from events.base import Fact
 from events.calendar import Period
+from events.pjm import (
+    PjmAffiliate,
+    PjmAuction,
+    PjmCommitment,
+    PjmCostIndex,
+    PjmCosts,
+    PjmDemandPoint,
+    PjmInvestment,
+    PjmLda,
+    PjmOffer,
+    PjmParameters,
+    PjmPlanning,
+    PjmRegistration,
+    PjmRequirement,
+    PjmResource,
+    PjmResult,
+    PjmRevenue,
+    PjmSelfSchedule,
+    PjmTransaction,
+    PjmZone,
+)
 from events.pjm.fields import PRODUCTS
 from projections.core.auction import Auction, Reading, Record
 from projections.core.facts import Facts
@@ -74,29 +93,27 @@ def is_outcome(fact: Fact, period: Period) -> bool:
 
 def _benchmarks(facts: Facts, period: Period) -> list[Reading]:
     """Earlier years' planned offers, against which this year's may be screened (DD 6.5(a)(ii)(C))."""
-    planned = {
-        (e.fact.period, e.fact.resource) for e in facts.ever(events.PjmResource) if e.fact.kind == "planned"
-    }
+    planned = {(e.fact.period, e.fact.resource) for e in facts.ever(PjmResource) if e.fact.kind == "planned"}
     years = {year for year, _ in planned}
     return [
         Reading(model, year, lambda fact: (fact.period, fact.resource) in planned)
         for year in sorted(years)
         if year < period and period in years
-        for model in (PjmOffer, events.PjmResource)
+        for model in (PjmOffer, PjmResource)
     ]
 
 
 def _also_reads(facts: Facts, period: Period) -> list[Reading]:
-    days = [entry.fact.held_on for entry in facts.during(events.PjmAuction, period.first_month)]
+    days = [entry.fact.held_on for entry in facts.during(PjmAuction, period.first_month)]
     held_in = next(filter(None, days), period.first_day).year
     offers = facts.during(PjmOffer, period.first_month)
     is_flexible = any(entry.fact.schedule == "flexible" for entry in offers)
     return [
-        Reading(events.PjmRevenue, period, lambda fact: fact.year < held_in),
-        Reading(events.PjmCostIndex, period, lambda fact: fact.year <= held_in),
-        Reading(events.PjmInvestment, period, lambda fact: fact.first_period <= period),
+        Reading(PjmRevenue, period, lambda fact: fact.year < held_in),
+        Reading(PjmCostIndex, period, lambda fact: fact.year <= held_in),
+        Reading(PjmInvestment, period, lambda fact: fact.first_period <= period),
         Reading(PjmCommitment, period.plus(-1), lambda fact: bool(fact.new_entry_year)),
-        *(Reading(model, period) for model in (events.PjmZone, events.PjmParameters) if is_flexible),
+        *(Reading(model, period) for model in (PjmZone, PjmParameters) if is_flexible),
         *_benchmarks(facts, period),
     ]
 
@@ -106,16 +123,16 @@ AUCTION = Auction(
     inputs=(
         PjmOffer,
         PjmLda,
-        events.PjmDemandPoint,
-        events.PjmRequirement,
-        events.PjmPlanning,
-        events.PjmSelfSchedule,
-        events.PjmResource,
-        events.PjmAffiliate,
-        events.PjmCosts,
-        events.PjmAuction,
-        events.PjmRegistration,
-        events.PjmTransaction,
+        PjmDemandPoint,
+        PjmRequirement,
+        PjmPlanning,
+        PjmSelfSchedule,
+        PjmResource,
+        PjmAffiliate,
+        PjmCosts,
+        PjmAuction,
+        PjmRegistration,
+        PjmTransaction,
     ),
     outcomes=(PjmResult, PjmCommitment),
     is_outcome=is_outcome,

@@ -4,8 +4,8 @@ from collections import defaultdict
 from decimal import Decimal
 from fractions import Fraction
 
-from events import PjmSelfSchedule
 from events.calendar import Period
+from events.pjm import PjmSelfSchedule
 from events.pjm.fields import PRODUCTS
 from projections.core.missing import Gap, GapError, each, lacking
 from projections.core.money import rounded

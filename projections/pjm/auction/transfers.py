@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from events import PjmCommitment, PjmOffer
 from events.base import Fact
 from events.calendar import Period
+from events.pjm import PjmCommitment, PjmOffer
 from projections.core.facts import Entry
 from projections.core.money import ZERO
 from projections.core.report import figure

@@ -6,8 +6,8 @@ adder is spread over that zone, which PJM's workbooks then call an equivalent.
 
 from dataclasses import dataclass
 
-from events import PjmResult
 from events.calendar import Period
+from events.pjm import PjmResult
 from projections.core.missing import lacking
 from projections.core.run import Run, once
 from projections.core.terms import Quantity, Term, total

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from events import PjmLoad
 from events.calendar import Month, Period
 from events.fields import plain
+from events.pjm import PjmLoad
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once

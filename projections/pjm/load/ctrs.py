@@ -1,7 +1,7 @@
 """Capacity Transfer Rights: their quantities, their value, and the zones' rates."""
 
-from events import PjmCtrTotal, PjmRight
 from events.calendar import Period
+from events.pjm import PjmCtrTotal, PjmRight
 from projections.core.money import ZERO
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, stated, total

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from events import PjmCommitment, PjmFinalZone, PjmIlr, PjmPublished
 from events.calendar import Period
+from events.pjm import PjmCommitment, PjmFinalZone, PjmIlr, PjmPublished
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from events import PjmParameters, PjmZone
 from events.calendar import Period
+from events.pjm import PjmParameters, PjmZone
 from projections.core.facts import Entry
 from projections.core.missing import lacking
 from projections.core.run import Run, once

@@ -1,7 +1,7 @@
 """Figures that PJM published."""
 
-from events import PjmPublished
 from events.calendar import Period
+from events.pjm import PjmPublished
 from projections.core.run import Run, once
 from projections.core.terms import Quantity
 from projections.pjm.sections import PRICE_UNIT

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
 
-from events import PjmPublished, PjmZone
 from events.calendar import Period
 from events.fields import plain
+from events.pjm import PjmPublished, PjmZone
 from projections.core.missing import GapError, lacking
 from projections.core.money import EXACT, rounded
 from projections.core.run import Run

@@ -5,8 +5,8 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from events import PjmAuction, PjmCosts, PjmRevenue
 from events.calendar import Period
+from events.pjm import PjmAuction, PjmCosts, PjmRevenue
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once

@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
-from events import PjmCostIndex
 from events.calendar import Period
+from events.pjm import PjmCostIndex
 from projections.core.missing import both, each, lacking
 from projections.core.money import EXACT
 from projections.core.run import Run, once

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from events import PjmCommitment, PjmIncrementalOffer, PjmOffer, PjmTransaction
 from events.calendar import ONE_DAY
+from events.pjm import PjmCommitment, PjmIncrementalOffer, PjmOffer, PjmTransaction
 from events.pjm.fields import AUCTIONS, AuctionName
 from projections.core.facts import Entry
 from projections.core.missing import both, lacking

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from events import PjmIncrementalOffer, PjmTransaction
 from events.calendar import Period
+from events.pjm import PjmIncrementalOffer, PjmTransaction
 from events.pjm.fields import AUCTIONS, AuctionName
 from projections.core.facts import Entry
 from projections.core.missing import lacking

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from events import PjmDemandPoint, PjmInvestment, PjmResource
 from events.calendar import Period
+from events.pjm import PjmDemandPoint, PjmInvestment, PjmResource
 from projections.core.facts import Entry
 from projections.core.missing import Gap, GapError, each, lacking
 from projections.core.run import Run, once

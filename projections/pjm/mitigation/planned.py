@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
-from events import PjmOffer, PjmPlanning, PjmResource
 from events.calendar import Period
+from events.pjm import PjmOffer, PjmPlanning, PjmResource
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once

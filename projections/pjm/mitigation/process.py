@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from events import PjmResource
 from events.calendar import Period
+from events.pjm import PjmResource
 from projections.core.missing import both
 from projections.core.money import rounded
 from projections.core.report import figure

@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date
 
-from events import PjmAffiliate, PjmAuction, PjmCosts, PjmOffer, PjmResource
 from events.calendar import Period
+from events.pjm import PjmAffiliate, PjmAuction, PjmCosts, PjmOffer, PjmResource
 from projections.core.facts import Entry
 from projections.core.missing import lacking
 from projections.core.run import Run, once

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from events import PjmOffer
 from events.calendar import Period
+from events.pjm import PjmOffer
 from projections.core.missing import GapError, each
 from projections.core.report import Row, dollars, figure
 from projections.core.run import Run

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from decimal import Decimal
 
-from events import PjmCommitment
 from events.calendar import Month
+from events.pjm import PjmCommitment
 from projections.core.facts import Entry
 from projections.core.missing import Gap, GapError, each
 from projections.core.run import Run

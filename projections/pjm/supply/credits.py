@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from events import PjmIlr, PjmRight
 from events.calendar import Month, Period
+from events.pjm import PjmIlr, PjmRight
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run

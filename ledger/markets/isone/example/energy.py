@@ -3,7 +3,7 @@
 from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
-from events.calendar import NEW_ENGLAND, ONE_DAY, ONE_HOUR, Hour, Month, hour_endings
+from events.calendar import EASTERN, ONE_DAY, ONE_HOUR, Hour, Month, hour_endings
 from events.isone.locations import HUB, SYSTEM
 from ledger.markets.isone.example.shape import (
     LOAD_SHARES,
@@ -70,7 +70,7 @@ def scarcities(months: list[Month]) -> list[Scarcity]:
     for month in months:
         for number, day, minute, length, zone, price in _SCARCE_DAYS:
             if number == month.number:
-                clock = datetime(month.year, number, day, *divmod(minute, 60), tzinfo=NEW_ENGLAND)
+                clock = datetime(month.year, number, day, *divmod(minute, 60), tzinfo=EASTERN)
                 start = clock.astimezone(UTC)
                 found.append(Scarcity(start, start + timedelta(minutes=length), zone, price))
     return found
@@ -80,8 +80,8 @@ def shortages(shape: Shape) -> Table:
     return [
         {
             "id": f"S{number}",
-            "start": f"{scarce.start.astimezone(NEW_ENGLAND):%Y-%m-%d %H:%M}",
-            "end": f"{scarce.end.astimezone(NEW_ENGLAND):%Y-%m-%d %H:%M}",
+            "start": f"{scarce.start.astimezone(EASTERN):%Y-%m-%d %H:%M}",
+            "end": f"{scarce.end.astimezone(EASTERN):%Y-%m-%d %H:%M}",
             "capacity_zone": scarce.zone,
             "trigger": "ten_minute",
         }

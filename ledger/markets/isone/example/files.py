@@ -2,15 +2,11 @@
 
 import csv
 import io
-from importlib.resources import files
-from pathlib import Path
 
-from events.errors import InputError
-from events.tables import TABLES
+from events.tables import TABLES, TABLES_BY_MARKET
 from ledger.markets.isone.example import auction, energy, load, supply
 from ledger.markets.isone.example.shape import AUCTION_PERIOD, Shape, Table
 from ledger.reports.templates import template_columns
-from ledger.store.whole_files import write_whole
 
 _README = """\
 Everything in this folder is made up: the participants, resources, prices, loads and shortages.
@@ -25,7 +21,7 @@ def market_tables(shape: Shape) -> dict[str, Table]:
     lmps, loads = energy.prices_and_loads(shape)
     # The tables that this market does not use are written empty, as templates.
     tables: dict[str, Table] = {
-        **{name: [] for name in TABLES if not name.startswith("pjm_")},
+        **{name: [] for name in TABLES_BY_MARKET["isone"]},
         **supply.market_frame(shape),
         "resources": supply.resources(units),
         **supply.obligations(shape, units, load.load_servers(shape)),
@@ -43,31 +39,9 @@ def market_tables(shape: Shape) -> dict[str, Table]:
     return tables | {name: [*tables[name], *rows] for name, rows in later.items()}
 
 
-def write_market(folder: Path, shape: Shape) -> list[Path]:
+def market_files(shape: Shape) -> dict[str, bytes]:
     contents = {f"{name}.csv": _as_csv(name, rows) for name, rows in market_tables(shape).items()}
-    return _write(folder, contents | {"README.txt": _README.format(shape=shape).encode()})
-
-
-def write_pjm_market(folder: Path) -> list[Path]:
-    return _write(
-        folder,
-        {file.name: file.read_bytes() for file in (files("ledger.markets.pjm.example") / "input").iterdir()},
-    )
-
-
-def _write(folder: Path, by_name: dict[str, bytes]) -> list[Path]:
-    """Gives the tables. A file that is there and differs may hold the user's work, so it stays."""
-    contents = {folder / name: content for name, content in sorted(by_name.items())}
-    if differing := [
-        str(path) for path, content in contents.items() if path.exists() and path.read_bytes() != content
-    ]:
-        raise InputError(
-            "These files differ from the demo's. Name another folder, or remove them:", differing
-        )
-    folder.mkdir(parents=True, exist_ok=True)
-    for path, content in contents.items():
-        write_whole(path, content)
-    return [path for path in contents if path.suffix == ".csv"]
+    return contents | {"README.txt": _README.format(shape=shape).encode()}
 
 
 def _as_csv(table: str, rows: Table) -> bytes:

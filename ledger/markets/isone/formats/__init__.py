@@ -1,1 +1,16 @@
 """The files that the ISO and the EIA publish."""
+
+from ledger.intake.readers.formats import DocumentFormat, Formats, SheetFormat
+from ledger.markets.isone.formats import fuel, hourly_reports, smd
+
+FORMATS = Formats(
+    sheets=(
+        SheetFormat(hourly_reports.is_report, hourly_reports.read_report),
+        SheetFormat(fuel.is_oil, fuel.read_oil),
+        SheetFormat(fuel.is_gas, fuel.read_gas),
+        SheetFormat(hourly_reports.is_gridstatus, hourly_reports.read_gridstatus),
+        SheetFormat(smd.is_smd, smd.read_smd, smd.smd_columns, smd.location_in),
+    ),
+    documents=(DocumentFormat(hourly_reports.is_web_service, hourly_reports.read_web_service),),
+    columns=("hr_end", "rt_lmp", "price_hub", "trade_date", "lmp"),
+)

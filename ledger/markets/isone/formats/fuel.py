@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from events import FuelPrice
+from events.isone import FuelPrice
 from ledger.intake.readers.batch import Batch
 from ledger.intake.readers.cells import PLAIN, column_reader, normal_name
 from ledger.intake.readers.sheets import BAD, Sheet
@@ -17,7 +17,7 @@ def is_oil(sheet: Sheet) -> bool:
     return len(sheet.rows) > 2 and _OIL_SERIES in sheet.rows[1]
 
 
-def read_oil(batch: Batch, sheet: Sheet) -> None:
+def read_oil(batch: Batch, sheet: Sheet, *_: object) -> None:
     table = replace(sheet, header_at=2)
     _read_quotes(batch, table, "oil", 0, sheet.rows[1].index(_OIL_SERIES), None)
 
@@ -26,7 +26,7 @@ def is_gas(sheet: Sheet) -> bool:
     return set(_GAS_COLUMNS) <= set(sheet.columns)
 
 
-def read_gas(batch: Batch, sheet: Sheet) -> None:
+def read_gas(batch: Batch, sheet: Sheet, *_: object) -> None:
     hub, traded, price = (sheet.columns.index(name) for name in _GAS_COLUMNS)
     _read_quotes(batch, sheet, "gas", traded, price, hub)
 

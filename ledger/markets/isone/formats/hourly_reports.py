@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
-from events import Lmp, Load
+from events.isone import Lmp, Load
 from events.isone.locations import SYSTEM, find_location
 from ledger.intake.readers.batch import Batch, Source
 from ledger.intake.readers.cells import normal_name, parse_text, squeezed
@@ -60,7 +60,7 @@ def is_report(sheet: Sheet) -> bool:
     return marks[:1] == ["C"] and len(set(marks) - {"C", "H", "D", "T"}) <= 1
 
 
-def read_report(batch: Batch, sheet: Sheet) -> None:
+def read_report(batch: Batch, sheet: Sheet, *_: object) -> None:
     rows = [
         (number, cells)
         for number, cells in zip(sheet.numbers, sheet.rows, strict=True)
@@ -180,7 +180,7 @@ def _start_column(sheet: Sheet) -> str | None:
     )
 
 
-def read_gridstatus(batch: Batch, sheet: Sheet) -> None:
+def read_gridstatus(batch: Batch, sheet: Sheet, *_: object) -> None:
     start = _start_column(sheet) or ""
     columns = _indexes(sheet, hour_start=start, location="Location", price="LMP")
     market, end = _indexes(sheet, market="Market")["market"], start.replace("start", "end")

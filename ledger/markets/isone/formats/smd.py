@@ -4,9 +4,9 @@ import re
 from datetime import date
 from decimal import Decimal
 
-from events import Lmp, Load
 from events.calendar import REPEATED_HOUR, Hour, hour_endings
 from events.fields import plain
+from events.isone import Lmp, Load
 from events.isone.locations import HUB, SYSTEM, find_location
 from ledger.intake.readers.batch import Batch
 from ledger.intake.readers.cells import parse_hour_label
@@ -31,9 +31,9 @@ def is_smd(sheet: Sheet) -> bool:
 
 
 def smd_columns(sheet: Sheet) -> list[int]:
-    """The places of the few that are read, or none if it is another format."""
+    """The places of the few that are read."""
     used = ("date", *_HOUR, *_DEMAND, *_PRICE)
-    return [n for n, name in enumerate(sheet.columns) if name in used] if is_smd(sheet) else []
+    return [n for n, name in enumerate(sheet.columns) if name in used]
 
 
 def read_smd(batch: Batch, sheet: Sheet, name: str, hints: Hints) -> None:

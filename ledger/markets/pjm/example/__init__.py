@@ -1,1 +1,43 @@
 """A small, made-up market, for the demo. Nothing in it is real."""
+
+from collections.abc import Iterator
+from importlib.resources import files
+
+from ledger.api import PlainLedger
+from ledger.markets.examples import Example, Step
+from ledger.reports.statements import gains_and_losses
+
+_PERIOD, _MONTH = "2014-15", "2014-07"
+
+
+def _walk_through(ledger: PlainLedger) -> Iterator[Step]:
+    yield Step(
+        "Find each unit's offer cap.", f"show offer-caps {_PERIOD}", [ledger.show("offer-caps", _PERIOD)]
+    )
+    ledger.record_auction(_PERIOD)
+    yield Step(
+        "Clear the auction with the caps in place, and record it.",
+        f"auction {_PERIOD} --record",
+        [ledger.auction(_PERIOD)],
+    )
+    prices = ledger.show("prices", _PERIOD)
+    yield Step("Price the load.", f"show prices {_PERIOD}", [prices.without(*prices.columns[7:])])
+    yield Step("Settle a month.", f"settle {_MONTH}", [ledger.settle(_MONTH)])
+    code = "locational_reliability_charge"
+    yield Step(
+        "Explain a charge.",
+        f"explain {_MONTH} {code} SHORE --participant TIDE",
+        [ledger.explain(_MONTH, code, "SHORE", participant="TIDE")],
+    )
+    changes = ledger.replay(_MONTH, reclear=True, rules="no-mitigation")
+    yield Step(
+        "See what mitigation was worth.",
+        f"replay {_MONTH} --reclear --rules no-mitigation",
+        [gains_and_losses(changes, "participant")],
+    )
+
+
+def example(**_: int) -> Example:
+    """It is of one size."""
+    contents = {file.name: file.read_bytes() for file in (files(__name__) / "input").iterdir()}
+    return Example("two LDAs and eight offers", contents, _walk_through)

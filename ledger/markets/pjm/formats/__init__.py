@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ledger.intake.readers.batch import Batch
+from ledger.intake.readers.formats import Formats
 from ledger.intake.readers.sheets import Sheet
 from ledger.markets.pjm.formats.grid import Workbook
 from ledger.markets.pjm.formats.planning import read_planning
@@ -15,9 +16,12 @@ _TITLES = (
 )
 
 
-def pjm_reader(batch: Batch, sheets: list[Sheet]) -> Callable[[], None] | None:
+def _reader_for(batch: Batch, sheets: list[Sheet]) -> Callable[[], None] | None:
     """By a sheet's title, which starts with the Delivery Year."""
     for title, read in _TITLES:
         if book := Workbook.titled(batch, sheets, title):
             return partial(read, book)
     return None
+
+
+FORMATS = Formats(workbooks=(_reader_for,))

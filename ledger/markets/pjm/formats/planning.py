@@ -2,7 +2,7 @@
 
 import re
 
-from events import PjmDemandPoint, PjmPlanning
+from events.pjm import PjmDemandPoint, PjmPlanning
 from ledger.intake.readers.cells import normal_name
 from ledger.intake.readers.options import UnreadableError
 from ledger.markets.pjm.formats.grid import Line, Workbook, area_name

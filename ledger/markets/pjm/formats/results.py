@@ -2,8 +2,8 @@
 
 from decimal import Decimal
 
-from events import PjmCtrTotal, PjmLda, PjmParameters, PjmPublished, PjmResult, PjmZone
 from events.fields import plain
+from events.pjm import PjmCtrTotal, PjmLda, PjmParameters, PjmPublished, PjmResult, PjmZone
 from ledger.intake.readers.options import UnreadableError
 from ledger.markets.pjm.formats.grid import Line, Workbook, area_name
 from projections.core.money import EXACT, add_up, rounded

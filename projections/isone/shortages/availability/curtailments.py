@@ -2,8 +2,8 @@
 
 from datetime import date, timedelta
 
-from events import Curtailment
 from events.calendar import ONE_DAY, ONE_HOUR, Hour, Month, Period, day_start, local_day
+from events.isone import Curtailment
 from projections.core.facts import Entry
 from projections.core.money import ZERO
 from projections.core.run import Run, once

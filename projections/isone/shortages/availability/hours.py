@@ -1,7 +1,7 @@
 """Which events a resource faces, and its available MW in their hours."""
 
-from events import Availability, ImportStatus, UnitStatus
 from events.calendar import Hour, describe_hours
+from events.isone import Availability, ImportStatus, UnitStatus
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import Quantity

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from events import AnnualScore, Obligation
 from events.calendar import Month, Period
+from events.isone import AnnualScore, Obligation
 from projections.core.missing import each
 from projections.core.run import Run
 from projections.core.terms import Quantity, Term, mean

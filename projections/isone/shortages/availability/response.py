@@ -3,8 +3,8 @@
 from datetime import timedelta
 from functools import cached_property
 
-from events import ResponseComponent, ResponseStatus
 from events.calendar import ONE_HOUR, Hour
+from events.isone import ResponseComponent, ResponseStatus
 from projections.core.facts import Entry, HourEntry
 from projections.core.missing import both, each, lacking
 from projections.core.money import ZERO

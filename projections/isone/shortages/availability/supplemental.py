@@ -1,7 +1,7 @@
 """Supplemental Availability Bilaterals (III.13.7.1.1.4(a))."""
 
-from events import SupplementalBilateral
 from events.calendar import ONE_HOUR, Hour, Month
+from events.isone import SupplementalBilateral
 from projections.core.facts import Entry
 from projections.core.missing import each
 from projections.core.run import Run, once
