@@ -22,7 +22,7 @@ from ledger.cli import (
     settling,
     templates,
 )
-from ledger.cli.options import Db, MarketName, Shared
+from ledger.cli.shared import LEDGER, Shared, taking
 from ledger.markets import parts_of_all
 
 app = typer.Typer(
@@ -59,10 +59,9 @@ def _print_version(asked: bool) -> None:
 
 
 @app.callback()
+@taking(*LEDGER)
 def _common(
-    context: typer.Context,
-    db: Db = None,
-    market: MarketName = None,
+    shared: Shared,
     _: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
@@ -71,7 +70,6 @@ def _common(
 
     Exit status: 0 done; 1 a check found differences; 2 bad input or missing data.
     """
-    context.obj.db, context.obj.market = db, market
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -4,44 +4,29 @@ from typing import Annotated
 
 import typer
 
-from ledger.cli.options import (
-    AcceptWarnings,
-    AsOf,
-    Db,
-    Format,
-    MarketName,
-    Output,
-    RuleFiles,
-    Settings,
-    Style,
-    open_ledger,
-    options,
-)
+from ledger.cli.options import AcceptWarnings, Format, Output, Style
 from ledger.cli.printing import deliver, say
+from ledger.cli.shared import LEDGER, RULES, Shared, taking
 
 app = typer.Typer()
 
 
 @app.command()
+@taking("as_of", *RULES, *LEDGER)
 def auction(
-    context: typer.Context,
+    shared: Shared,
     period: Annotated[str, typer.Argument(metavar="PERIOD", help="Such as 2018-19.")],
     record: Annotated[bool, typer.Option("--record", help="Append the results and obligations.")] = False,
     reason: Annotated[str | None, typer.Option(metavar="TEXT", help="Why recorded results change.")] = None,
     accept_warnings: AcceptWarnings = False,
-    as_of: AsOf = None,
-    settings: Settings = None,
-    rules: RuleFiles = None,
     style: Format = Style.TABLE,
     output: Output = None,
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """Clear a period's auction from its offers."""
-    ledger, basis = open_ledger(context, db, market), options(as_of, settings, rules, None)
-    results = ledger.auction(period, **basis)
+    ledger = shared.ledger
+    results = ledger.auction(period, **shared.basis)
     recorded = (
-        ledger.record_auction(period, accept_warnings=accept_warnings, reason=reason, **basis)
+        ledger.record_auction(period, accept_warnings=accept_warnings, reason=reason, **shared.basis)
         if record
         else None
     )

@@ -2,65 +2,31 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from ledger.cli.options import (
-    AcceptWarnings,
-    AsOf,
-    Dates,
-    Db,
-    DecimalMark,
-    Encoding,
-    Format,
-    Ignored,
-    MarketName,
-    OneMonth,
-    Output,
-    Participant,
-    Portfolio,
-    RuleFiles,
-    Settings,
-    Style,
-    Totals,
-    Version,
-    open_ledger,
-    options,
-)
+from ledger.cli.options import AcceptWarnings, Format, OneMonth, Output, Participant, Style, Totals, Version
 from ledger.cli.printing import deliver, deliver_lines, emit, is_page, say, write_output
-
-if TYPE_CHECKING:
-    from ledger.api.arguments import FileOptions
+from ledger.cli.shared import COMPUTING, LEDGER, READING, Shared, taking
 
 app = typer.Typer()
 
-BuiltIn = Annotated[bool, typer.Option("--built-in-rules", help="Drop the latest version's revised rules.")]
-
 
 @app.command()
+@taking("built_in", *COMPUTING)
 def issue(
-    context: typer.Context,
+    shared: Shared,
     month: OneMonth,
     accept_warnings: AcceptWarnings = False,
     reason: Annotated[str | None, typer.Option(metavar="TEXT", help="A note for the log.")] = None,
-    as_of: AsOf = None,
-    settings: Settings = None,
-    rules: RuleFiles = None,
-    built_in: BuiltIn = False,
-    portfolio: Portfolio = None,
     style: Format = Style.TABLE,
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """Record the month's statements as final, in a new version if they changed.
 
     A new version keeps the latest one's revised rules, and whether it is a portfolio, unless told otherwise.
     """
-    basis = options(as_of, settings, rules, portfolio, built_in)
-    issued = open_ledger(context, db, market).issue(
-        month, accept_warnings=accept_warnings, reason=reason, **basis
-    )
+    issued = shared.ledger.issue(month, accept_warnings=accept_warnings, reason=reason, **shared.basis)
     if issued.is_new or style is not Style.TABLE:
         emit(issued.adjustments, style)
     if issued.is_new:
@@ -70,24 +36,22 @@ def issue(
 
 
 @app.command()
+@taking("as_of", *LEDGER)
 def statement(
-    context: typer.Context,
+    shared: Shared,
     month: OneMonth,
     version: Version = None,
     participant: Participant = None,
     totals: Totals = False,
-    as_of: AsOf = None,
     style: Format = Style.TABLE,
     output: Output = None,
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """Print an issued version; by default the latest."""
-    ledger = open_ledger(context, db, market)
-    lines = ledger.statement(month, version=version, participant=participant, as_of=as_of)
-    if version is None and ledger.status(month, as_of=as_of).rows[0][1] == "out of date":
+    ledger = shared.ledger
+    lines = ledger.statement(month, version=version, participant=participant, as_of=shared.as_of)
+    if version is None and ledger.status(month, as_of=shared.as_of).rows[0][1] == "out of date":
         ledger.warnings.append(f"The facts have changed since this was issued. See `capledger diff {month}`.")
-    issued = ledger.version(month, version, as_of).issued
+    issued = ledger.version(month, version, shared.as_of).issued
     number = issued.version
     if revised_by := dict.fromkeys(s.revised_by for s in issued.rules if s.revised_by):
         ledger.warnings.append(f"Version {number} was issued under rules revised by {', '.join(revised_by)}.")
@@ -98,21 +62,16 @@ def statement(
 
 
 @app.command()
+@taking(*COMPUTING)
 def status(
-    context: typer.Context,
+    shared: Shared,
     months: Annotated[str | None, typer.Argument(metavar="[MONTHS]", help="By default, all to date.")] = None,
-    as_of: AsOf = None,
-    settings: Settings = None,
-    rules: RuleFiles = None,
-    portfolio: Portfolio = None,
     style: Format = Style.TABLE,
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """Show what is issued, what is out of date, and what data is missing."""
     from events.calendar import Month, describe_months
 
-    report = open_ledger(context, db, market).status(months, **options(as_of, settings, rules, portfolio))
+    report = shared.ledger.status(months, **shared.basis)
     emit(report, style, report.without("missing", "warnings"))
     for heading, index in (("Missing", -2), ("Warnings", -1)) if style is Style.TABLE else ():
         concerned: dict[str, list[Month]] = {}
@@ -128,8 +87,9 @@ def status(
 
 
 @app.command()
+@taking("built_in", *COMPUTING)
 def diff(
-    context: typer.Context,
+    shared: Shared,
     month: OneMonth,
     from_version: Annotated[
         int | None, typer.Option("--from", metavar="N", help="By default the latest, or the one before --to.")
@@ -139,24 +99,16 @@ def diff(
     ] = None,
     participant: Participant = None,
     causes: Annotated[bool, typer.Option("--causes", help="A row for each line and cause.")] = False,
-    as_of: AsOf = None,
-    settings: Settings = None,
-    rules: RuleFiles = None,
-    built_in: BuiltIn = False,
-    portfolio: Portfolio = None,
     style: Format = Style.TABLE,
     output: Output = None,
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """Show what changed between two versions, and which facts or rules caused it."""
     from ledger.closing.diff import numbered, one_row_per_cause
     from ledger.reports.formats import as_table
 
-    basis = options(as_of, settings, rules, portfolio, built_in)
-    ledger = open_ledger(context, db, market)
+    ledger = shared.ledger
     changes = ledger.diff(
-        month, from_version=from_version, to_version=to_version, participant=participant, **basis
+        month, from_version=from_version, to_version=to_version, participant=participant, **shared.basis
     )
     if output:
         deliver(ledger, changes.without("causes"), style, output, Causes=one_row_per_cause(changes))
@@ -174,42 +126,31 @@ def diff(
 
 
 @app.command()
+@taking(*COMPUTING, *READING)
 def reconcile(
-    context: typer.Context,
+    shared: Shared,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="In settle's columns.", readable=False)],
     tolerance: Annotated[
         str, typer.Option(metavar="DOLLARS", help="Pass a line that differs by no more.")
     ] = "0",
     participant: Participant = None,
     version: Version = None,
-    as_of: AsOf = None,
-    settings: Settings = None,
-    rules: RuleFiles = None,
-    portfolio: Portfolio = None,
     style: Format = Style.TABLE,
-    encoding: Encoding = None,
-    decimal: DecimalMark = None,
-    dates: Dates = None,
-    ignored: Ignored = None,
     output: Output = None,
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """Compare the ISO's statement with ours. Exit status 1 if they differ."""
     from events.errors import InputError
 
     if output and output.resolve() == file.resolve():
         raise InputError("--output: that file is the bill itself. Name another.")
-    basis = options(as_of, settings, rules, portfolio)
-    ledger = open_ledger(context, db, market)
-    reading: FileOptions = {
-        "encoding": encoding,
-        "decimal": decimal,
-        "dates": dates,
-        "ignore_columns": ignored or (),
-    }
+    ledger = shared.ledger
     report = ledger.reconcile(
-        file, tolerance=tolerance, participant=participant, version=version, reading=reading, **basis
+        file,
+        tolerance=tolerance,
+        participant=participant,
+        version=version,
+        reading=shared.reading,
+        **shared.basis,
     )
     if report.rows or output or style is not Style.TABLE:
         deliver(ledger, report, style, output)

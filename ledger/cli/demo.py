@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ledger.cli.explaining import print_tree
-from ledger.cli.options import MarketName, Style, chosen
+from ledger.cli.options import Style
 from ledger.cli.recording import print_import
+from ledger.cli.shared import LEDGER, Shared, taking
 
 if TYPE_CHECKING:
     from ledger.markets.examples import Example, Step
@@ -18,26 +19,25 @@ app = typer.Typer()
 
 
 @app.command()
+@taking(*LEDGER)
 def demo(
-    context: typer.Context,
+    shared: Shared,
     folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="Where to put it.")] = None,
     resources: Annotated[int, typer.Option(metavar="N", min=8, max=100_000)] = 1500,
     load_servers: Annotated[int, typer.Option(metavar="N", min=2, max=10_000)] = 150,
     seed: Annotated[int, typer.Option(metavar="N")] = 1,
-    db: Annotated[
-        str | None, typer.Option(metavar="PATH|URL", help="An empty ledger; else DIR/ledger.db.")
-    ] = None,
-    market: MarketName = None,
 ) -> None:
-    """Build a made-up market, then settle, explain and replay it. Not every market's can change its size."""
+    """Build a made-up market, then settle, explain and replay it.
+
+    Its ledger is DIR/ledger.db, unless --db names an empty one. Some examples are of one size.
+    """
     from events.errors import InputError
-    from events.markets import DEFAULT_MARKET, checked_name
+    from events.markets import DEFAULT_MARKET
     from ledger.api import PlainLedger
     from ledger.markets import part_of
 
     # $CAPLEDGER_DB is not consulted: made-up facts must never slip into a real ledger.
-    named, market = chosen(context, db, market)
-    market = checked_name(market)
+    named, market = shared.db, shared.market_name
     if (build := part_of(market, "example", "example")) is None:
         raise InputError(f"The market {market} has no example.")
     example: Example = build(resources=resources, load_servers=load_servers, seed=seed)

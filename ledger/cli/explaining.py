@@ -7,21 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ledger.cli.options import (
-    AsOf,
-    Db,
-    Format,
-    MarketName,
-    OneMonth,
-    Portfolio,
-    RuleFiles,
-    Settings,
-    Style,
-    Version,
-    open_ledger,
-    options,
-)
+from ledger.cli.options import Format, OneMonth, Style, Version
 from ledger.cli.printing import emit
+from ledger.cli.shared import COMPUTING, Shared, taking
 
 if TYPE_CHECKING:
     from projections.core.derivation import Derivation
@@ -30,8 +18,9 @@ app = typer.Typer()
 
 
 @app.command()
+@taking(*COMPUTING)
 def explain(
-    context: typer.Context,
+    shared: Shared,
     month: OneMonth,
     code: Annotated[
         str,
@@ -54,20 +43,13 @@ def explain(
         str | None,
         typer.Option(metavar="WORDS", help="Start from one quantity, such as 'Monthly PER 2016-08'."),
     ] = None,
-    as_of: AsOf = None,
-    settings: Settings = None,
-    rules: RuleFiles = None,
-    portfolio: Portfolio = None,
     style: Format = Style.TABLE,
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """Show how a line was derived, down to rules and source rows."""
     from ledger.reports.tree import find, nodes_report
 
-    basis = options(as_of, settings, rules, portfolio)
-    root = open_ledger(context, db, market).explain(
-        month, code, subject, participant=participant, version=version, **basis
+    root = shared.ledger.explain(
+        month, code, subject, participant=participant, version=version, **shared.basis
     )
     if focus:
         root = find(root, focus)

@@ -5,22 +5,21 @@ from typing import Annotated
 
 import typer
 
-from ledger.cli.options import Db, MarketName, open_ledger
+from ledger.cli.shared import LEDGER, Shared, taking
 
 app = typer.Typer()
 
 
 @app.command()
+@taking(*LEDGER)
 def verify(
-    context: typer.Context,
+    shared: Shared,
     expect: Annotated[
         str | None, typer.Option(metavar="HASH", help="An earlier head hash, which the log must hold.")
     ] = None,
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """Check the hash chain, and compute every issued statement again."""
-    result = open_ledger(context, db, market).verify(expect=expect)
+    result = shared.ledger.verify(expect=expect)
     for restated in result.restated:
         print(f"Restated: {restated}")
     if not result.ok:
@@ -32,25 +31,23 @@ def verify(
 
 
 @app.command()
+@taking(*LEDGER)
 def export(
-    context: typer.Context,
+    shared: Shared,
     file: Annotated[str, typer.Argument(metavar="[FILE]", help="By default, standard output.")] = "-",
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """Write the whole log as JSON Lines, with its hashes. This is the backup."""
-    head_hash = open_ledger(context, db, market).export(sys.stdout.buffer if file == "-" else file)
+    head_hash = shared.ledger.export(sys.stdout.buffer if file == "-" else file)
     print(f"Exported. Head hash: {head_hash}", file=sys.stderr)
 
 
 @app.command()
+@taking(*LEDGER)
 def restore(
-    context: typer.Context,
+    shared: Shared,
     file: Annotated[str, typer.Argument(metavar="FILE", help="An export, or - for standard input.")],
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """Fill a new ledger from an export, on either database."""
-    ledger = open_ledger(context, db, market)
+    ledger = shared.ledger
     head_hash = ledger.restore(sys.stdin.buffer if file == "-" else file)
     print(f"Restored {ledger.position:,} events. Head hash: {head_hash}")

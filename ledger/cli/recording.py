@@ -8,21 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ledger.cli.options import (
-    AsOf,
-    Dates,
-    Db,
-    DecimalMark,
-    Encoding,
-    Format,
-    Ignored,
-    MarketName,
-    Output,
-    Style,
-    open_ledger,
-    pairs,
-)
+from ledger.cli.options import Format, Output, Style, pairs
 from ledger.cli.printing import deliver, emit, say
+from ledger.cli.shared import LEDGER, READING, Shared, taking
 
 if TYPE_CHECKING:
     from ledger.intake.importing import ImportReport
@@ -34,8 +22,9 @@ Key = Annotated[list[str] | None, typer.Argument(metavar="COLUMN=VALUE...", help
 
 
 @app.command("import")
+@taking(*READING, *LEDGER)
 def import_(
-    context: typer.Context,
+    shared: Shared,
     paths: Annotated[
         list[Path], typer.Argument(metavar="PATH...", help="Files, or folders of them.", readable=False)
     ],
@@ -50,27 +39,16 @@ def import_(
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Report, but append nothing.")] = False,
     style: Format = Style.TABLE,
-    encoding: Encoding = None,
-    decimal: DecimalMark = None,
-    dates: Dates = None,
-    ignored: Ignored = None,
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """Append files, or every table in a folder: all or nothing."""
-    ledger = open_ledger(context, db, market)
+    ledger = shared.ledger
     with _progress_bars() as progress:
         report = ledger.import_files(
             *paths,
             reason=reason,
             dry_run=dry_run,
             progress=progress,
-            table=table,
-            location=location,
-            encoding=encoding,
-            decimal=decimal,
-            dates=dates,
-            ignore_columns=ignored or (),
+            **shared.reading | {"table": table, "location": location},
         )
     print_import(report, style, dry_run)
     if reason and not report.changed:
@@ -132,27 +110,27 @@ def _key(items: list[str] | None) -> dict[str, str]:
 
 
 @app.command()
+@taking(*LEDGER)
 def retract(
-    context: typer.Context,
+    shared: Shared,
     table: Annotated[str, typer.Argument(metavar="TABLE")],
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why it is withdrawn.")],
     key: Key = None,
     every: Annotated[
         bool, typer.Option("--all", help="Withdraw every fact that matches part of a key.")
     ] = False,
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """Withdraw a fact. Its earlier versions stay in the log."""
     from events.errors import first_few
 
-    withdrawn = open_ledger(context, db, market).retract(table, _key(key), reason=reason, every=every)
+    withdrawn = shared.ledger.retract(table, _key(key), reason=reason, every=every)
     print("Retracted:", *first_few(withdrawn), sep="\n  ")
 
 
 @app.command()
+@taking("as_of", *LEDGER)
 def log(
-    context: typer.Context,
+    shared: Shared,
     table: Annotated[str | None, typer.Argument(metavar="[TABLE]", help="List this table's events.")] = None,
     key: Key = None,
     events: Annotated[bool, typer.Option("--events", help="List every event, not the imports.")] = False,
@@ -160,31 +138,24 @@ def log(
         int | None,
         typer.Option("--from", metavar="POSITION", min=1, max=2**62, help="List events from here."),
     ] = None,
-    as_of: AsOf = None,
     style: Format = Style.TABLE,
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """List the imports, the events, or every version of one fact."""
-    report = open_ledger(context, db, market).log(
-        table, _key(key), first=first or (1 if events else None), as_of=as_of
-    )
+    report = shared.ledger.log(table, _key(key), first=first or (1 if events else None), as_of=shared.as_of)
     emit(report, style, report.without("hash"))
 
 
 @app.command()
+@taking("as_of", *LEDGER)
 def facts(
-    context: typer.Context,
+    shared: Shared,
     table: Annotated[str, typer.Argument(metavar="TABLE")],
     months: Annotated[
         str | None, typer.Argument(metavar="[MONTHS]", help="Only those that bear on these.")
     ] = None,
-    as_of: AsOf = None,
     style: Format = Style.TABLE,
     output: Output = None,
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """Print a table's facts as they stand, in the columns that `import` takes."""
-    ledger = open_ledger(context, db, market)
-    deliver(ledger, ledger.facts(table, months, as_of=as_of), style, output)
+    ledger = shared.ledger
+    deliver(ledger, ledger.facts(table, months, as_of=shared.as_of), style, output)

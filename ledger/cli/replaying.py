@@ -7,24 +7,9 @@ from typing import Annotated
 
 import typer
 
-from ledger.cli.options import (
-    AsOf,
-    Db,
-    Format,
-    MarketName,
-    Months,
-    Output,
-    Participant,
-    Portfolio,
-    RuleFiles,
-    Settings,
-    Style,
-    chosen,
-    open_ledger,
-    options,
-    pairs,
-)
+from ledger.cli.options import Format, Months, Output, Participant, Style, pairs
 from ledger.cli.printing import deliver, emit
+from ledger.cli.shared import COMPUTING, LEDGER, RULES, Shared, taking
 
 app = typer.Typer()
 
@@ -35,8 +20,9 @@ class Grouping(StrEnum):
 
 
 @app.command()
+@taking(*COMPUTING)
 def replay(
-    context: typer.Context,
+    shared: Shared,
     months: Months,
     participant: Participant = None,
     reclear: Annotated[
@@ -52,14 +38,8 @@ def replay(
     by: Annotated[
         Grouping | None, typer.Option(case_sensitive=False, help="Only gains and losses, summed so.")
     ] = None,
-    as_of: AsOf = None,
-    settings: Settings = None,
-    rules: RuleFiles = None,
-    portfolio: Portfolio = None,
     style: Format = Style.TABLE,
     output: Output = None,
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """Settle under revised rules, and show who gains and loses. CSV and JSON list each changed line."""
     from concurrent.futures import ProcessPoolExecutor
@@ -67,8 +47,7 @@ def replay(
     from events.errors import InputError
     from ledger.reports.statements import gains_and_losses
 
-    basis = options(as_of, settings, rules, portfolio)
-    ledger = open_ledger(context, db, market)
+    ledger = shared.ledger
     if sweep or by:
         values = {key: text.split(",") for key, text in pairs(sweep, "KEY=A,B,...")}
         if len(values) < len(sweep or ()):
@@ -84,11 +63,11 @@ def replay(
                 by=by.value if by else None,
                 sweep=values or None,
                 executor=executor,
-                **basis,
+                **shared.basis,
             )
         deliver(ledger, report, style, output)
         return
-    changes = ledger.replay(months, participant=participant, reclear=reclear, **basis)
+    changes = ledger.replay(months, participant=participant, reclear=reclear, **shared.basis)
     sums = {f"By {column}": gains_and_losses(changes, column) for column in ("participant", "code")}
     if output:
         deliver(ledger, changes, style, output, **sums)
@@ -97,19 +76,17 @@ def replay(
 
 
 @app.command("rules")
-def list_rules(
-    context: typer.Context,
-    settings: Settings = None,
-    rules: RuleFiles = None,
-    style: Format = Style.TABLE,
-    db: Db = None,
-    market: MarketName = None,
-) -> None:
+@taking(*RULES, *LEDGER)
+def list_rules(shared: Shared, style: Format = Style.TABLE) -> None:
     """List every parameter with its dates, unit and tariff section."""
     from ledger.views.revised_rules import revised_rules, rules_report, shipped_report
     from projections.markets import market_named
 
-    own = market_named(chosen(context, db, market)[1])
-    report = rules_report(revised_rules(own, rules, pairs(settings)))
-    hidden = ("name", "allowed", "source") if settings or rules else ("name", "allowed", "revised_by")
+    own = market_named(shared.market_name)
+    report = rules_report(revised_rules(own, shared.rules, pairs(shared.settings)))
+    hidden = (
+        ("name", "allowed", "source")
+        if shared.settings or shared.rules
+        else ("name", "allowed", "revised_by")
+    )
     emit(report, style, report.without(*hidden), shipped_report(own))

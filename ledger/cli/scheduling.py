@@ -6,23 +6,16 @@ from typing import Annotated
 
 import typer
 
-from ledger.cli.options import (
-    AcceptWarnings,
-    Db,
-    MarketName,
-    Portfolio,
-    RuleFiles,
-    Settings,
-    open_ledger,
-    options,
-)
+from ledger.cli.options import AcceptWarnings
+from ledger.cli.shared import LEDGER, RULES, Shared, taking
 
 app = typer.Typer()
 
 
 @app.command()
+@taking("portfolio", *RULES, *LEDGER)
 def schedule(
-    context: typer.Context,
+    shared: Shared,
     inbox: Annotated[Path, typer.Option(metavar="DIR", help="Where files arrive.")] = Path("inbox"),
     reports: Annotated[Path, typer.Option(metavar="DIR", help="Where reports go.")] = Path("reports"),
     day: Annotated[
@@ -48,11 +41,6 @@ def schedule(
             "--wait", metavar="SECONDS", min=0, max=3600, help="How long a file must lie unchanged."
         ),
     ] = 5,
-    settings: Settings = None,
-    rules: RuleFiles = None,
-    portfolio: Portfolio = None,
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """Import what arrives in an inbox, and close each month when it is due."""
     import logging
@@ -67,7 +55,6 @@ def schedule(
     log.handlers, log.level = [handler], logging.INFO
     # A pass that outlasts the interval is normal, and needs no remark.
     logging.getLogger("apscheduler").setLevel(logging.ERROR)
-    basis = options(None, settings, rules, portfolio)
     policy = Policy(
         inbox,
         reports,
@@ -77,6 +64,6 @@ def schedule(
         reason,
         resettle,
         quiet,
-        basis,
+        shared.basis,
     )
-    serve(open_ledger(context, db, market), policy, None if once else poll)
+    serve(shared.ledger, policy, None if once else poll)

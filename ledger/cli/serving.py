@@ -8,22 +8,20 @@ from typing import Annotated
 
 import typer
 
-from ledger.cli.options import Db, MarketName, Portfolio, open_ledger
+from ledger.cli.shared import LEDGER, Shared, taking
 
 app = typer.Typer()
 
 
 @app.command()
+@taking("portfolio", *LEDGER)
 def serve(
-    context: typer.Context,
+    shared: Shared,
     port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 takes any free one.")] = 8000,
     hosts: Annotated[
         list[str] | None,
         typer.Option("--allow-host", metavar="NAME", help="The name of a proxy in front of it."),
     ] = None,
-    portfolio: Portfolio = None,
-    db: Db = None,
-    market: MarketName = None,
 ) -> None:
     """Serve read-only audit pages on this machine."""
     import uvicorn
@@ -32,7 +30,7 @@ def serve(
     from ledger.web.app import create_app
 
     gc.enable()
-    ledger = open_ledger(context, db, market)
+    ledger = shared.ledger
     ledger.versions()
     try:
         listener = socket.create_server(("127.0.0.1", port))
@@ -42,7 +40,7 @@ def serve(
         ) from None
     with listener:
         server = uvicorn.Server(
-            uvicorn.Config(create_app(ledger, portfolio, hosts or ()), log_level="warning")
+            uvicorn.Config(create_app(ledger, shared.portfolio, hosts or ()), log_level="warning")
         )
         print(
             f"Serving http://127.0.0.1:{listener.getsockname()[1]}/ until Ctrl-C.",

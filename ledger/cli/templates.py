@@ -6,33 +6,32 @@ from typing import Annotated
 
 import typer
 
-from ledger.cli.options import MarketName, Style
+from ledger.cli.options import Style
 from ledger.cli.printing import emit
+from ledger.cli.shared import Shared, taking
 
 app = typer.Typer()
 
 
 @app.command()
+@taking("market")
 def template(
-    context: typer.Context,
+    shared: Shared,
     table: Annotated[
         str | None, typer.Argument(metavar="[TABLE]", help="Without one, lists the tables.")
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="A new .csv or .xlsx file.")
     ] = None,
-    market: MarketName = None,
 ) -> None:
     """Write an empty table, with its columns explained."""
     from events.errors import InputError
-    from events.markets import checked_name
     from ledger.intake.readers.headers import table_named
     from ledger.reports.templates import csv_template, tables_report, workbook_template
     from ledger.store.whole_files import write_whole
 
     if table is None:
-        named = market or context.obj.market
-        emit(tables_report(checked_name(named) if named else None), Style.TABLE)
+        emit(tables_report(shared.market_name if shared.market else None), Style.TABLE)
     elif output is None:
         sys.stdout.write(csv_template(table_named(table)))
     elif output.exists() or output.suffix.lower() not in (".csv", ".xlsx"):

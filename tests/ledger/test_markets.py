@@ -55,7 +55,7 @@ MARKET = Market(
 )
 """,
     "ledger/markets/toy/__init__.py": 'SHOWS = "nothing"',
-    "ledger/markets/toy/columns.toml": 'always = ["toy_units"]\ntoy_units = {about = "Units", mw = "Its size"}',
+    "ledger/markets/toy/columns.toml": 'always = []\ntoy_units = {about = "", mw = "Its size"}',
 }
 
 USE = """
