@@ -30,6 +30,7 @@ class DemandHour(HourlyFact):
     """An on-peak, seasonal peak or event hour; or an hour of an audit, which counts only for energy."""
 
     table = "demand_hours"
+    schema_version = 2
     key_columns = ("resource", "hour_start")
 
     resource: Name
@@ -42,6 +43,8 @@ class DemandHour(HourlyFact):
     dispatch_zone_lmp: EnergyPrice | None = None
     delivery_point_mw: MW | None = None
     deviation_ratio: Ratio | None = None
+    # Of the customer behind distributed generation, whose output is then the reduction.
+    customer_load_mw: MW | None = None
 
 
 class DemandAudit(MonthFact):

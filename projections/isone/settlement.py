@@ -10,7 +10,7 @@ from projections.core.statement import Line, Statement, close, statement_of
 from projections.isone.auction.declaration import AUCTION
 from projections.isone.coverage import check_bilaterals, check_names, era_warnings
 from projections.isone.demand.energy import energy_lines
-from projections.isone.demand.variances import variance_lines
+from projections.isone.demand.variances import variance_lines, variance_warnings
 from projections.isone.interchange.exports import export_lines
 from projections.isone.interchange.import_credits import import_credit_lines
 from projections.isone.interchange.import_penalties import import_penalty_lines
@@ -25,9 +25,11 @@ from projections.isone.portfolio.zone_figures import looks_like_portfolio
 from projections.isone.shortages.credits import credit_lines
 from projections.isone.shortages.penalties import penalty_lines
 from projections.isone.shortages.triggers import check_shortage_zones
+from projections.isone.shortages.warnings import shortage_warnings
 from projections.isone.supply.delays import check_delays
 from projections.isone.supply.payments import payment_lines
 from projections.isone.supply.reliability import reliability_lines, reliability_warnings
+from projections.isone.supply.stations import station_warnings
 from projections.isone.supply.suppliers import holdings
 
 
@@ -66,20 +68,24 @@ def _lines(run: Run, month: Month) -> list[Line]:
     return [line for posted in each(lambda step: step(run, month), _STEPS) for line in posted or ()]
 
 
-def _rule_warnings(run: Run, month: Month) -> list[str]:
-    """Where the month's real rules, or its auction's results, may not be those that the ledger holds."""
+def _warnings(run: Run, month: Month) -> list[str]:
     return [
         *era_warnings(month),
         *performance_warnings(run, month),
         *AUCTION.staleness(run.facts, month.period),
+        *(portfolio_warnings(run, month) if run.portfolio else ()),
+        *per_warnings(run, month),
+        *shortage_warnings(run, month),
+        *variance_warnings(run, month),
+        *station_warnings(run, month),
+        *peak_warnings(run, month),
     ]
 
 
 def _whole_market(run: Run, month: Month) -> Statement:
     if not holdings(run, month):
         raise lacking("obligations: supply those that cover", month)
-    lines = _lines(run, month)
-    warnings = [*_rule_warnings(run, month), *per_warnings(run, month), *peak_warnings(run, month)]
+    lines, warnings = _lines(run, month), _warnings(run, month)
     if looks_like_portfolio(run, month):
         warnings.append(f"{_PORTFOLIO_HINT}. If so, these lines are wrong: use --portfolio.")
     return close(month, lines, warnings, "III.13.7.3.2")
@@ -87,8 +93,7 @@ def _whole_market(run: Run, month: Month) -> Statement:
 
 def _portfolio(run: Run, month: Month) -> Statement:
     lines = _lines(run, month)
-    warnings = [*_rule_warnings(run, month), *portfolio_warnings(run, month), *per_warnings(run, month)]
-    warnings += peak_warnings(run, month) + reliability_warnings(run, month)
+    warnings = [*_warnings(run, month), *reliability_warnings(run, month)]
     if not lines:
         warnings.append("The portfolio has no obligation, load or right in this month.")
     return statement_of(month, lines, warnings)

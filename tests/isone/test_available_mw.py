@@ -34,7 +34,10 @@ OFFLINE = {"status": "offline", "economic_max_mw": 90}
     [
         ({"status": "online", "economic_max_mw": 90, "metered_mw": 20}, 90, "a"),
         ({"status": "online", "economic_max_mw": 130}, 110, "a"),
+        ({"status": "online", "economic_max_mw": 90, "metered_mw": 0}, 0, "a"),
         (OFFLINE | {"start_minutes": 30}, 90, "b"),
+        (OFFLINE | {"start_minutes": 30, "metered_mw": 0}, 90, "b"),
+        (OFFLINE | {"start_minutes": 30, "metered_mw": 5}, 0, "d"),
         (OFFLINE | {"start_minutes": 720, "offered_competitively": "yes"}, 90, "c"),
         (OFFLINE | {"start_minutes": 31, "offered_competitively": "no"}, 0, "d"),
         (OFFLINE | {"start_minutes": 721}, 0, "d"),

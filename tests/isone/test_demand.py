@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from ledger import MissingDataError
+from ledger import LedgerWarning, MissingDataError
 from tests.market import amounts, explained, market, obligations_with_a, rows, table, with_a
 
 RTDR, RTEG = "real_time_demand_response", "emergency_generation"
@@ -124,9 +124,70 @@ def test_net_supply_gets_no_uplift():
         "on_peak", demand_values=table("resource,month,reduction_mw,net_supply_mw", "A,2016-07,100,25")
     )
     hourly = demand(
-        "seasonal_peak", demand_hours=hours({"reduction_mw": 80}, {"reduction_mw": 120, "net_supply_mw": 50})
+        "seasonal_peak",
+        demand_hours=hours(
+            {"reduction_mw": 80, "net_supply_mw": 5}, {"reduction_mw": 120, "net_supply_mw": 45}
+        ),
     )
     assert [shown(ledger, "2016-07", "capacity_value_mw") for ledger in (given, hourly)] == [106, 106]
+
+
+@pytest.mark.parametrize(
+    ("second", "value"),
+    [
+        # The first hour is 40 MW above the customer's load. Net supply is 0, then 15: 85 × 1.08 + 15.
+        ({"customer_load_mw": 150}, "108"),
+        ({"customer_load_mw": 110}, "106.8"),
+        ({"customer_load_mw": 110, "net_supply_mw": 0}, "106.8"),
+        ({"net_supply_mw": 10}, "106"),
+    ],
+)
+def test_net_supply_is_tested_on_the_months_averages(second, value):
+    output = {"reduction_mw": 100}
+    ledger = demand("on_peak", demand_hours=hours(output | {"customer_load_mw": 60}, output | second))
+    assert shown(ledger, "2016-07", "capacity_value_mw") == Decimal(value)
+
+
+def test_a_dispatched_generators_energy_takes_each_hours_own_net_supply():
+    # 40 MW of net supply, then none: (60 × 1.05 + 40 + 100 × 1.05) × $10. The month has none.
+    hour = {"reduction_mw": 100, "dispatch_mw": 200}
+    ledger = demand(
+        RTEG,
+        demand_hours=hours(hour | {"customer_load_mw": 60}, hour | {"customer_load_mw": 150}),
+        periods=LOSSES,
+        lmps=table("location,date,hour_ending,price", "NH,2016-07-20,14,10", "NH,2016-07-20,15,10"),
+    )
+    assert amounts(ledger, "2016-07", "demand_energy") == {"A": "2080.00"}
+    # Deviations of 0 and −100: 108 × (1 + 0.5) ÷ 2.
+    assert shown(ledger, "2016-07", "capacity_value_mw") == 81
+
+
+def test_hours_that_cannot_show_the_average_warn_in_each_month_that_uses_them():
+    mixed = hours({"reduction_mw": 100, "net_supply_mw": 40}, {"reduction_mw": 100})
+    ledger = demand("on_peak", {"2016-06": 90, "2016-08": 80}, demand_hours=mixed)
+    ledger.settle("2016-08")
+    for month in ("2016-07", "2016-10"):
+        with pytest.warns(LedgerWarning, match="net supply of A in 2016-07 may be too high"):
+            ledger.settle(month)
+
+
+def test_net_supply_must_agree_with_the_customers_load():
+    ledger = demand(
+        "on_peak", demand_hours=hours({"reduction_mw": 10, "net_supply_mw": 4, "customer_load_mw": 9})
+    )
+    with pytest.raises(MissingDataError, match="above customer_load_mw; correct: A, 2016-07-20"):
+        ledger.settle("2016-07")
+
+
+@pytest.mark.parametrize(("status", "value"), [("new", "108"), ("", "108"), ("existing", "105")])
+def test_an_election_keeps_the_tariffs_loss_factor_in_its_first_period_too(status, value):
+    ledger = demand(
+        "on_peak",
+        SUMMER,
+        periods=table("period,loss_factor", "2016-17,1.05"),
+        obligations=obligations_with_a({"mw": 108, "cleared_period": "2016-17", "status": status}),
+    )
+    assert shown(ledger, "2016-07", "capacity_value_mw") == Decimal(value)
 
 
 def test_an_election_prices_the_variance_at_its_indexed_rate():

@@ -17,6 +17,8 @@ FOLLOWING = {
     "baseline_mw": 60,
     **TIMES,
 }
+AT_MOST = FOLLOWING | {"dispatch_mw": 40, "reduction_mw": 70}
+WITH_GENERATOR = {"audited_minutes": 15, "baseline_mw": 60, "emergency_output_mw": 70}
 IDLE = {"status": "idle", "maximum_mw": 40, "actual_load_mw": 45, **TIMES}
 
 
@@ -56,13 +58,30 @@ def found(ledger, name, day=DAY):
         (IDLE | {"offered_minutes": 45, "audited_minutes": 45}, Decimal("12.5"), "f"),
         (IDLE | {"offered_minutes": 721}, 0, "g"),
         ({"status": "unavailable"}, 0, "g"),
-        # An emergency generator at the same delivery point made 65 of the 70 MW.
-        (FOLLOWING | {"dispatch_mw": 40, "reduction_mw": 70, "emergency_output_mw": 65}, 5, "b"),
-        (FOLLOWING | {"dispatch_mw": 40, "reduction_mw": 70, "emergency_output_mw": 60}, 70, "b"),
+        # An emergency generator at the same delivery point made 65 of the 70 MW, which leaves 5.
+        (AT_MOST | {"emergency_output_mw": 65, "net_supply_mw": 2}, 7, "b"),
+        (AT_MOST | {"emergency_output_mw": 65, "net_supply_mw": 0}, 70, "b"),
+        (AT_MOST | {"emergency_output_mw": 60}, 70, "b"),
     ],
 )
 def test_a_components_hour(status, mw, case):
     assert found(responding(status), "Available reduction") == (mw, f"III.13.7.1.5.10.1({case})")
+
+
+def test_a_generator_above_the_baseline_needs_to_be_told_of_net_supply():
+    with pytest.raises(MissingDataError, match="supply the net_supply_mw of A1"):
+        responding(AT_MOST | {"emergency_output_mw": 65}).settle("2016-10")
+
+
+def test_the_limit_of_adjustments_nets_the_generator_even_without_net_supply():
+    # The generator's 10 MW beyond the baseline cut the maximum to 30, which leaves 20 of the audited 50.
+    status = FOLLOWING | {
+        "dispatch_mw": 40,
+        "emergency_output_mw": 70,
+        "net_supply_mw": 0,
+        "planned_outage_mw": 30,
+    }
+    assert found(responding(status), "Limit of adjustments")[0] == 20
 
 
 def test_a_slow_component_counts_fully_once_its_time_has_run():
@@ -80,7 +99,8 @@ def test_a_slow_component_counts_fully_once_its_time_has_run():
         ({"audited_minutes": 15}, 20, "b"),
         ({"offered_minutes": 6}, 8, "c"),
         # The generator's 10 MW beyond the baseline come off the maximum: 15 ÷ 30 × 30.
-        ({"audited_minutes": 15, "baseline_mw": 60, "emergency_output_mw": 70}, 15, "b"),
+        (WITH_GENERATOR | {"net_supply_mw": 1}, 15, "b"),
+        (WITH_GENERATOR | {"net_supply_mw": 0}, 20, "b"),
     ],
 )
 def test_the_adjusted_audited_reduction(changes, mw, case):

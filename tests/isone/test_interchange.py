@@ -5,6 +5,7 @@ import pytest
 
 from ledger import MissingDataError
 from tests.market import (
+    OBLIGATIONS,
     TWO_ZONES,
     amounts,
     explained,
@@ -50,6 +51,21 @@ def test_an_import_is_paid_its_interfaces_price(prices, payment):
     assert amounts(ledger, "2016-06", "fca_payment")["A"] == payment
     with pytest.raises(MissingDataError, match="interfaces: supply a row of 2017-18 for: HQ"):
         ledger.settle("2017-06")
+
+
+@pytest.mark.parametrize(
+    ("status", "price", "payment"),
+    [("existing", 10, "702500.00"), ("existing", 5, "500000.00"), ("new", 10, "1000000.00")],
+)
+def test_an_interfaces_price_does_not_escape_the_administered_rate(status, price, payment):
+    header = "capacity_zone,clearing_price,condition,existing_rate"
+    ledger = market(
+        auction_results=results("ROP,15,insufficient_competition,7.025", header=header),
+        resources=with_a(type="import", interface="HQ"),
+        obligations=table(f"{OBLIGATIONS},status", f"1,A,fca,2016-06,2017-05,100,{status}"),
+        interfaces=table(INTERFACES, f"2016-17,HQ,no,{price},"),
+    )
+    assert amounts(ledger, "2016-06", "fca_payment") == {"A": payment}
 
 
 def importing(*records, new_york="no", **tables):

@@ -10,6 +10,7 @@ from tests.market import (
     OBLIGATIONS,
     ONE_ZONE,
     TWO_ZONES,
+    add,
     amounts,
     hourly,
     market,
@@ -94,7 +95,8 @@ ACROSS = [*daily("2016-06", (28, 29, 30)), ("2016-06-30", "15:00", "16:00"), *da
     [
         ("06-28 00:00", "07-02 00:00", "-30000.00"),  # 750,000 less June's four
         ("06-27 23:59", "07-02 00:00", "-180000.00"),  # longer than 96 hours
-        ("06-28 10:01", "07-02 00:00", "-180000.00"),  # the first event started before it
+        ("06-28 10:59", "07-02 00:00", "-30000.00"),  # the unit trips during the first event
+        ("06-28 11:00", "07-02 00:00", "-180000.00"),  # the first event ends as it starts
         ("06-28 00:00", "07-01 10:00", "-180000.00"),  # July's event starts as it ends
     ],
 )
@@ -113,9 +115,45 @@ def test_the_outage_cap_takes_a_month_without_a_cso_as_zero():
     assert note(ledger, "2016-06") == "The outage cap bound on 2016-06-30."
 
 
+MAY = [*daily("2017-05", (29, 30, 31)), ("2017-05-31", "15:00", "16:00")]
+INTO_JUNE = table(OUTAGES, "1,A,2017-05-29 00:00,2017-06-02 00:00")
+THROUGH_MAY = ONE_ZONE["obligations"].replace("2020-05", "2017-05")
+
+
+@pytest.mark.parametrize("elected", [[], ["3,B,fca,2017-06,2018-05,9,2016-17"]])
+def test_an_outage_cap_that_binds_for_want_of_the_next_period_warns(elected):
+    ledger = failing(*MAY, outages=INTO_JUNE, obligations=THROUGH_MAY)
+    add(ledger, obligations=table(f"{OBLIGATIONS},cleared_period", *elected))
+    with pytest.warns(
+        LedgerWarning, match="counts no CSO for A in 2017-06, whose obligations the ledger lacks"
+    ):
+        assert penalty(ledger, "2017-05") == "-375000.00"
+    add(ledger, obligations=table(OBLIGATIONS, "4,A,fca,2017-06,2017-06,0"))
+    assert penalty(ledger, "2017-05") == "-375000.00"
+
+
+def test_the_next_period_is_not_asked_for_where_the_cap_has_room():
+    assert penalty(failing(*MAY[:2], outages=INTO_JUNE, obligations=THROUGH_MAY), "2017-05") == "-360000.00"
+
+
+def test_an_outage_from_before_the_ledgers_first_month_warns():
+    from_june = ONE_ZONE["obligations"].replace("2012-06", "2017-06")
+    ledger = failing(*daily("2017-06", (1,)), outages=INTO_JUNE, obligations=from_june)
+    with pytest.warns(LedgerWarning, match="counts no CSO for A in 2017-05"):
+        assert penalty(ledger, "2017-06") == "-180000.00"
+
+
+def test_the_period_cap_warns_only_if_months_that_the_ledger_lacks_could_have_used_it_up():
+    # 3,600,000 − 180,000 is left, which is more than four months at 750,000, and less than five.
+    events = [event for number in range(6, 12) for event in daily(f"2016-{number:02}", (1,))]
+    from_november = ONE_ZONE["obligations"].replace("2012-06", "2016-11")
+    assert penalty(failing(*events[1:], obligations=from_november), "2016-11") == "-180000.00"
+    with pytest.warns(LedgerWarning, match="period cap counts no penalties in 2016-06..2016-10"):
+        failing(*events, obligations=from_november).settle("2016-11")
+
+
 def test_the_outage_cap_reaches_back_into_the_earlier_period():
-    events = [*daily("2017-05", (29, 30, 31)), ("2017-05-31", "15:00", "16:00"), *daily("2017-06", (1,))]
-    ledger = failing(*events, outages=table(OUTAGES, "1,A,2017-05-29 00:00,2017-06-02 00:00"))
+    ledger = failing(*MAY, *daily("2017-06", (1,)), outages=INTO_JUNE)
     assert penalty(ledger, "2017-06") == "-30000.00"
 
 

@@ -3,7 +3,17 @@
 import pytest
 
 from ledger import LedgerWarning, MissingDataError
-from tests.market import amounts, explained, market, obligations_with_a, results, rows, table, with_a
+from tests.market import (
+    OBLIGATIONS,
+    amounts,
+    explained,
+    market,
+    obligations_with_a,
+    results,
+    rows,
+    table,
+    with_a,
+)
 
 NETWORK = table(
     "month,participant,load_zone,mw", "2016-06,WIRES,NH,300", "2016-06,TOWN,NH,100", "2016-06,HILL,VT,10"
@@ -78,24 +88,74 @@ def test_a_unit_has_one_basis_of_payment(other):
         ledger.settle("2016-06")
 
 
-@pytest.mark.parametrize(
-    ("kept", "expected"),
-    [({"A": 350000}, {"A": "50000.00"}), ({"A": 350000, "B": 610000}, {"A": "80000.00", "B": "70000.00"})],
-)
-def test_common_costs_are_paid_only_if_no_unit_at_the_station_cleared(kept, expected):
+def station(*of_b, kept=(("A", 350000),), b_type="generator"):
+    """A and B stand at one station, whose common costs are $90,000."""
+    usual = {"source": "fca", "first_month": "2016-06", "last_month": "2017-05"}
+    own = ({"id": f"B{n}", "resource": "B", "mw": 200 // len(of_b)} | row for n, row in enumerate(of_b))
+    where = {"load_zone": "NH", "participant": "P", "station": "Mill"}
     ledger = retained(
         resources=rows(
-            *(
-                {"resource": n, "type": "generator", "load_zone": "NH", "participant": "P", "station": "Mill"}
-                for n in "AB"
-            )
+            {"resource": "A", "type": "generator"} | where, {"resource": "B", "type": b_type} | where
         ),
+        obligations=rows(*(usual | row for row in ({"id": "A", "resource": "A", "mw": 100}, *own))),
         reliability_agreements=table(
-            AGREEMENTS, *(f"{n},2016-06,2017-05,{n},going_forward,{cost}" for n, cost in kept.items())
+            AGREEMENTS, *(f"{n},2016-06,2017-05,{n},going_forward,{cost}" for n, cost in kept)
         ),
         station_costs=table("id,first_month,last_month,amount", "Mill,2016-06,2017-05,90000"),
+        handy_whitman=table("year,index", "2014,100", "2015,100"),
+    )
+    return amounts(ledger, "2016-06", "reliability_payment")
+
+
+def test_retained_units_divide_the_common_costs():
+    assert station({}, kept=(("A", 350000), ("B", 610000))) == {"A": "80000.00", "B": "70000.00"}
+
+
+@pytest.mark.parametrize(
+    ("of_b", "b_type", "is_paid"),
+    [
+        ([{"status": "existing"}], "generator", False),
+        ([{"status": "existing"}], "intermittent", False),
+        ([{"status": "existing"}], "demand_response", True),
+        ([{"status": "new"}], "generator", True),
+        ([{"cleared_period": "2016-17"}], "generator", True),
+        ([{"status": "new", "cleared_period": "2015-16"}], "generator", False),
+        ([{"source": "self_supply"}], "generator", False),
+        ([{"source": "reconfiguration", "price": 3}], "generator", True),
+        ([{"retained_price": 4}], "generator", True),
+        ([{"retained_price": 4}, {"status": "existing"}], "generator", False),
+    ],
+)
+def test_only_an_existing_generator_that_cleared_cancels_the_common_costs(of_b, b_type, is_paid):
+    assert station(*of_b, b_type=b_type)["A"] == ("140000.00" if is_paid else "50000.00")
+
+
+def test_a_blank_status_that_cancels_the_common_costs_warns():
+    with pytest.warns(LedgerWarning, match="Give the status of B0"):
+        assert station({}) == {"A": "50000.00"}
+
+
+@pytest.mark.parametrize(("result", "expected"), [("15,,6", {}), ("3,2.5,2.5", {"A": "50000.00"})])
+def test_rejected_proration_does_not_lift_an_administered_rate(result, expected):
+    header = "capacity_zone,condition,clearing_price,prorated_price,existing_rate"
+    ledger = retained(
+        auction_results=results(f"ROP,insufficient_competition,{result}", header=header),
+        obligations=table(
+            f"{OBLIGATIONS},status,proration_rejected", "1,A,fca,2016-06,2017-05,100,existing,yes"
+        ),
     )
     assert amounts(ledger, "2016-06", "reliability_payment") == expected
+
+
+def test_rejected_proration_keeps_the_emergency_ratio():
+    # 600 of its 800 MW are paid the $0.50 more.
+    ledger = retained(
+        auction_results=results("ROP,3,2.5", header="capacity_zone,clearing_price,prorated_price"),
+        resources=with_a(type="emergency_generation"),
+        obligations=obligations_with_a({"mw": 800, "proration_rejected": "yes"}),
+        demand_values=table("resource,month,reduction_mw", "A,2016-06,800"),
+    )
+    assert amounts(ledger, "2016-06", "reliability_payment") == {"A": "300000.00"}
 
 
 @pytest.mark.parametrize(

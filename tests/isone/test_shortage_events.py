@@ -2,10 +2,11 @@ from datetime import date
 
 import pytest
 
-from ledger import MissingDataError
-from tests.market import TWO_ZONES, amounts, hourly, market, results, table
+from ledger import LedgerWarning, MissingDataError
+from tests.market import ONE_ZONE, TWO_ZONES, amounts, hourly, market, monthly_per, results, table
 
 HEADER = "id,start,end,capacity_zone,trigger"
+ONE_ZONE_ALONE = pytest.mark.filterwarnings("ignore:.*alone, which spares")
 
 
 def listed(day, *rows, month=None):
@@ -22,6 +23,7 @@ def counted(day, *rows, month=None):
     return [(event.capacity_zone, event.start[11:16], event.minutes) for event in events.itertuples()]
 
 
+@ONE_ZONE_ALONE
 def test_a_span_needs_thirty_minutes():
     shown = listed("2016-07-01", ("10:00", "10:29", "ROP", ""), ("15:00", "15:30", "ROP", "ten_minute"))
     assert shown[["counts", "reason"]].to_numpy().tolist() == [["no", "shorter than 30 minutes"], ["yes", ""]]
@@ -34,11 +36,13 @@ def test_only_rows_of_one_trigger_form_a_span():
     assert counted("2016-07-01", ("10:00", "10:20", "ROP", ""), ("10:20", "10:40", "ROP", "ten_minute")) == []
 
 
+@ONE_ZONE_ALONE
 def test_time_covered_twice_counts_once():
     rows = ("10:00", "11:00", "", ""), ("10:30", "11:30", "CT", "ten_minute")
     assert counted("2016-07-01", *rows) == [("CT", "10:00", 90), ("ROP", "10:00", 60)]
 
 
+@ONE_ZONE_ALONE
 @pytest.mark.parametrize(
     ("day", "expected"),
     [
@@ -51,6 +55,32 @@ def test_time_covered_twice_counts_once():
 def test_thirty_minute_reserves_by_era(day, expected):
     rows = ("10:00", "11:00", "ROP", "thirty_minute"), ("10:20", "12:00", "ROP", "op4_action2")
     assert counted(day, *rows) == expected
+
+
+@pytest.mark.parametrize(("day", "trigger"), [("2016-07-01", "ten_minute"), ("2017-07-01", "thirty_minute")])
+def test_a_system_wide_trigger_in_one_zone_warns_of_those_that_it_spares(day, trigger):
+    row = "10:00", "11:00", "ROP", trigger
+    with pytest.warns(LedgerWarning, match="Shortage 0 names ROP alone, which spares CT"):
+        assert counted(day, row) == [("ROP", "10:00", 60)]
+    # Neither spares anything: CT has a row of its own, and 20 minutes are no event.
+    assert len(counted(day, row, ("09:30", "11:00", "CT", "declared"))) == 2
+    assert counted(day, ("10:00", "10:20", "ROP", trigger)) == []
+
+
+def test_a_statement_warns_only_of_a_spared_zone_in_which_it_has_resources():
+    short = {
+        "shortages": table(HEADER, "1,2016-07-01 10:00,2016-07-01 11:00,ROP,ten_minute"),
+        "availability": table(
+            "resource,date,hour_ending,available_mw", "A,2016-07-01,11,0", "B,2016-07-01,11,200"
+        ),
+    }
+    with pytest.warns(LedgerWarning, match="spares CT"):
+        market(TWO_ZONES, **short).settle("2016-07")
+    published = monthly_per() + "2016-07,ROP,availability_penalties,0\n"
+    own = market(
+        TWO_ZONES, **short, obligations=ONE_ZONE["obligations"], peak_contributions=None, published=published
+    )
+    assert amounts(own, "2016-07", "availability_penalty", portfolio=True)["A"] == "-180000.00"
 
 
 def test_the_overlap_must_itself_be_long_enough():

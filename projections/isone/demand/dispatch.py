@@ -7,7 +7,7 @@ from events.isone import DemandHour
 from projections.core.facts import HourEntry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
-from projections.core.terms import Node, Quantity, Term, least, total
+from projections.core.terms import NOTHING, Node, Quantity, Term, greatest, least, total
 from projections.isone.demand.factors import uplift
 from projections.isone.supply.suppliers import DEMAND_TYPES, Supplier, of_type
 from projections.isone.units import MINUTES_PER_HOUR
@@ -15,10 +15,28 @@ from projections.isone.units import MINUTES_PER_HOUR
 DISPATCHED_TYPES = {"real_time_demand_response": "III.13.7.1.5.7", "emergency_generation": "III.13.7.1.5.8"}
 
 
+def output_beyond_load(row: HourEntry) -> Term:
+    """Negative where the customer took more than was generated. Without its load, the hour's net supply."""
+    load_mw = row.number("customer_load_mw", "Customer's load")
+    if load_mw is NOTHING:
+        return row.number("net_supply_mw", "Hourly net supply")
+    return row.number("reduction_mw", "Output") - load_mw
+
+
+def hourly_net_supply(row: HourEntry) -> Term:
+    given_mw = row.number("net_supply_mw", "Net Supply")
+    is_derived = given_mw is NOTHING and row.text("customer_load_mw") is not None
+    return greatest(0, output_beyond_load(row)) if is_derived else given_mw
+
+
 def _check_net_supply(row: HourEntry) -> None:
-    supply_mw = row.number("net_supply_mw", "Net supply")
+    supply_mw = hourly_net_supply(row)
     if supply_mw.sign and supply_mw.value > row.number("reduction_mw", "Reduction").value:
         raise lacking("demand_hours: net_supply_mw is a part of reduction_mw; correct", row.about)
+    if (supply_mw - greatest(0, output_beyond_load(row))).sign:
+        raise lacking(
+            "demand_hours: net_supply_mw is what reduction_mw has above customer_load_mw; correct", row.about
+        )
 
 
 @once

@@ -8,7 +8,7 @@ from projections.core.run import Run
 from projections.core.statement import OPERATOR, Line
 from projections.core.terms import NOTHING, Node, Quantity, Term, least, total
 from projections.isone.codes import DEMAND_ENERGY, ENERGY_MARKET
-from projections.isone.demand.dispatch import DISPATCHED_TYPES, demand_hours
+from projections.isone.demand.dispatch import DISPATCHED_TYPES, demand_hours, hourly_net_supply
 from projections.isone.periods import needed_period_figure
 from projections.isone.supply.suppliers import Supplier
 
@@ -29,7 +29,7 @@ def _hourly_amount(run: Run, resource: Supplier, row: HourEntry) -> Quantity:
         lambda: needed_period_figure(run, resource.month.period, "distribution_loss_factor"),
     )
     mw: Term = row.number("reduction_mw", "Load reduction or output")
-    supply_mw: Term = row.number("net_supply_mw", "Net Supply")
+    supply_mw = hourly_net_supply(row)
     section, given = "III.13.7.2.5.3", list[Node]()
     if resource.type == "real_time_demand_response":
         mw -= row.number("already_paid_mw", "Reduction already paid in the energy market")

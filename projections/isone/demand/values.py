@@ -7,8 +7,14 @@ from events.isone import DemandAudit, DemandValue
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
-from projections.core.terms import NOTHING, Node, Quantity, Term, least, mean, total
-from projections.isone.demand.dispatch import DISPATCHED_TYPES, demand_hours, event_hours, performance_value
+from projections.core.terms import NOTHING, Node, Quantity, Term, greatest, least, mean
+from projections.isone.demand.dispatch import (
+    DISPATCHED_TYPES,
+    demand_hours,
+    event_hours,
+    output_beyond_load,
+    performance_value,
+)
 from projections.isone.supply.suppliers import Supplier, changed_hands
 
 _SECTIONS = {"on_peak": "III.13.7.1.5.4", "seasonal_peak": "III.13.7.1.5.5", **DISPATCHED_TYPES}
@@ -19,6 +25,8 @@ class Value(NamedTuple):
     mw: Quantity
     # The part of it that is output beyond the customer's load, and earns no uplift.
     net_supply_mw: Quantity
+    # The months in which some hours lack the customer's load, so that net supply may be overstated.
+    untested: tuple[Month, ...] = ()
 
 
 class _Resource(NamedTuple):
@@ -40,10 +48,10 @@ class _Resource(NamedTuple):
             ).involving_others(is_anothers),
         )
 
-    def mean_of(self, month: Month, values: list[Value], part: str = "") -> Value:
-        return self.value(
-            month, mean([v.mw for v in values]), mean([v.net_supply_mw for v in values]), part=part
-        )
+    def mean_of(self, month: Month, values: list[Value], *given: Node, part: str = "") -> Value:
+        mw, net_supply_mw = mean([v.mw for v in values]), mean([v.net_supply_mw for v in values])
+        untested = tuple(past for value in values for past in value.untested)
+        return self.value(month, mw, net_supply_mw, *given, part=part)._replace(untested=untested)
 
 
 @once
@@ -67,28 +75,32 @@ def _measured(run: Run, resource: _Resource, month: Month) -> Value | None:
     if then is None or not event_hours(run, then):
         return None
     rows = event_hours(run, then)
-    reductions = [row.number("reduction_mw", "Load reduction or output") for row in rows.values()]
-    supplied = [row.number("net_supply_mw", "Hourly net supply") for row in rows.values()]
-    if then.type not in DISPATCHED_TYPES:
-        return resource.value(month, mean(reductions), mean(supplied))
-    if not then.cso_mw.sign:
-        raise lacking(
-            f"demand_values: with no CSO its hours give no value; supply that of {month} for", resource.name
-        )
-    mw = mean(each(lambda hour: performance_value(run, then, hour), rows))
-    mw = mw.named("Mean performance value", "MW", _SECTIONS[then.type], then.about)
-    # Reading: net supply has the same share of the value as it had of the reductions.
-    has_share = total(supplied).sign and total(reductions).sign > 0
-    return resource.value(
-        month, mw, mw * least(1, total(supplied) / total(reductions)) if has_share else NOTHING
+    reduced_mw = mean([row.number("reduction_mw", "Load reduction or output") for row in rows.values()])
+    # III.13.7.1.5.2 compares the month's averages, so an hour below the customer's load offsets one above it.
+    supply_mw = mean([output_beyond_load(row) for row in rows.values()])
+    if supply_mw.sign < 0:
+        supply_mw = greatest(0, supply_mw)
+    is_tested = not supply_mw.sign or all(
+        row.text("customer_load_mw") is not None or output_beyond_load(row).sign for row in rows.values()
     )
+    mw = reduced_mw
+    if then.type in DISPATCHED_TYPES:
+        if not then.cso_mw.sign:
+            what = f"demand_values: with no CSO its hours give no value; supply that of {month} for"
+            raise lacking(what, resource.name)
+        mw = mean(each(lambda hour: performance_value(run, then, hour), rows))
+        mw = mw.named("Mean performance value", "MW", _SECTIONS[then.type], then.about)
+        # Reading: net supply has the same share of the value as it had of the reductions.
+        has_share = supply_mw.sign and reduced_mw.sign > 0
+        supply_mw = mw * least(1, supply_mw / reduced_mw) if has_share else NOTHING
+    return resource.value(month, mw, supply_mw)._replace(untested=() if is_tested else (month,))
 
 
 def _seasonal(run: Run, resource: _Resource, month: Month, season: tuple[int, ...]) -> Value:
     """The mean of the season's latest months before this one."""
     months = [past for past in month.plus(-12).through(month.plus(-1)) if past.number in season]
     values = each(lambda past: _monthly(run, resource, past), months)
-    return resource.mean_of(month, values, ".1" if season == _SUMMER else ".2")
+    return resource.mean_of(month, values, part=".1" if season == _SUMMER else ".2")
 
 
 @once
@@ -106,7 +118,7 @@ def _monthly(run: Run, resource: _Resource, month: Month) -> Value:
     opens_season = month.number == season[0]
     if not opens_season:
         if before := _measured(run, resource, month.plus(-1)):
-            return resource.value(month, before.mw, before.net_supply_mw, no_hours)
+            return resource.mean_of(month, [before], no_hours)
         if resource.name not in _audits(run, month.plus(-1)):
             _monthly(run, resource, month.plus(-1))
     if resource.type == "seasonal_peak":
@@ -116,8 +128,7 @@ def _monthly(run: Run, resource: _Resource, month: Month) -> Value:
             (entry for entry in results if entry and entry.fact.seasonal_audit_mw is not None), audit
         )
         if opens_season and audit.fact.seasonal_audit_mw is None:
-            earlier = _seasonal(run, resource, month, season)
-            return resource.value(month, earlier.mw, earlier.net_supply_mw, no_hours)
+            return resource.mean_of(month, [_seasonal(run, resource, month, season)], no_hours)
     elif not opens_season or audit.fact.seasonal_audit_mw is None:
         return resource.value(
             month, audit.needed("asset_audits_mw", "Assets' audit values", about), NOTHING, no_hours

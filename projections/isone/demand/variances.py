@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from events.calendar import Month
+from events.calendar import Month, describe_months
 from events.isone import Obligation
 from projections.core.facts import Entry
 from projections.core.missing import each
@@ -16,7 +16,7 @@ from projections.isone.portfolio.published import published_pool
 from projections.isone.supply.payments import emergency_ratio
 from projections.isone.supply.prices import reference_price
 from projections.isone.supply.rates import elected_in, payment_rate
-from projections.isone.supply.suppliers import DEMAND_TYPES, Supplier, for_suppliers
+from projections.isone.supply.suppliers import DEMAND_TYPES, Supplier, for_suppliers, suppliers
 from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone, lines_by_zone
 
@@ -27,6 +27,7 @@ class Variance(NamedTuple):
     reduction_mw: Quantity
     capacity_value_mw: Quantity
     mw: Quantity
+    untested: tuple[Month, ...]
 
 
 @once
@@ -37,7 +38,7 @@ def variance(run: Run, supplier: Supplier) -> Variance | None:
     capacity_mw = (value.mw - value.net_supply_mw) * uplift(run, supplier) + value.net_supply_mw
     capacity_mw = capacity_mw.named("Capacity Value", "MW", "III.13.7.1.5.1", about)
     mw = (capacity_mw - supplier.cso_mw).named("Monthly Capacity Variance", "MW", "III.13.7.2.7.5.1", about)
-    return Variance(value.mw, capacity_mw, mw)
+    return Variance(value.mw, capacity_mw, mw, value.untested)
 
 
 def _price(run: Run, supplier: Supplier) -> Quantity:
@@ -125,3 +126,12 @@ def zone_variance_lines(run: Run, zone: Zone, month: Month) -> list[Line]:
 
 def variance_lines(run: Run, month: Month) -> list[Line]:
     return lines_by_zone(run, month, zone_variance_lines)
+
+
+def variance_warnings(run: Run, month: Month) -> list[str]:
+    return [
+        f"The net supply of {found.resource} in {describe_months(list(own.untested))} may be too high: it is "
+        "tested on monthly averages (III.13.7.1.5.2). Give customer_load_mw in its other demand_hours."
+        for found in suppliers(run, month)
+        if (own := variance(run, found)) and own.untested
+    ]

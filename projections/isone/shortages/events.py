@@ -36,6 +36,9 @@ class ShortageEvent:
     def day(self) -> date:
         return local_day(self.start)
 
+    def meets(self, start: datetime, end: datetime) -> bool:
+        return any(span.meets(start, end) for span in self.spans)
+
     @property
     def rows(self) -> list[Entry[Shortage]]:
         return list(dict.fromkeys(row for span in self.spans for row in span.rows))

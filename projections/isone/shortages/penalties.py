@@ -44,6 +44,7 @@ class Penalty(NamedTuple):
     bound_by: tuple[str, ...]
     # The least room under the caps; None where there was nothing to cap.
     room: Quantity | None
+    period_room: Quantity | None
 
 
 class _Cap(NamedTuple):
@@ -108,7 +109,7 @@ def _capped(
 ) -> Penalty:
     amount: Term = uncapped
     bound_by: tuple[str, ...] = ()
-    room = None
+    room = period_room = None
     # No penalty needs no cap, nor the earlier months' data that the caps rest on.
     if uncapped.sign:
         annualized, day, about = annualized_payment(run, resource), event.day, resource.about
@@ -127,7 +128,7 @@ def _capped(
         ]
         rooms = [cap.room(changed_hands(run, resource)) for cap in caps]
         room = greatest(0, least(*rooms)).named("Least room under the caps", "$", _CAPS, uncapped.about)
-        amount = least(uncapped, room)
+        amount, period_room = least(uncapped, room), rooms[-1]
         if (uncapped - room).sign > 0:
             binding = (cap.scope for cap, left in zip(caps, rooms, strict=True) if (left - room).sign <= 0)
             bound_by = tuple(dict.fromkeys(binding))
@@ -138,19 +139,24 @@ def _capped(
         to_the_cent(amount).named("Penalty", "$", _CAPS, uncapped.about, note=note),
         bound_by,
         room,
+        period_room,
     )
 
 
-def _outage_caps(run: Run, resource: Supplier, event: ShortageEvent, taken: list[Penalty]) -> Iterator[_Cap]:
+def capped_outages(run: Run, resource: Supplier, event: ShortageEvent) -> Iterator[Entry[Outage]]:
+    """The short outages across two months that the event meets. Reading: they cause its whole penalty."""
     for entry in _outages(run, resource.month).get(resource.resource, ()):
         outage = entry.fact
-        first, last = outage.months()
-        if first == last or not outage.start <= event.start < outage.end:
-            continue
-        longest = run.number("penalty.outage_hours", event.day)
-        if minutes_in(outage.end - outage.start) > (longest * MINUTES_PER_HOUR).value:
-            continue
-        months = _in_months(run, resource, (first, last))
+        if len(set(outage.months())) > 1 and event.meets(outage.start, outage.end):
+            longest = run.number("penalty.outage_hours", event.day) * MINUTES_PER_HOUR
+            if minutes_in(outage.end - outage.start) <= longest.value:
+                yield entry
+
+
+def _outage_caps(run: Run, resource: Supplier, event: ShortageEvent, taken: list[Penalty]) -> Iterator[_Cap]:
+    for entry in capped_outages(run, resource, event):
+        outage, longest = entry.fact, run.number("penalty.outage_hours", event.day)
+        months = _in_months(run, resource, outage.months())
         average = total(each(lambda month: annualized_payment(run, month), months)) / 2
         limit = run.number("penalty.monthly_cap", event.day) * average / MONTHS_PER_YEAR
         words = f"{clock_time(outage.start)} to {clock_time(outage.end)}"
@@ -158,7 +164,8 @@ def _outage_caps(run: Run, resource: Supplier, event: ShortageEvent, taken: list
         earlier = [
             penalty
             for month in months
-            if month.month < resource.month and any(outage.start <= e.start for e in events_faced(run, month))
+            if month.month < resource.month
+            and any(e.meets(outage.start, outage.end) for e in events_faced(run, month))
             for penalty in penalties(run, month)
         ]
         yield _Cap(
@@ -166,7 +173,7 @@ def _outage_caps(run: Run, resource: Supplier, event: ShortageEvent, taken: list
             limit.named(
                 "Outage cap", "$", f"{_CAPS}(b)", f"{resource.resource}, outage {outage.id}", given=given
             ).involving_others(changed_hands(run, resource)),
-            [penalty for penalty in (*earlier, *taken) if outage.start <= penalty.event.start],
+            [penalty for penalty in (*earlier, *taken) if penalty.event.meets(outage.start, outage.end)],
         )
 
 
@@ -190,7 +197,7 @@ def _period_cap(run: Run, resource: Supplier, event: ShortageEvent, taken: list[
 
 
 def _in_months(run: Run, resource: Supplier, months: Iterable[Month]) -> list[Supplier]:
-    """The same resource in those of the months in which it had an obligation."""
+    """The same resource in those of the months in which it had a CSO."""
     return [found for found in each(lambda month: supplier(run, month, resource.resource), months) if found]
 
 

@@ -13,6 +13,9 @@ from projections.core.terms import Premise
 from projections.isone.shortages.stretches import Span, joined
 from projections.isone.zones import Zone, rest_of_pool, zone_named
 
+# These reserve requirements are the whole system's (III.13.7.1.1.1(a), (b)).
+SYSTEM_WIDE = ("ten_minute", "thirty_minute")
+
 
 class Stretches(NamedTuple):
     counted: list[Span]
@@ -29,9 +32,20 @@ def check_shortage_zones(run: Run, month: Month) -> None:
 
 @once
 def stretches(run: Run, zone: Zone) -> Stretches:
+    return _stretches(run, zone, _spans(run, zone))
+
+
+def spared_of(run: Run, zone: Zone) -> list[Entry[Shortage]]:
+    """Other zones' rows of a system-wide trigger, which would add to its events if they named no zone."""
+    own, widely = joined(stretches(run, zone).counted), _stretches(run, zone, _spans(run, zone, *SYSTEM_WIDE))
+    added = (row for span in widely.counted for part in span.outside(own) for row in part.rows)
+    return [row for row in dict.fromkeys(added) if row.fact.capacity_zone not in (None, zone.name)]
+
+
+def _stretches(run: Run, zone: Zone, by_trigger: dict[str, list[Span]]) -> Stretches:
     counted: list[Span] = []
     rejected: dict[Entry[Shortage], str] = {}
-    for trigger, spans in _spans(run, zone).items():
+    for trigger, spans in by_trigger.items():
         for span in spans:
             qualifying, why_not = _qualifying(run, zone, trigger, span)
             rejected |= dict.fromkeys(span.rows, why_not)
@@ -49,11 +63,11 @@ def stretches(run: Run, zone: Zone) -> Stretches:
 
 
 @once
-def _spans(run: Run, zone: Zone) -> dict[str, list[Span]]:
+def _spans(run: Run, zone: Zone, *everywhere: str) -> dict[str, list[Span]]:
     by_trigger = defaultdict(list)
     # A month on either side takes in the spans that run over the period's ends.
     for row in run.facts.during(Shortage, zone.period.first_month.plus(-1), zone.period.last_month.plus(1)):
-        if row.fact.capacity_zone in (None, zone.name):
+        if row.fact.capacity_zone in (None, zone.name) or row.fact.trigger in everywhere:
             by_trigger[row.fact.trigger].append(Span(row.fact.start, row.fact.end, (row,)))
     return {trigger: joined(spans) for trigger, spans in sorted(by_trigger.items())}
 

@@ -1,6 +1,6 @@
 """`show shortages` and `penalties`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from functools import partial
 
@@ -14,15 +14,17 @@ from projections.isone.shortages.events import ShortageEvent, all_events
 from projections.isone.shortages.penalties import penalties, penalty_factor
 from projections.isone.shortages.stretches import Span
 from projections.isone.shortages.triggers import check_shortage_zones, stretches
+from projections.isone.shortages.warnings import shortage_warnings, spared_zone_warnings
 from projections.isone.show.cells import by_zone, not_in_force
 from projections.isone.supply.suppliers import Supplier, for_suppliers
-from projections.isone.zones import Zone
+from projections.isone.zones import Zone, zones
 
 _SHORTAGE_COLUMNS = ("start", "end", "minutes", "ids", "triggers", "counts", "penalty_factor", "reason")
 
 
-def _warnings(run: Run, months: list[Month]) -> tuple[str, ...]:
-    return tuple(not_in_force(run, months, "penalty.enabled", "no penalties are assessed"))
+def _warnings(run: Run, months: list[Month], of_month: Callable[[Month], list[str]]) -> tuple[str, ...]:
+    own = (f"{month}: {warning}" for month in months for warning in of_month(month))
+    return (*not_in_force(run, months, "penalty.enabled", "no penalties are assessed"), *dict.fromkeys(own))
 
 
 def _listing(span: Span, minutes: Term, factor: Term | None, why_not: str) -> tuple[datetime, Row]:
@@ -69,7 +71,10 @@ def shortages_table(run: Run, months: list[Month]) -> Report:
     _, found = both(
         lambda: each(partial(check_shortage_zones, run), months), lambda: by_zone(run, months, rows)
     )
-    return Report(("month", "capacity_zone", *_SHORTAGE_COLUMNS), found, _warnings(run, months))
+    warnings = _warnings(
+        run, months, lambda month: spared_zone_warnings(run, month, zones(run, month.period))
+    )
+    return Report(("month", "capacity_zone", *_SHORTAGE_COLUMNS), found, warnings)
 
 
 def penalties_table(run: Run, months: list[Month]) -> Report:
@@ -96,4 +101,4 @@ def penalties_table(run: Run, months: list[Month]) -> Report:
         lambda: each(lambda month: for_suppliers(run, month, rows), months),
     )
     listed = [row for by_supplier in by_month for own in by_supplier for row in own]
-    return Report(tuple(columns.split()), listed, _warnings(run, months))
+    return Report(tuple(columns.split()), listed, _warnings(run, months, partial(shortage_warnings, run)))

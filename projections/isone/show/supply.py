@@ -4,7 +4,7 @@ from events.calendar import Month
 from projections.core.missing import each
 from projections.core.report import Report, Row, figure
 from projections.core.run import Run
-from projections.isone.demand.variances import variance
+from projections.isone.demand.variances import variance, variance_warnings
 from projections.isone.supply.suppliers import Supplier, for_suppliers, suppliers
 
 
@@ -51,4 +51,7 @@ def demand_table(run: Run, months: list[Month]) -> Report:
 
     rows = [own for found in each(lambda month: for_suppliers(run, month, row), months) for own in found]
     columns = ("month", "resource", "participant", "type", "capacity_zone")
-    return Report((*columns, "reduction_mw", "capacity_value_mw", "cso_mw", "variance_mw"), rows)
+    warnings = dict.fromkeys(warning for month in months for warning in variance_warnings(run, month))
+    return Report(
+        (*columns, "reduction_mw", "capacity_value_mw", "cso_mw", "variance_mw"), rows, tuple(warnings)
+    )

@@ -5,9 +5,7 @@ from events.isone import TransmissionDelay
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
-from projections.isone.supply.suppliers import Supplier, of_type
-
-_GENERATING_TYPES = ("generator", "intermittent", "settlement_only", "intermittent_settlement_only")
+from projections.isone.supply.suppliers import GENERATING_TYPES, Supplier, of_type
 
 
 @once
@@ -27,6 +25,6 @@ def transmission_delay(run: Run, supplier: Supplier) -> Entry[TransmissionDelay]
 
 def check_delays(run: Run, month: Month) -> None:
     each(
-        lambda name: of_type(run, month, name, TransmissionDelay.table, *_GENERATING_TYPES),
+        lambda name: of_type(run, month, name, TransmissionDelay.table, *GENERATING_TYPES),
         _delays(run, month),
     )

@@ -40,12 +40,14 @@ def _adjusted_clearing_price(run: Run, zone: Zone) -> Quantity:
     return auction_price(run, zone, "prorated_price" if prorated else "clearing_price")
 
 
-def zone_payment_rate(run: Run, zone: Zone, obligation: Entry[Obligation], status: str | None) -> Quantity:
-    """What the zone's auction pays a resource of that status."""
+def zone_payment_rate(
+    run: Run, zone: Zone, obligation: Entry[Obligation], status: str | None, prorated: bool
+) -> Quantity:
+    """What the zone's auction pays a resource of that status, with or without proration at the floor."""
     fact = obligation.fact
     result = auction_result(run, zone).fact
     if result.condition == "normal":
-        rate = _adjusted_clearing_price(run, zone)
+        rate = _adjusted_clearing_price(run, zone) if prorated else auction_price(run, zone, "clearing_price")
         return rate.named("Payment rate", "$/kW-month", "III.13.2.7.3", zone.name, given=[zone.definition])
     if status is None:
         what = f"obligations: {zone.name} had {result.condition} in {zone.period}"
@@ -60,6 +62,9 @@ def zone_payment_rate(run: Run, zone: Zone, obligation: Entry[Obligation], statu
         raise lacking(
             f"auction_results: supply the new_rate (the starting price) of {zone.period} for", zone.name
         )
+    # An administered rate was prorated only if it was just the floor.
+    if not prorated and getattr(result, column) == result.prorated_price:
+        column = "clearing_price"
     given = [_condition(run, zone), obligation.premise("Status", status), zone.definition]
     return auction_price(run, zone, column).named(
         "Payment rate", "$/kW-month", "III.13.2.8", zone.name, given=given

@@ -16,22 +16,23 @@ _ELECTION = "III.13.7.2.1.1(a)"
 
 
 def elected_in(supplier: Supplier, obligation: Entry[Obligation]) -> Period | None:
-    """The period that the obligation cleared for, once the month lies beyond it."""
-    cleared = obligation.fact.cleared_period
-    return None if cleared == supplier.month.period else cleared
+    """The period that a multi-year election cleared for, from that period on. Only new capacity can elect."""
+    fact = obligation.fact
+    cleared_as_existing = fact.cleared_period == supplier.month.period and fact.status == "existing"
+    return None if cleared_as_existing else fact.cleared_period
 
 
 def payment_rate(
     run: Run, supplier: Supplier, obligation: Entry[Obligation], prorated: bool = True
 ) -> Quantity:
     cleared, period = elected_in(supplier, obligation), supplier.month.period
-    if cleared is None:
-        return _rate_when_cleared(run, supplier, obligation, period, obligation.fact.status, prorated)
+    if cleared is None or cleared == period:
+        status = "new" if cleared else obligation.fact.status
+        return _rate_when_cleared(run, supplier, obligation, period, status, prorated)
     most = run.number("election.additional_periods", cleared.first_month.first_day)
     if not 0 < period.first_month.year - cleared.first_month.year <= most.value:
         what = f"obligations: an election ends {most.value} periods after its cleared_period; correct"
         raise lacking(what, obligation.fact.id)
-    # Only new capacity can elect.
     rate, indexes = both(
         lambda: _rate_when_cleared(run, supplier, obligation, cleared, "new", prorated),
         lambda: each(lambda each_period: _index_before(run, each_period), (period, cleared)),
@@ -51,15 +52,20 @@ def _rate_when_cleared(
     status: str | None,
     prorated: bool,
 ) -> Quantity:
-    if not prorated:
-        own = _interface_price(run, supplier, period, prorated=False)
-        zone = zone_holding(run, period, supplier.load_zone)
-        return auction_price(run, zone, "clearing_price") if own is NOTHING else own
-    if obligation.fact.price is not None:
-        return obligation.number("price", "Payment rate", f"obligation {obligation.fact.id}")
-    if (own := _interface_price(run, supplier, period)) is not NOTHING:
+    about = f"obligation {obligation.fact.id}"
+    if prorated and obligation.fact.price is not None:
+        return obligation.number("price", "Payment rate", about)
+    zone, own = (
+        zone_holding(run, period, supplier.load_zone),
+        _interface_price(run, supplier, period, prorated),
+    )
+    if own is not NOTHING and auction_result(run, zone).fact.condition == "normal":
         return own
-    return zone_payment_rate(run, zone_holding(run, period, supplier.load_zone), obligation, status)
+    rate = zone_payment_rate(run, zone, obligation, status, prorated)
+    if own is NOTHING:
+        return rate
+    # Reading: a full interface only lowers what an import is paid.
+    return least(own, rate).named("Import's payment rate", "$/kW-month", "III.13.2.8", about)
 
 
 @once
@@ -91,9 +97,14 @@ def _interface_price(run: Run, supplier: Supplier, period: Period, prorated: boo
 
 def _recorded_interface_price(run: Run, supplier: Supplier) -> Quantity:
     """An auction that the ledger clears leaves a full interface's price on its imports' obligations."""
+    period = supplier.month.period
     for _, entry in supplier.obligations("fca") if supplier.entry.fact.interface else ():
-        is_priced = entry.fact.price is not None and not elected_in(supplier, entry)
-        if is_priced and run.facts.during(Offer, supplier.month.period.first_month):
+        price = entry.fact.price if entry.fact.cleared_period in (None, period) else None
+        if (
+            price is not None
+            and run.facts.during(Offer, period.first_month)
+            and price < auction_price(run, supplier.zone, "clearing_price").value
+        ):
             return entry.number("price", "Interface's Capacity Clearing Price", f"obligation {entry.fact.id}")
     return NOTHING
 

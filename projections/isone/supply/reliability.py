@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from events.calendar import Month
-from events.isone import NetworkLoad, ReliabilityAgreement, StationCost
+from events.isone import NetworkLoad, ReliabilityAgreement
 from events.isone.locations import LOAD_ZONES
 from projections.core.facts import Entry
 from projections.core.missing import both, each, lacking
@@ -16,9 +16,10 @@ from projections.core.statement import Code, Line, Pool
 from projections.core.terms import NOTHING, Quantity, Term, to_the_cent, total
 from projections.isone.codes import CAPITAL_PAYMENT, RELIABILITY_CHARGE, RELIABILITY_PAYMENT
 from projections.isone.portfolio.published import figures, published_pool
-from projections.isone.supply.payments import fca_payment
+from projections.isone.supply.payments import emergency_ratio, fca_payment
 from projections.isone.supply.rates import payment_rate
-from projections.isone.supply.suppliers import Supplier, for_suppliers, registered, suppliers
+from projections.isone.supply.stations import common_costs
+from projections.isone.supply.suppliers import Supplier, for_suppliers, registered
 from projections.isone.units import KW_PER_MW
 
 _RETAINED = "III.13.2.5.2.5.1"
@@ -40,48 +41,15 @@ def _from_obligations(run: Run, resource: Supplier) -> Iterator[tuple[_Due, Quan
         else:
             continue
         amount = (price - payment_rate(run, resource, entry)) * mw * KW_PER_MW
+        if fact.retained_price is None and resource.type == "emergency_generation":
+            # The whole clearing price would be scaled too (III.13.2.3.3(f)).
+            amount *= emergency_ratio(run, resource.zone, resource.month)
         due = _Due(resource, RELIABILITY_PAYMENT, fact.reliability_region or resource.load_zone)
         yield due, amount.named("Payment beyond the market's", "$", section, about)
 
 
 def _is_bid_retained(resource: Supplier) -> bool:
     return any(entry.fact.retained_price is not None for _, entry in resource.obligations("fca"))
-
-
-def _common_costs(run: Run, resource: Supplier) -> Term:
-    """A retained unit's part of its station's common costs, if no unit there cleared in the ordinary way."""
-    month, station = resource.month, resource.entry.fact.station
-    if station is None:
-        raise lacking("resources: going-forward costs need the station of", resource.resource)
-    agreements = [entry.fact for entry in run.facts.during(ReliabilityAgreement, month)]
-    agreed = {fact.resource for fact in agreements if fact.kind != "capital"}
-    on_costs = {fact.resource for fact in agreements if fact.kind == "going_forward"}
-    units = [
-        unit
-        for unit in suppliers(run, month)
-        if unit.entry.fact.station == station and unit.mw("fca").sign > 0
-    ]
-    if any(unit.resource not in agreed and not _is_bid_retained(unit) for unit in units):
-        return NOTHING
-    costs = [entry for entry in run.facts.during(StationCost, month) if entry.fact.id == station]
-    if not costs:
-        raise lacking(f"station_costs: supply the common costs in {month} of", station)
-    # Reading: the retained units divide them by MW.
-    retained_mw = total(unit.mw("fca") for unit in units if unit.resource in on_costs)
-    if run.portfolio:
-        # Another owner's units at the station are not in the ledger.
-        if costs[0].fact.other_unit_cleared is None:
-            raise lacking("station_costs: a portfolio needs other_unit_cleared for", station)
-        if costs[0].fact.other_unit_cleared:
-            return NOTHING
-        retained_mw += costs[0].number("other_retained_mw", "Other owners' retained MW", station)
-    retained_mw = retained_mw.named("Retained MW at the station", "MW", f"{_RETAINED}(e)", station)
-    share = (
-        costs[0].number("amount", "Station Going Forward Common Costs", station)
-        * resource.mw("fca")
-        / retained_mw
-    )
-    return share.named("Share of common costs", "$", f"{_RETAINED}(e)(ii)", resource.about).involving_others()
 
 
 def _from_agreement(run: Run, month: Month, entry: Entry[ReliabilityAgreement]) -> tuple[_Due, Quantity]:
@@ -101,12 +69,17 @@ def _from_agreement(run: Run, month: Month, entry: Entry[ReliabilityAgreement]) 
         what = f"reliability_agreements: expected fca MW in {month}, and one basis of payment; correct"
         raise lacking(what, fact.resource)
     owed: Term
+    note = ""
     if fact.kind == "cost_of_service":
         owed, section = entry.number("amount", "Cost of service", about), f"{_RETAINED}(b), (c)"
     else:
         own_costs = entry.number("amount", "Asset-Specific Going Forward Costs", about)
-        owed, section = own_costs + _common_costs(run, resource), f"{_RETAINED}(e)"
-    beyond = (owed - fca_payment(run, resource)).named("Payment beyond the market's", "$", section, about)
+        owed, section = own_costs + (common := common_costs(run, resource)), f"{_RETAINED}(e)"
+        if common is NOTHING:
+            note = "An existing generator at the station cleared, so no common costs are added."
+    beyond = (owed - fca_payment(run, resource)).named(
+        "Payment beyond the market's", "$", section, about, note=note
+    )
     return _Due(resource, RELIABILITY_PAYMENT, region), beyond
 
 

@@ -20,6 +20,7 @@ R = TypeVar("R")
 
 # These answer for their monthly reduction (III.13.7.2.7.5), in place of PER and availability.
 DEMAND_TYPES = frozenset({"on_peak", "seasonal_peak", "real_time_demand_response", "emergency_generation"})
+GENERATING_TYPES = ("generator", "intermittent", "settlement_only", "intermittent_settlement_only")
 _MW_NAMES = {
     "fca": "FCA MW",
     "self_supply": "Self-supplied MW",
@@ -82,6 +83,16 @@ def holdings(run: Run, month: Month) -> dict[str, list[Held]]:
     return dict(sorted(found.items()))
 
 
+def is_recorded(run: Run, month: Month, resource: str) -> bool:
+    """Whether the ledger can tell the resource's CSO. A month that has nothing, or only what earlier
+    elections carry into it, may just not be imported yet."""
+    held = holdings(run, month)
+    facts = (part.entry.fact for parts in held.values() for part in parts)
+    return resource in held or any(
+        not isinstance(fact, Obligation) or fact.cleared_period in (None, month.period) for fact in facts
+    )
+
+
 @once_for_the_facts
 def registry(run: Run, month: Month) -> dict[str, Entry[Resource]]:
     def effective(entry: Entry[Resource]) -> date:
@@ -98,8 +109,9 @@ def registered_row(run: Run, month: Month, resource: str) -> Entry[Resource]:
 
 
 def supplier(run: Run, month: Month, resource: str) -> Supplier | None:
-    """The resource in that month, or None if no obligation covers it."""
-    return registered(run, month, resource) if resource in holdings(run, month) else None
+    """The resource in that month, or None if it has no CSO there."""
+    has_cso = total(part.mw for part in holdings(run, month).get(resource, ())).sign
+    return registered(run, month, resource) if has_cso else None
 
 
 @once_for_the_facts

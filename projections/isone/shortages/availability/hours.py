@@ -25,11 +25,17 @@ def zone_events(run: Run, supplier: Supplier) -> list[ShortageEvent]:
     return shortage_events(run, supplier.zone, supplier.load_zone, supplier.month)
 
 
+def is_measured(run: Run, supplier: Supplier) -> bool:
+    return (
+        supplier.type in MEASURED_TYPES
+        and supplier.cso_mw.value > 0
+        and not transmission_delay(run, supplier)
+    )
+
+
 def events_faced(run: Run, supplier: Supplier) -> list[ShortageEvent]:
     """The month's Shortage Events in which the resource's availability is measured."""
-    if supplier.type not in MEASURED_TYPES or supplier.cso_mw.value <= 0 or transmission_delay(run, supplier):
-        return []
-    return zone_events(run, supplier)
+    return zone_events(run, supplier) if is_measured(run, supplier) else []
 
 
 @once

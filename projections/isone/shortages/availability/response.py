@@ -47,14 +47,20 @@ class _Component:
         output_mw = self._row.number("emergency_output_mw", "Emergency generator's output")
         return output_mw if output_mw.sign and (output_mw - self._baseline_mw).sign > 0 else NOTHING
 
+    def _supplies_net(self) -> bool:
+        """Whether such a generator's output also yields Net Supply."""
+        return (
+            self._emergency_output_mw is not NOTHING
+            and self._row.needed("net_supply_mw", "Net Supply").sign > 0
+        )
+
     @cached_property
     def _reduction_mw(self) -> Quantity:
         mw = self._row.needed("reduction_mw", "Real-Time Demand Reduction Obligation")
-        if self._emergency_output_mw is NOTHING:
+        if not self._supplies_net():
             return mw
-        return self._name(
-            greatest(0, mw - self._emergency_output_mw), "Reduction net of the generator", _SECTION
-        )
+        net_mw = greatest(0, mw - self._emergency_output_mw)
+        return self._name(net_mw, "Reduction net of the generator", _SECTION, self._net_supply_mw)
 
     @cached_property
     def _maximum_mw(self) -> Quantity:
@@ -87,9 +93,8 @@ class _Component:
             ratio, case = (
                 (audited / offered, "b") if offered.value > audited.value else (offered / audited, "c")
             )
-            adjusted_mw = self._name(
-                ratio * least(self._audited_mw, self._net_maximum_mw), name, f"{section}({case})"
-            )
+            maximum_mw = self._net_maximum_mw if self._supplies_net() else self._maximum_mw
+            adjusted_mw = self._name(ratio * least(self._audited_mw, maximum_mw), name, f"{section}({case})")
         share = self._row.number("adjusted_share", "Share of the time at the adjusted value")
         weighted = adjusted_mw if share is NOTHING else adjusted_mw * share + self._audited_mw * (1 - share)
         return self._name(weighted, f"Hourly {name}", f"{_SECTION}.2")
@@ -166,6 +171,7 @@ class _Component:
         claimed_mw = outage_mw + curtailed_mw(run, self._entry.fact.id, row.hour)
         if claimed_mw.sign:
             if self._is_dispatched:
+                # Here the generator counts with or without Net Supply.
                 unoffered_mw = self._audited_mw - greatest(self._net_maximum_mw, self._reduction_mw)
                 limit, case = least(self._baseline_mw, unoffered_mw), "i"
             else:

@@ -4,7 +4,7 @@ from projections.core.facts import HourEntry
 from projections.core.missing import both
 from projections.core.money import ZERO
 from projections.core.run import Run
-from projections.core.terms import Node, Term, greatest, least, stated
+from projections.core.terms import NOTHING, Node, Term, greatest, least, stated
 from projections.isone.shortages.availability.readings import Reading, planned_outage, planned_outage_off_peak
 from projections.isone.supply.suppliers import Supplier
 from projections.isone.units import MINUTES_PER_HOUR
@@ -32,22 +32,33 @@ def _offline_case(run: Run, unit: Supplier, row: HourEntry) -> tuple[str, list[N
     return "c" if competitive.value == "yes" else "d", [minutes, fast, slow, competitive]
 
 
+def _mw_in_case(unit: Supplier, row: HourEntry, case: str) -> Term:
+    if case == "d":
+        return stated(ZERO, "0, since it is off-line and not available in time")
+    column = (
+        ("metered_mw", "Metered output") if case == "e" else ("economic_max_mw", "Economic Maximum Limit")
+    )
+    offered_mw, cnr_mw = both(
+        lambda: row.needed(*column),
+        lambda: unit.entry.needed("cnr_capability_mw", "CNR Capability", unit.resource),
+    )
+    # Sales come off both the MW and their ceiling: (j), and the section's opening words.
+    return greatest(0, least(offered_mw, cnr_mw) - row.number("export_mw", "External Transaction sales"))
+
+
 def generator_reading(run: Run, unit: Supplier, row: HourEntry) -> Reading:
     status = row.premise("status", "Status")
     case, grounds = _CASES.get(status.value, "d"), list[Node]()
-    if status.value == "offline":
-        case, grounds = _offline_case(run, unit, row)
-    mw: Term = stated(ZERO, "0, since it is off-line and not available in time")
-    if case != "d":
-        column = (
-            ("metered_mw", "Metered output") if case == "e" else ("economic_max_mw", "Economic Maximum Limit")
-        )
-        offered_mw, cnr_mw = both(
-            lambda: row.needed(*column),
-            lambda: unit.entry.needed("cnr_capability_mw", "CNR Capability", unit.resource),
-        )
-        # Sales come off both the MW and their ceiling: (j), and the section's opening words.
-        mw = greatest(0, least(offered_mw, cnr_mw) - row.number("export_mw", "External Transaction sales"))
+    # Blank output is taken on the status's word.
+    metered_mw = row.number("metered_mw", "Metered output")
+    if status.value == "online" and metered_mw is not NOTHING and not metered_mw.sign:
+        mw = stated(ZERO, "0, since its {} is not above zero", metered_mw)
+    elif status.value == "offline" and metered_mw.sign:
+        mw = stated(ZERO, "0, since it is off-line, but its {} is not zero", metered_mw)
+    else:
+        if status.value == "offline":
+            case, grounds = _offline_case(run, unit, row)
+        mw = _mw_in_case(unit, row, case)
     available_mw = mw.named("Available MW", "MW", f"{_UNIT}({case})", row.about, given=[status, *grounds])
     return Reading(available_mw, planned_outage(row))
 
