@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from events.base import PeriodFact
-from events.fields import MW, Name, PositiveMW, SignedMW, plain
+from events.fields import MW, Count, Name, PositiveMW, SignedMW, plain
 from events.isone.fields import CapacityPrice
 
 PRICED_BIDS = ("static_delist", "permanent_delist", "dynamic_delist", "export")
@@ -50,6 +50,7 @@ class Offer(PeriodFact):
     """A segment of a resource's qualified capacity. A de-list segment leaves at or below its price."""
 
     table = "offers"
+    schema_version = 2
     key_columns = ("period", "resource", "segment")
 
     resource: Name
@@ -80,6 +81,10 @@ class Offer(PeriodFact):
     grandfathered: bool | None = None
     for_participant: Name | None = None
     winter_mw: MW | None = None
+    # What is prorated at the floor: its price if blank, its MW, or for reliability neither.
+    proration: Literal["price", "mw", "rejected"] | None = None
+    # Of a multi-year election.
+    additional_periods: Count | None = None
 
     @field_validator("mw", "price", "minimum_mw")
     @classmethod
@@ -121,6 +126,14 @@ class Offer(PeriodFact):
             (
                 (self.interface or self.interface_zone) and kind not in EXPORT_BIDS,
                 "an interface only on an export bid; an import's is in resources (III.13.2.3.3(e))",
+            ),
+            (
+                self.additional_periods and not is_new,
+                "additional_periods only on a new offer, since only new capacity can elect (III.13.2.3.2(d))",
+            ),
+            (
+                self.proration in ("mw", "rejected") and kind == "self_supply",
+                "no proration of self-supply, which is not paid (III.13.2.7.3(b), III.13.7.2.6)",
             ),
         ):
             if is_broken:

@@ -1,7 +1,9 @@
 """Recording a cleared auction: its results and obligations, and what they were cleared from."""
 
+from typing import Any
+
 from events.calendar import Period
-from events.codec import describe_cells, key_cells, key_of
+from events.codec import key_of
 from events.errors import InputError, first_few
 from events.issued import RecordedAuction, rules_hash
 from ledger import __version__
@@ -11,7 +13,9 @@ from ledger.intake.importing import ImportReport, ReasonNeededError, import_batc
 from ledger.intake.readers.batch import Batch, Source
 from ledger.store.drafts import Draft, fact_draft
 from ledger.store.log import Log
+from ledger.views.recorded_results import label
 from ledger.views.view import Basis, View
+from projections.core.facts import Entry
 
 
 def record_auction(
@@ -30,29 +34,24 @@ def record_auction(
         batch.add(fact, Source(name, note=f"{what} {grounds}."), position or basis.position)
     fresh = {(fact.table, key_of(fact)) for fact, _ in found}
 
-    def besides(position: int, drafts: list[Draft]) -> list[Draft]:
-        facts, auction = log.facts(position), basis.market.needed_auction()
-        standing = (
-            entry
-            for model in auction.outcomes
-            for entry in facts.during(model, period.first_month, period.last_month)
-        )
-        stale = [
-            e
-            for e in standing
-            if auction.is_outcome(e.fact, period) and (e.fact.table, e.event.key) not in fresh
-        ]
-        labels = {e: f"{e.fact.table} {describe_cells(key_cells(e.fact))}" for e in stale}
-        if others := [label for entry, label in labels.items() if entry.event.source_file != name]:
+    auction = basis.market.needed_auction()
+
+    def stale(position: int) -> list[Entry[Any]]:
+        standing = auction.standing(log.facts(position), period)
+        entries = [entry for entry in standing if (entry.fact.table, entry.event.key) not in fresh]
+        if others := [label(entry.fact) for entry in entries if entry.event.source_file != name]:
             raise InputError(
                 "Nothing was recorded. These would count twice; retract them first:", first_few(others)
             )
-        if stale and not reason:
+        if entries and not reason:
             raise ReasonNeededError(
                 "Nothing was recorded. These no longer clear, which needs a --reason:",
-                first_few([*labels.values()]),
+                first_few([label(entry.fact) for entry in entries]),
             )
-        drafts = [*(fact_draft(entry.fact, "retraction", entry.event) for entry in stale), *drafts]
+        return entries
+
+    def with_grounds(position: int, drafts: list[Draft]) -> list[Draft]:
+        facts = log.facts(position)
         number = len(auction.recorded(facts, period)) + 1
         cleared = RecordedAuction(
             market=auction.market,
@@ -68,4 +67,4 @@ def record_auction(
             [fact_draft(cleared, "new", None), *drafts] if drafts or auction.staleness(facts, period) else []
         )
 
-    return import_batch(log, batch, reason, dry_run=False, amend=besides)
+    return import_batch(log, batch, reason, dry_run=False, withdraw=stale, amend=with_grounds)

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 from events.base import ALL_MONTHS, Fact, HourlyFact
 from events.calendar import Hour
@@ -23,6 +24,7 @@ from ledger.intake.readers.batch import Batch, ReadDay, ReadFact, ReadHour, Sour
 from ledger.intake.remarks import remarks_on
 from ledger.store.drafts import Draft, columns_draft, day_draft, fact_draft
 from ledger.store.log import Log
+from projections.core.facts import Entry
 
 
 class ReasonNeededError(InputError):
@@ -55,8 +57,9 @@ def _sourced(draft: Draft, source: Source, rows: Sequence[int]) -> Draft:
 class _Plan:
     """What a batch would do to the log as it stood at a position."""
 
-    def __init__(self, log: Log, position: int, batch: Batch) -> None:
-        self.drafts: list[Draft] = []
+    def __init__(self, log: Log, position: int, batch: Batch, withdrawn: list[Entry[Any]]) -> None:
+        self.drafts = [fact_draft(entry.fact, "retraction", entry.event) for entry in withdrawn]
+        self._withdrawn = {entry.event.position for entry in withdrawn}
         self.changes: list[str] = []
         self.outcomes: dict[str, Counter[str]] = defaultdict(Counter)
         self.notes = batch.notes.copy()
@@ -106,9 +109,10 @@ class _Plan:
                 self._new(model, earlier)
             self.drafts.append(_sourced(fact_draft(fact, action, earlier), source, [row]))
         if model.clash is not Fact.clash:
-            kept = [
-                event for key, event in latest.items() if key not in incoming and event.action != "retraction"
-            ]
+            standing = (
+                e for e in latest.values() if e.action != "retraction" and e.position not in self._withdrawn
+            )
+            kept = [event for event in standing if event.key not in incoming]
             self._find_clashes(model, kept, list(incoming.values()))
 
     def _find_clashes(self, model: type[Fact], kept: list[Event], incoming: list[ReadFact]) -> None:
@@ -176,14 +180,15 @@ def import_batch(
     batch: Batch,
     reason: str | None,
     dry_run: bool,
+    withdraw: Callable[[int], list[Entry[Any]]] = lambda position: [],
     amend: Callable[[int, list[Draft]], list[Draft]] = lambda position, drafts: drafts,
 ) -> ImportReport:
-    """`amend` can add events that must be appended with the batch's, or not at all."""
+    """`withdraw` names facts that make way for the batch's, and `amend` can add events. All go in at once."""
     batch.raise_problems()
     plans = []
 
     def plan(position: int) -> list[Draft]:
-        plans.append(made := _Plan(log, position, batch))
+        plans.append(made := _Plan(log, position, batch, withdraw(position)))
         if made.changes and not reason and not dry_run:
             raise ReasonNeededError(
                 f"Nothing was imported. Changed facts need a --reason. Found: {len(made.changes):,}.",

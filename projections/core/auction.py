@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from events.base import Fact, PeriodFact
+from events.base import ALL_MONTHS, Fact, PeriodFact
 from events.calendar import Month, Period
 from events.codec import encode, key_of
 from events.issued import RecordedAuction
@@ -35,7 +35,7 @@ class Auction:
     inputs: tuple[type[Fact], ...]
     # The tables that it writes, and whether a row of one is of the kind that a period's auction decides.
     outcomes: tuple[type[Fact], ...]
-    is_outcome: Callable[[Fact, Period], bool]
+    is_outcome: Callable[[Facts, Fact, Period], bool]
     records: Callable[[Run, Period], list[Record]]
     # What a reader of its results should know; and the part of that which should stop a record.
     warnings: Callable[[Run, Period], list[str]]
@@ -55,6 +55,11 @@ class Auction:
     def recorded(self, facts: Facts, period: Period) -> list[RecordedAuction]:
         entries = facts.during(RecordedAuction, period.first_month)
         return [entry.fact for entry in entries if entry.fact.market == self.market]
+
+    def standing(self, facts: Facts, period: Period) -> list[Entry[Any]]:
+        """The rows that a fresh result would replace. Some may bear on later periods alone."""
+        rows = (e for model in self.outcomes for e in facts.during(model, period.first_month, ALL_MONTHS[1]))
+        return [entry for entry in rows if self.is_outcome(facts, entry.fact, period)]
 
     def staleness(self, facts: Facts, period: Period) -> list[str]:
         positions = [recorded.facts_position for recorded in self.recorded(facts, period)]
@@ -114,12 +119,14 @@ class _Recleared(Facts):
         self._auction, self._outcomes = auction, outcomes
 
     def during(self, model: type[F], first: Month, last: Month | None = None) -> list[Entry[F]]:
-        recorded = super().during(model, first, last)
-        is_asked = model in self._auction.outcomes and last in (None, first)
-        if not is_asked or (period := first.period) not in self._outcomes:
-            return recorded
-        fresh = [entry for entry in self._outcomes[period] if isinstance(entry.fact, model)]
-        covering = [entry for entry in fresh if entry.fact.months()[0] <= first <= entry.fact.months()[1]]
-        replaced = {entry.event.key for entry in fresh}
-        kept = (entry for entry in recorded if not self._auction.is_outcome(entry.fact, period))
-        return [entry for entry in kept if entry.event.key not in replaced] + covering
+        found = super().during(model, first, last)
+        if model not in self._auction.outcomes or last not in (None, first):
+            return found
+        for period, outcomes in self._outcomes.items():
+            if period <= first.period:
+                fresh = [entry for entry in outcomes if isinstance(entry.fact, model)]
+                covering = [e for e in fresh if e.fact.months()[0] <= first <= e.fact.months()[1]]
+                replaced = {entry.event.key for entry in fresh}
+                kept = (entry for entry in found if not self._auction.is_outcome(self, entry.fact, period))
+                found = [entry for entry in kept if entry.event.key not in replaced] + covering
+        return found

@@ -9,6 +9,8 @@ import pytest
 from tests.auctions import CURVE, PERIOD, held, new, old
 
 LIMIT_MW = 130
+# The only round ends at $0, so the minimum award holds nothing back from the optimum.
+ONE_ROUND = {"auction.round_step": 100}
 
 
 def worth(mw):
@@ -42,7 +44,7 @@ def test_the_optimum(seed):
 
     def cleared():
         ledger = held(*offers, limits={"ME": LIMIT_MW}, **(CURVE if is_sloped else {}))
-        return ledger.show("awards", PERIOD).to_dict("records")
+        return ledger.show("awards", PERIOD, set=ONE_ROUND).to_dict("records")
 
     awards = cleared()
     mw = {row["resource"]: Fraction(row["mw"]) for row in awards}

@@ -56,3 +56,8 @@ def test_a_spared_zone_warns_and_a_unit_with_no_output_scores_nothing(run, fault
         ["-180000.00"],
         True,
     )
+
+
+def test_a_bid_below_the_carry_forward_price_stays(run, fault):
+    fault("carry-delist")
+    assert "2018-19,D,CT,20,8.990" in run("show", "awards", "2018-19", "--format", "csv").out

@@ -9,6 +9,7 @@ from projections.core.money import decimal_of
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Node, Quantity, Term, stated, total
 from projections.isone.auction.book import Segment, book
+from projections.isone.auction.carried_bids import kept_by_carry_forward
 from projections.isone.auction.conditions import condition
 from projections.isone.auction.frame import PRICE
 from projections.isone.auction.market import price_of
@@ -25,6 +26,7 @@ _SECTIONS = {
     "dynamic_delist": "III.13.2.5.2.3",
     "administrative_export": "III.13.2.5.2.4",
 }
+_MINIMUM_AWARD = "III.13.2.7.6"
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,18 @@ def interface_price(run: Run, period: Period, area: str) -> Quantity:
     return own.price.named("Interface price", PRICE, "III.13.2.3.3(d)", area) if own else NOTHING
 
 
+@once
+def _final_round(run: Run, period: Period, area: str) -> Quantity:
+    frame, end = book(run, period).frame, outcome(run, period).final_rounds[area]
+    price = stated(
+        decimal_of(end),
+        "where the clock stopped, in steps of the {} from the {}",
+        frame.round_step,
+        frame.starting_price,
+    )
+    return price.named("End-of-Round Price of the final round", PRICE, _MINIMUM_AWARD, area)
+
+
 def _reason(run: Run, segment: Segment, share: Fraction, price: Quantity) -> tuple[str, str]:
     """Why the segment got that share, and the section."""
     offer, period = segment.offer, segment.zone.period
@@ -56,23 +70,25 @@ def _reason(run: Run, segment: Segment, share: Fraction, price: Quantity) -> tup
         return "Its bid was rejected for reliability, so it stays.", "III.13.2.5.2.5"
     if segment.always_leaves:
         return "It leaves whatever the price.", _SECTIONS.get(offer.kind, "III.13.2.5.2.5")
+    auction = book(run, period)
+    if auction.is_too_large(segment):
+        return "Even its minimum exceeds its interface's limit.", "III.13.2.7.3A"
+    # The block's price, since emergency generation's is its bid before the emergency ratio.
+    block_price = price_of(auction.blocks[segment.key])
+    if share < 1 and (segment.price is None or block_price < auction.market.floor(segment.area)):
+        how = "so it is rationed" if share else "and has no room for its minimum"
+        return f"Its interface is full, {how}.", "III.13.2.7.3A"
     if segment.price is None:
-        return (
-            ("It is entered at any price.", section)
-            if share == 1
-            else ("Its interface is full, so it is rationed.", "III.13.2.7.3A")
-        )
+        return "It is entered at any price.", section
+    if share == 1 and block_price < outcome(run, period).final_rounds[segment.area]:
+        return "It was still offered at the end of the final round, so it clears in full.", _MINIMUM_AWARD
     if 0 < share < 1:
         return "It was rationed.", "III.13.2.6"
     if share:
         return "The clearing price reaches its price.", section
     if segment.price > price.value or (segment.price == price.value and not segment.is_new):
         return "The clearing price is too low for it.", section
-    block = book(run, period).blocks[segment.key]
-    if book(run, period).market.is_too_large(block):
-        return "Even its minimum exceeds its interface's limit.", "III.13.2.7.3A"
-    # The block's price, since emergency generation's is its bid before the emergency ratio.
-    if price_of(block) > outcome(run, period).prices[segment.area].value:
+    if block_price > outcome(run, period).prices[segment.area].value:
         return "It had withdrawn before the auction concluded.", section
     return "Social surplus is greater without it, since blocks clear whole.", "III.13.2.7.4"
 
@@ -110,7 +126,14 @@ def _award(run: Run, period: Period, segment: Segment) -> Award:
     if offer.price is not None or offer.floor_price is not None:
         given.insert(0, segment.offered_price("Its price"))
     note, section = _reason(run, segment, share, price)
-    if share and paid and (leaves_by := _section_to_leave_by(run, segment, paid)):
+    if section == _MINIMUM_AWARD:
+        given.append(_final_round(run, period, segment.area))
+    if segment in (kept := kept_by_carry_forward(run, period)):
+        share, section = kept[segment], _SECTIONS[offer.kind]
+        note = "The carry-forward price is above its bid, so it stays" + (
+            ", as far as its interface allows." if share < 1 else "."
+        )
+    elif share and paid and (leaves_by := _section_to_leave_by(run, segment, paid)):
         share, given = 1 - segment.bid_share, [*given, paid]
         note, section = "The administered rate is too low for it, and it is not replaced.", leaves_by
     mw: Term = segment.mw()
@@ -122,7 +145,10 @@ def _award(run: Run, period: Period, segment: Segment) -> Award:
     if offer.rejected and offer.kind == "administrative_export":
         # It is entered at the starting price (III.13.2.3.2(b)).
         bid = auction.frame.starting_price
-    is_retained = share and bid.value > (paid or price).value
+    # It would otherwise have left. A dynamic bid answers to the price alone, and not to a payment rate.
+    rate = paid if paid and own_price is NOTHING else price
+    is_above = bid.value > rate.value and (offer.kind != "dynamic_delist" or bid.value >= price.value)
+    is_retained = share and (is_above or bid.value == rate.value == auction.frame.floor.value)
     return Award(
         segment,
         share,
@@ -157,6 +183,8 @@ def doubts(run: Run, period: Period) -> list[str]:
     unproved = outcome(run, period).unproved
     if unproved is None:
         return []
+    if not unproved:
+        return ["The solver stopped short of settling a possible tie. Raise auction.solver_nodes."]
     more = f"up to ${unproved * KW_PER_MW:,.2f} a month more surplus may exist"
     return [f"The solver stopped short of proving the optimum: {more}. Raise auction.solver_nodes."]
 
@@ -164,12 +192,12 @@ def doubts(run: Run, period: Period) -> list[str]:
 def warnings_on(run: Run, period: Period) -> list[str]:
     auction, result = book(run, period), outcome(run, period)
     found = [*doubts(run, period), *auction.warnings, *carry_forward_warnings(run, period)]
-    # What an administered rate drove out was counted, and is not replaced.
+    # What an administered rate drove out was counted, and is not replaced. What it kept in was not.
     left = {
-        block: block.mw * result.shares[block.key]
+        block: block.mw * (result.shares.get(block.key, 0) - (award.share > share) * award.share)
         for own in awards(run, period).values()
         for award in own
-        if award.share < cleared_share(auction, result, award.segment)
+        if award.share != (share := cleared_share(auction, result, award.segment))
         and (block := auction.blocks[award.segment.key]).mw
     }
     left_mw = auction.market.totals(left)

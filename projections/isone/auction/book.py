@@ -95,6 +95,9 @@ class Book:
     def blocks(self) -> dict[Key, Block]:
         return {block.key: block for block in self.market.blocks}
 
+    def is_too_large(self, segment: Segment) -> bool:
+        return segment.key in self.blocks and self.market.is_too_large(self.blocks[segment.key])
+
 
 def _segments(run: Run, period: Period) -> list[Segment]:
     month, zones = period.first_month, {zone.name: zone for zone in modelled_zones(run, period)}
@@ -237,6 +240,7 @@ def book(run: Run, period: Period) -> Book:
         [s.offer for s in segments if s.is_obligated],
         {s.offer.resource: s.resource for s in segments},
         given,
+        run.number("election.additional_periods", period.first_day),
     )
     segments = _within_export_limits(run, period, segments)
     ranks = _ranks(segments)
@@ -252,7 +256,9 @@ def book(run: Run, period: Period) -> Book:
         tuple(blocks),
         given.demand,
         Fraction(given.starting_price.value),
+        Fraction(given.round_step.value),
         floors,
         yields_to,
+        frozenset(s.offer.conditional_on for s in segments if s.offer.conditional_on),
     )
     return Book(given, segments, market, tuple(warnings))

@@ -94,9 +94,9 @@ class Clock:
             return None
         return self.crossing(area.name, Demand(limit_mw, limit_mw, self._market.starting_price).price_at)
 
-    def prices(self) -> dict[str, Fraction]:
-        """Each area's price if every offer could be rationed."""
-        found = {SYSTEM: self.crossing(SYSTEM, self._market.demand.price_at)}
+    def prices(self, kept_mw: Mapping[str, Fraction] | None = None) -> dict[str, Fraction]:
+        """Each area's price if every offer could be rationed, but for what zones have kept."""
+        found = {SYSTEM: self.crossing(SYSTEM, self._market.demand.price_at, kept_mw)}
         for area in self._market.areas.values():
             if area.parent is not None:
                 local, outer = self.local_price(area), found[area.parent]

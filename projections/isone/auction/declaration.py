@@ -3,7 +3,8 @@
 from events.base import Fact
 from events.calendar import Period
 from events.isone import AuctionParameters, AuctionResult, Export, Obligation, Offer, ZoneLimit
-from projections.core.auction import Auction, Record
+from projections.core.auction import Auction, Reading, Record
+from projections.core.facts import Facts
 from projections.core.run import Run
 
 
@@ -25,14 +26,29 @@ def _doubts(run: Run, period: Period) -> list[str]:
     return doubts(run, period)
 
 
-def is_outcome(fact: Fact, period: Period) -> bool:
+def id_prefix(period: Period) -> str:
+    """Of the obligations and exports that the period's auction records."""
+    return f"FCA {period} "
+
+
+def is_outcome(facts: Facts, fact: Fact, period: Period) -> bool:
     """Whether a fact is of the kind that the period's auction decides."""
-    if isinstance(fact, Obligation):
+    if not isinstance(fact, Obligation):
+        return isinstance(fact, AuctionResult | Export) and fact.period == period
+    if fact.first_month <= period.last_month:
         from_auction = fact.source in ("fca", "self_supply") and fact.cleared_period in (None, period)
-        return (
-            from_auction and fact.first_month <= period.last_month and period.first_month <= fact.last_month
-        )
-    return isinstance(fact, AuctionResult | Export) and fact.period == period
+        return from_auction and period.first_month <= fact.last_month
+    if fact.cleared_period != period:
+        return False
+    # An election's later periods may be imported, unless its offer makes the auction write them.
+    offers = (entry.fact for entry in facts.during(Offer, period.first_month))
+    return fact.id.startswith(id_prefix(period)) or any(
+        offer.resource == fact.resource and offer.additional_periods for offer in offers
+    )
+
+
+def _earlier_elections(facts: Facts, period: Period) -> list[Reading]:
+    return [Reading(Obligation, period, lambda fact: fact.cleared_period not in (None, period))]
 
 
 AUCTION = Auction(
@@ -45,4 +61,5 @@ AUCTION = Auction(
     doubts=_doubts,
     shown_for=(AuctionParameters,),
     command="capledger auction {} --record",
+    also_reads=_earlier_elections,
 )

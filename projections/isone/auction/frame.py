@@ -22,6 +22,7 @@ class Frame:
     net_cone: Quantity
     net_icr_mw: Quantity
     starting_price: Quantity
+    round_step: Quantity
     # NOTHING in a period without one.
     floor: Quantity
     dynamic_threshold: Quantity
@@ -107,6 +108,7 @@ def frame(run: Run, period: Period) -> Frame:
         net_cone,
         given.number("net_icr_mw", "Net ICR", period),
         start,
+        run.number("auction.round_step", day),
         floor,
         threshold,
         curve,

@@ -3,6 +3,7 @@
 Numbers here are fractions, because pro-rata shares and the curve's slope must stay exact.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -99,10 +100,14 @@ class Market:
     blocks: tuple[Block, ...]
     demand: Demand
     starting_price: Fraction
+    # How far the price falls in each round.
+    round_step: Fraction
     # The price below which an area's clock does not go; by default its parent's, and zero for the system.
     floors: Mapping[str, Fraction] = field(default_factory=dict)
     # A resource that counts only once another has withdrawn, with that other (III.13.2.3.2(e), (f)).
     yields_to: Mapping[str, str] = field(default_factory=dict)
+    # Those of the others that only have a higher queue priority, and are no repowering.
+    queued_first: frozenset[str] = frozenset()
 
     def upwards(self, name: str | None) -> Iterator[Area]:
         """An area, and each that holds it."""
@@ -116,11 +121,18 @@ class Market:
     def is_too_large(self, block: Block) -> bool:
         """Whether even its minimum exceeds its interface's limit, so that it can never clear."""
         area = self.areas[block.area]
-        is_limited = area.is_interface and block.price is not None
-        return is_limited and area.most_mw is not None and block.minimum_mw > area.most_mw
+        return area.is_interface and area.most_mw is not None and block.minimum_mw > area.most_mw
 
     def floor(self, name: str) -> Fraction:
         return max(self.floors.get(area.name, NIL) for area in self.upwards(name))
+
+    def final_rounds(self, prices: Mapping[str, Fraction]) -> dict[str, Fraction]:
+        """By area: the End-of-Round Price of the round in which its clock reaches that price."""
+        start, step = self.starting_price, self.round_step
+        return {
+            name: max(self.floor(name), start - step * max(1, math.ceil((start - price) / step)))
+            for name, price in prices.items()
+        }
 
     @property
     def shortfall_price(self) -> Fraction:

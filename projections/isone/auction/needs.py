@@ -57,7 +57,9 @@ class Needs:
         self._existing = [
             s
             for s in self.segments
-            if not s.is_new and not (s.offer.kind == "retirement" and s.always_leaves)
+            if not s.is_new
+            and not (s.offer.kind == "retirement" and s.always_leaves)
+            and not self._book.is_too_large(s)
         ]
         existing_mw = self._usable(
             self._existing, self._beyond_interfaces(self._existing), "Existing capacity"
@@ -68,9 +70,7 @@ class Needs:
         self._offers = [
             s
             for s in self.segments
-            if s.is_new
-            and (s.price or 0) <= frame.starting_price.value
-            and not self._book.market.is_too_large(self._book.blocks[s.key])
+            if s.is_new and (s.price or 0) <= frame.starting_price.value and not self._book.is_too_large(s)
         ]
         self.new_mw = self._usable(self._offers, self._unusable_mw(self._offers), "New capacity offered")
         self.is_inadequate = self.new_mw.value < self.required_mw.value

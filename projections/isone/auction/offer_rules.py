@@ -7,12 +7,16 @@ from events.isone import Offer, Resource
 from events.isone.auction import PRICED_BIDS
 from projections.core.missing import Gap, GapError
 from projections.core.money import add_up
-from projections.core.terms import NOTHING
+from projections.core.terms import NOTHING, Quantity
 from projections.isone.auction.frame import Frame
 
 
 def check_offers(
-    offers: list[Offer], obligated: list[Offer], resources: Mapping[str, Resource], frame: Frame
+    offers: list[Offer],
+    obligated: list[Offer],
+    resources: Mapping[str, Resource],
+    frame: Frame,
+    most_periods: Quantity,
 ) -> list[str]:
     """Refuses what breaks a rule, and gives warnings on what cannot be checked."""
     by_resource = defaultdict(list)
@@ -39,6 +43,10 @@ def check_offers(
                 threshold is not NOTHING
                 and any(kind == "dynamic_delist" and (price or 0) >= threshold.value for price, kind in bids),
                 "a dynamic de-list bid is below the Dynamic De-List Bid Threshold (III.13.2.3.2(d))",
+            ),
+            (
+                any((offer.additional_periods or 0) > most_periods.value for offer in own),
+                f"an election is for at most {most_periods.value} additional periods (III.13.7.2.1.1(a))",
             ),
             (
                 len({price for price, _ in bids}) < len(bids),

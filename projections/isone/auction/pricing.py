@@ -40,7 +40,9 @@ class Pricing:
         demand, total_mw = market.demand, self._held[SYSTEM]
         is_met = demand.is_fixed and total_mw >= demand.top_mw
         self._demand_price = NIL if is_met else demand.price_at(total_mw)
-        self._system_price = clock.crossing(SYSTEM, demand.price_at, kept_mw)
+        # Where each area's clock stopped, given the whole blocks that zones needed.
+        self.clock_prices = clock.prices(kept_mw)
+        self._system_price = self.clock_prices[SYSTEM]
         self._local_prices = {name: clock.local_price(area) for name, area in market.areas.items()}
 
     def _taken_in(self, name: str) -> list[Block]:

@@ -63,8 +63,7 @@ def paid_rates(run: Run, zone: Zone) -> Condition:
     return Condition(found.name, existing, new)
 
 
-def payment_rate(run: Run, award: Award) -> Quantity:
-    """With any reliability payment, and before the emergency ratio. NOTHING for self-supply."""
+def _usual_rate(run: Run, award: Award) -> Quantity:
     segment = award.segment
     if segment.offer.kind == "self_supply":
         return NOTHING
@@ -75,3 +74,30 @@ def payment_rate(run: Run, award: Award) -> Quantity:
     special = found.new_rate if segment.is_new else found.existing_rate
     prorated = prorated_price(run, segment.zone)
     return special or (zone_price(run, segment.zone).price if prorated is NOTHING else prorated)
+
+
+def proration(run: Run, award: Award) -> str | None:
+    """How the floor's proration falls on it, if at all: on its `price` or its `mw`, or `rejected`."""
+    prorated = prorated_price(run, award.segment.zone)
+    is_prorated = prorated is not NOTHING and award.share and _usual_rate(run, award) is prorated
+    return award.segment.offer.proration or "price" if is_prorated else None
+
+
+def payment_rate(run: Run, award: Award) -> Quantity:
+    """With any reliability payment, and before the emergency ratio. NOTHING for self-supply."""
+    if proration(run, award) in ("mw", "rejected"):
+        return zone_price(run, award.segment.zone).price
+    return _usual_rate(run, award)
+
+
+def obligation_mw(run: Run, award: Award) -> Quantity:
+    """What cleared; or as much of it as earns the same payment at the whole floor price."""
+    if proration(run, award) != "mw":
+        return award.mw
+    segment = award.segment
+    mw = award.mw * prorated_price(run, segment.zone) / zone_price(run, segment.zone).price
+    given, note = (
+        [segment.entry.premise("Proration", "mw", segment.about)],
+        "Its MW are prorated, and not its price.",
+    )
+    return mw.named("Prorated MW", "MW", "III.13.2.7.3(b)(iii)", segment.about, given=given, note=note)

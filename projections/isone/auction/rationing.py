@@ -6,7 +6,7 @@ The solver only chooses which blocks are in. Their MW then follow exactly, in or
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from fractions import Fraction
-from itertools import groupby, pairwise
+from itertools import groupby, permutations
 
 from projections.isone.auction.market import NIL, SYSTEM, Block, Market, price_of
 
@@ -14,22 +14,18 @@ Cleared = dict[Block, Fraction]
 
 
 def ladders(blocks: Iterable[Block]) -> list[tuple[Block, Block]]:
-    """Pairs of one resource's blocks, of which the dearer clears only on top of all the cheaper."""
+    """Pairs of one resource's blocks, of which the dearer clears only on top of all the cheaper. The
+    order of price sees to that where neither has a minimum."""
     by_resource = defaultdict(list)
     for block in blocks:
         if block.price is not None:
-            by_resource[block.resource].append(block)
-    pairs = []
-    for own in by_resource.values():
-        if len(own) > 1 and any(block.minimum_mw for block in own):
-            levels = [list(level) for _, level in groupby(sorted(own, key=price_of), price_of)]
-            pairs += [
-                (cheaper, dearer)
-                for below, above in pairwise(levels)
-                for cheaper in below
-                for dearer in above
-            ]
-    return pairs
+            by_resource[block.resource, block.area].append(block)
+    return [
+        (cheaper, dearer)
+        for own in by_resource.values()
+        for cheaper, dearer in permutations(own, 2)
+        if price_of(cheaper) < price_of(dearer) and (cheaper.minimum_mw or dearer.minimum_mw)
+    ]
 
 
 class _Filling:
@@ -76,7 +72,9 @@ def in_merit_order(
         block: block.mw if block.price is None else block.minimum_mw * (block in chosen)
         for block in market.blocks
     }
-    start |= {cheaper: cheaper.mw for cheaper, dearer in ladders(market.blocks) if dearer in chosen}
+    pairs = ladders(market.blocks)
+    start |= {cheaper: cheaper.mw for cheaper, dearer in pairs if dearer in chosen}
+    refused = {*refused, *(dearer for cheaper, dearer in pairs if cheaper in refused)}
     filling = _Filling(market, start)
     free = sorted(
         (block for block in market.blocks if block.price is not None and block not in refused), key=price_of

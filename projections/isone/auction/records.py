@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from events.base import Fact
-from events.calendar import Period
+from events.calendar import Month, Period
 from events.isone import AuctionResult, Export, Obligation
 from events.isone.auction import EXPORT_BIDS
 from projections.core.auction import Record
@@ -13,7 +13,8 @@ from projections.core.run import Run
 from projections.core.terms import NOTHING, Term
 from projections.isone.auction.awards import Award, awards
 from projections.isone.auction.conditions import is_merged
-from projections.isone.auction.rates import paid_rates, prorated_price
+from projections.isone.auction.declaration import id_prefix
+from projections.isone.auction.rates import obligation_mw, paid_rates, payment_rate, prorated_price, proration
 from projections.isone.auction.results import outcome, zone_price
 from projections.isone.zones import modelled_pool, modelled_zones
 
@@ -24,9 +25,25 @@ def _figure(term: Term | None) -> Decimal | None:
     return None if term is None or term is NOTHING else figure(term)
 
 
-def _of_award(period: Period, award: Award, merged: dict[str, str], is_displaced: bool) -> Iterator[Fact]:
-    segment, offer = award.segment, award.segment.offer
-    name = f"FCA {period} {offer.resource} {offer.segment}"
+def _terms(run: Run, award: Award) -> dict[str, object]:
+    """An obligation's columns that say how it is paid."""
+    segment, offer, prorated = award.segment, award.segment.offer, proration(run, award)
+    if offer.kind == "self_supply":
+        status = "new" if segment.is_new else None
+        return {"source": "self_supply", "status": status, "for_participant": offer.for_participant}
+    return {
+        "source": "fca",
+        "status": "new" if segment.is_new else "existing",
+        "price": _figure(payment_rate(run, award) if prorated == "mw" else award.interface_price),
+        "retained_price": _figure(award.retained_price),
+        "proration_rejected": prorated == "rejected" or None,
+        "cleared_period": offer.period if offer.additional_periods else None,
+    }
+
+
+def _of_award(run: Run, award: Award, merged: dict[str, str], is_displaced: bool) -> Iterator[Fact]:
+    segment, offer, period = award.segment, award.segment.offer, award.segment.zone.period
+    name = f"{id_prefix(period)}{offer.resource} {offer.segment}"
     # A unit that its repowering replaces has nothing left to export (III.13.2.3.2(e)).
     if offer.kind in EXPORT_BIDS and offer.interface_zone and award.share < 1 and not is_displaced:
         through = merged.get(offer.interface_zone, offer.interface_zone)
@@ -38,26 +55,20 @@ def _of_award(period: Period, award: Award, merged: dict[str, str], is_displaced
         yield Export.model_validate({"id": name, "period": period, **exported})
     if not award.share or segment.is_obligated:
         return
-    terms: dict[str, object] = {"source": "self_supply", "for_participant": offer.for_participant}
-    if offer.kind != "self_supply":
-        terms = {
-            "source": "fca",
-            "status": "new" if segment.is_new else "existing",
-            "price": _figure(award.interface_price),
-            "retained_price": _figure(award.retained_price),
-        }
-    first, last = period.first_month, period.last_month
-    seasons: list[tuple[object, object, Term]] = [(first, last, award.mw)]
-    if offer.winter_mw is not None:
-        # An intermittent resource's winter obligation follows its winter capacity (III.13.2.7.6).
-        winter_mw = award.mw * Term(offer.winter_mw) / segment.mw()
-        seasons = [
-            (first, first.plus(_SUMMER_MONTHS - 1), award.mw),
-            (first.plus(_SUMMER_MONTHS), last, winter_mw),
-        ]
-    for start, end, mw in seasons:
-        span = {"first_month": start, "last_month": end, "mw": _figure(mw)}
-        yield Obligation.model_validate({"id": name, "resource": offer.resource, **span, **terms})
+    mw, terms = obligation_mw(run, award), _terms(run, award)
+    # An election holds the same MW and price in each of its periods, prorated or not (III.13.2.7.3(b)(v)).
+    for held in map(period.plus, range(1 + (offer.additional_periods or 0))):
+        first, last = held.first_month, held.last_month
+        seasons: list[tuple[Month, Month, Term]] = [(first, last, mw)]
+        if offer.winter_mw is not None:
+            # An intermittent resource's winter obligation follows its winter capacity (III.13.2.7.6).
+            seasons = [
+                (first, first.plus(_SUMMER_MONTHS - 1), mw),
+                (first.plus(_SUMMER_MONTHS), last, mw * Term(offer.winter_mw) / segment.mw()),
+            ]
+        for start, end, own_mw in seasons:
+            span = {"first_month": start, "last_month": end, "mw": _figure(own_mw)}
+            yield Obligation.model_validate({"id": name, "resource": offer.resource, **span, **terms})
 
 
 def records(run: Run, period: Period) -> list[Record]:
@@ -83,5 +94,5 @@ def records(run: Run, period: Period) -> list[Record]:
     return found + [
         Record(fact, award.segment.entry.event.position)
         for award in listed
-        for fact in _of_award(period, award, merged, award.segment.offer.resource in displaced)
+        for fact in _of_award(run, award, merged, award.segment.offer.resource in displaced)
     ]

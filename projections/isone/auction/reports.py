@@ -20,7 +20,7 @@ from projections.isone.auction.book import book
 from projections.isone.auction.clock import Clock
 from projections.isone.auction.conditions import is_merged
 from projections.isone.auction.market import SYSTEM
-from projections.isone.auction.rates import paid_rates, payment_rate, prorated_price
+from projections.isone.auction.rates import obligation_mw, paid_rates, payment_rate, prorated_price
 from projections.isone.auction.results import outcome, zone_price
 from projections.isone.supply.suppliers import DEMAND_TYPES
 from projections.isone.zones import Zone, modelled_pool, modelled_zones
@@ -66,7 +66,7 @@ def _awards(run: Run, period: Period) -> Iterator[Row]:
         by_rate: dict[Decimal | None, list[Quantity]] = {}
         for award in own:
             if award.share and not award.segment.is_obligated:
-                by_rate.setdefault(_price(payment_rate(run, award)), []).append(award.mw)
+                by_rate.setdefault(_price(payment_rate(run, award)), []).append(obligation_mw(run, award))
         for rate, parts in by_rate.items():
             yield (
                 resource,
@@ -96,9 +96,9 @@ def _apr(run: Run, period: Period) -> Iterator[Row]:
 
 def _rounds(run: Run, period: Period) -> Iterator[Row]:
     """What the auctioneer publishes after each round, for the zones that were in it (III.13.2.3.3)."""
-    auction, prices = book(run, period), outcome(run, period).prices
+    auction, last = book(run, period), outcome(run, period).final_rounds
     market, clock = auction.market, Clock(auction.market)
-    step, start = (Fraction(run.number("auction.round_step", period.first_day).value), market.starting_price)
+    step, start = market.round_step, market.starting_price
     zones = modelled_zones(run, period)
     for number in count(1):
         end = max(market.floor(SYSTEM), start - step)
@@ -116,9 +116,9 @@ def _rounds(run: Run, period: Period) -> Iterator[Row]:
             yield (
                 *(number, figure(start), figure(end), zone.name, figure(offered_mw)),
                 *(None if limit_mw is None else figure(offered_mw - limit_mw), figure(excess_mw)),
-                *("yes" if prices[zone.name].value >= end else "no", *demand_mw),
+                *("yes" if last[zone.name] >= end else "no", *demand_mw),
             )
-        zones, start = tuple(zone for zone in zones if prices[zone.name].value < end), end
+        zones, start = tuple(zone for zone in zones if last[zone.name] < end), end
         if not zones:
             return
 
@@ -186,8 +186,9 @@ def _quantity(run: Run, period: Period, code: str, subject: str) -> Quantity:
             raise InputError(f"{subject!r} has no offer in the auction of {period}.")
         own = awards(run, period)[subject]
         rates = [payment_rate(run, award) for award in own if award.share and not award.segment.is_obligated]
-        notes = " ".join(dict.fromkeys(award.mw.note for award in own))
-        return total(award.mw for award in own).named(
+        parts = [obligation_mw(run, award) for award in own]
+        notes = " ".join(dict.fromkeys(mw.note for mw in (*(award.mw for award in own), *parts)))
+        return total(parts).named(
             "Award", "MW", "III.13.2.5", f"{subject}, {period}", given=rates, note=notes
         )
     if code == "carried_forward":

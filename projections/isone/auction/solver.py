@@ -1,45 +1,60 @@
-"""Chooses whole blocks so as to maximise social surplus, with HiGHS (III.13.2.7.4).
+"""The choice of whole blocks, as a program for HiGHS (III.13.2.7.4).
 
 HiGHS takes no quadratic objective with whole blocks, so the area under the demand curve is bounded by
 tangents. Tangents are added until the best choice, valued exactly, meets the solver's bound.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
 from fractions import Fraction
+from typing import NamedTuple
 
-from events.errors import LedgerError
 from projections.core.program import Program
 from projections.isone.auction.market import SYSTEM, Block, Market, price_of
 from projections.isone.auction.rationing import Cleared, in_merit_order, is_allowed, ladders
 
 # In $/kW-month × MW: ten cents a month, and above the solver's own tolerances.
-_PROOF = 1e-4
-_MOST_ROUNDS = 200
+PROOF = 1e-4
+# How far below a surplus the search for ties reaches. With much less, HiGHS's presolve throws real ties out.
+_NEARLY = 1e-3
+MOST_ROUNDS = 200
+# Columns, each with its weight.
+Terms = dict[int, Fraction | float]
 
 
-@dataclass(frozen=True)
-class Choice:
+class Solution(NamedTuple):
+    """The solver's choice of the blocks with a minimum, and what follows from it exactly."""
+
+    chosen: frozenset[Block]
     cleared: Cleared
-    # How much more surplus might be had, in $/kW-month × MW, if the solver stopped short of a proof.
-    unproved: float | None = None
+    # None where the solver's tolerances let a limit be passed.
+    surplus: Fraction | None
 
 
-class _Model:
+class Result(NamedTuple):
+    # None if there is none, or none was found in time.
+    solution: Solution | None
+    # No surplus is greater.
+    bound: float
+    is_done: bool
+
+
+class Model:
     """Everything is measured from the relaxed solution, which keeps the solver's numbers small."""
 
     def __init__(self, market: Market, relaxed: Cleared, most_nodes: int) -> None:
         self._market, self._relaxed_mw = market, market.totals(relaxed)[SYSTEM]
-        self._program = Program(_PROOF / 10, mip_max_nodes=most_nodes)
+        self._program = Program(PROOF / 10, mip_max_nodes=most_nodes)
         self._row = self._program.row
         priced = [block for block in market.blocks if block.price is not None]
-        steps = ladders(priced)
-        laddered = {block for pair in steps for block in pair}
         # A column is the share of its block that clears.
         self._share = {b: self._column(0, 1, float(price_of(b) * b.mw), b.minimum_mw == b.mw) for b in priced}
-        self.switch = {b: self._switch(b) for b in priced if b.minimum_mw or b in laddered}
-        for cheaper, dearer in steps:
-            self._row({self._share[cheaper]: 1, self.switch[dearer]: -1}, 0, math.inf)
+        self.switch = {b: self._switch(b) for b in priced if b.minimum_mw}
+        for cheaper, dearer in ladders(priced):
+            if dearer.minimum_mw:
+                self._row({self._share[cheaper]: 1, self.switch[dearer]: -1}, 0, math.inf)
+            else:
+                self._row({self.switch[cheaper]: 1, self._share[dearer]: -1}, 0, math.inf)
         self._taken = market.totals({block: block.mw for block in market.blocks if block.price is None})
         for name, area in market.areas.items():
             if area.most_mw is not None:
@@ -73,10 +88,11 @@ class _Model:
         self._row({share: 1, switch: -block.minimum_mw / block.mw}, 0, math.inf)
         return switch
 
-    def _mw_in(self, name: str) -> dict[int, Fraction | float]:
-        return {
-            column: block.mw for block, column in self._share.items() if self._market.holds(name, block.area)
-        }
+    def mw_of(self, blocks: Iterable[Block]) -> Terms:
+        return {self._share[block]: block.mw for block in blocks}
+
+    def _mw_in(self, name: str) -> Terms:
+        return self.mw_of(block for block in self._share if self._market.holds(name, block.area))
 
     def add_tangent(self, mw: Fraction) -> None:
         demand = self._market.demand
@@ -85,79 +101,33 @@ class _Model:
             height = demand.area_under(mw) - self._offset - slope * (mw - self._relaxed_mw)
             self._row({self._value: 1, self._change: -slope}, -math.inf, height)
 
-    def solve(self) -> tuple[Cleared | None, float, bool]:
-        """The exact MW of the solver's choice, its bound on the surplus, and whether it ran to its end."""
+    def solve(self) -> Result:
         values, _, least_cost, is_done = self._program.solve()
         bound = float(self._offset) - least_cost
         if values is None:
-            return None, bound, False
-        chosen = {block for block, column in self.switch.items() if values[column] > 0.5}
-        cleared = in_merit_order(self._market, chosen, self.switch.keys() - chosen)
-        self.add_tangent(self._market.totals(cleared)[SYSTEM])
-        if not self._market.demand.is_fixed:
+            return Result(None, bound, is_done)
+        market = self._market
+        chosen = frozenset(block for block, column in self.switch.items() if values[column] > 0.5)
+        cleared = in_merit_order(market, chosen, self.switch.keys() - chosen)
+        self.add_tangent(market.totals(cleared)[SYSTEM])
+        if not market.demand.is_fixed:
             self.add_tangent(self._relaxed_mw + Fraction(values[self._change]))
-        return cleared if is_allowed(self._market, cleared) else None, bound, is_done
+        surplus = market.surplus(cleared) if is_allowed(market, cleared) else None
+        return Result(Solution(chosen, cleared, surplus), bound, is_done)
 
-    def prefer_among_equals(self, surplus: Fraction) -> None:
-        """Keeps the surplus, and prefers new offers in, de-list bids out, and smaller sponsors."""
-        self._row(
-            {c: cost for c, cost in self._program.costs.items() if cost},
-            -math.inf,
-            float(self._offset - surplus) + _PROOF / 10,
-        )
-        ranks = max(block.rank for block in self._share) + 1
-        weights = {
-            column: float(b.mw) * (b.rank / ranks + (-2 if b.is_new else 1))
-            for b, column in self._share.items()
-        }
+    def require(self, terms: Terms, least: Fraction | float, most: Fraction | float = math.inf) -> None:
+        self._row(terms, least, most)
+
+    def keep_surplus(self, surplus: Fraction) -> None:
+        costs: Terms = {column: cost for column, cost in self._program.costs.items() if cost}
+        self._row(costs, -math.inf, float(self._offset - surplus) + _NEARLY)
+
+    def differ_from(self, chosen: Collection[Block], among: Collection[Block]) -> None:
+        """At least one of these blocks must be chosen otherwise."""
+        terms: Terms = {self.switch[block]: -1 if block in chosen else 1 for block in among}
+        self._row(terms, 1 - sum(block in chosen for block in among), math.inf)
+
+    def maximise(self, terms: Terms) -> None:
+        """In place of the surplus."""
         for column in self._program.costs:
-            self._program.set_cost(column, weights.get(column, 0.0))
-
-
-def choose(market: Market, most_nodes: int) -> Choice:
-    relaxed = in_merit_order(market)
-    if is_allowed(market, relaxed):
-        return Choice(relaxed)
-    model = _Model(market, relaxed, most_nodes)
-    best: tuple[Fraction, Cleared] | None = None
-    gap = math.inf
-    for _ in range(_MOST_ROUNDS):
-        cleared, bound, is_done = model.solve()
-        if cleared is not None and (best is None or market.surplus(cleared) > best[0]):
-            best = market.surplus(cleared), cleared
-        gap = bound - float(best[0]) if best else math.inf
-        if gap <= _PROOF or not is_done or market.demand.is_fixed:
-            break
-    if best is None:
-        raise LedgerError("The solver stopped before it found any way to clear. Raise auction.solver_nodes.")
-    if gap > _PROOF:
-        return Choice(best[1], gap)
-    return Choice(_pro_rata(market, set(model.switch), _break_ties(market, model, *best)))
-
-
-def _pro_rata(market: Market, switched: set[Block], cleared: Cleared) -> Cleared:
-    """A rationable block that the solver left out shares with its equals, where its minimum allows."""
-    left_out = [block for block in market.blocks if block in switched and block.minimum_mw < block.mw]
-    for price in sorted({price_of(block) for block, mw in cleared.items() if mw}):
-        equals = sorted((b for b in left_out if b.price == price and not cleared[b]), key=lambda b: b.rank)
-        for block in equals:
-            chosen = {each for each in switched if cleared[each]} | {block}
-            other = in_merit_order(market, chosen, switched - chosen)
-            if is_allowed(market, other) and market.surplus(other) >= market.surplus(cleared):
-                cleared = other
-    return cleared
-
-
-def _break_ties(market: Market, model: _Model, surplus: Fraction, cleared: Cleared) -> Cleared:
-    """Ties need two blocks of one price, of which one was left out or cut."""
-    prices = {block.price for block, mw in cleared.items() if mw}
-    if not any(block.price in prices and mw < block.mw for block, mw in cleared.items() if block.minimum_mw):
-        return cleared
-    model.prefer_among_equals(surplus)
-    for _ in range(_MOST_ROUNDS):
-        other, _, is_done = model.solve()
-        if other is not None and market.surplus(other) >= surplus:
-            return other
-        if not is_done or market.demand.is_fixed:
-            break
-    return cleared
+            self._program.set_cost(column, -terms.get(column, 0.0))

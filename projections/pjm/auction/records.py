@@ -84,7 +84,7 @@ def records(run: Run, period: Period) -> list[Record]:
     return results + [Record(*pair) for pair in commitments]
 
 
-def is_outcome(fact: Fact, period: Period) -> bool:
+def is_outcome(facts: Facts, fact: Fact, period: Period) -> bool:
     """A commitment's later rows pass it to another seller, and are no part of the auction."""
     if isinstance(fact, PjmCommitment):
         return fact.period == period and fact.is_base and fact.is_from_the_start
