@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from events.calendar import Month, Period
 from events.markets import DEFAULT_MARKET
 from events.record import Event
-from ledger.api.arguments import AsOf, position_at
+from ledger.api.arguments import AsOf, Options, position_at
 from ledger.api.base import FilePath, Table
 from ledger.api.closing import Closing
 from ledger.api.computing import Computing
@@ -18,6 +18,7 @@ from ledger.closing.status import months_to_date
 from ledger.closing.versions import Version, issued_versions
 from ledger.reports.formats import as_frame
 from ledger.reports.log import event_history
+from ledger.views.date_ranges import one_period
 from projections.core.market import Market
 from projections.core.report import Report
 
@@ -81,6 +82,11 @@ class PlainLedger(_Ledger[Report]):
         from ledger.reports.protected_files import claim_on
 
         return claim_on(self._log, path, columns)
+
+    def auction_to_record(self, period: str, options: Options) -> Report:
+        """As `auction`, but with no warning of a recorded result, since this one is to replace it."""
+        self._market.needed_auction()
+        return self._table(self._view(options).show("auction", one_period(period), beside_record=False))
 
     def auction_periods(self) -> list[Period]:
         return self._view({}).auction_periods()

@@ -24,7 +24,9 @@ def auction(
 ) -> None:
     """Clear a period's auction from its offers."""
     ledger = shared.ledger
-    results = ledger.auction(period, **shared.basis)
+    results = (
+        ledger.auction_to_record(period, shared.basis) if record else ledger.auction(period, **shared.basis)
+    )
     recorded = (
         ledger.record_auction(period, accept_warnings=accept_warnings, reason=reason, **shared.basis)
         if record

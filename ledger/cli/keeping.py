@@ -18,15 +18,18 @@ def verify(
         str | None, typer.Option(metavar="HASH", help="An earlier head hash, which the log must hold.")
     ] = None,
 ) -> None:
-    """Check the hash chain, and compute every issued statement again."""
+    """Check the hash chain, and compute every issued statement and recorded auction again."""
     result = shared.ledger.verify(expect=expect)
-    for restated in result.restated:
+    for restated in (*result.restated, *result.restated_auctions):
         print(f"Restated: {restated}")
     if not result.ok:
         print("The ledger fails its checks:", *result.faults, sep="\n  - ")
         raise typer.Exit(1)
     print(f"The hash chain of {result.events:,} events is intact.")
     print(f"Issued versions: {result.statements:,} computed again, {len(result.restated):,} restated.")
+    if result.auctions:
+        restated_count = len(result.restated_auctions)
+        print(f"Recorded auctions: {result.auctions:,} cleared again, {restated_count:,} restated.")
     print(f"Head hash: {result.head_hash}")
 
 

@@ -39,13 +39,13 @@ class Version:
 
     def basis(self) -> Basis:
         """As it was issued."""
-        rules = _restore(self.market.rule_book.built_in, self.issued.rules)
+        rules = restored_rules(self.market.rule_book.built_in, self.issued.rules)
         return Basis(self.market, self.issued.facts_position, rules, self.issued.portfolio)
 
     def carried_to(self, position: int) -> Basis:
         """What a resettlement starts from: the same revisions and view, over today's built-in rules."""
         rules = self.market.rule_book.built_in
-        revised = Rules(rules.parameters, rules.built_in, _restore(rules, self.issued.rules).revisions)
+        revised = Rules(rules.parameters, rules.built_in, restored_rules(rules, self.issued.rules).revisions)
         return Basis(self.market, position, revised, self.issued.portfolio)
 
 
@@ -82,7 +82,7 @@ def stored_rules(rules: Rules) -> tuple[StoredSetting, ...]:
     )
 
 
-def _restore(today: Rules, stored: tuple[StoredSetting, ...]) -> Rules:
+def restored_rules(today: Rules, stored: tuple[StoredSetting, ...]) -> Rules:
     """A parameter that the stored rules lack takes its built-in value."""
     settings = [
         Setting(s.key, today.parameters[s.key].typed(s.value), s.first, s.last, s.revised_by, s.source)

@@ -13,6 +13,7 @@ from events.markets import MARKETS
 from ledger.reports.statements import Amounts, amounts, changes_report, gains_and_losses, lines_report
 from ledger.views.date_ranges import months_in, one_period, periods_in
 from ledger.views.garbage_collection import collection_paused
+from ledger.views.recorded_results import differences, summary
 from projections.core.auction import Record
 from projections.core.derivation import Derivation, derive, derive_privately
 from projections.core.facts import Facts
@@ -69,13 +70,17 @@ class View:
         check_participant(_participants(statements), participant, months)
         return lines_report(amounts(statements), participant, self.warnings(statements))
 
-    def show(self, determinant: str, months: str) -> Report:
+    def show(self, determinant: str, months: str, beside_record: bool = True) -> Report:
         offered = self._market.determinants()
         monthly, yearly = offered.monthly_tables, offered.period_tables
         if determinant in yearly:
-            verb = "clear" if determinant in ("auction", "awards") else f"show {determinant} for"
-            with self._listing_gaps(verb, months):
+            is_result = determinant in ("auction", "awards")
+            with self._listing_gaps("clear" if is_result else f"show {determinant} for", months):
                 report = yearly[determinant](self._run, periods_in(months))
+                # Awards under revised rules are meant to differ.
+                is_compared = is_result and (determinant == "auction" or not self._run.rules.revisions)
+                for period in periods_in(months) if is_compared and beside_record else ():
+                    report = replace(report, warnings=(*report.warnings, *self._record_warnings(period)))
         elif determinant in monthly:
             with self._listing_gaps(f"show {determinant} for", months_in(months)):
                 report = monthly[determinant](self._run, months_in(months))
@@ -133,6 +138,14 @@ class View:
         with self._listing_gaps("clear", period):
             auction, run = self._market.needed_auction(), self._run
             return auction.records(run, period), [*auction.doubts(run, period), *self.basis_warnings()]
+
+    def _record_warnings(self, period: Period) -> list[str]:
+        auction, facts = self._market.needed_auction(), self._run.facts
+        if not auction.standing(facts, period):
+            return []
+        found = differences(auction, facts, period, (fact for fact, _ in auction.records(self._run, period)))
+        differs = f"{period}: The recorded result, on which its months settle, differs from this one in"
+        return [f"{differs} {summary(found)}."] if found else []
 
     def auction_periods(self) -> list[Period]:
         return self._market.auction_periods(self._run.facts)
