@@ -10,6 +10,8 @@ from tests.market import market, rows
 
 PERIOD = "2018-19"
 CURVE = {"curve_top_mw": 900, "curve_foot_mw": 1100}
+# The only round ends at $0, so the minimum award holds nothing back from the optimum.
+ONE_ROUND = {"auction.round_step": 100}
 KINDS = {"CT": "import_constrained", "NEMA": "import_constrained", "ME": "export_constrained"}
 
 
@@ -52,6 +54,10 @@ def tables(*offers, period=PERIOD, limits=None, **parameters):
         "resources": rows(*{resource["resource"]: resource for _, resource in offers}.values()),
         "offers": rows(*(within | row for row, _ in offers)),
     }
+
+
+def interface(**limits):
+    return {"interfaces": rows({"period": PERIOD, "interface": "NB", "new_york": "no", **limits})}
 
 
 def held(*offers, also=None, **options):

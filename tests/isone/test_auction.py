@@ -9,6 +9,7 @@ from tests.auctions import (
     PERIOD,
     awarded,
     held,
+    interface,
     new,
     offer,
     old,
@@ -17,7 +18,7 @@ from tests.auctions import (
     results,
     tables,
 )
-from tests.market import OBLIGATIONS, add, amounts, peaks, rows, table
+from tests.market import OBLIGATIONS, add, amounts, peaks, table
 
 RATES = ("clearing_price", "condition", "existing_rate", "new_rate")
 
@@ -148,10 +149,6 @@ def test_an_export_zone_falls_below_only_at_its_limit(limit, expected):
     assert results(ledger) == expected
 
 
-def interface(**limits):
-    return {"interfaces": rows({"period": PERIOD, "interface": "NB", "new_york": "no", **limits})}
-
-
 def test_a_full_interface_has_its_own_price():
     imports = [new(name, 60, price, type="import", over="NB") for name, price in (("I", 1), ("J", 3))]
     ledger = held(old(800), *imports, part("A", 200, 7), also=interface(import_limit_mw=100))
@@ -252,6 +249,9 @@ def test_a_block_bought_beyond_the_need_carries_forward(need, price, expected):
         ([new("X", 10, 5, floor_price=6)], "III.13.2.3.2(a)(iv)"),
         ([part("X", 10, 5, minimum_mw=11)], "III.13.2.6"),
         ([new("X", 10, 5, rejected="yes")], "III.13.2.5.2.5"),
+        ([new("X", 10, 5, additional_periods=5)], "at most 4 additional periods"),
+        ([offer("X", "existing", 10, additional_periods=1)], "only new capacity can elect"),
+        ([offer("X", "self_supply", 10, proration="mw")], "no proration of self-supply"),
         ([new("X", 10, 5, repowers="NOBODY")], "III.13.2.3.2(e)"),
         ([new("P", 10, 5), *(new(name, 10, 2, conditional_on="P") for name in "XY")], "paired with one"),
         ([new("P", 10, 5), new("X", 10, 2, conditional_on="P", repowers="OLD-NH")], "paired with one"),

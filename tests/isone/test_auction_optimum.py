@@ -6,11 +6,9 @@ from random import Random
 
 import pytest
 
-from tests.auctions import CURVE, PERIOD, held, new, old
+from tests.auctions import CURVE, ONE_ROUND, PERIOD, held, new, old
 
 LIMIT_MW = 130
-# The only round ends at $0, so the minimum award holds nothing back from the optimum.
-ONE_ROUND = {"auction.round_step": 100}
 
 
 def worth(mw):

@@ -1,11 +1,14 @@
 """From offers to bills: recording an auction, explaining it, and clearing it again."""
 
 import json
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
 
 from ledger import Ledger
+from ledger.closing import verification
+from projections.isone.auction import records
 from tests.auctions import CURVE, KNAPSACK, PERIOD, new, offer, old, part, tables
 from tests.market import OBLIGATIONS, amounts, monthly_per, peaks, rows, table, write
 
@@ -174,3 +177,64 @@ def test_an_export_through_an_import_zone_is_recorded_and_charged(run):
     load(run, *offers, limits={"CT": 300})
     run("auction", PERIOD, "--record")
     assert (payments()["N"], payments(code="export_charge")) == ("3000000.00", {"X": "-450000.00"})
+
+
+def test_the_auction_warns_only_while_its_record_differs(run):
+    load(run, *OFFERS)
+    assert (
+        run("auction", PERIOD).err
+        == run("auction", PERIOD, "--record").err
+        == run("auction", PERIOD).err
+        == ""
+    )
+    load(run, *OFFERS[:3], part("C", 50, 6), reason="typing error")
+    for command in (("auction", PERIOD), ("show", "awards", PERIOD)):
+        warning = " ".join(run(*command).err.split())
+        assert (
+            "The recorded result, on which its months settle, differs from this one in 3 of its rows"
+            in warning
+        )
+    assert run("auction", PERIOD, "--record", "--reason", "corrected").err == run("auction", PERIOD).err == ""
+
+
+def test_a_row_corrected_after_the_record_is_a_warning_but_no_fault(run):
+    load(run, *OFFERS)
+    run("auction", PERIOD, "--record")
+    prices = table("period,capacity_zone,clearing_price", f"{PERIOD},ROP,7.5")
+    load(run, *OFFERS, also={"auction_results": prices}, reason="the ISO's price")
+    assert "clearing_price" in run("auction", PERIOD).err
+    assert "Recorded auctions: 1 cleared again, 0 restated." in run("verify").out
+
+
+@pytest.mark.parametrize(
+    ("price", "differs"), [("7.18", False), ("7.176", False), ("7.177", True), ("7.2", True)]
+)
+def test_an_imported_result_is_compared_to_its_own_places(run, price, differs):
+    # 1,010.3 MW are worth 0.08 × 89.7 = $7.176.
+    prices = table("period,capacity_zone,clearing_price", f"{PERIOD},ROP,{price}")
+    load(run, old("1010.3"), also={"auction_results": prices}, **CURVE)
+    assert ("differs from this one" in " ".join(run("auction", PERIOD).err.split())) == differs
+
+
+def test_verify_clears_each_record_under_its_own_facts_and_rules(run, db):
+    load(run, old(950), new("A", 60, 5), **CURVE)
+    run("auction", PERIOD, "--record", "--set", "auction.sloped_demand=false")
+    load(run, old(950), new("A", 70, 5), reason="larger", **CURVE)
+    run("auction", PERIOD, "--record", "--reason", "larger")
+    assert "Recorded auctions: 2 cleared again, 0 restated." in run("verify").out
+
+
+def test_verify_finds_a_record_that_clears_differently(run, monkeypatch):
+    load(run, *OFFERS)
+    with monkeypatch.context() as faulty:
+        faulty.setattr(
+            records, "_figure", lambda term: Decimal(term.value + 1) if term and term.value else None
+        )
+        run("auction", PERIOD, "--record")
+    found = run("verify", status=1).out
+    assert f"auction {PERIOD} version 1 clears differently in 4 of its rows" in found
+    monkeypatch.setattr(verification, "__version__", "99.0")
+    assert "1 cleared again, 1 restated" in run("verify").out
+    with Ledger() as ledger:
+        result = ledger.verify()
+    assert (result.ok, result.auctions, len(result.restated_auctions), result.restated) == (True, 1, 1, ())

@@ -40,6 +40,8 @@ def test_the_shared_cases(run, shared, number):
 def test_the_adders_of_the_third_clearing_example(run, shared):
     run("import", shared / "cases/pjm-products-3/input")
     run("--market", "pjm", "auction", YEAR, "--record")
+    assert "Recorded auctions: 1 cleared again, 0 restated." in run("verify").out
+    assert not run("--market", "pjm", "auction", YEAR).err
     (row,) = csv.DictReader(io.StringIO(run("show", "ldas", YEAR, "--market", "pjm", "--format", "csv").out))
     assert [row[name] for name in ("clearing_price", "extended_summer_adder", "annual_adder")] == [
         "50",
