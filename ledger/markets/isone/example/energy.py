@@ -83,7 +83,7 @@ def shortages(shape: Shape) -> Table:
             "start": f"{scarce.start.astimezone(EASTERN):%Y-%m-%d %H:%M}",
             "end": f"{scarce.end.astimezone(EASTERN):%Y-%m-%d %H:%M}",
             "capacity_zone": scarce.zone,
-            "trigger": "ten_minute",
+            "trigger": "declared" if scarce.zone else "ten_minute",
         }
         for number, scarce in enumerate(scarcities(shape.obligation_months), 1)
     ]
