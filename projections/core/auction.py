@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from events.base import ALL_MONTHS, Fact, PeriodFact
@@ -26,6 +27,17 @@ class Reading(NamedTuple):
     model: type[Fact]
     period: Period
     matters: Callable[[Any], bool] = lambda fact: True
+    # Where it reads only some columns: what it takes from the period's rows.
+    taken: Callable[[list[Any]], object] | None = None
+
+    def has_changed(self, facts: Facts, position: int) -> bool:
+        month = self.period.first_month
+        if not any(map(self.matters, facts.changed_since(self.model, month, position))):
+            return False
+        if self.taken is None:
+            return True
+        now = [entry.fact for entry in facts.during(self.model, month)]
+        return self.taken(now) != self.taken(facts.as_they_stood(self.model, month, position))
 
 
 @dataclass(frozen=True)
@@ -37,6 +49,8 @@ class Auction:
     outcomes: tuple[type[Fact], ...]
     is_outcome: Callable[[Facts, Fact, Period], bool]
     records: Callable[[Run, Period], list[Record]]
+    # The resource and MW of such a row, if it gives an award on the period's first day.
+    award_in: Callable[[Fact, Period], tuple[str, Decimal] | None]
     # What a reader of its results should know; and the part of that which should stop a record.
     warnings: Callable[[Run, Period], list[str]]
     doubts: Callable[[Run, Period], list[str]]
@@ -46,6 +60,8 @@ class Auction:
     command: str
     # Tables of which only some rows bear on it.
     also_reads: Callable[[Facts, Period], list[Reading]] = lambda facts, period: []
+    # Columns of its outcomes in which even an imported blank says that there is none.
+    telling_blanks: tuple[str, ...] = ()
     # Other facts as they would stand, had these been its outcomes.
     knock_ons: Callable[[Run, Period, list[Fact]], list[Fact]] = lambda run, period, outcomes: []
 
@@ -69,10 +85,10 @@ class Auction:
             else []
         )
         return [
-            f"The {model.table} of {when} changed after the auction of {period} was recorded. "
+            f"The {own.model.table} of {own.period} changed after the auction of {period} was recorded. "
             f"Run `{self.command.format(period)}` again."
-            for model, when, matters in read
-            if any(map(matters, facts.changed_since(model, when.first_month, max(positions))))
+            for own in read
+            if own.has_changed(facts, max(positions))
         ]
 
     def with_offers(self, facts: Facts, months: list[Month]) -> list[Period]:

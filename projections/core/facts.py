@@ -207,6 +207,11 @@ class Facts:
             decode(model, event) for event in self._source(model, month, month) if event.position > position
         ]
 
+    def as_they_stood(self, model: type[F], month: Month, position: int) -> list[F]:
+        latest = {e.key: e for e in self._source(model, month, month) if e.position <= position}
+        facts = (decode(model, event) for event in latest.values() if event.action != "retraction")
+        return [fact for fact in facts if _bears_on(fact, month, month)]
+
     def ever(self, model: type[F]) -> list[Entry[F]]:
         return self.during(model, *ALL_MONTHS)
 

@@ -8,6 +8,7 @@ from projections.core.missing import Gap, GapError, each, lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line, Statement, close, statement_of
 from projections.isone.auction.declaration import AUCTION
+from projections.isone.auction.elections import check_own_auction, stale_elections
 from projections.isone.coverage import check_bilaterals, check_names, era_warnings
 from projections.isone.demand.energy import energy_lines
 from projections.isone.demand.variances import variance_lines, variance_warnings
@@ -73,6 +74,7 @@ def _warnings(run: Run, month: Month) -> list[str]:
         *era_warnings(month),
         *performance_warnings(run, month),
         *AUCTION.staleness(run.facts, month.period),
+        *stale_elections(run, month.period),
         *(portfolio_warnings(run, month) if run.portfolio else ()),
         *per_warnings(run, month),
         *shortage_warnings(run, month),
@@ -85,6 +87,7 @@ def _warnings(run: Run, month: Month) -> list[str]:
 def _whole_market(run: Run, month: Month) -> Statement:
     if not holdings(run, month):
         raise lacking("obligations: supply those that cover", month)
+    check_own_auction(run, month)
     lines, warnings = _lines(run, month), _warnings(run, month)
     if looks_like_portfolio(run, month):
         warnings.append(f"{_PORTFOLIO_HINT}. If so, these lines are wrong: use --portfolio.")

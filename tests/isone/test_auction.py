@@ -252,6 +252,7 @@ def test_a_block_bought_beyond_the_need_carries_forward(need, price, expected):
         ([new("X", 10, 5, additional_periods=5)], "at most 4 additional periods"),
         ([offer("X", "existing", 10, additional_periods=1)], "only new capacity can elect"),
         ([offer("X", "self_supply", 10, proration="mw")], "no proration of self-supply"),
+        ([offer("X", "existing", 10, winter_mw=5)], "only an intermittent resource"),
         ([new("X", 10, 5, repowers="NOBODY")], "III.13.2.3.2(e)"),
         ([new("P", 10, 5), *(new(name, 10, 2, conditional_on="P") for name in "XY")], "paired with one"),
         ([new("P", 10, 5), new("X", 10, 2, conditional_on="P", repowers="OLD-NH")], "paired with one"),
@@ -435,14 +436,23 @@ def test_a_floor_is_no_higher_than_the_starting_price():
 def test_an_imports_penalty_follows_the_interface_price_that_was_recorded():
     # I clears 60 MW at the interface's $3, not the zone's $7. June has 720 hours: 60 × 3,000 ÷ 720 = $250.
     imports = [new(name, 60, price, type="import", over="NB") for name, price in (("I", 1), ("J", 3))]
-    unoffered = table("resource,date,hour_ending,day_ahead_mw", "I,2018-06-05,10,0")
+    unoffered = table("resource,date,hour_ending,day_ahead_mw", "I,2018-06-05,10,0", "K,2018-06-05,10,0")
     also = interface(import_limit_mw=100) | {
         "import_offers": unoffered,
         "peak_contributions": peaks("BAY,NH,900"),
     }
     ledger = held(old(800), *imports, part("A", 200, 7), also=also)
     ledger.record_auction(PERIOD)
-    assert amounts(ledger, "2018-06", "import_penalty", set={"per.enabled": False}) == {"I": "-250.00"}
+    # K cleared nothing, but takes on 30 MW over the same interface.
+    add(
+        ledger,
+        resources=table("resource,type,load_zone,participant,interface", "K,import,NH,P-K,NB"),
+        cso_bilaterals=table(
+            "id,first_month,last_month,from_resource,to_resource,mw,price", "1,2018-06,2018-06,A,K,30,1"
+        ),
+    )
+    found = amounts(ledger, "2018-06", "import_penalty", set={"per.enabled": False})
+    assert found == {"I": "-250.00", "K": "-125.00"}
 
 
 def test_a_bid_leaves_also_where_rest_of_pool_bounds_the_carry_forward_price():

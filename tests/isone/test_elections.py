@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from ledger import LedgerError, LedgerWarning
-from tests.auctions import CURVE, PERIOD, awarded, held, new, offer, old, part, results, tables
+from tests.auctions import CURVE, PERIOD, awarded, held, interface, new, offer, old, part, results, tables
 from tests.market import OBLIGATIONS, add, amounts, monthly_per, peaks, table
 
 LOAD = {
@@ -15,6 +15,10 @@ LOAD = {
     "handy_whitman": table("year,index", "2017,500", "2018,550"),
 }
 FLOOR_PERIOD = "2014-15"
+NEXT_ZONES = {
+    "zones": table("period,capacity_zone,kind", "2019-20,ROP,rest_of_pool"),
+    "auction_results": table("period,capacity_zone,clearing_price", "2019-20,ROP,4"),
+}
 
 
 def recorded(*offers, period=PERIOD, also=None, **options):
@@ -134,3 +138,76 @@ def test_a_replay_carries_a_fresh_election_into_the_next_auction():
     changed = ledger.replay("2019-05..2019-06", reclear=True, set={"auction.sloped_demand": False})
     june = changed[(changed.month == "2019-06") & (changed.code == "fca_payment")]
     assert dict(zip(june.subject, june.change, strict=True)) == {"A": -50 * 4400, "C": 50 * 3000}
+
+
+def test_elections_alone_do_not_settle_a_later_period():
+    ledger = recorded(old(900), part("A", 200, 7, additional_periods=1))
+    with pytest.raises(LedgerError, match="only earlier elections stand"):
+        ledger.settle("2019-06")
+    add(ledger, obligations=table(OBLIGATIONS, "1,OLD-NH,fca,2019-06,2020-05,900"), **NEXT_ZONES)
+    assert amounts(ledger, "2019-06", "fca_payment") == {"OLD-NH": "3600000.00", "A": "770000.00"}
+
+
+@pytest.mark.parametrize(("before", "after"), [(1, 0), (0, 1)])
+def test_a_later_period_warns_while_an_election_that_reaches_it_is_not_recorded(before, after):
+    ledger = recorded(old(900), part("A", 200, 7, additional_periods=before))
+    next_auction(ledger)
+    ledger.record_auction("2019-20")
+    add(ledger, reason="mistyped", offers=tables(part("A", 200, 7, additional_periods=after))["offers"])
+    for compute in (lambda: ledger.settle("2019-06"), lambda: ledger.auction("2019-20")):
+        with pytest.warns(LedgerWarning, match=f"offers of {PERIOD} changed after the auction of {PERIOD}"):
+            compute()
+
+
+def test_a_later_period_does_not_warn_of_an_auction_that_cannot_reach_it():
+    ledger = recorded(old(900), part("A", 200, 7))
+    next_auction(ledger)
+    ledger.record_auction("2019-20")
+    add(ledger, reason="mistyped", offers=tables(part("A", 200, 8))["offers"])
+    assert amounts(ledger, "2019-06", "fca_payment")["B"] == "720000.00"
+
+
+FLAT_INDEX = {"handy_whitman": table("year,index", "2013,500", "2014,500")}
+
+
+def test_the_next_floor_pays_just_the_requirement_beside_prorated_mw():
+    # N's 100 MW became 80, at the whole $6. The other 1,150 MW share the other 920: $4.80.
+    elects = new("N", 100, 1, proration="mw", additional_periods=1)
+    ledger = recorded(old(1150), elects, period=FLOOR_PERIOD, also=FLAT_INDEX)
+    add(ledger, **tables(old(1150), period="2015-16"))
+    ledger.record_auction("2015-16")
+    assert amounts(ledger, "2015-06", "fca_payment") == {"OLD-NH": "5520000.00", "N": "480000.00"}
+
+
+@pytest.mark.parametrize(("mw", "is_refused"), [(50, False), ("59.091", True)])
+def test_mw_that_an_election_prorated_away_cannot_be_offered_again(mw, is_refused):
+    # 100 of N's 150 MW cleared, and were prorated to 90.909.
+    elects = new("N", 100, 1, proration="mw", additional_periods=1)
+    ledger = recorded(old(1000), elects, period=FLOOR_PERIOD)
+    rest = offer("N", "existing", mw)
+    rest[1]["qualified_capacity_mw"] = 150
+    add(ledger, reason="qualified", **tables(old(1000), rest, period="2015-16"))
+    if is_refused:
+        with pytest.raises(LedgerError, match="add up to qualified capacity"):
+            ledger.auction("2015-16")
+    else:
+        assert results(ledger, "cleared_mw", period="2015-16") == {"ROP": "1140.909090909"}
+
+
+def test_a_rejection_of_proration_is_for_one_period():
+    elects = new("N", 300, 1, proration="rejected", additional_periods=1)
+    ledger = recorded(old(900), elects, period=FLOOR_PERIOD, also=FLAT_INDEX)
+    add(ledger, **tables(old(600), part("A", 200, 7), period="2015-16"))
+    ledger.record_auction("2015-16")
+    paid = ledger.settle("2015-06")
+    assert paid[paid.subject == "N"].amount.sum() == 300 * 5 * 1000
+
+
+def test_an_elected_import_keeps_its_place_before_a_grandfathered_one():
+    usual, limit = {"type": "import", "over": "NB"}, interface(import_limit_mw=100)
+    ledger = recorded(old(800), new("I", 80, 1, additional_periods=1, **usual), part("A", 200, 7), also=limit)
+    offers = old(800), offer("G", "existing", 60, grandfathered="yes", **usual), part("A", 200, 7)
+    add(
+        ledger, **tables(*offers, period="2019-20"), interfaces=limit["interfaces"].replace(PERIOD, "2019-20")
+    )
+    assert awarded(ledger, period="2019-20") == {"G": "20", "A": "100"}

@@ -187,3 +187,27 @@ def test_a_portfolio_is_told_of_other_owners_at_the_station(others, expected):
         ),
     )
     assert amounts(ledger, "2016-06", "reliability_payment", portfolio=True) == {"A": expected}
+
+
+DELAYS, RETAINED = "id,first_month,last_month,resource,audited_mw", {"mw": 100, "retained_price": 9}
+
+
+@pytest.mark.parametrize(
+    ("tables", "expected"),
+    [
+        ({"transmission_delays": table(DELAYS, "1,2016-07,2016-07,A,")}, {}),
+        ({"transmission_delays": table(DELAYS, "1,2016-07,2016-07,A,40")}, {"A": "240000.00"}),
+        (
+            {
+                "resources": with_a(type="intermittent"),
+                "obligations": obligations_with_a(RETAINED, {"source": "intermittent_reduction", "mw": -75}),
+            },
+            {"A": "150000.00"},
+        ),
+    ],
+)
+def test_mw_that_earn_no_capacity_payment_earn_none_for_reliability(tables, expected):
+    # Each MW that is paid gets $9 − $3.
+    network = table("month,participant,load_zone,mw", "2016-07,BAY,NH,250")
+    ledger = market(**{"obligations": obligations_with_a(RETAINED), "network_loads": network} | tables)
+    assert amounts(ledger, "2016-07", "reliability_payment") == expected

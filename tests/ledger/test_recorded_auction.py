@@ -238,3 +238,68 @@ def test_verify_finds_a_record_that_clears_differently(run, monkeypatch):
     with Ledger() as ledger:
         result = ledger.verify()
     assert (result.ok, result.auctions, len(result.restated_auctions), result.restated) == (True, 1, 1, ())
+
+
+def test_imported_results_differ_by_a_missing_proration_or_by_a_resources_mw(run):
+    imported = {
+        "auction_results": table("period,capacity_zone,clearing_price", "2014-15,ROP,6"),
+        "obligations": table(OBLIGATIONS, "1,K,fca,2014-06,2015-05,200", "2,K,fca,2014-06,2015-05,100"),
+    }
+    load(run, old(900), offer("K", "existing", 300), period="2014-15", also=imported)
+    assert "1 of its rows" in (warning := " ".join(run("auction", "2014-15").err.split()))
+    assert "prorated_price (blank) → 5" in warning
+    imported["auction_results"] = table(
+        "period,capacity_zone,clearing_price,prorated_price", "2014-15,ROP,6,5"
+    )
+    imported["obligations"] = imported["obligations"].replace(",100", ",110")
+    run("import", write(Path("more"), imported), "--reason", "corrected")
+    assert "the award of K: mw 310 → 300" in " ".join(run("auction", "2014-15").err.split())
+
+
+RESOURCE = "resource,effective_from,type,load_zone,participant"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "is_stale"),
+    [
+        ("periods", table("period,starting_price", f"{PERIOD},6"), True),
+        ("periods", table("period,peak_forecast_mw", f"{PERIOD},25000"), False),
+        ("interfaces", table("period,interface,new_york,import_limit_mw", f"{PERIOD},NB,no,100"), True),
+        ("interfaces", table("period,interface,new_york", f"{PERIOD},NB,no"), False),
+        ("resources", table(RESOURCE, "A,2018-06-01,generator,VT,P-A"), True),
+        ("resources", table(RESOURCE, "A,2018-06-01,generator,NH,BUYER", "Z,,generator,VT,P-A"), False),
+        ("resources", table(RESOURCE, "A,2018-06-15,generator,VT,P-A"), False),
+    ],
+)
+def test_months_warn_of_a_change_only_in_what_the_auction_read(run, name, text, is_stale):
+    load(run, *OFFERS)
+    run("auction", PERIOD, "--record")
+    run("import", write(Path("more"), {name: text}), "--reason", "learnt later")
+    assert (f"The {name} of {PERIOD} changed" in run("settle", MONTH).err) == is_stale
+
+
+NETWORK = {"network_loads": table("month,participant,load_zone,mw", f"{MONTH},BAY,NH,250")}
+
+
+def test_an_agreement_takes_the_place_of_a_recorded_bid(run):
+    # R's 100 MW earn $400,000 in the market, of the $1,000,000 agreed.
+    agreed = table(
+        "id,first_month,last_month,resource,kind,amount", f"1,{MONTH},{MONTH},R,cost_of_service,1000000"
+    )
+    kept = offer("R", "permanent_delist", 100, 9, rejected="yes")
+    load(run, old(800), kept, part("A", 200, 4), also=NETWORK | {"reliability_agreements": agreed})
+    run("auction", PERIOD, "--record")
+    assert payments(code="reliability_payment") == {"R": "600000.00"}
+
+
+@pytest.mark.parametrize(
+    ("bid", "beyond"), [(6, {"E": "300000.00"}), ("3.5", {"E": "50000.00"}), ("2.5", {})]
+)
+def test_retained_emergency_generation_is_judged_and_topped_up_from_its_effective_price(run, bid, beyond):
+    # $4 × 600 ÷ 800 = $3.
+    usual = {"type": "emergency_generation"}
+    own = offer("D", "existing", 700, **usual), offer("E", "static_delist", 100, bid, rejected="yes", **usual)
+    values = {"demand_values": table("resource,month,reduction_mw", f"D,{MONTH},700", f"E,{MONTH},100")}
+    load(run, old(300), *own, part("A", 200, 4), also=NETWORK | values)
+    run("auction", PERIOD, "--record")
+    assert (payments()["E"], payments(code="reliability_payment")) == ("300000.00", beyond)

@@ -11,6 +11,7 @@ from projections.core.terms import NOTHING, Node, Quantity, Term, stated, total
 from projections.isone.auction.book import Segment, book
 from projections.isone.auction.carried_bids import kept_by_carry_forward
 from projections.isone.auction.conditions import condition
+from projections.isone.auction.elections import stale_elections
 from projections.isone.auction.frame import PRICE
 from projections.isone.auction.market import price_of
 from projections.isone.auction.needs import cleared_share
@@ -114,6 +115,16 @@ def _section_to_leave_by(run: Run, segment: Segment, rate: Quantity) -> str | No
     return "III.13.2.5.2.7"
 
 
+@once
+def _emergency_ratio(run: Run, period: Period) -> Fraction:
+    """Emergency generation's bids answer to the price after it (III.13.2.3.3(f))."""
+    auction, result = book(run, period), outcome(run, period)
+    own = (s for s in auction.segments if s.resource.type == "emergency_generation")
+    mw = sum(Fraction(s.offer.mw) * cleared_share(auction, result, s) for s in own)
+    limit_mw = Fraction(run.number("demand.emergency_limit_mw", period.first_day).value)
+    return limit_mw / mw if 0 < limit_mw < mw else Fraction(1)
+
+
 def _award(run: Run, period: Period, segment: Segment) -> Award:
     auction, offer = book(run, period), segment.offer
     share, paid = cleared_share(auction, outcome(run, period), segment), _administered_rate(run, segment)
@@ -147,7 +158,11 @@ def _award(run: Run, period: Period, segment: Segment) -> Award:
         bid = auction.frame.starting_price
     # It would otherwise have left. A dynamic bid answers to the price alone, and not to a payment rate.
     rate = paid if paid and own_price is NOTHING else price
-    is_above = bid.value > rate.value and (offer.kind != "dynamic_delist" or bid.value >= price.value)
+    ratio = (
+        _emergency_ratio(run, period) if bid.sign and segment.resource.type == "emergency_generation" else 1
+    )
+    asked = Fraction(bid.value) / ratio
+    is_above = asked > rate.value and (offer.kind != "dynamic_delist" or asked >= price.value)
     is_retained = share and (is_above or bid.value == rate.value == auction.frame.floor.value)
     return Award(
         segment,
@@ -192,6 +207,7 @@ def doubts(run: Run, period: Period) -> list[str]:
 def warnings_on(run: Run, period: Period) -> list[str]:
     auction, result = book(run, period), outcome(run, period)
     found = [*doubts(run, period), *auction.warnings, *carry_forward_warnings(run, period)]
+    found += stale_elections(run, period)
     # What an administered rate drove out was counted, and is not replaced. What it kept in was not.
     left = {
         block: block.mw * (result.shares.get(block.key, 0) - (award.share > share) * award.share)

@@ -13,6 +13,7 @@ from projections.core.facts import Entry
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import Quantity
+from projections.isone.auction.declaration import record_id
 from projections.isone.auction.frame import Frame, frame
 from projections.isone.auction.market import NIL, SYSTEM, Area, Block, Key, Market
 from projections.isone.auction.offer_rules import check_offers
@@ -33,6 +34,8 @@ class Segment:
     priced_in: Zone
     # The part of an export bid that its interface can carry (III.13.2.3.2(b)).
     bid_share: Fraction = Fraction(1)
+    # Of an earlier election that prorated its MW: those before proration (III.13.2.7.3(b)(v)).
+    unprorated_mw: Decimal | None = None
 
     @property
     def key(self) -> Key:
@@ -99,6 +102,15 @@ class Book:
         return segment.key in self.blocks and self.market.is_too_large(self.blocks[segment.key])
 
 
+def _unprorated_mw(run: Run, held: Obligation) -> Decimal | None:
+    """Only MW proration leaves an election fewer MW than it offered, at a price of its own."""
+    cleared = held.cleared_period
+    for entry in run.facts.during(Offer, cleared.first_month) if cleared and held.price is not None else ():
+        if entry.fact.proration == "mw" and held.id == record_id(entry.fact) and held.mw < entry.fact.mw:
+            return entry.fact.mw
+    return None
+
+
 def _segments(run: Run, period: Period) -> list[Segment]:
     month, zones = period.first_month, {zone.name: zone for zone in modelled_zones(run, period)}
     offers: list[tuple[Entry[Offer] | Entry[Obligation], Offer]] = [
@@ -129,7 +141,9 @@ def _segments(run: Run, period: Period) -> list[Segment]:
         is_elsewhere = through.is_import_constrained or (
             through.is_rest_of_pool and home.is_export_constrained
         )
-        return Segment(entry, offer, found.fact, home, through if is_elsewhere else home)
+        before_mw = _unprorated_mw(run, entry.fact) if isinstance(entry.fact, Obligation) else None
+        priced_in = through if is_elsewhere else home
+        return Segment(entry, offer, found.fact, home, priced_in, unprorated_mw=before_mw)
 
     return each(segment, offers)
 
@@ -196,6 +210,7 @@ def _blocks(segment: Segment, rank: int) -> list[Block]:
         segment.is_new,
         rank,
         bool(offer.grandfathered or segment.is_obligated),
+        segment.is_obligated,
     )
     return (
         [block]
@@ -237,7 +252,7 @@ def book(run: Run, period: Period) -> Book:
     given, segments = both(lambda: frame(run, period), lambda: _segments(run, period))
     warnings = check_offers(
         [s.offer for s in segments if not s.is_obligated],
-        [s.offer for s in segments if s.is_obligated],
+        [(s.offer.resource, s.unprorated_mw or s.offer.mw) for s in segments if s.is_obligated],
         {s.offer.resource: s.resource for s in segments},
         given,
         run.number("election.additional_periods", period.first_day),

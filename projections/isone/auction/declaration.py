@@ -1,8 +1,22 @@
 """What the auction reads and decides. Every settlement asks that, so the clearing is loaded only to clear."""
 
+from datetime import date
+from decimal import Decimal
+
 from events.base import Fact
 from events.calendar import Period
-from events.isone import AuctionParameters, AuctionResult, Export, Obligation, Offer, ZoneLimit
+from events.isone import (
+    AuctionParameters,
+    AuctionResult,
+    CapacityZone,
+    CommitmentPeriod,
+    Export,
+    Interface,
+    Obligation,
+    Offer,
+    Resource,
+    ZoneLimit,
+)
 from projections.core.auction import Auction, Reading, Record
 from projections.core.facts import Facts
 from projections.core.run import Run
@@ -26,9 +40,13 @@ def _doubts(run: Run, period: Period) -> list[str]:
     return doubts(run, period)
 
 
-def id_prefix(period: Period) -> str:
-    """Of the obligations and exports that the period's auction records."""
-    return f"FCA {period} "
+def record_id(offer: Offer) -> str:
+    """Of the obligations and exports that an auction records for it."""
+    return f"FCA {offer.period} {offer.resource} {offer.segment}"
+
+
+def is_own_record(obligation: Obligation, period: Period) -> bool:
+    return obligation.id.startswith(f"FCA {period} {obligation.resource} ")
 
 
 def is_outcome(facts: Facts, fact: Fact, period: Period) -> bool:
@@ -42,13 +60,35 @@ def is_outcome(facts: Facts, fact: Fact, period: Period) -> bool:
         return False
     # An election's later periods may be imported, unless its offer makes the auction write them.
     offers = (entry.fact for entry in facts.during(Offer, period.first_month))
-    return fact.id.startswith(id_prefix(period)) or any(
+    return is_own_record(fact, period) or any(
         offer.resource == fact.resource and offer.additional_periods for offer in offers
     )
 
 
-def _earlier_elections(facts: Facts, period: Period) -> list[Reading]:
-    return [Reading(Obligation, period, lambda fact: fact.cleared_period not in (None, period))]
+def _award_in(fact: Fact, period: Period) -> tuple[str, Decimal] | None:
+    if isinstance(fact, Obligation) and fact.first_month <= period.first_month:
+        return fact.resource, fact.mw
+    return None
+
+
+def _also_reads(facts: Facts, period: Period) -> list[Reading]:
+    def places(rows: list[Resource]) -> object:
+        offered = {entry.fact.resource for entry in facts.during(Offer, period.first_month)}
+        dated = sorted(rows, key=lambda row: row.effective_from or date.min)
+        in_force = (row for row in dated if (row.effective_from or date.min) <= period.first_day)
+        return {r.resource: (r.type, r.load_zone, r.interface) for r in in_force if r.resource in offered}
+
+    def limits(rows: list[Interface]) -> object:
+        given = {row.interface: (row.import_limit_mw, row.export_limit_mw) for row in rows}
+        return {name: own for name, own in given.items() if own != (None, None)}
+
+    return [
+        Reading(Obligation, period, lambda fact: fact.cleared_period not in (None, period)),
+        Reading(CapacityZone, period),
+        Reading(Resource, period, taken=places),
+        Reading(Interface, period, taken=limits),
+        Reading(CommitmentPeriod, period, taken=lambda rows: {row.starting_price for row in rows} - {None}),
+    ]
 
 
 AUCTION = Auction(
@@ -57,9 +97,11 @@ AUCTION = Auction(
     outcomes=(Obligation, Export, AuctionResult),
     is_outcome=is_outcome,
     records=_records,
+    award_in=_award_in,
     warnings=_warnings,
     doubts=_doubts,
     shown_for=(AuctionParameters,),
     command="capledger auction {} --record",
-    also_reads=_earlier_elections,
+    also_reads=_also_reads,
+    telling_blanks=("prorated_price",),
 )

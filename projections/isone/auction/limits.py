@@ -48,17 +48,19 @@ def within_limits(market: Market, blocks: list[Block], most_nodes: int) -> Fitte
     for area in reversed(list(market.areas.values())):
         if (room_mw := area.most_mw) is None:
             continue
-        for is_grandfathered in (True, False):
+        # Earlier obligations come first, then grandfathered imports, then the rest.
+        for tier in (2, 1, 0):
             inside = (b for b in blocks if b.price is None and b.mw and market.holds(area.name, b.area))
-            counted = {b: b.mw for b in inside if b.is_grandfathered == is_grandfathered}
+            counted = {b: b.mw for b in inside if b.is_obligated + b.is_grandfathered == tier}
             if (all_mw := sum(counted.values(), NIL)) > room_mw:
-                if area.is_interface:
+                is_rationed = area.is_interface and not any(block.is_obligated for block in counted)
+                if is_rationed:
                     choice = _rationed(list(counted), room_mw, most_nodes)
                     counted, is_proved = choice.cleared, is_proved and choice.unproved is None
                 else:
                     counted = {block: mw * room_mw / all_mw for block, mw in counted.items()}
                 for block, mw in counted.items():
-                    shares.setdefault(block.key, mw / block.mw if area.is_interface else Fraction(1))
+                    shares.setdefault(block.key, mw / block.mw if is_rationed else Fraction(1))
                 blocks = [replace(b, mw=counted[b]) if b in counted else b for b in blocks]
             room_mw -= sum(counted.values(), NIL)
     return Fitted(blocks, shares, is_proved)

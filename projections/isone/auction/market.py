@@ -51,6 +51,8 @@ class Block:
     rank: int = 0
     # It keeps its place when an interface is rationed (III.13.2.7.3A(a)).
     is_grandfathered: bool = False
+    # An earlier auction obliged it, so nothing can ration it.
+    is_obligated: bool = False
 
     @property
     def key(self) -> Key:

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 
 from events.isone import Offer, Resource
 from events.isone.auction import PRICED_BIDS
@@ -10,10 +11,13 @@ from projections.core.money import add_up
 from projections.core.terms import NOTHING, Quantity
 from projections.isone.auction.frame import Frame
 
+# A rationed obligation has more places than an offer may.
+_LEAST_OFFER_MW = Decimal("0.001")
+
 
 def check_offers(
     offers: list[Offer],
-    obligated: list[Offer],
+    obligated_mw: list[tuple[str, Decimal]],
     resources: Mapping[str, Resource],
     frame: Frame,
     most_periods: Quantity,
@@ -30,13 +34,19 @@ def check_offers(
     threshold, gaps, unchecked = frame.dynamic_threshold, set(), []
     for name, own in by_resource.items():
         bids = {(offer.price, offer.kind) for offer in own if offer.kind in PRICED_BIDS}
-        earlier = [offer for offer in obligated if offer.resource == name]
+        earlier = [mw for resource, mw in obligated_mw if resource == name]
         if earlier and resources[name].qualified_capacity_mw is None:
             unchecked.append(f"{name}'s offers count on top of its obligation from an earlier auction.")
         qualified_mw = resources[name].qualified_capacity_mw
+        all_mw = add_up([*(offer.mw for offer in own), *earlier])
         for is_broken, rule in (
             (
-                qualified_mw is not None and add_up(offer.mw for offer in own + earlier) != qualified_mw,
+                any(offer.winter_mw is not None for offer in own)
+                and not resources[name].type.startswith("intermittent"),
+                "only an intermittent resource has a winter_mw (III.13.2.7.6)",
+            ),
+            (
+                qualified_mw is not None and abs(all_mw - qualified_mw) >= _LEAST_OFFER_MW,
                 "segments and earlier obligations add up to qualified capacity (III.13.2.3.2(a)(ii), (c))",
             ),
             (

@@ -42,6 +42,12 @@ def prorated_price(run: Run, zone: Zone) -> Quantity:
         supplied_mw = total(_paid_mw(run, each) for each in at_floor)
     else:
         required_mw, supplied_mw = frame.limits_mw[zone.name], _paid_mw(run, zone)
+    # An election that prorated its MW is paid the whole floor on them, so it leaves both sides.
+    zones_sharing = at_floor if any(each.is_rest_of_pool for each in at_floor) else [zone]
+    segments = book(run, zone.period).segments
+    elected_mw = total(s.mw() for s in segments if s.unprorated_mw and s.zone in zones_sharing)
+    if elected_mw is not NOTHING:
+        required_mw, supplied_mw = greatest(0, required_mw - elected_mw), supplied_mw - elected_mw
     if (supplied_mw - required_mw).sign <= 0:
         return NOTHING
     return (frame.floor * required_mw / supplied_mw).named(

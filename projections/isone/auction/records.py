@@ -13,7 +13,7 @@ from projections.core.run import Run
 from projections.core.terms import NOTHING, Term
 from projections.isone.auction.awards import Award, awards
 from projections.isone.auction.conditions import is_merged
-from projections.isone.auction.declaration import id_prefix
+from projections.isone.auction.declaration import record_id
 from projections.isone.auction.rates import obligation_mw, paid_rates, payment_rate, prorated_price, proration
 from projections.isone.auction.results import outcome, zone_price
 from projections.isone.zones import modelled_pool, modelled_zones
@@ -43,7 +43,7 @@ def _terms(run: Run, award: Award) -> dict[str, object]:
 
 def _of_award(run: Run, award: Award, merged: dict[str, str], is_displaced: bool) -> Iterator[Fact]:
     segment, offer, period = award.segment, award.segment.offer, award.segment.zone.period
-    name = f"{id_prefix(period)}{offer.resource} {offer.segment}"
+    name = record_id(offer)
     # A unit that its repowering replaces has nothing left to export (III.13.2.3.2(e)).
     if offer.kind in EXPORT_BIDS and offer.interface_zone and award.share < 1 and not is_displaced:
         through = merged.get(offer.interface_zone, offer.interface_zone)
@@ -59,6 +59,9 @@ def _of_award(run: Run, award: Award, merged: dict[str, str], is_displaced: bool
     # An election holds the same MW and price in each of its periods, prorated or not (III.13.2.7.3(b)(v)).
     for held in map(period.plus, range(1 + (offer.additional_periods or 0))):
         first, last = held.first_month, held.last_month
+        if held != period:
+            # A review for reliability is of one period's proration.
+            terms.pop("proration_rejected", None)
         seasons: list[tuple[Month, Month, Term]] = [(first, last, mw)]
         if offer.winter_mw is not None:
             # An intermittent resource's winter obligation follows its winter capacity (III.13.2.7.6).

@@ -80,6 +80,18 @@ def _audited_share(supplier: Supplier, delay: Entry[TransmissionDelay]) -> Term:
     return (paid_mw / cleared_mw).named("Share paid on the audit", "", "III.13.7.1.1.3(i)", supplier.about)
 
 
+def paid_share(run: Run, supplier: Supplier) -> Term | None:
+    """The part of its cleared MW that earns a payment, where that may not be all."""
+    share: Term | None = None
+    if supplier.obligations("intermittent_reduction") and supplier.mw("fca").sign:
+        share = supplier.mw("fca", "intermittent_reduction") / supplier.mw("fca")
+        share = share.named("Share not reduced", "", "III.13.7.2.3", supplier.about)
+    if delay := transmission_delay(run, supplier):
+        audited = _audited_share(supplier, delay)
+        share = audited if share is None else share * audited
+    return share
+
+
 def _trades(supplier: Supplier, source: str) -> Term:
     amounts = (
         held.mw * held.entry.number("price", "Price", f"{source} {held.entry.fact.id}")

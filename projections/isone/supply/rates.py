@@ -9,7 +9,7 @@ from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, least
 from projections.isone.periods import interface_named
 from projections.isone.supply.prices import auction_price, auction_result, reference_price, zone_payment_rate
-from projections.isone.supply.suppliers import Supplier
+from projections.isone.supply.suppliers import Supplier, suppliers
 from projections.isone.zones import zone_holding
 
 _ELECTION = "III.13.7.2.1.1(a)"
@@ -97,14 +97,13 @@ def _interface_price(run: Run, supplier: Supplier, period: Period, prorated: boo
 
 def _recorded_interface_price(run: Run, supplier: Supplier) -> Quantity:
     """An auction that the ledger clears leaves a full interface's price on its imports' obligations."""
-    period = supplier.month.period
-    for _, entry in supplier.obligations("fca") if supplier.entry.fact.interface else ():
+    period, interface = supplier.month.period, supplier.entry.fact.interface
+    if not interface or not run.facts.during(Offer, period.first_month):
+        return NOTHING
+    others = (s for s in suppliers(run, supplier.month) if s.entry.fact.interface == interface)
+    for _, entry in (own for found in (supplier, *others) for own in found.obligations("fca")):
         price = entry.fact.price if entry.fact.cleared_period in (None, period) else None
-        if (
-            price is not None
-            and run.facts.during(Offer, period.first_month)
-            and price < auction_price(run, supplier.zone, "clearing_price").value
-        ):
+        if price is not None and price < auction_price(run, supplier.zone, "clearing_price").value:
             return entry.number("price", "Interface's Capacity Clearing Price", f"obligation {entry.fact.id}")
     return NOTHING
 

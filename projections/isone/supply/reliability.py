@@ -14,9 +14,10 @@ from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once
 from projections.core.statement import Code, Line, Pool
 from projections.core.terms import NOTHING, Quantity, Term, to_the_cent, total
+from projections.isone.auction.declaration import is_own_record
 from projections.isone.codes import CAPITAL_PAYMENT, RELIABILITY_CHARGE, RELIABILITY_PAYMENT
 from projections.isone.portfolio.published import figures, published_pool
-from projections.isone.supply.payments import emergency_ratio, fca_payment
+from projections.isone.supply.payments import emergency_ratio, fca_payment, paid_share
 from projections.isone.supply.rates import payment_rate
 from projections.isone.supply.stations import common_costs
 from projections.isone.supply.suppliers import Supplier, for_suppliers, registered
@@ -31,25 +32,39 @@ class _Due(NamedTuple):
     region: str
 
 
+def _is_on_costs(run: Run, resource: Supplier) -> bool:
+    agreements = (entry.fact for entry in run.facts.during(ReliabilityAgreement, resource.month))
+    return any(fact.resource == resource.resource and fact.kind != "capital" for fact in agreements)
+
+
 def _from_obligations(run: Run, resource: Supplier) -> Iterator[tuple[_Due, Quantity]]:
     for mw, entry in resource.obligations("fca"):
         fact, about = entry.fact, f"obligation {entry.fact.id}"
+        if (fact.retained_price is None and not fact.proration_rejected) or _is_on_costs(run, resource):
+            continue
+        rate: Term = payment_rate(run, resource, entry)
+        price: Term
         if fact.retained_price is not None:
             price, section = entry.number("retained_price", "De-list bid", about), f"{_RETAINED}(a), (b)"
-        elif fact.proration_rejected:
-            price, section = payment_rate(run, resource, entry, prorated=False), "III.13.2.7.3(b)(iv)"
         else:
-            continue
-        amount = (price - payment_rate(run, resource, entry)) * mw * KW_PER_MW
-        if fact.retained_price is None and resource.type == "emergency_generation":
-            # The whole clearing price would be scaled too (III.13.2.3.3(f)).
-            amount *= emergency_ratio(run, resource.zone, resource.month)
+            price, section = payment_rate(run, resource, entry, prorated=False), "III.13.2.7.3(b)(iv)"
+        if resource.type == "emergency_generation":
+            # The ratio scales a clearing price, but not a bid that is paid instead (III.13.2.3.3(f)).
+            ratio = emergency_ratio(run, resource.zone, resource.month)
+            rate, price = rate * ratio, price * ratio if fact.retained_price is None else price
+        amount = (price - rate) * mw * KW_PER_MW
+        if (share := paid_share(run, resource)) is not None:
+            amount *= share
         due = _Due(resource, RELIABILITY_PAYMENT, fact.reliability_region or resource.load_zone)
         yield due, amount.named("Payment beyond the market's", "$", section, about)
 
 
 def _is_bid_retained(resource: Supplier) -> bool:
-    return any(entry.fact.retained_price is not None for _, entry in resource.obligations("fca"))
+    """A recorded auction cannot know of an agreement, which comes after it and takes the bid's place."""
+    held = (entry.fact for _, entry in resource.obligations("fca"))
+    return any(
+        own.retained_price is not None and not is_own_record(own, resource.month.period) for own in held
+    )
 
 
 def _from_agreement(run: Run, month: Month, entry: Entry[ReliabilityAgreement]) -> tuple[_Due, Quantity]:

@@ -1,6 +1,7 @@
 """An auction's results as the facts that load pricing and settlement start from."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from events.base import Fact
 from events.calendar import Period
@@ -84,6 +85,10 @@ def records(run: Run, period: Period) -> list[Record]:
     return results + [Record(*pair) for pair in commitments]
 
 
+def _award_in(fact: Fact, period: Period) -> tuple[str, Decimal] | None:
+    return (fact.resource, fact.mw) if isinstance(fact, PjmCommitment) else None
+
+
 def is_outcome(facts: Facts, fact: Fact, period: Period) -> bool:
     """A commitment's later rows pass it to another seller, and are no part of the auction."""
     if isinstance(fact, PjmCommitment):
@@ -137,6 +142,7 @@ AUCTION = Auction(
     outcomes=(PjmResult, PjmCommitment),
     is_outcome=is_outcome,
     records=records,
+    award_in=_award_in,
     warnings=warnings_on,
     doubts=warnings_on,
     shown_for=(PjmLda,),
