@@ -1,6 +1,7 @@
 """What a release has named stays. `interface.txt` lists it; names may be added to it, and never taken out."""
 
 import inspect
+from collections import defaultdict
 from dataclasses import fields
 from pathlib import Path
 
@@ -107,9 +108,11 @@ def test_every_released_name_stands_and_nothing_new_is_required(run):
         **dict(market_names(pjm, "2014-07", "2014-15")),
         **dict(output_columns(isone, "2016-08")),
     }
+    promised = defaultdict(list)
     for line in RELEASED.read_text().splitlines():
         owner, _, listed = line.partition(":")
-        released = listed.split()
+        promised[owner] += listed.split()
+    for owner, released in promised.items():
         assert {name.rstrip("!") for name in released} <= {name.rstrip("!") for name in now[owner]}, owner
         assert {name for name in now[owner] if name.endswith("!")} <= set(released), owner
         if " show " in owner or owner.endswith(" columns"):
