@@ -35,6 +35,7 @@ def ratio(work: str, beside: str, ours: Cost, theirs: Cost, most: float) -> Row:
 
 class Bench:
     def __init__(self, folder: Path, rounds: int) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
         self._folder, self._rounds = folder, rounds
         # A run of a second or two is shorter than the machine's slow spells, so it gets more rounds.
         self._short_rounds = 5 * rounds
