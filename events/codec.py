@@ -108,6 +108,10 @@ def value_cells(fact: Fact) -> dict[str, str]:
     return {column: cell(value) for column, value in fact if column not in fact.key_columns}
 
 
+def describe_fact(fact: Fact) -> str:
+    return f"{fact.table} {describe_cells(key_cells(fact))}"
+
+
 def hour_key_cells(model: type[HourlyFact], subject: str, hour: Hour) -> dict[str, str]:
     return {model.key_columns[0]: subject, "date": hour.day.isoformat(), "hour_ending": hour.label}
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from events.calendar import Period
-from events.codec import key_of
+from events.codec import describe_fact, key_of
 from events.errors import InputError, first_few
 from events.issued import RecordedAuction, rules_hash
 from ledger import __version__
@@ -13,7 +13,6 @@ from ledger.intake.importing import ImportReport, ReasonNeededError, import_batc
 from ledger.intake.readers.batch import Batch, Source
 from ledger.store.drafts import Draft, fact_draft
 from ledger.store.log import Log
-from ledger.views.recorded_results import label
 from ledger.views.view import Basis, View
 from projections.core.facts import Entry
 
@@ -39,14 +38,14 @@ def record_auction(
     def stale(position: int) -> list[Entry[Any]]:
         standing = auction.standing(log.facts(position), period)
         entries = [entry for entry in standing if (entry.fact.table, entry.event.key) not in fresh]
-        if others := [label(entry.fact) for entry in entries if entry.event.source_file != name]:
+        if others := [describe_fact(entry.fact) for entry in entries if entry.event.source_file != name]:
             raise InputError(
                 "Nothing was recorded. These would count twice; retract them first:", first_few(others)
             )
         if entries and not reason:
             raise ReasonNeededError(
                 "Nothing was recorded. These no longer clear, which needs a --reason:",
-                first_few([label(entry.fact) for entry in entries]),
+                first_few([describe_fact(entry.fact) for entry in entries]),
             )
         return entries
 

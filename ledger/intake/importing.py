@@ -13,6 +13,7 @@ from events.codec import (
     decode,
     describe_cells,
     describe_change,
+    describe_fact,
     hour_key_cells,
     hour_value_cells,
     key_cells,
@@ -119,7 +120,7 @@ class _Plan:
         groups: dict[object, list[tuple[Fact, str]]] = defaultdict(list)
         for event in kept:
             fact = decode(model, event)
-            named = f"{model.table} {describe_cells(key_cells(fact))}"
+            named = describe_fact(fact)
             where = f"position {event.position}; to replace it, first retract {named}"
             groups[getattr(fact, model.key_columns[0])].append((fact, where))
         for fact, source, row in incoming:

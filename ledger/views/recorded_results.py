@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from events.base import Fact
 from events.calendar import Period
-from events.codec import describe_cells, describe_change, key_cells, key_of, value_cells
+from events.codec import describe_change, describe_fact, key_of, value_cells
 from events.fields import plain
 from projections.core.auction import Auction
 from projections.core.facts import Facts
@@ -14,10 +14,6 @@ from projections.core.money import ZERO, add_up, rounded
 
 # A publisher rounds its figures, and the ledger does not keep their trailing zeros.
 _COARSEST_STEP = Decimal("0.01")
-
-
-def label(fact: Fact) -> str:
-    return f"{fact.table} {describe_cells(key_cells(fact))}"
 
 
 def _to_places_of(given: Decimal, own: Decimal) -> Decimal:
@@ -51,7 +47,7 @@ def _from_imported(auction: Auction, period: Period, held: list[Fact], cleared: 
         if new and (
             change := describe_change(value_cells(old), value_cells(_as_published(auction, old, new)))
         ):
-            yield f"{label(old)}: {change}"
+            yield f"{describe_fact(old)}: {change}"
     cleared_mw = _awarded_mw(auction, period, cleared)
     for resource, held_mw in _awarded_mw(auction, period, held).items():
         if (mw := _to_places_of(held_mw, cleared_mw.get(resource, ZERO))) != held_mw:
@@ -62,10 +58,10 @@ def _from_recorded(held: list[Fact], cleared: list[Fact]) -> Iterator[str]:
     unmatched = {(fact.table, key_of(fact)): fact for fact in held}
     for new in cleared:
         if (old := unmatched.pop((new.table, key_of(new)), None)) is None:
-            yield f"{label(new)}: it clears, but is not recorded"
+            yield f"{describe_fact(new)}: it clears, but is not recorded"
         elif change := describe_change(value_cells(old), value_cells(new)):
-            yield f"{label(old)}: {change}"
-    yield from (f"{label(old)}: it is recorded, but does not clear" for old in unmatched.values())
+            yield f"{describe_fact(old)}: {change}"
+    yield from (f"{describe_fact(old)}: it is recorded, but does not clear" for old in unmatched.values())
 
 
 def differences(auction: Auction, facts: Facts, period: Period, cleared: Iterable[Fact]) -> list[str]:

@@ -163,6 +163,12 @@ class HourEntry:
         return cite(event, hour_key_cells(self.series.model, self.series.subject, self.hour), place)
 
 
+def _latest(events: Iterable[Event]) -> list[Event]:
+    """Of each key, in their order, unless it was withdrawn."""
+    latest = {event.key: event for event in events}
+    return [event for _, event in sorted(latest.items()) if event.action != "retraction"]
+
+
 class Facts:
     """A read-only view. It loads by table and month, so a month costs the same however long the history."""
 
@@ -195,10 +201,7 @@ class Facts:
     def _standing(self, model: type[Fact], first: Month, last: Month) -> list[Event]:
         slot = model.table, first, last
         if slot not in self._events:
-            latest = {event.key: event for event in self._source(model, first, last)}
-            self._events[slot] = [
-                event for _, event in sorted(latest.items()) if event.action != "retraction"
-            ]
+            self._events[slot] = _latest(self._source(model, first, last))
         return self._events[slot]
 
     def changed_since(self, model: type[F], month: Month, position: int) -> list[F]:
@@ -208,8 +211,8 @@ class Facts:
         ]
 
     def as_they_stood(self, model: type[F], month: Month, position: int) -> list[F]:
-        latest = {e.key: e for e in self._source(model, month, month) if e.position <= position}
-        facts = (decode(model, event) for event in latest.values() if event.action != "retraction")
+        known = (event for event in self._source(model, month, month) if event.position <= position)
+        facts = (decode(model, event) for event in _latest(known))
         return [fact for fact in facts if _bears_on(fact, month, month)]
 
     def ever(self, model: type[F]) -> list[Entry[F]]:

@@ -210,7 +210,7 @@ def warnings_on(run: Run, period: Period) -> list[str]:
     found += stale_elections(run, period)
     # What an administered rate drove out was counted, and is not replaced. What it kept in was not.
     left = {
-        block: block.mw * (result.shares.get(block.key, 0) - (award.share > share) * award.share)
+        block: block.mw * (result.shares.get(block.key, 0) - (award.share if award.share > share else 0))
         for own in awards(run, period).values()
         for award in own
         if award.share != (share := cleared_share(auction, result, award.segment))

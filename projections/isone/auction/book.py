@@ -15,7 +15,7 @@ from projections.core.run import Run, once
 from projections.core.terms import Quantity
 from projections.isone.auction.declaration import record_id
 from projections.isone.auction.frame import Frame, frame
-from projections.isone.auction.market import NIL, SYSTEM, Area, Block, Key, Market
+from projections.isone.auction.market import NIL, SYSTEM, Area, Block, Claim, Key, Market
 from projections.isone.auction.offer_rules import check_offers
 from projections.isone.periods import interface_named
 from projections.isone.supply.suppliers import registered_row
@@ -44,6 +44,12 @@ class Segment:
     @property
     def is_obligated(self) -> bool:
         return isinstance(self.entry.fact, Obligation)
+
+    @property
+    def claim(self) -> Claim:
+        if self.is_obligated:
+            return Claim.OBLIGATED
+        return Claim.GRANDFATHERED if self.offer.grandfathered else Claim.ORDINARY
 
     @property
     def is_new(self) -> bool:
@@ -209,8 +215,7 @@ def _blocks(segment: Segment, rank: int) -> list[Block]:
         min(minimum_mw, bid_mw),
         segment.is_new,
         rank,
-        bool(offer.grandfathered or segment.is_obligated),
-        segment.is_obligated,
+        segment.claim,
     )
     return (
         [block]

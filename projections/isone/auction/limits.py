@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from projections.isone.auction.choice import Choice, choose
-from projections.isone.auction.market import NIL, SYSTEM, Area, Block, Demand, Key, Market, price_of
+from projections.isone.auction.market import NIL, SYSTEM, Area, Block, Claim, Demand, Key, Market, price_of
 
 
 class Fitted(NamedTuple):
@@ -23,7 +23,7 @@ def interface_cuts(market: Market, blocks: list[Block]) -> dict[Block, Fraction]
     cut = {}
     for block in sorted(blocks, key=price_of):
         area = market.areas[block.area]
-        if area.is_interface and area.most_mw is not None and not block.is_grandfathered:
+        if area.is_interface and area.most_mw is not None and block.claim is Claim.ORDINARY:
             room_mw = max(NIL, area.most_mw - so_far[block.resource])
             so_far[block.resource] += block.mw
             if block.minimum_mw <= room_mw < block.mw:
@@ -48,12 +48,11 @@ def within_limits(market: Market, blocks: list[Block], most_nodes: int) -> Fitte
     for area in reversed(list(market.areas.values())):
         if (room_mw := area.most_mw) is None:
             continue
-        # Earlier obligations come first, then grandfathered imports, then the rest.
-        for tier in (2, 1, 0):
+        for claim in Claim:
             inside = (b for b in blocks if b.price is None and b.mw and market.holds(area.name, b.area))
-            counted = {b: b.mw for b in inside if b.is_obligated + b.is_grandfathered == tier}
+            counted = {b: b.mw for b in inside if b.claim is claim}
             if (all_mw := sum(counted.values(), NIL)) > room_mw:
-                is_rationed = area.is_interface and not any(block.is_obligated for block in counted)
+                is_rationed = area.is_interface and claim is not Claim.OBLIGATED
                 if is_rationed:
                     choice = _rationed(list(counted), room_mw, most_nodes)
                     counted, is_proved = choice.cleared, is_proved and choice.unproved is None

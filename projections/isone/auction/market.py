@@ -6,6 +6,7 @@ Numbers here are fractions, because pro-rata shares and the curve's slope must s
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from fractions import Fraction
 
 NIL = Fraction(0)
@@ -35,6 +36,15 @@ class Area:
         return self.parent not in (None, SYSTEM)
 
 
+class Claim(Enum):
+    """To room on a full interface, the strongest first (III.13.2.7.3A)."""
+
+    # An earlier auction obliged it, so nothing can ration it.
+    OBLIGATED = auto()
+    GRANDFATHERED = auto()
+    ORDINARY = auto()
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     resource: str
@@ -49,10 +59,7 @@ class Block:
     is_new: bool = False
     # Among equals the lower goes first: its sponsor's place by market share (III.13.2.7.7(d)).
     rank: int = 0
-    # It keeps its place when an interface is rationed (III.13.2.7.3A(a)).
-    is_grandfathered: bool = False
-    # An earlier auction obliged it, so nothing can ration it.
-    is_obligated: bool = False
+    claim: Claim = Claim.ORDINARY
 
     @property
     def key(self) -> Key:

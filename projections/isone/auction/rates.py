@@ -35,17 +35,16 @@ def prorated_price(run: Run, zone: Zone) -> Quantity:
     ]
     if zone not in at_floor:
         return NOTHING
+    required_mw: Term
     if any(each.is_rest_of_pool for each in at_floor):
-        required_mw = greatest(
-            0, frame.net_icr_mw - total(_paid_mw(run, each) for each in zones if each not in at_floor)
-        )
-        supplied_mw = total(_paid_mw(run, each) for each in at_floor)
+        others_mw = total(_paid_mw(run, each) for each in zones if each not in at_floor)
+        sharing, required_mw = at_floor, greatest(0, frame.net_icr_mw - others_mw)
     else:
-        required_mw, supplied_mw = frame.limits_mw[zone.name], _paid_mw(run, zone)
+        sharing, required_mw = [zone], frame.limits_mw[zone.name]
+    supplied_mw = total(_paid_mw(run, each) for each in sharing)
     # An election that prorated its MW is paid the whole floor on them, so it leaves both sides.
-    zones_sharing = at_floor if any(each.is_rest_of_pool for each in at_floor) else [zone]
     segments = book(run, zone.period).segments
-    elected_mw = total(s.mw() for s in segments if s.unprorated_mw and s.zone in zones_sharing)
+    elected_mw = total(s.mw() for s in segments if s.unprorated_mw and s.zone in sharing)
     if elected_mw is not NOTHING:
         required_mw, supplied_mw = greatest(0, required_mw - elected_mw), supplied_mw - elected_mw
     if (supplied_mw - required_mw).sign <= 0:

@@ -19,7 +19,7 @@ from projections.isone.codes import CAPITAL_PAYMENT, RELIABILITY_CHARGE, RELIABI
 from projections.isone.portfolio.published import figures, published_pool
 from projections.isone.supply.payments import emergency_ratio, fca_payment, paid_share
 from projections.isone.supply.rates import payment_rate
-from projections.isone.supply.stations import common_costs
+from projections.isone.supply.stations import common_costs, paid_on_costs
 from projections.isone.supply.suppliers import Supplier, for_suppliers, registered
 from projections.isone.units import KW_PER_MW
 
@@ -32,15 +32,11 @@ class _Due(NamedTuple):
     region: str
 
 
-def _is_on_costs(run: Run, resource: Supplier) -> bool:
-    agreements = (entry.fact for entry in run.facts.during(ReliabilityAgreement, resource.month))
-    return any(fact.resource == resource.resource and fact.kind != "capital" for fact in agreements)
-
-
 def _from_obligations(run: Run, resource: Supplier) -> Iterator[tuple[_Due, Quantity]]:
     for mw, entry in resource.obligations("fca"):
         fact, about = entry.fact, f"obligation {entry.fact.id}"
-        if (fact.retained_price is None and not fact.proration_rejected) or _is_on_costs(run, resource):
+        is_due = fact.retained_price is not None or fact.proration_rejected
+        if not is_due or resource.resource in paid_on_costs(run, resource.month):
             continue
         rate: Term = payment_rate(run, resource, entry)
         price: Term

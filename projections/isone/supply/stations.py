@@ -14,6 +14,11 @@ def _agreed(run: Run, month: Month, *kinds: str) -> set[str]:
     return {e.fact.resource for e in run.facts.during(ReliabilityAgreement, month) if e.fact.kind in kinds}
 
 
+def paid_on_costs(run: Run, month: Month) -> set[str]:
+    """The resources that an agreement retains. One for capital only comes on top of another payment."""
+    return _agreed(run, month, "cost_of_service", "going_forward")
+
+
 def _units(run: Run, month: Month, station: str | None) -> list[Supplier]:
     return [unit for unit in suppliers(run, month) if unit.entry.fact.station == station]
 
@@ -27,7 +32,7 @@ def _status(obligation: Obligation, month: Month) -> str | None:
 
 def _cleared_normally(run: Run, month: Month, station: str | None) -> list[Obligation]:
     """What the station's Existing Generating Capacity Resources took on in the auction, unless retained."""
-    retained = _agreed(run, month, "cost_of_service", "going_forward")
+    retained = paid_on_costs(run, month)
     held = (
         entry.fact
         for unit in _units(run, month, station)
