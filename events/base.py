@@ -22,6 +22,8 @@ class Fact(BaseModel):
     table: ClassVar[str]
     schema_version: ClassVar[int] = 1
     key_columns: ClassVar[tuple[str, ...]]
+    # A last key column that was added after release. A stored key omits it where it is blank.
+    added_key_column: ClassVar[str | None] = None
     # Whether the key ties every version of the fact to a single month.
     within_one_month: ClassVar[bool] = False
 
@@ -54,12 +56,9 @@ class MonthFact(Fact):
         return self.month, self.month
 
 
-class MonthsFact(Fact):
-    """A fact that holds for a run of months. One id may have several runs."""
+class MonthRunFact(Fact):
+    """A fact that holds for a run of months. What its first key column names may have several runs."""
 
-    key_columns = ("id", "first_month")
-
-    id: Name
     first_month: Month
     last_month: Month
 
@@ -75,11 +74,20 @@ class MonthsFact(Fact):
 
     def clash(self, other: Self) -> str | None:
         if self.first_month <= other.last_month and other.first_month <= self.last_month:
+            column = self.key_columns[0]
             return (
-                f"expected the months of id {self.id} not to overlap, but {self.first_month}.."
-                f"{self.last_month} overlaps {other.first_month}..{other.last_month}"
+                f"expected the months of {column} {getattr(self, column)} not to overlap, but "
+                f"{self.first_month}..{self.last_month} overlaps {other.first_month}..{other.last_month}"
             )
         return None
+
+
+class _WithId(Fact):
+    id: Name
+
+
+class MonthsFact(MonthRunFact, _WithId):
+    key_columns = ("id", "first_month")
 
 
 class IntervalFact(Fact):

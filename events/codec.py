@@ -63,7 +63,8 @@ def encode_day(
 
 
 def key_of(fact: Fact) -> str:
-    return ordered_json([stored(getattr(fact, column)) for column in fact.key_columns])
+    key = [stored(getattr(fact, column)) for column in fact.key_columns]
+    return ordered_json(key[:-1] if fact.added_key_column and key[-1] is None else key)
 
 
 def day_key(subject: str, day: date) -> str:

@@ -4,8 +4,23 @@ from events.isone.auction import AprHistory, AuctionParameters, Offer, ZoneLimit
 from events.isone.demand import DemandAudit, DemandHour, DemandValue
 from events.isone.energy import FuelPrice, Lmp, Load
 from events.isone.interchange import Export, ImportOffer, Interface, OfferThreshold
-from events.isone.load import Ctr, Hqicc, LoadBilateral, PeakAdjustment, PeakContribution, SelfSupplyCredit
-from events.isone.performance import Availability, Outage, Performance, ScarcityInterval, Shortage
+from events.isone.load import (
+    Ctr,
+    DailyPeakContribution,
+    Hqicc,
+    LoadBilateral,
+    PeakAdjustment,
+    PeakContribution,
+    SelfSupplyCredit,
+)
+from events.isone.performance import (
+    Availability,
+    Outage,
+    Performance,
+    ScarcityCondition,
+    ScarcityInterval,
+    Shortage,
+)
 from events.isone.periods import AuctionResult, CapacityZone, CommitmentPeriod, CostIndex, PublishedFigure
 from events.isone.reliability import NetworkLoad, ReliabilityAgreement, StationCost
 from events.isone.status import (
@@ -18,7 +33,15 @@ from events.isone.status import (
     TransmissionDelay,
     UnitStatus,
 )
-from events.isone.supply import CsoBilateral, Obligation, Resource
+from events.isone.supply import (
+    CsoBilateral,
+    EnergyEfficiency,
+    FailureToCover,
+    Obligation,
+    ReconfigurationResult,
+    ReconfigurationTransaction,
+    Resource,
+)
 
 __all__ = [
     "AnnualScore",
@@ -32,10 +55,13 @@ __all__ = [
     "CsoBilateral",
     "Ctr",
     "Curtailment",
+    "DailyPeakContribution",
     "DemandAudit",
     "DemandHour",
     "DemandValue",
+    "EnergyEfficiency",
     "Export",
+    "FailureToCover",
     "FuelPrice",
     "Hqicc",
     "ImportOffer",
@@ -53,10 +79,13 @@ __all__ = [
     "PeakContribution",
     "Performance",
     "PublishedFigure",
+    "ReconfigurationResult",
+    "ReconfigurationTransaction",
     "ReliabilityAgreement",
     "Resource",
     "ResponseComponent",
     "ResponseStatus",
+    "ScarcityCondition",
     "ScarcityInterval",
     "SelfSupplyCredit",
     "Shortage",

@@ -6,7 +6,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from events.base import Fact, MonthsFact
 from events.calendar import Month
-from events.fields import MW, Name, Year
+from events.fields import MW, Day, Name, Year
 from events.isone.fields import LoadZone
 
 
@@ -25,6 +25,21 @@ class _AtThePeak(Fact):
 class PeakContribution(_AtThePeak):
     table = "peak_contributions"
     key_columns = ("peak_year", "participant", "load_zone", "effective_from")
+
+
+class DailyPeakContribution(Fact):
+    """It holds from its date until the next row, or the end of the period."""
+
+    table = "daily_peak_contributions"
+    key_columns = ("participant", "load_zone", "date")
+
+    participant: Name
+    load_zone: LoadZone
+    date: Day
+    mw: MW
+
+    def months(self) -> tuple[Month, Month]:
+        return Month.of(self.date), Month.of(self.date).period.last_month
 
 
 class PeakAdjustment(_AtThePeak):
@@ -84,6 +99,7 @@ class Ctr(MonthsFact):
     """A specifically allocated Capacity Transfer Right."""
 
     table = "ctrs"
+    schema_version = 2
 
     participant: Name
     load_zone: LoadZone
@@ -92,6 +108,14 @@ class Ctr(MonthsFact):
     winter_mw: MW | None = None
     # The right exists only while its load zone lies in a capacity zone of this kind.
     zone_kind: Literal["import_constrained", "export_constrained"] | None = None
+    unit_load_zone: LoadZone | None = None
+
+    @field_validator("unit_load_zone")
+    @classmethod
+    def _only_for_a_unit(cls, load_zone: str | None, info: ValidationInfo) -> str | None:
+        if load_zone and info.data.get("basis") == "transmission_upgrade":
+            raise ValueError("expected this only where the basis is pool_planned_unit")
+        return load_zone
 
     def column_for(self, month: Month) -> str:
         """The column that holds the month's MW. `winter_mw` is for October to May."""

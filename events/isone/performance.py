@@ -7,7 +7,7 @@ from pydantic import field_validator, model_validator
 
 from events.base import Fact, HourlyFact, IntervalFact
 from events.calendar import INTERVAL_MINUTES, Month, local_month
-from events.fields import MW, HourStart, Instant, Name, NonNegative
+from events.fields import MW, HourStart, Instant, Name, NonNegative, SignedMW
 
 
 class Shortage(IntervalFact):
@@ -72,9 +72,34 @@ class ScarcityInterval(_FiveMinuteFact):
         return self
 
 
+class ScarcityCondition(_FiveMinuteFact):
+    """An interval that the ISO lists as scarce, without its ratio. It needs a `ScarcityInterval`."""
+
+    table = "scarcity_conditions"
+    key_columns = ("interval_start", "capacity_zone")
+
+    capacity_zone: Name | None = None
+
+
 class Performance(_FiveMinuteFact):
+    """Actual Capacity Provided, or a generator's parts of it (III.13.7.2.2(a))."""
+
     table = "performance"
+    schema_version = 2
     key_columns = ("resource", "interval_start")
 
     resource: Name
-    provided_mw: MW
+    provided_mw: SignedMW | None = None
+    output_mw: SignedMW | None = None
+    reserve_mw: MW | None = None
+    dispatch_point_mw: SignedMW | None = None
+    transmission_limited: bool | None = None
+    export_mw: MW | None = None
+
+    @model_validator(mode="after")
+    def _gives_its_mw(self) -> Self:
+        if self.provided_mw is None and self.output_mw is None:
+            raise ValueError("expected provided_mw, or else output_mw")
+        if self.transmission_limited and self.output_mw is not None and self.dispatch_point_mw is None:
+            raise ValueError("expected a dispatch_point_mw, since transmission limited the output")
+        return self

@@ -6,7 +6,8 @@ from typing import Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from events.base import Fact, MonthFact, PeriodFact
-from events.fields import Factor, Name, Number, Positive, PositiveMW, Year
+from events.calendar import Month
+from events.fields import Day, Factor, Name, Number, Positive, PositiveMW, Year
 from events.isone.fields import CapacityPrice, LoadZones
 
 
@@ -33,11 +34,21 @@ class CostIndex(Fact):
 
 class CapacityZone(PeriodFact):
     table = "zones"
+    schema_version = 2
     key_columns = ("period", "capacity_zone")
 
     capacity_zone: Name
     kind: Literal["rest_of_pool", "import_constrained", "export_constrained"]
     load_zones: LoadZones = Field(default=(), validate_default=True)
+    # The capacity zone that it is nested in.
+    within: Name | None = None
+
+    @field_validator("within")
+    @classmethod
+    def _nested_in_another(cls, outer: str | None, info: ValidationInfo) -> str | None:
+        if outer and (outer == info.data.get("capacity_zone") or info.data.get("kind") == "rest_of_pool"):
+            raise ValueError("expected this only for a constrained zone that lies within another")
+        return outer
 
     @field_validator("load_zones")
     @classmethod
@@ -50,7 +61,11 @@ class CapacityZone(PeriodFact):
         if self.kind == other.kind == "rest_of_pool":
             return f"expected one rest_of_pool zone in {self.period}, but {other.capacity_zone} is one too"
         if shared := [zone for zone in self.load_zones if zone in other.load_zones]:
-            return f"expected each load zone in one zone, but {other.capacity_zone} holds {' '.join(shared)}"
+            is_nested = self.within == other.capacity_zone or other.within == self.capacity_zone
+            return (
+                f"expected each load zone in one zone, but {other.capacity_zone} holds {' '.join(shared)}"
+                + ". A zone's load_zones leave out those of a zone within it" * is_nested
+            )
         return None
 
 
@@ -85,7 +100,9 @@ class AuctionResult(PeriodFact):
 
 class PublishedFigure(MonthFact):
     table = "published"
-    key_columns = ("month", "zone", "name")
+    schema_version = 2
+    key_columns = ("month", "zone", "name", "date")
+    added_key_column = "date"
 
     zone: Name
     name: Literal[
@@ -107,12 +124,42 @@ class PublishedFigure(MonthFact):
         "performance_balance",
         "performance_cso_mw",
         "total_cso_mw",
+        "performance_excess",
+        "performance_excess_cso_mw",
+        "performance_overpayment",
+        "performance_positive_mwh",
+        "zonal_capacity_obligation",
+        "daily_peak_contribution",
+        "effective_charge_rate",
+        "fca_rate",
+        "annual_reconfiguration_rate",
+        "monthly_reconfiguration_rate",
+        "hqicc_rate",
+        "self_supply_rate",
+        "intermittent_rate",
+        "multi_year_rate",
+        "ctr_upgrade_rate",
+        "ctr_pool_planned_rate",
+        "failure_to_cover_rate",
+        "export_charges",
     ]
     value: Number
+    date: Day | None = Field(default=None, validate_default=True)
+
+    @field_validator("date")
+    @classmethod
+    def _only_for_a_daily_figure(cls, day: Day | None, info: ValidationInfo) -> Day | None:
+        if "name" in info.data and (day is None) == (info.data["name"] == "daily_peak_contribution"):
+            raise ValueError("expected a date for daily_peak_contribution, and for no other figure")
+        if day and Month.of(day) != info.data.get("month", Month.of(day)):
+            raise ValueError(f"expected a date in {info.data['month']}")
+        return day
 
     @field_validator("value")
     @classmethod
-    def _rent_is_not_negative(cls, value: Decimal, info: ValidationInfo) -> Decimal:
+    def _is_not_negative(cls, value: Decimal, info: ValidationInfo) -> Decimal:
         if value < 0 and info.data.get("name") == "monthly_per":
             raise ValueError("expected a monthly_per of zero or more")
+        if value < 0 and info.data.get("name") in ("zonal_capacity_obligation", "daily_peak_contribution"):
+            raise ValueError("expected MW of zero or more, whatever sign the ISO's report gives load")
         return value

@@ -5,10 +5,20 @@ from typing import Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from events.base import ALL_MONTHS, Fact, MonthsFact
+from events.base import ALL_MONTHS, Fact, MonthFact, MonthRunFact, MonthsFact, PeriodFact
 from events.calendar import Month, Period
 from events.fields import MW, Day, Name, SignedMW
 from events.isone.fields import CapacityPrice, LoadZone, TradePrice
+
+AnnualAuction = Literal["ara1", "ara2", "ara3"]
+_SOURCES_OF_COLUMN = {
+    "retained_price": ("fca",),
+    "proration_rejected": ("fca",),
+    "cleared_period": ("fca",),
+    "auction": ("reconfiguration",),
+    "bid_price": ("substitution",),
+    "seasonal": ("fca", "substitution"),
+}
 
 
 class Resource(Fact):
@@ -46,9 +56,10 @@ class Resource(Fact):
 
 class Obligation(MonthsFact):
     table = "obligations"
+    schema_version = 2
 
     resource: Name
-    source: Literal["fca", "self_supply", "reconfiguration", "intermittent_reduction"]
+    source: Literal["fca", "self_supply", "reconfiguration", "intermittent_reduction", "substitution"]
     mw: SignedMW
     price: TradePrice | None = Field(default=None, validate_default=True)
     status: Literal["existing", "new"] | None = None
@@ -58,6 +69,10 @@ class Obligation(MonthsFact):
     proration_rejected: bool | None = None
     # For a multi-year election: the period in whose auction it cleared.
     cleared_period: Period | None = None
+    auction: Literal["ara1", "ara2", "ara3", "monthly"] | None = None
+    bid_price: TradePrice | None = None
+    # An intermittent resource's extra winter MW.
+    seasonal: bool | None = None
 
     @field_validator("mw")
     @classmethod
@@ -66,18 +81,19 @@ class Obligation(MonthsFact):
             raise ValueError("expected negative MW, since a reduction sheds")
         return mw
 
-    @field_validator("retained_price", "proration_rejected", "cleared_period")
+    @field_validator(*_SOURCES_OF_COLUMN)
     @classmethod
-    def _only_from_the_auction(cls, value: object, info: ValidationInfo) -> object:
-        if value not in (None, False) and info.data.get("source", "fca") != "fca":
-            raise ValueError("expected this only where the source is fca")
+    def _fits_the_source(cls, value: object, info: ValidationInfo) -> object:
+        sources = _SOURCES_OF_COLUMN[info.field_name or ""]
+        if value not in (None, False) and info.data.get("source", sources[0]) not in sources:
+            raise ValueError(f"expected this only where the source is {' or '.join(sources)}")
         return value
 
     @field_validator("price")
     @classmethod
-    def _reconfiguration_has_one(cls, price: Decimal | None, info: ValidationInfo) -> Decimal | None:
-        if price is None and info.data.get("source") == "reconfiguration":
-            raise ValueError("expected the price of the reconfiguration auction")
+    def _later_auction_has_one(cls, price: Decimal | None, info: ValidationInfo) -> Decimal | None:
+        if price is None and info.data.get("source") in ("reconfiguration", "substitution"):
+            raise ValueError(f"expected the price of the {info.data['source']} auction")
         return price
 
 
@@ -96,3 +112,48 @@ class CsoBilateral(MonthsFact):
     price: TradePrice
 
     _two_sides = field_validator("to_resource")(two_resources)
+
+
+class ReconfigurationResult(PeriodFact):
+    table = "reconfiguration_results"
+    key_columns = ("period", "auction", "capacity_zone")
+
+    auction: AnnualAuction
+    capacity_zone: Name
+    clearing_price: CapacityPrice
+
+
+class ReconfigurationTransaction(PeriodFact):
+    """An Annual Reconfiguration Transaction (III.13.5.4). It moves money, and no obligation."""
+
+    table = "reconfiguration_transactions"
+    key_columns = ("period", "id")
+
+    id: Name
+    auction: AnnualAuction
+    capacity_zone: Name
+    from_resource: Name | None = None
+    to_resource: Name | None = Field(default=None, validate_default=True)
+    mw: MW
+    price: TradePrice
+
+    _two_sides = field_validator("to_resource")(two_resources)
+
+
+class FailureToCover(MonthFact):
+    table = "failure_to_cover"
+    key_columns = ("month", "resource")
+
+    resource: Name
+    mw: MW
+    rate: CapacityPrice
+
+
+class EnergyEfficiency(MonthRunFact):
+    """The part of a resource's CSO that is Energy Efficiency measures."""
+
+    table = "energy_efficiency"
+    key_columns = ("resource", "first_month")
+
+    resource: Name
+    mw: MW

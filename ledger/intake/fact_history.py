@@ -83,10 +83,10 @@ def _selection(model: type[Fact], key: Mapping[str, object]) -> dict[str, Any]:
                 if "date" not in wanted or "hour_start" in texts:
                     raise ValueError("expected it with a date, and without hour_start")
                 wanted["hour"] = Hour.ending(wanted["date"], text)
+            elif column in model.model_fields:
+                wanted[column] = column_reader(model, column)(text, PLAIN)
             else:
-                wanted[column] = (
-                    parse_date(text) if column == "date" else column_reader(model, column)(text, PLAIN)
-                )
+                wanted[column] = parse_date(text)
         except ValueError as error:
             problems.append(f"{column}: {error}; {found(text)}")
     if problems:

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 from events.errors import InputError, LedgerError
 from events.record import Event
 from ledger.store.address import MEMORY, parse_address, public_name, without_password
-from ledger.store.schema import COLUMNS, REVISION, VERSION_TABLE
+from ledger.store.schema import COLUMNS, READ_AS_THEY_ARE, REVISION, VERSION_TABLE
 from ledger.store.whole_files import draft_of
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ class Database:
         self._is_sqlite = isinstance(self._address, str)
         self.file = Path(self.name) if self._is_sqlite and self.name != MEMORY else None
         self._lock_wait_seconds = _lock_wait_seconds()
-        self._is_current = False
+        self._format: str | None = None
 
     @cached_property
     def _engine(self) -> "Engine":
@@ -73,27 +73,24 @@ class Database:
             self._engine.dispose()
 
     def holds_ledger(self) -> bool:
-        """Whether a ledger is there, bringing an older one up to date. Looking creates nothing."""
-        if not self._is_current:
-            if self.file and not self.file.exists():
-                return False
+        """Whether a ledger is there, migrating one that cannot be read as it is. Looking creates nothing."""
+        if self._format is None and not (self.file and not self.file.exists()):
             revision = self._revision(self._query)
-            if revision is None:
-                return False
-            if revision != REVISION:
+            if revision in (None, REVISION, *READ_AS_THEY_ARE):
+                self._format = revision
+            else:
                 self._migrate()
-            self._is_current = True
-        return True
+        return self._format is not None
 
     def create(self) -> None:
-        """An empty ledger, unless one is there."""
+        """A ledger of today's format: an empty one, unless one is there."""
         if self.file and not self.file.exists() and self.file.parent.is_dir():
             # Built under another name, so that an interruption leaves no file or a whole one.
             # Where links are not supported, or another writer came first, the ordinary way below serves.
             with suppress(OSError, StoreError), draft_of(self.file) as draft:
                 Database(draft)._migrate()
                 self.file.hardlink_to(draft)
-        if not self.holds_ledger():
+        if not self.holds_ledger() or self._format != REVISION:
             self._migrate()
 
     def query(self, sql: str, **parameters: object) -> Sequence[Any]:
@@ -134,10 +131,14 @@ class Database:
             query = partial(query_on, connection)
             if self._revision(query) is None:
                 first_format.create(connection)
+                if "0001" in READ_AS_THEY_ARE:
+                    # The migrations would change only the number, and Alembic is slow to load.
+                    connection.exec_driver_sql(f"UPDATE {VERSION_TABLE} SET version_num = '{REVISION}'")
             if self._revision(query) != REVISION:
                 from ledger.store.migrations import upgrade
 
                 upgrade(connection)
+        self._format = REVISION
 
     @contextmanager
     def _locked(self) -> Iterator["Connection"]:
@@ -176,7 +177,7 @@ class Database:
         if VERSION_TABLE not in tables:
             raise StoreError(f"Cannot use {self.name}: it is another program's database, not a ledger.")
         revision = next((str(row[0]) for row in query(f"SELECT version_num FROM {VERSION_TABLE}")), "unknown")
-        if revision != REVISION:
+        if revision not in (REVISION, *READ_AS_THEY_ARE):
             from ledger.store.migrations import revisions
 
             if revision not in revisions():

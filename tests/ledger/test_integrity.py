@@ -171,3 +171,20 @@ def test_a_stored_ledger_of_both_markets_still_opens_and_verifies(db, run):
     assert "A,-332208.33" in run("statement", "2022-12", "--format", "csv").out
     assert "make_whole,GAS1,34100.00" in run("statement", "2014-07", "--market", "pjm", "--format", "csv").out
     assert "Nothing changed" in run("issue", "2014-07", "--market", "pjm").out
+
+
+def test_the_first_format_is_read_as_it_is_and_migrated_by_a_write(db, run):
+    def stored_format():
+        with connection(db) as opened:
+            return opened.exec_driver_sql("SELECT version_num FROM capledger_version").scalar()
+
+    run("restore", FIXTURES / "ledger-0001.jsonl")
+    assert stored_format() == "0002"
+    sql(db, "UPDATE capledger_version SET version_num = '0001'")
+    with Ledger(db) as ledger:
+        before = ledger.verify()
+        assert (before.ok, stored_format()) == (True, "0001")
+        # A key of format 0001 is still the same key, though its table has gained a key column.
+        rent = table("month,zone,name,value", "2016-05,ROP,monthly_per,7")
+        assert add(ledger, reason="audit", published=rent).changed == 1
+        assert (ledger.verify(expect=before.head_hash).ok, stored_format()) == (True, "0002")

@@ -72,7 +72,7 @@ def test_every_problem_is_listed_with_its_file_row_column_and_expectation():
     )
     assert problems("obligations.csv", table(OBLIGATIONS, *rows)) == (
         "obligations.csv, row 2, column source: expected one of fca, self_supply, reconfiguration,"
-        " intermittent_reduction; found 'auction'",
+        " intermittent_reduction, substitution; found 'auction'",
         "obligations.csv, row 2, column mw: expected a number such as 1234.5; found 'ten'",
         "obligations.csv, row 4, column first_month: expected a month such as 2016-08; found '2016-13'",
         "obligations.csv, row 4, column resource: expected a value; found a blank",
