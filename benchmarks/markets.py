@@ -22,4 +22,4 @@ if __name__ == "__main__":
         if name == "pjm":
             ledger.append(auction(seed=1), source="made up")
         else:
-            ledger.import_files(*example(**SIZES[name]).write(folder / "input"))
+            ledger.import_files(*example(**SIZES[name], has_current_year=False).write(folder / "input"))

@@ -12,6 +12,7 @@ def portfolio_of(participant, folder, held):
     standing = {(row.resource, row.month): row for row in held.itertuples()}
     owned = {key for key, row in standing.items() if row.participant == participant}
     resources = {resource for resource, _ in owned}
+    resources |= {row["resource"] for row in market["resources"] if row["participant"] == participant}
 
     def by_month(name):
         """Zones can be redrawn, so each month gets its own row."""
@@ -26,16 +27,18 @@ def portfolio_of(participant, folder, held):
         return not parties or participant in parties
 
     own = {name: [row for row in rows if is_ours(row)] for name, rows in market.items()}
-    own["cso_bilaterals"] = [
-        row | {side: "" for side in ("from_resource", "to_resource") if row[side] not in resources}
-        for row in market.get("cso_bilaterals", ())
-        if {row["from_resource"], row["to_resource"]} & resources
-    ]
+    for trades in ("cso_bilaterals", "reconfiguration_transactions"):
+        own[trades] = [
+            row | {side: "" for side in ("from_resource", "to_resource") if row[side] not in resources}
+            for row in market.get(trades, ())
+            if {row["from_resource"], row["to_resource"]} & resources
+        ]
     own["self_supply_credits"] = [
         {column: row[column] for column in ("id", "first_month", "last_month", "mw")}
         | {"participant": participant, "capacity_zone": standing[row["resource"], month].capacity_zone}
         for month, row in by_month("obligations")
         if row["source"] == "self_supply"
+        and (row["resource"], month) in standing
         and row["for_participant"] == participant
         and row["resource"] not in resources
     ]

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from events.errors import InputError
 from events.markets import MARKETS
 from ledger.cli.options import Format, Months, Output, Participant, Style, Totals
 from ledger.cli.printing import deliver, deliver_lines, is_page, write_output
@@ -12,6 +13,7 @@ from ledger.cli.shared import COMPUTING, Shared, taking
 
 app = typer.Typer()
 
+_BY_INTERVAL = "-intervals"
 _SHOWN = " ".join(f"{name}: {import_module(f'ledger.markets.{name}').SHOWS}." for name in MARKETS)
 
 
@@ -43,9 +45,20 @@ def show(
     shared: Shared,
     determinant: Annotated[str, typer.Argument(metavar="WHAT", help=_SHOWN)],
     months: Months,
+    intervals: Annotated[
+        bool, typer.Option("--intervals", help="A row for each five-minute interval.")
+    ] = False,
     style: Format = Style.TABLE,
     output: Output = None,
 ) -> None:
     """Print the determinants behind the statements."""
     ledger = shared.ledger
+    if intervals:
+        offered = ledger.market.determinants().monthly_tables
+        if f"{determinant}{_BY_INTERVAL}" not in offered:
+            known = [name.removesuffix(_BY_INTERVAL) for name in offered if name.endswith(_BY_INTERVAL)]
+            raise InputError(
+                f"--intervals: {determinant} has none." + "".join(f" Try {name}." for name in known)
+            )
+        determinant += _BY_INTERVAL
     deliver(ledger, ledger.show(determinant, months, **shared.basis), style, output)

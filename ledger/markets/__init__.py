@@ -6,6 +6,7 @@ commands      app, its own commands
 example       example(), the made-up market of `demo`
 formats       FORMATS, the files that its publishers give out
 pages         PAGES, with a folder of templates
+periods       period_tables(), the tables of `template --period`
 remarks       REMARKS, what an import of its tables points out
 """
 

@@ -7,7 +7,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
 from events.base import Fact, HourlyFact, unit_of
 from events.calendar import Month, Period
@@ -25,6 +25,16 @@ _FORMS: dict[object, str] = {
     Month: "such as 2016-08",
     Period: "such as 2016-17",
 }
+
+
+class Starter(NamedTuple):
+    """Rows that a template comes with, and what the user should know of them."""
+
+    rows: list[dict[str, object]]
+    notes: tuple[str, ...]
+
+
+_EMPTY = Starter([], ())
 
 
 @cache
@@ -70,16 +80,17 @@ def tables_report(market: str | None) -> Report:
     return Report(("table", "holds", "needed"), rows)
 
 
-def csv_template(model: type[Fact]) -> str:
+def csv_template(model: type[Fact], starter: Starter = _EMPTY) -> str:
     """The notes stand above the header, where an import skips them."""
     about, notes = _notes(model)
-    lines = [f"# {model.table}: {about}"]
+    lines = [f"# {model.table}: {about}", *(f"# {note}" for note in starter.notes)]
     lines += [
         f"# {column} ({'; '.join(filter(None, map(str, kind)))}): {meaning}"
         for column, *kind, meaning in notes.rows
     ]
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerows([*([line] for line in lines), template_columns(model)])
+    csv.DictWriter(out, template_columns(model), lineterminator="\n").writerows(starter.rows)
     return out.getvalue()
 
 

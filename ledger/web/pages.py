@@ -1,13 +1,14 @@
 """Each page's data, from `Ledger`'s methods. The docstrings are the JSON API's documentation."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Annotated, ClassVar, TypeVar, cast
 
 from fastapi import Query
 
+from events.calendar import Month, describe_months
 from events.errors import InputError
 from ledger.api import PlainLedger
 from ledger.api.arguments import Options
@@ -101,12 +102,14 @@ class Pages:
             return self._ledger.statement(month, version=version, participant=participant)
         return self._ledger.settle(one_month(month), participant=participant, **self._now(as_of))
 
-    def _range(self, months: str | None) -> str:
+    def _range(self, months: str | None, is_wanted: Callable[[Month], bool] = lambda month: True) -> str:
+        """By default the latest unbroken run, of up to 24 months."""
         if not months:
-            known = self._ledger.months_to_date()[-24:]
+            known = self._ledger.months_to_date()
             if not known:
                 raise InputError("The ledger has no month to settle yet.")
-            return f"{known[0]}..{known[-1]}"
+            latest = describe_months((list(filter(is_wanted, known)) or known)[-24:]).rpartition(", ")[2]
+            return latest if ".." in latest else f"{latest}..{latest}"
         if len(months_in(months)) > _MOST_MONTHS:
             raise InputError(f"The pages take at most {_MOST_MONTHS} months at once. The command takes more.")
         return months

@@ -7,6 +7,7 @@ from events.isone import (
     DemandAudit,
     DemandValue,
     Outage,
+    ReconfigurationTransaction,
     Resource,
     ResponseComponent,
     SupplementalBilateral,
@@ -16,12 +17,14 @@ from projections.core.missing import Gap, GapError
 from projections.core.run import Run
 
 _FIRST_OBLIGATION_MONTH = Month("2010-06")
+_LAST_OBLIGATION_MONTH = Month("2028-05")
 
 
 def check_bilaterals(run: Run, month: Month) -> None:
-    trades: list[Entry[CsoBilateral] | Entry[SupplementalBilateral]] = [
+    trades: list[Entry[CsoBilateral] | Entry[SupplementalBilateral] | Entry[ReconfigurationTransaction]] = [
         *run.facts.during(CsoBilateral, month),
         *run.facts.during(SupplementalBilateral, month),
+        *run.facts.during(ReconfigurationTransaction, month),
     ]
     one_sided = [trade.fact for trade in trades if None in (trade.fact.from_resource, trade.fact.to_resource)]
     if one_sided and not run.portfolio:
@@ -54,5 +57,10 @@ def era_warnings(month: Month) -> list[str]:
     if month < _FIRST_OBLIGATION_MONTH:
         return [
             f"The Forward Capacity Market began in {_FIRST_OBLIGATION_MONTH}; earlier rules are not built in."
+        ]
+    if month > _LAST_OBLIGATION_MONTH:
+        return [
+            f"The Forward Capacity Market ends with {_LAST_OBLIGATION_MONTH}, and the market's rules changed "
+            "after it. The new ones are not built in, so these lines follow the old ones."
         ]
     return []

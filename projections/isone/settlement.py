@@ -15,20 +15,21 @@ from projections.isone.demand.variances import variance_lines, variance_warnings
 from projections.isone.interchange.exports import export_lines
 from projections.isone.interchange.import_credits import import_credit_lines
 from projections.isone.interchange.import_penalties import import_penalty_lines
-from projections.isone.load.charges import load_lines
-from projections.isone.load.ctr import ctr_lines
-from projections.isone.load.requirements import check_peaks, peak_warnings
+from projections.isone.load.method import load_lines, load_warnings
 from projections.isone.per.adjustment import per_lines, per_warnings
-from projections.isone.performance.eras import performance_warnings
 from projections.isone.performance.payments import performance_lines
+from projections.isone.performance.warnings import performance_warnings
 from projections.isone.portfolio.holders import portfolio_warnings
 from projections.isone.portfolio.zone_figures import looks_like_portfolio
+from projections.isone.sections import cited
 from projections.isone.shortages.credits import credit_lines
 from projections.isone.shortages.penalties import penalty_lines
 from projections.isone.shortages.triggers import check_shortage_zones
 from projections.isone.shortages.warnings import shortage_warnings
 from projections.isone.supply.delays import check_delays
+from projections.isone.supply.failure_to_cover import failure_lines
 from projections.isone.supply.payments import payment_lines
+from projections.isone.supply.reconfiguration import transaction_lines
 from projections.isone.supply.reliability import reliability_lines, reliability_warnings
 from projections.isone.supply.stations import station_warnings
 from projections.isone.supply.suppliers import holdings
@@ -45,8 +46,9 @@ _STEPS: tuple[Callable[[Run, Month], list[Line] | None], ...] = (
     check_delays,
     check_names,
     _check_shortages,
-    check_peaks,
     payment_lines,
+    transaction_lines,
+    failure_lines,
     per_lines,
     penalty_lines,
     credit_lines,
@@ -58,7 +60,6 @@ _STEPS: tuple[Callable[[Run, Month], list[Line] | None], ...] = (
     import_credit_lines,
     reliability_lines,
     load_lines,
-    ctr_lines,
 )
 
 
@@ -80,18 +81,22 @@ def _warnings(run: Run, month: Month) -> list[str]:
         *shortage_warnings(run, month),
         *variance_warnings(run, month),
         *station_warnings(run, month),
-        *peak_warnings(run, month),
+        *load_warnings(run, month),
     ]
+
+
+def portfolio_doubt(run: Run, month: Month) -> list[str]:
+    if run.portfolio or not looks_like_portfolio(run, month):
+        return []
+    return [f"{_PORTFOLIO_HINT}. If so, these lines are wrong: use --portfolio."]
 
 
 def _whole_market(run: Run, month: Month) -> Statement:
     if not holdings(run, month):
         raise lacking("obligations: supply those that cover", month)
     check_own_auction(run, month)
-    lines, warnings = _lines(run, month), _warnings(run, month)
-    if looks_like_portfolio(run, month):
-        warnings.append(f"{_PORTFOLIO_HINT}. If so, these lines are wrong: use --portfolio.")
-    return close(month, lines, warnings, "III.13.7.3.2")
+    lines, warnings = _lines(run, month), [*_warnings(run, month), *portfolio_doubt(run, month)]
+    return close(month, lines, warnings, cited("III.13.7.3.2", month))
 
 
 def _portfolio(run: Run, month: Month) -> Statement:

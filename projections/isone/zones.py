@@ -20,6 +20,11 @@ class Zone:
     kind: str
     load_zones: tuple[str, ...]
     definition: Premise
+    # The zones that it is nested in, the nearest first.
+    within: tuple[str, ...] = ()
+
+    def lies_in(self, name: str) -> bool:
+        return name == self.name or name in self.within
 
     @property
     def is_rest_of_pool(self) -> bool:
@@ -56,15 +61,30 @@ def _zones(run: Run, period: Period, merged: set[str]) -> tuple[Zone, ...]:
         raise lacking("zones: supply the capacity zones, one of them rest_of_pool, of", period)
     constrained = {z for entry in entries if entry.fact.kind != "rest_of_pool" for z in entry.fact.load_zones}
     unlisted = tuple(load_zone for load_zone in LOAD_ZONES if load_zone not in constrained)
-    return tuple(_zone(entry, unlisted) for entry in entries)
+    outer = {entry.fact.capacity_zone: entry.fact.within for entry in listed}
+    apart = {entry.fact.capacity_zone for entry in entries if entry.fact.kind != "rest_of_pool"}
+    return tuple(
+        _zone(entry, unlisted, tuple(name for name in _enclosing(entry.fact, outer) if name in apart))
+        for entry in entries
+    )
 
 
-def _zone(entry: Entry[CapacityZone], unlisted: tuple[str, ...]) -> Zone:
+def _enclosing(zone: CapacityZone, outer: dict[str, str | None]) -> list[str]:
+    names = [zone.capacity_zone]
+    while name := outer[names[-1]]:
+        if name not in outer or name in names:
+            what = f"zones: within must name a zone of {zone.period} that does not lie within it; correct"
+            raise lacking(what, names[-1])
+        names.append(name)
+    return names[1:]
+
+
+def _zone(entry: Entry[CapacityZone], unlisted: tuple[str, ...], within: tuple[str, ...]) -> Zone:
     fact = entry.fact
     load_zones = unlisted if fact.kind == "rest_of_pool" else fact.load_zones
-    words = f"{fact.kind} ({' '.join(load_zones)})"
+    words = f"{fact.kind} ({' '.join(load_zones)})" + "".join(f" within {name}" for name in within)
     definition = entry.premise("Capacity Zone", words, f"{fact.capacity_zone}, {fact.period}")
-    return Zone(fact.capacity_zone, fact.period, fact.kind, load_zones, definition)
+    return Zone(fact.capacity_zone, fact.period, fact.kind, load_zones, definition, within)
 
 
 def lines_by_zone(run: Run, month: Month, post: Callable[[Run, Zone, Month], list[Line]]) -> list[Line]:
@@ -75,6 +95,12 @@ def lines_by_zone(run: Run, month: Month, post: Callable[[Run, Zone, Month], lis
 
 def rest_of_pool(run: Run, period: Period) -> Zone:
     return next(zone for zone in zones(run, period) if zone.is_rest_of_pool)
+
+
+def zone_outside(run: Run, zone: Zone) -> Zone:
+    """The other side of a constrained zone's interface."""
+    nearest = (other for other in zones(run, zone.period) if (other.name,) == zone.within[:1])
+    return next(nearest, rest_of_pool(run, zone.period))
 
 
 def modelled_pool(run: Run, period: Period) -> Zone:

@@ -22,7 +22,13 @@ def test_the_demo_does_the_main_job_on_files_that_are_templates(run, monkeypatch
         "Price from the clock",
     ):
         assert expected in printed
-    assert {file.stem for file in Path("try/input").glob("*.csv")} == {
+    assert (
+        printed.index("settle 2026-08")
+        < printed.index("The month's stop-loss bound")
+        < printed.index("settle 2016-08")
+    )
+    assert run("settle", "2026-06..2027-05", "--totals", "--db", "try/ledger.db").err == ""
+    assert {file.stem.removesuffix("-2026-27") for file in Path("try/input").glob("*.csv")} == {
         name for name in TABLES if not name.startswith("pjm_")
     }
     assert "Nothing to append" in run("import", "try/input", "--db", "try/ledger.db").out

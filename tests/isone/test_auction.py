@@ -249,7 +249,7 @@ def test_a_block_bought_beyond_the_need_carries_forward(need, price, expected):
         ([new("X", 10, 5, floor_price=6)], "III.13.2.3.2(a)(iv)"),
         ([part("X", 10, 5, minimum_mw=11)], "III.13.2.6"),
         ([new("X", 10, 5, rejected="yes")], "III.13.2.5.2.5"),
-        ([new("X", 10, 5, additional_periods=5)], "at most 4 additional periods"),
+        ([new("X", 10, 5, additional_periods=7)], "at most 6 additional periods"),
         ([offer("X", "existing", 10, additional_periods=1)], "only new capacity can elect"),
         ([offer("X", "self_supply", 10, proration="mw")], "no proration of self-supply"),
         ([offer("X", "existing", 10, winter_mw=5)], "only an intermittent resource"),
@@ -451,7 +451,7 @@ def test_an_imports_penalty_follows_the_interface_price_that_was_recorded():
             "id,first_month,last_month,from_resource,to_resource,mw,price", "1,2018-06,2018-06,A,K,30,1"
         ),
     )
-    found = amounts(ledger, "2018-06", "import_penalty", set={"per.enabled": False})
+    found = amounts(ledger, "2018-06", "import_penalty", set={"per.enabled": False, "import.penalties": True})
     assert found == {"I": "-250.00", "K": "-125.00"}
 
 

@@ -27,6 +27,18 @@ def test_made_up_cases(run, shared, case, months):
     )
 
 
+TODAY = {"today-deficiency": "2025-06", "today-excess": "2025-08", "today-2026": "2026-11"}
+
+
+@pytest.mark.parametrize("case", TODAY)
+def test_today_s_cases(run, shared, case):
+    run("import", shared / "cases" / case / "input")
+    settled = run("settle", TODAY[case], "--format", "csv")
+    lines = "\n".join(line for line in settled.out.splitlines() if ",rounding," not in line)
+    assert_same_rows(lines, shared / "cases" / case / "expected/settle.csv")
+    assert settled.err.count("Warning") == settled.err.count("We saw no order") == 2 * (case == "today-2026")
+
+
 def test_five_years_of_real_prices(run, shared):
     case = shared / "cases/real-prices"
     imported = run("import", case / "input", shared / "data/smd", shared / "data/fuel")
@@ -47,12 +59,12 @@ def test_five_years_of_real_prices(run, shared):
 
 
 @pytest.mark.filterwarnings("ignore::ledger.LedgerWarning")
-@pytest.mark.parametrize("case", ["every-cap", "every-line"])
+@pytest.mark.parametrize("case", ["every-cap", "every-line", *TODAY])
 def test_every_line_of_a_case_is_explained_down_to_events_and_rules(shared, case):
     ledger = Ledger(":memory:")
     ledger.import_files(shared / "cases" / case / "input")
     notes = set()
-    for statement in ledger._view({}).statements(months_in("2016-09..2017-06")):
+    for statement in ledger._view({}).statements(months_in(TODAY.get(case, "2016-09..2017-06"))):
         for line in statement.lines:
             root = derive(line.amount)
             assert root.value == line.amount.value

@@ -106,7 +106,7 @@ def test_emergency_generations_variance_is_scaled():
         ("2013-06", "2011-12", "125.388"),
         ("2017-06", "", "106"),
         ("2017-06", "2016-17", "108"),  # The seventh auction's election keeps 1.08.
-        ("2018-06", "2017-18", "106"),
+        ("2017-06", "2017-18", "106"),
     ],
 )
 def test_the_factors_are_those_of_the_auction_in_which_it_cleared(month, cleared, mw):

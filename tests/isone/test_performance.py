@@ -1,15 +1,16 @@
 """Pay-for-Performance by hand. The starting price is $10 and the clearing price $3, so 100 MW can lose
 $1,000,000 in a month, and 100,000 × (3 × 7 + 12 × 3) = $5,700,000 in a period."""
 
+import re
+import warnings
 from datetime import datetime, timedelta
 from decimal import Decimal
 
 import pytest
 
 from ledger import InputError, Ledger, LedgerWarning, MissingDataError
-from tests.market import OBLIGATIONS, add, amounts, explained, market, peaks, rows, table
+from tests.market import OBLIGATIONS, add, amounts, explained, market, peaks, rows, table, write
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*allocates cost to load by another method")
 PERIODS = [f"{year}-{year - 1999}" for year in range(2016, 2027)]
 PLACES = {"A": "NH", "B": "VT", "C": "CT", "D": "NH", "FREE": "NH"}
 
@@ -73,9 +74,7 @@ def test_the_check_by_hand():
         {"A": "-39666.67", "B": "-39666.67"},
     )
     assert explained(ledger, "2022-12", "performance_payment", "A", "Performance score")[0] == -67
-    assert explained(ledger, "2022-12", "performance_allocation", "B", "Balance of performance payments")[
-        0
-    ] == Decimal("-79333.34")
+    assert amounts(ledger, "2022-12", "rounding") == {}
     shown = ledger.show("performance", "2022-12").iloc[1]
     assert (round(shown.score_mwh, 3), str(shown.allocation)) == (Decimal("117.583"), "-39666.67")
 
@@ -106,7 +105,7 @@ def test_it_begins_in_june_2018_unless_replayed():
 
 
 def test_ratios_come_from_load_and_the_higher_of_two_applies():
-    """The system's is 240 ÷ 300 = 0.8, and CT's 90 ÷ 100 = 0.9."""
+    """The system's is 240 ÷ 300 = 0.8, and CT's 90 ÷ 100 = 0.9. Half of C's 20,000 goes to each pool."""
     ledger = scarce(
         short("2019-08-01 12:00", 12, {"A": 80, "B": 70, "C": 80}, load_mw=220, reserve_requirement_mw=20),
         short("2019-08-01 12:00", 12, {}, "CT", load_mw=85, reserve_requirement_mw=5),
@@ -114,7 +113,7 @@ def test_ratios_come_from_load_and_the_higher_of_two_applies():
     )
     assert paid(ledger, "2019-08") == (
         {"B": "-20000.00", "C": "-20000.00"},
-        {"A": "13333.34", "B": "13333.33", "C": "13333.33"},
+        {"A": "10000.00", "B": "10000.00", "C": "20000.00"},
     )
 
 
@@ -141,7 +140,7 @@ def test_a_shortfall_is_shared_again_as_more_reach_their_stop_loss():
     )
     assert ledger.explain("2019-08", "performance_payment", "A").note == "The month's stop-loss bound."
     assert (
-        explained(ledger, "2019-08", "performance_allocation", "B", "Room under the stop-loss")[0] == 100_000
+        ledger.explain("2019-08", "performance_allocation", "B").inputs[0].note == "It reached its stop-loss."
     )
     assert_portfolios_agree(
         ledger, "2019-08", short("2019-08-01 08:00", 120, provided), {"A": 100, "B": 100, "C": 150, "D": 50}
@@ -154,7 +153,8 @@ def assert_portfolios_agree(whole, month, run, held):
     for name, mw in held.items():
         own = tables((run[0], [row for row in run[1] if row["resource"] == name]), held={name: mw})
         ledger = Ledger(":memory:")
-        add(ledger, **own | {"peak_contributions": None, "published": figures})
+        frame = {name: tables(held=held)[name] for name in ("zones", "auction_results")}
+        add(ledger, **own | frame | {"peak_contributions": None, "published": figures})
         expected = tuple({name: side[name]} if name in side else {} for side in (payments, allocations))
         assert paid(ledger, month, portfolio=True) == expected
 
@@ -208,14 +208,215 @@ def test_the_annual_stop_loss_follows_the_highest_cso_so_far():
     assert paid(ledger, "2019-11")[0]["A"] == "-888000.00"
 
 
-def test_gains_and_shortfalls_count_towards_the_period_but_a_surplus_does_not():
-    """In June, A earns 200,000 and bears half of it. In July it gets half of a surplus of 100,000."""
+def test_gains_count_towards_the_period_but_allocations_do_not():
+    """In June, A earns 200,000 and bears half of it. In July it gets half of an excess of 100,000."""
     early = (
         short("2019-06-02 08:00", 12, {"A": 200, "B": 100}),
         short("2019-07-02 08:00", 12, {"A": 100, "B": 50}),
     )
     ledger = scarce(*early, *failing(*SUMMER[2:], "2020-01"))
-    assert paid(ledger, "2020-01")[0]["A"] == "-800000.00"
+    assert paid(ledger, "2020-01")[0]["A"] == "-900000.00"
+
+
+def test_earlier_months_count_as_the_monthly_stop_loss_left_them():
+    """III.13.7.3.2(b): six months count as 6,000,000, though the sixth cost only 700,000. December's gain
+    of 500,000 then leaves 5,700,000 − 5,500,000."""
+    ledger = scarce(*failing(*SUMMER[:6], "2020-01"), short("2019-12-02 08:00", 12, {"A": 350, "B": 100}))
+    assert paid(ledger, "2020-01")[0]["A"] == "-200000.00"
+
+
+def test_a_deficiency_stops_at_the_annual_stop_loss_too():
+    """After five months A can lose 700,000 more. FREE earns 1,600,000, so B bears the other 900,000."""
+    ledger = scarce(*failing(*SUMMER[:5]), short("2019-11-02 08:00", 12, {"A": 100, "B": 100, "FREE": 800}))
+    assert paid(ledger, "2019-11")[1] == {"A": "-700000.00", "B": "-900000.00"}
+
+
+@pytest.mark.parametrize(("minutes", "lost"), [(75, "-1203305.88"), (80, "-1240000.00")])
+def test_the_iso_s_own_example_reaches_its_stop_loss_after_77_minutes(minutes, lost):
+    """From FERC docket ER26-3047. An hour costs 103.1 MW × $9,337, so $1,240,000 takes 77.3 minutes."""
+    run = short("2025-06-24 17:00", minutes // 5, {"A": 0, "B": 100}, balancing_ratio="1.031")
+    ledger = scarce(run, periods=table("period,starting_price", "2025-26,12.40"))
+    assert paid(ledger, "2025-06")[0]["A"] == lost
+
+
+def test_output_above_the_cso_is_outside_the_stop_loss():
+    """Six hours at nothing would cost 1,200,000. An hour at 150 MW earns 100,000 on top of the limit."""
+    ledger = scarce(
+        short("2019-08-01 08:00", 72, {"A": 0, "B": 100}), short("2019-08-02 08:00", 12, {"A": 150, "B": 100})
+    )
+    assert paid(ledger, "2019-08")[0] == {"A": "-900000.00"}
+    shown = ledger.show("performance", "2019-08").iloc[0]
+    assert (shown.within_cso, shown.above_cso, shown.spared) == (-1_200_000, 100_000, 200_000)
+
+
+@pytest.mark.filterwarnings("ignore:.*no takers")
+def test_output_above_the_cso_gives_no_room_for_a_deficiency():
+    """B earns 2,400,000 above its CSO, and loses a net 100,000 within it. D earns 100,000 within its own."""
+    run = short("2019-08-01 08:00", 12, {"B": 1300, "D": 100}, balancing_ratio="0.5")
+    ledger = scarce(run, short("2019-08-02 08:00", 12, {"B": 0, "D": 100}), held={"B": 100, "D": 100})
+    assert paid(ledger, "2019-08")[1] == {"B": "-900000.00", "D": "-1100000.00"}
+    assert amounts(ledger, "2019-08", "undistributed") == {"performance_allocation:system": "-400000.00"}
+
+
+@pytest.mark.parametrize(
+    ("hours", "credits"),
+    [
+        # A's quarter of the 1,000,000 is cut by the 200,000 that it was spared, or wholly by 600,000.
+        (6, {"A": "50000.00", "B": "316666.67", "D": "633333.33"}),
+        (8, {"B": "333333.33", "D": "666666.67"}),
+    ],
+)
+def test_a_stopped_resource_s_share_of_an_excess_is_cut(hours, credits):
+    held = {"A": 100, "B": 100, "D": 200}
+    run = short("2019-08-01 08:00", 12 * hours, held | {"A": 0})
+    ledger = scarce(run, held=held)
+    assert paid(ledger, "2019-08") == ({"A": "-1000000.00"}, credits)
+    assert_portfolios_agree(ledger, "2019-08", run, held)
+
+
+def efficient(mw, *runs):
+    resources = tables()["resources"].replace("B,generator", "B,on_peak")
+    measures = table("resource,first_month,last_month,mw", f"B,2019-06,2020-05,{mw}")
+    return scarce(*runs, resources=resources, energy_efficiency=measures)
+
+
+def test_energy_efficiency_is_out_of_the_ratio_the_score_and_the_shares():
+    """The ratio is 126 ÷ 140 = 0.9. B is 6 MW short of 0.9 × 40, and the 12,000 go back 100 : 40."""
+    ledger = efficient(
+        60, short("2019-08-01 12:00", 12, {"A": 90, "B": 30}, load_mw=120, reserve_requirement_mw=6)
+    )
+    assert paid(ledger, "2019-08") == ({"B": "-12000.00"}, {"A": "8571.43", "B": "3428.57"})
+
+
+def test_a_resource_that_is_all_energy_efficiency_needs_no_rows_and_should_have_none():
+    assert paid(efficient(120, short("2019-08-01 12:00", 12, {"A": 90})), "2019-08") == (
+        {"A": "-20000.00"},
+        {"A": "20000.00"},
+    )
+    with pytest.warns(LedgerWarning, match="all its CSO is Energy Efficiency"):
+        efficient(100, short("2019-08-01 12:00", 12, {"A": 90, "B": 100})).settle("2019-08")
+
+
+@pytest.mark.parametrize(("cleared", "lost"), [("2017-18", "-440000.00"), ("2018-19", "-1000000.00")])
+def test_an_election_before_the_ninth_auction_is_limited_by_its_indexed_price(cleared, lost):
+    """$4 × 110 ÷ 100 on the whole 100 MW, though only 60 were elected."""
+    own = {"source": "fca", "first_month": "2019-06", "last_month": "2020-05"}
+    ledger = scarce(
+        *failing("2019-08"),
+        obligations=rows(
+            {"id": 1, "resource": "A", **own, "mw": 60, "price": 4, "cleared_period": cleared},
+            {"id": 2, "resource": "A", **own, "mw": 40},
+            {"id": 3, "resource": "B", **own, "mw": 100},
+        ),
+        handy_whitman=table("year,index", "2016,100", "2017,105", "2018,110"),
+    )
+    assert paid(ledger, "2019-08")[0]["A"] == lost
+
+
+THREE = {"A": 100, "B": 100, "C": 100}
+
+
+def test_a_month_with_both_kinds_of_condition_is_split_by_duration():
+    """CT is short for two hours, and the system for one. Of C's 60,000, 40,000 stay in CT."""
+    system, zonal = (
+        short("2019-08-01 12:00", 12, THREE | {"C": 70}),
+        short("2019-08-02 12:00", 24, {"C": 100}, "CT"),
+    )
+    ledger = scarce(system, zonal, held=THREE)
+    assert paid(ledger, "2019-08") == ({"C": "-60000.00"}, {"A": "6666.67", "B": "6666.67", "C": "46666.67"})
+    assert (
+        explained(ledger, "2019-08", "performance_allocation", "A", "Pool's share of the duration")[1]
+        == "III.13.7.4"
+    )
+    assert_portfolios_agree(ledger, "2019-08", (system[0] + zonal[0], system[1] + zonal[1]), THREE)
+
+
+def test_two_pools_together_stay_within_a_resource_s_stop_loss():
+    """C earns 1,800,000 above its CSO, half in each pool. CT's 900,000 leave it room for 100,000 more."""
+    system, zonal = short("2019-08-01 12:00", 12, THREE), short("2019-08-02 12:00", 12, {"C": 1000}, "CT")
+    ledger = scarce(system, zonal, held=THREE)
+    assert paid(ledger, "2019-08")[1] == {"A": "-400000.00", "B": "-400000.00", "C": "-1000000.00"}
+    assert_portfolios_agree(ledger, "2019-08", (system[0] + zonal[0], system[1] + zonal[1]), THREE)
+
+
+def test_a_zone_s_condition_covers_the_zone_nested_in_it():
+    """The ratio is 100 ÷ 200. A, in NNE, is 10 MW short, and the excess is shared with C, inside it."""
+    nested = (
+        "2019-20,ROP,rest_of_pool,,",
+        "2019-20,NNE,export_constrained,NH,",
+        "2019-20,CT,import_constrained,CT,NNE",
+    )
+    ledger = scarce(
+        short("2019-08-01 12:00", 12, {"A": 40, "C": 50}, "NNE", load_mw=90, reserve_requirement_mw=10),
+        held=THREE,
+        zones=table("period,capacity_zone,kind,load_zones,within", *nested),
+        auction_results=table(
+            "period,capacity_zone,clearing_price", "2019-20,ROP,3", "2019-20,NNE,3", "2019-20,CT,3"
+        ),
+        peak_contributions=peaks("BAY,NH,250", "BAY,CT,50", "BAY,VT,50"),
+    )
+    assert paid(ledger, "2019-08") == ({"A": "-20000.00"}, {"A": "10000.00", "C": "10000.00"})
+
+
+def test_a_portfolio_s_only_pool_may_have_its_figures_under_system():
+    figures = ("2019-08,system,performance_balance,30000", "2019-08,system,performance_cso_mw,300")
+    ledger = scarce(
+        short("2019-08-01 12:00", 12, {"C": 100}, "CT"),
+        held={"C": 100},
+        peak_contributions=None,
+        published=table("month,zone,name,value", *figures),
+    )
+    assert paid(ledger, "2019-08", portfolio=True) == ({}, {"C": "10000.00"})
+
+
+def by_parts(**parts):
+    intervals, others = short("2019-08-01 12:00", 1, {"B": 100})
+    return intervals, [*others, others[0] | {"resource": "A", "provided_mw": ""} | parts]
+
+
+@pytest.mark.parametrize(
+    ("parts", "mw"),
+    [
+        ({"output_mw": 70, "reserve_mw": 20}, 90),
+        ({"output_mw": 70, "reserve_mw": 20, "dispatch_point_mw": 50}, 90),
+        ({"output_mw": 70, "reserve_mw": 20, "dispatch_point_mw": 50, "transmission_limited": "yes"}, 70),
+        ({"output_mw": 40, "dispatch_point_mw": 50, "transmission_limited": "yes", "export_mw": 15}, 25),
+        ({"output_mw": -30, "reserve_mw": 50}, 20),
+        ({"output_mw": 10, "export_mw": 15}, 0),
+        ({"provided_mw": -5}, 0),
+        ({"provided_mw": 90, "output_mw": 70, "reserve_mw": 20}, 90),
+    ],
+)
+def test_provided_mw_come_from_their_parts_and_are_never_below_zero(parts, mw):
+    shown = scarce(by_parts(**parts)).show("performance-intervals", "2019-08").iloc[0]
+    assert (shown.provided_mw, shown.score_mw) == (mw, mw - 100)
+
+
+def test_parts_that_cannot_serve_are_pointed_out():
+    with pytest.warns(
+        LedgerWarning, match="provided_mw of A is used, but its parts give other MW for 2019-08-01 12:00"
+    ):
+        scarce(by_parts(provided_mw=70, output_mw=70, reserve_mw=20)).settle("2019-08")
+    with pytest.raises(InputError, match="expected a dispatch_point_mw"):
+        scarce(by_parts(output_mw=70, transmission_limited="yes"))
+    with pytest.raises(InputError, match="expected provided_mw, or else output_mw"):
+        scarce(by_parts(reserve_mw=20))
+    imported = tables()["resources"].replace("A,generator", "A,import")
+    with pytest.raises(MissingDataError, match=r"only a generator's MW .*: A"):
+        scarce(by_parts(output_mw=70), resources=imported).settle("2019-08")
+
+
+def test_the_intervals_are_shown_before_the_pool_is_published(run, tmp_path):
+    own = tables(short("2022-12-24 16:40", 2, {"A": 40}, balancing_ratio="0.67"), held={"A": 100})
+    run("import", write(tmp_path / "own", own | {"peak_contributions": None}))
+    assert run(
+        "show", "performance", "2022-12", "--intervals", "--portfolio", "--format", "csv"
+    ).out.splitlines() == [
+        "month,resource,participant,capacity_zone,interval_start,scored_cso_mw,provided_mw,balancing_ratio,score_mw,rate,amount",
+        "2022-12,A,ACO,ROP,2022-12-24 16:40-05:00,100,40,0.67,-27,3500,-7875.00",
+        "2022-12,A,ACO,ROP,2022-12-24 16:45-05:00,100,40,0.67,-27,3500,-7875.00",
+    ]
+    assert "Try performance." in run("show", "zones", "2022-12", "--intervals", status=2).err
 
 
 def test_the_two_autumn_hours_are_different_intervals():
@@ -225,23 +426,54 @@ def test_the_two_autumn_hours_are_different_intervals():
 
 def warned(ledger, month, **options):
     with pytest.warns(LedgerWarning) as caught:
-        found = paid(ledger, month, **options)[0]
-    return found, " ".join(str(warning.message) for warning in caught)
+        found = paid(ledger, month, **options)
+    said = " ".join(dict.fromkeys(str(warning.message) for warning in caught))
+    return found, re.findall(r"--rules ([\w-]+)", said)
 
 
-def test_the_undated_changes_warn_and_can_be_applied():
-    run = short("2026-01-25 17:00", 12, {"A": 100, "B": 110}, balancing_ratio="1.05")
-    ledger = scarce(run, short("2025-12-25 17:00", 12, {"A": 100, "B": 110}, balancing_ratio="1.05"))
-    found, said = warned(ledger, "2026-01")
-    assert (found["A"], "ratio-cap" in said, "rate-3500" in said) == ("-46685.00", True, True)
-    found, said = warned(ledger, "2026-01", rules=["ratio-cap", "rate-3500"])
-    assert (found, "--rules" in said) == ({"B": "35000.00"}, False)
-    assert [("--rules" in warned(ledger, month)[1]) for month in ("2025-12", "2026-02")] == [False, False]
+def test_the_ratio_is_capped_from_july_25_2025():
+    """A's 100 MW are 5 short of 1.05 × 100 on the 24th, and none short on the 25th."""
+    ledger = scarce(
+        *(short(f"2025-07-{day} 17:00", 12, {"A": 100, "B": 105}, balancing_ratio="1.05") for day in (24, 25))
+    )
+    assert paid(ledger, "2025-07")[0] == {"A": "-46685.00", "B": "46685.00"}
+    assert paid(ledger, "2025-07", rules="no-ratio-cap")[0] == {"A": "-93370.00"}
+    assert paid(ledger, "2025-07", rules="ratio-cap")[0] == {"B": "93370.00"}
 
 
-def test_load_lines_warn_from_june_2022():
-    with pytest.warns(LedgerWarning, match="^2022-06..2022-07: From 2022-06 .* follow the earlier one"):
-        scarce(STORM).settle("2022-05..2022-07")
+def test_the_rate_is_cut_from_september_2026_with_a_warning_where_that_matters():
+    ledger = scarce(
+        *(short(f"{day} 23:00", 12, {"A": 99, "B": 101}) for day in ("2026-08-31", "2026-09-01")),
+        short("2026-10-01 12:00", 12, {"A": 100, "B": 100}),
+    )
+    assert (
+        paid(ledger, "2026-08")[0]
+        == paid(ledger, "2026-09", rules="rate-9337")[0]
+        == {"A": "-9337.00", "B": "9337.00"}
+    )
+    assert warned(ledger, "2026-09") == (({"A": "-3500.00", "B": "3500.00"}, {}), ["rate-9337"])
+    assert paid(ledger, "2026-10") == paid(ledger, "2026-11") == ({}, {})
+
+
+@pytest.mark.filterwarnings("ignore:.*rate-9337")
+def test_from_october_2026_an_overpayment_is_first_charged_to_positive_scores():
+    """In four hours at $3,500, A would lose 1,400,000, B earns 2,100,000 and FREE 700,000. The 1,400,000
+    overpaid fall 3 : 1 on those two. The 400,000 that A was spared fall on B and D by their CSO."""
+    held = {"A": 100, "B": 100, "D": 100}
+    run = short("2026-10-01 12:00", 48, {"A": 0, "B": 250, "D": 100, "FREE": 50})
+    ledger = scarce(run, held=held)
+    (_, allocated), said = warned(ledger, "2026-10")
+    assert allocated == {"B": "-1250000.00", "D": "-200000.00", "FREE": "-350000.00"}
+    assert said == ["rate-9337", "no-reallocation"]
+    assert paid(ledger, "2026-10", rules="no-reallocation")[1] == {"B": "-900000.00", "D": "-900000.00"}
+    with warnings.catch_warnings(action="ignore"):
+        assert_portfolios_agree(ledger, "2026-10", run, held)
+
+
+@pytest.mark.filterwarnings("ignore:.*rate-9337")
+def test_an_excess_is_not_reallocated_and_draws_no_warning_of_it():
+    ledger = scarce(short("2026-10-01 12:00", 12, {"A": 90, "B": 106}))
+    assert paid(ledger, "2026-10") == ({"A": "-35000.00", "B": "21000.00"}, {"A": "7000.00", "B": "7000.00"})
 
 
 @pytest.mark.parametrize(
@@ -252,6 +484,14 @@ def test_load_lines_warn_from_june_2022():
             "provided_mw of B for: 2022-12-24 17:50-05:00 to 2022-12-24 18:00-05:00",
         ),
         ({"performance": rows(*STORM[1], STORM[1][0] | {"resource": "Z"})}, "resources: supply a row .*: Z"),
+        (
+            {"scarcity_conditions": table("interval_start", "2022-12-24 18:00", "2022-12-24 18:05")},
+            "lists system; supply its balancing_ratio for: 2022-12-24 18:05-05:00$",
+        ),
+        (
+            {"energy_efficiency": table("resource,first_month,last_month,mw", "A,2022-12,2022-12,5")},
+            "energy_efficiency: expected only resources of type on_peak or seasonal_peak; correct: A",
+        ),
         ({"periods": None}, "supply the starting_price of: 2022-23"),
         (
             {"scarcity_intervals": rows(STORM[0][0] | {"capacity_zone": "NEMA"})},

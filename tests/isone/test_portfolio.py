@@ -97,9 +97,18 @@ def test_a_portfolio_through_the_whole_close(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::ledger.LedgerWarning")
-@pytest.mark.parametrize("case", ["every-cap", "every-line"])
-def test_each_participant_alone_agrees_with_the_whole_market(shared, case):
-    folder, months = shared / "cases" / case, "2016-06..2018-05"
+@pytest.mark.parametrize(
+    ("case", "months"),
+    [
+        ("every-cap", "2016-06..2018-05"),
+        ("every-line", "2016-06..2018-05"),
+        ("today-deficiency", "2025-06"),
+        ("today-excess", "2025-08"),
+        ("today-2026", "2026-11"),
+    ],
+)
+def test_each_participant_alone_agrees_with_the_whole_market(shared, case, months):
+    folder = shared / "cases" / case
     whole = Ledger(":memory:")
     whole.import_files(folder / "input")
     figures, held = whole.show("published", months), whole.show("obligations", months)

@@ -2,5 +2,6 @@
 
 SHOWS = (
     "per, hourly-per, zones, shortages, penalties, scarcity, performance, annual-scores, obligations, "
-    "demand, load-obligations or published; for periods, auction, awards, apr, rounds or curves"
+    "demand, load-obligations, load-charges, daily or published; "
+    "for periods, auction, awards, apr, rounds or curves"
 )

@@ -90,7 +90,8 @@ class NewEnglandPages(Pages):
         as_of: AsOf = None,
     ) -> PerPage:
         """Monthly and rolling Peak Energy Rent."""
-        months = self._range(months)
+        rules = self._ledger.market.rule_book.built_in
+        months = self._range(months, lambda month: bool(rules.at("per.enabled", month.first_day).value))
         return PerPage(months=months, per=Table.of(self._ledger.show("per", months, **self._now(as_of))))
 
     def prices(

@@ -1,11 +1,21 @@
 """What an import of New England's tables points out."""
 
+from events.base import Fact
 from events.calendar import Month, day_start, describe_months, local_day
-from events.isone import Availability, Shortage
+from events.isone import (
+    Availability,
+    DailyPeakContribution,
+    DemandAudit,
+    DemandValue,
+    ImportOffer,
+    Performance,
+    Shortage,
+)
 from events.isone.locations import LOAD_ZONES, SYSTEM
 from ledger.intake.readers.batch import Batch
 from ledger.intake.remarks import Named, Remarks
 from projections.core.facts import Facts
+from projections.markets import market_named
 
 _NAMES = (
     Named(
@@ -17,6 +27,13 @@ _NAMES = (
     Named("station", ("station",)),
     Named("asset", ("asset",)),
 )
+# Tables that count only while a rule is switched on.
+_RULE_OF_TABLE: dict[type[Fact], str] = {
+    DemandValue: "demand.variances",
+    DemandAudit: "demand.variances",
+    ImportOffer: "import.penalties",
+    DailyPeakContribution: "load.charge_rates",
+}
 
 
 def _unused_availability(batch: Batch, stored: Facts) -> list[str]:
@@ -33,4 +50,36 @@ def _unused_availability(batch: Batch, stored: Facts) -> list[str]:
     return [f"Availability for {describe_months(calm)} is not used yet: no shortage falls on its days."]
 
 
-REMARKS = Remarks(_NAMES, (_unused_availability,))
+def _is_on(key: str, month: Month) -> bool:
+    return bool(market_named("isone").rule_book.built_in.at(key, month.first_day).value)
+
+
+def _outside_their_era(batch: Batch, _: Facts) -> list[str]:
+    months: dict[type[Fact], set[Month]] = {model: set() for model in _RULE_OF_TABLE}
+    for read in batch.facts.values():
+        if type(read.fact) in months:
+            months[type(read.fact)].add(read.fact.months()[0])
+    for model, _subject, day in batch.days:
+        if model in months:
+            months[model].add(Month.of(day))
+    return [
+        f"{table.table} for {describe_months(idle)} are not used: {key} is false then."
+        for table, key in _RULE_OF_TABLE.items()
+        if (idle := [month for month in months[table] if not _is_on(key, month)])
+    ]
+
+
+def _negative_provided(batch: Batch, _: Facts) -> list[str]:
+    """The ISO reports none, so it may be a sign that was turned."""
+    rows = [
+        read
+        for read in batch.facts.values()
+        if isinstance(read.fact, Performance) and (read.fact.provided_mw or 0) < 0
+    ]
+    if not rows:
+        return []
+    place = rows[0].source.place(rows[0].row)
+    return [f"{place}: a provided_mw below zero counts as zero. Such rows: {len(rows):,}"]
+
+
+REMARKS = Remarks(_NAMES, (_unused_availability, _outside_their_era, _negative_provided))

@@ -45,6 +45,10 @@ def zone_limit(run: Run, zone: Zone) -> Entry[ZoneLimit]:
 
 def _limits(run: Run, period: Period) -> dict[str, Quantity]:
     def limit(zone: Zone) -> tuple[str, Quantity]:
+        if zone.within:
+            raise lacking(
+                "zones: the auction's rules are those of 2015, which cannot clear a nested zone", zone.name
+            )
         name = "Local Sourcing Requirement" if zone.is_import_constrained else "Maximum Capacity Limit"
         return zone.name, zone_limit(run, zone).number("mw", name, zone.name)
 

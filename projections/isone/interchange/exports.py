@@ -1,4 +1,4 @@
-"""Charges for capacity exported through another zone's interface (III.13.7.2.2.A)."""
+"""Charges for capacity exported through another zone's interface (III.13.7.2.2.A, later III.13.7.1.3)."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import Quantity, Term, to_the_cent, total
 from projections.isone.codes import EXPORT_CHARGE
+from projections.isone.sections import citing
 from projections.isone.supply.prices import auction_price
 from projections.isone.supply.suppliers import Supplier, registered
 from projections.isone.units import KW_PER_MW
@@ -48,7 +49,10 @@ def export_charges(run: Run, month: Month) -> list[ExportCharge]:
             [interface.definition, resource.zone.definition],
         )
         return ExportCharge(
-            *key, amount.named("Charge for an export", "$", EXPORT_CHARGE.section, about, given=given)
+            *key,
+            amount.named(
+                "Charge for an export", "$", citing(EXPORT_CHARGE, month).section, about, given=given
+            ),
         )
 
     each(place, run.facts.during(Export, month))
@@ -59,4 +63,7 @@ def export_lines(run: Run, month: Month) -> list[Line]:
     by_resource = defaultdict(list)
     for charge in export_charges(run, month):
         by_resource[charge.resource].append(charge.amount)
-    return [resource.post(EXPORT_CHARGE, total(amounts)) for resource, amounts in by_resource.items()]
+    return [
+        resource.post(citing(EXPORT_CHARGE, month), total(amounts))
+        for resource, amounts in by_resource.items()
+    ]

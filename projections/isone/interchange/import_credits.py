@@ -9,7 +9,8 @@ from projections.core.statement import Line, Pool
 from projections.core.terms import NOTHING, Term, total
 from projections.isone.codes import IMPORT_CREDIT
 from projections.isone.interchange.import_penalties import import_penalty_lines
-from projections.isone.load.charges import load_obligations, total_load_obligation, zone_cost
+from projections.isone.load.charges import zone_cost
+from projections.isone.load.method import load_obligations, total_load_obligation
 from projections.isone.portfolio.published import figures, published_pool
 from projections.isone.zones import Zone, lines_by_zone, zones
 

@@ -126,6 +126,8 @@ def _daily_penalty(run: Run, resource: Supplier, day: date, rows: list[HourEntry
 @once
 def import_penalty_lines(run: Run, month: Month) -> list[Line]:
     listed = run.facts.hours(ImportOffer, month)
+    if listed and not run.is_on("import.penalties", month.first_day):
+        return []
 
     def line(name: str) -> Line:
         resource = of_type(run, month, name, ImportOffer.table, "import")

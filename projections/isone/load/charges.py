@@ -1,28 +1,25 @@
-"""Net Regional Clearing Prices, Capacity Load Obligations and the charge to load (III.13.7.3)."""
+"""Before June 2022: Net Regional Clearing Prices, and the charge to load (III.13.7.3)."""
 
-from collections import defaultdict
 from typing import NamedTuple
 
 from events.calendar import Month
-from events.isone import LoadBilateral, SelfSupplyCredit
 from projections.core.missing import both, each, lacking, unless_lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line
-from projections.core.terms import Quantity, Term, total
+from projections.core.terms import NOTHING, Quantity, total
 from projections.isone import codes
 from projections.isone.demand.variances import zone_variance_lines
 from projections.isone.interchange.exports import export_charges
-from projections.isone.load.requirements import hqicc_mw, participant_requirements
+from projections.isone.load.adjustments import adjusted, zone_total
+from projections.isone.load.requirements import participant_requirements
 from projections.isone.per.adjustment import per_adjustment
-from projections.isone.portfolio.holders import is_settled
-from projections.isone.portfolio.published import published
+from projections.isone.portfolio.published import figures, published
+from projections.isone.sections import cited, citing
+from projections.isone.supply.failure_to_cover import failure_charges
 from projections.isone.supply.payments import supplier_payments
-from projections.isone.supply.suppliers import PAID_SOURCES, Supplier, suppliers
+from projections.isone.supply.suppliers import PAID_SOURCES, suppliers
 from projections.isone.units import KW_PER_MW
-from projections.isone.zones import Zone, lines_by_zone, zone_named
-
-_PRICE = "III.13.7.3"
-_OBLIGATION = "III.13.7.3.1"
+from projections.isone.zones import Zone, lines_by_zone
 
 
 class ZoneCost(NamedTuple):
@@ -34,9 +31,9 @@ class ZoneCost(NamedTuple):
 
 @once
 def zone_cost(run: Run, zone: Zone, month: Month) -> ZoneCost:
-    about = f"{zone.name}, {month}"
+    about, section = f"{zone.name}, {month}", cited("III.13.7.3", month)
     local = [found for found in suppliers(run, month) if found.zone is zone]
-    paid_mw = total(found.mw(*PAID_SOURCES) for found in local).named("Paid MW", "MW", _PRICE, about)
+    paid_mw = total(found.mw(*PAID_SOURCES) for found in local).named("Paid MW", "MW", section, about)
     if paid_mw.sign <= 0:
         what = f"obligations: a zone with no paid MW has no price; supply fca MW in {month} for"
         raise lacking(what, zone.name)
@@ -45,24 +42,24 @@ def zone_cost(run: Run, zone: Zone, month: Month) -> ZoneCost:
         lambda: each(lambda found: per_adjustment(run, found), local),
     )
     paid = total(line.amount for lines in payments for line in lines if line.code != codes.BILATERAL.code)
-    paid = paid.named("Capacity payments in the zone", "$", _PRICE, about)
+    paid = paid.named("Capacity payments in the zone", "$", section, about)
     rent = total(line.amount for line in rents if line).named(
-        "PER Adjustments in the zone", "$", _PRICE, about
+        "PER Adjustments in the zone", "$", section, about
     )
     variances = total(line.amount for line in zone_variance_lines(run, zone, month))
-    variances = variances.named("Demand penalties and incentives in the zone", "$", _PRICE, about)
+    variances = variances.named("Demand penalties and incentives in the zone", "$", section, about)
     # Reading: load gets the credit for an export once, through the price of the interface's zone.
     exports = total(charge.amount for charge in export_charges(run, month) if charge.interface_zone is zone)
-    exports = exports.named("Export charges at the zone's interfaces", "$", _PRICE, about)
+    exports = exports.named("Export charges at the zone's interfaces", "$", section, about)
     cost = (paid + rent + variances + exports).named(
-        "Zone's cost", "$", _PRICE, about, given=[zone.definition]
+        "Zone's cost", "$", section, about, given=[zone.definition]
     )
     price = cost / (paid_mw * KW_PER_MW)
     return ZoneCost(
         paid,
         cost,
         paid_mw,
-        price.named("Net Regional Clearing Price", "$/kW-month", _PRICE, about).involving_others(),
+        price.named("Net Regional Clearing Price", "$/kW-month", section, about).involving_others(),
     )
 
 
@@ -72,72 +69,34 @@ def net_regional_clearing_price(run: Run, zone: Zone, month: Month) -> Quantity:
     return zone_cost(run, zone, month).net_regional_clearing_price
 
 
-def _self_supply(found: Supplier) -> list[tuple[str, Term]]:
-    return [
-        (
-            entry.fact.for_participant or found.participant,
-            mw.named(
-                "Self-supply credit", "MW", "III.13.7.3.1.2", found.about, given=[found.registration]
-            ).involving_others(entry.fact.for_participant not in (None, found.participant)),
-        )
-        for mw, entry in found.obligations("self_supply")
-    ]
-
-
-def _adjustments(run: Run, zone: Zone, month: Month) -> list[tuple[str, Term]]:
-    """Reading: HQICCs count in rest-of-pool, and self-supply in the resource's zone."""
-    trades = run.facts.during(LoadBilateral, month)
-    traded_in, supplying = both(
-        lambda: each(
-            lambda trade: zone_named(run, month, trade.fact.capacity_zone, "load_bilaterals"), trades
-        ),
-        lambda: suppliers(run, month),
-    )
-    found: list[tuple[str, Term]] = []
-    for trade, where in zip(trades, traded_in, strict=True):
-        if where is zone:
-            mw = trade.number("mw", "Load bilateral MW", trade.fact.id)
-            found += [(trade.fact.to_participant, mw), (trade.fact.from_participant, -mw)]
-    credits = [credit for own in supplying if own.zone is zone for credit in _self_supply(own)]
-    if zone.is_rest_of_pool:
-        credits += hqicc_mw(run, month)
-    if run.portfolio:
-        credits += _self_supply_from_others(run, zone, month)
-    found += [(participant, -mw) for participant, mw in credits]
-    return [(participant, mw) for participant, mw in found if is_settled(run, participant)]
-
-
-def _self_supply_from_others(run: Run, zone: Zone, month: Month) -> list[tuple[str, Term]]:
-    entries = run.facts.during(SelfSupplyCredit, month)
-    located = each(lambda entry: zone_named(run, month, entry.fact.capacity_zone, entry.fact.table), entries)
-    return [
-        (entry.fact.participant, entry.number("mw", "Self-supply credit", entry.fact.id))
-        for entry, where in zip(entries, located, strict=True)
-        if where is zone
-    ]
-
-
 @once
 def load_obligations(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
-    """Each participant's Capacity Load Obligation in the zone. It may be negative."""
-    required, adjustments = both(
-        lambda: participant_requirements(run, zone, month), lambda: _adjustments(run, zone, month)
-    )
-    parts: dict[str, list[Term]] = defaultdict(list)
-    for participant, mw in (*required.items(), *adjustments):
-        parts[participant].append(mw)
-    return {
-        participant: total(mws).named(
-            "Capacity Load Obligation", "MW", _OBLIGATION, f"{participant} in {zone.name}"
-        )
-        for participant, mws in sorted(parts.items())
-    }
+    return adjusted(run, zone, month, lambda: participant_requirements(run, zone, month))
 
 
 @once
 def total_load_obligation(run: Run, zone: Zone, month: Month) -> Quantity:
-    mw = total(load_obligations(run, zone, month).values())
-    return mw.named("Zone's Capacity Load Obligation", "MW", _OBLIGATION, f"{zone.name}, {month}")
+    return zone_total(load_obligations(run, zone, month), zone, month)
+
+
+@once
+def failure_rate(run: Run, zone: Zone, month: Month) -> Quantity:
+    """The zone's failure to cover charges go back to its load, so this is negative."""
+    charges = total(amount for found, amount in failure_charges(run, month).items() if found.zone is zone)
+    if run.portfolio:
+        # Most months have none, so a portfolio is asked only if it has such a charge itself.
+        is_known = charges.sign or (zone.name, "failure_to_cover_rate") in figures(run, month)
+        return published(run, month, zone.name, "failure_to_cover_rate") if is_known else NOTHING
+    if not charges.sign:
+        return NOTHING
+    if not (mw := total_load_obligation(run, zone, month)).sign:
+        raise lacking(
+            f"failure_to_cover: no load can take the credit in {month}; correct the load of", zone.name
+        )
+    rate = -charges / (mw * KW_PER_MW)
+    return rate.named(
+        "Failure to cover credit rate", "$/kW-month", "III.13.7.5.1", f"{zone.name}, {month}"
+    ).involving_others()
 
 
 def _zone_charges(run: Run, zone: Zone, month: Month) -> list[Line]:
@@ -149,8 +108,9 @@ def _zone_charges(run: Run, zone: Zone, month: Month) -> list[Line]:
     price, obligations = both(
         lambda: net_regional_clearing_price(run, zone, month), lambda: load_obligations(run, zone, month)
     )
+    rate = price + failure_rate(run, zone, month)
     return [
-        codes.LOAD_CHARGE.post(participant, zone.name, -(mw * price * KW_PER_MW))
+        citing(codes.LOAD_CHARGE, month).post(participant, zone.name, -(mw * rate * KW_PER_MW))
         for participant, mw in obligations.items()
     ]
 

@@ -1,4 +1,4 @@
-"""Capacity Transfer Rights: each interface's fund, and who receives it (III.13.7.3.3)."""
+"""Before June 2022: Capacity Transfer Rights, each interface's fund, and who receives it (III.13.7.3.3)."""
 
 from collections import defaultdict
 
@@ -11,6 +11,7 @@ from projections.core.terms import Quantity, Term, to_the_cent, total
 from projections.isone.codes import CTR_FUND, CTR_SPECIFIC
 from projections.isone.load.charges import load_obligations, total_load_obligation, zone_cost
 from projections.isone.portfolio.published import published_pool
+from projections.isone.sections import cited, citing
 from projections.isone.supply.prices import reference_price
 from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone, lines_by_zone, rest_of_pool, zones
@@ -21,7 +22,7 @@ _MW_NAMES = {"pool_planned_unit": "Pool-Planned Unit CTR MW", "transmission_upgr
 
 
 @once
-def _rights(run: Run, zone: Zone, month: Month) -> list[tuple[Ctr, Quantity]]:
+def rights_in(run: Run, zone: Zone, month: Month) -> list[tuple[Ctr, Quantity]]:
     """A right follows its load zone, so it survives redrawn zones."""
     return [
         (entry.fact, entry.number(entry.fact.column_for(month), _MW_NAMES[entry.fact.basis], entry.fact.id))
@@ -33,15 +34,18 @@ def _rights(run: Run, zone: Zone, month: Month) -> list[tuple[Ctr, Quantity]]:
 @once
 def _specific_lines(run: Run, zone: Zone, month: Month) -> list[Line]:
     held = defaultdict(list)
-    for right, mw in _rights(run, zone, month):
+    for right, mw in rights_in(run, zone, month):
         held[right.participant].append(mw)
     if not held:
         return []
     inside, outside = each(lambda side: reference_price(run, side), (zone, rest_of_pool(run, zone.period)))
     difference = inside - outside if zone.is_import_constrained else outside - inside
-    rate = difference.named("Price difference across the interface", "$/kW-month", _FUND, zone.name)
+    rate = difference.named(
+        "Price difference across the interface", "$/kW-month", cited(_FUND, month), zone.name
+    )
     return [
-        CTR_SPECIFIC.post(holder, zone.name, total(mws) * rate * KW_PER_MW) for holder, mws in held.items()
+        citing(CTR_SPECIFIC, month).post(holder, zone.name, total(mws) * rate * KW_PER_MW)
+        for holder, mws in held.items()
     ]
 
 
@@ -51,7 +55,9 @@ def fund_portion(run: Run, zone: Zone, month: Month) -> Quantity:
     inside, outside = each(lambda side: zone_cost(run, side, month), (zone, rest_of_pool(run, zone.period)))
     difference = inside.net_regional_clearing_price - outside.net_regional_clearing_price
     portion = difference * (total_load_obligation(run, zone, month) - inside.paid_mw) * KW_PER_MW
-    return to_the_cent(portion).named("Zone's portion of the CTR fund", "$", _FUND, f"{zone.name}, {month}")
+    return to_the_cent(portion).named(
+        "Zone's portion of the CTR fund", "$", cited(_FUND, month), f"{zone.name}, {month}"
+    )
 
 
 @once
@@ -64,12 +70,12 @@ def _weights(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
     ):
         for participant, mw in obligations.items():
             parts[participant].append(mw)
-    for right, mw in _rights(run, zone, month):
+    for right, mw in rights_in(run, zone, month):
         if right.basis == "pool_planned_unit":
             parts[right.participant].append(-mw)
     return {
         participant: total(mws).named(
-            "CTR fund weight", "MW", _SHARES, f"{participant}, {zone.name} interface"
+            "CTR fund weight", "MW", cited(_SHARES, month), f"{participant}, {zone.name} interface"
         )
         for participant, mws in sorted(parts.items())
     }
@@ -78,19 +84,23 @@ def _weights(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
 @once
 def fund_pool(run: Run, zone: Zone, month: Month) -> Pool:
     if run.portfolio:
-        return published_pool(run, CTR_FUND, zone.name, month, "ctr_fund_balance", "ctr_fund_mw")
+        return published_pool(
+            run, citing(CTR_FUND, month), zone.name, month, "ctr_fund_balance", "ctr_fund_mw"
+        )
     about = f"{zone.name}, {month}"
     portion, specific = both(
         lambda: fund_portion(run, zone, month), lambda: _specific_lines(run, zone, month)
     )
     allocated = total(line.amount for line in specific).named(
-        "Specifically allocated CTRs", "$", _FUND, about
+        "Specifically allocated CTRs", "$", cited(_FUND, month), about
     )
     return Pool(
-        CTR_FUND,
+        citing(CTR_FUND, month),
         zone.name,
-        (portion - allocated).named("Balance of the CTR fund", "$", _FUND, about),
-        total(_weights(run, zone, month).values()).named("Total CTR fund weight", "MW", _SHARES, about),
+        (portion - allocated).named("Balance of the CTR fund", "$", cited(_FUND, month), about),
+        total(_weights(run, zone, month).values()).named(
+            "Total CTR fund weight", "MW", cited(_SHARES, month), about
+        ),
     )
 
 

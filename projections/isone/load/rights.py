@@ -31,6 +31,8 @@ _WARNINGS = (
     "nominal MW. These rows use the printed totals.",
     "The tariff names no load zones for the holders: those here are ours, by geography. Check them, and put "
     "in your own participant ids.",
+    "From June 2022 a Pool-Planned Unit right follows the MW that each unit cleared, and its unit's zone "
+    "(III.13.7.5.4.5). For those months, give a row for each unit, with its unit_load_zone.",
     "Shorten last_month if a unit retires, or Casco Bay stops paying for its upgrades.",
 )
 

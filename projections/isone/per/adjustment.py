@@ -53,7 +53,7 @@ def _per_cso(run: Run, supplier: Supplier) -> Quantity:
 
 @once
 def _per_cap(run: Run, supplier: Supplier) -> Quantity:
-    traded_mw = supplier.mw("reconfiguration", "bilateral").named(
+    traded_mw = supplier.mw("reconfiguration", "substitution", "bilateral").named(
         "Net traded MW", "MW", _SECTION, supplier.about
     )
     cap: Term = fca_payment(run, supplier)

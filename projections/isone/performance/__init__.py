@@ -1,3 +1,1 @@
-"""Pay-for-Performance, from June 2018. It follows public summaries, since we lack the tariff's text."""
-
-SECTION = "Pay-for-Performance"
+"""Pay-for-Performance, from June 2018 (III.13.7.2 to III.13.7.4 of the 2026 text)."""

@@ -1,7 +1,16 @@
 """Whose a portfolio is. Its trades name other participants too, and their lines would be incomplete."""
 
 from events.calendar import Month
-from events.isone import Ctr, Hqicc, LoadBilateral, NetworkLoad, PeakContribution, Resource, SelfSupplyCredit
+from events.isone import (
+    Ctr,
+    DailyPeakContribution,
+    Hqicc,
+    LoadBilateral,
+    NetworkLoad,
+    PeakContribution,
+    Resource,
+    SelfSupplyCredit,
+)
 from projections.core.run import Run, once
 
 
@@ -13,6 +22,7 @@ def _holders(run: Run) -> set[str]:
         for entries in (
             run.facts.ever(Resource),
             run.facts.ever(PeakContribution),
+            run.facts.ever(DailyPeakContribution),
             run.facts.ever(Hqicc),
             run.facts.ever(Ctr),
             run.facts.ever(NetworkLoad),
@@ -37,7 +47,11 @@ def portfolio_warnings(run: Run, month: Month) -> list[str]:
             "A portfolio's zone-wide figures are published ones, which cannot follow revised rules."
         )
     trades = (entry.fact for entry in run.facts.during(LoadBilateral, month))
-    only_trades = not run.facts.ever(Resource) and not run.facts.ever(PeakContribution)
+    only_trades = (
+        not run.facts.ever(Resource)
+        and not run.facts.ever(PeakContribution)
+        and not run.facts.ever(DailyPeakContribution)
+    )
     if only_trades and any(
         {trade.from_participant, trade.to_participant} <= _holders(run) for trade in trades
     ):

@@ -1,25 +1,23 @@
 """`show scarcity` and `performance`."""
 
-from events.calendar import INTERVAL_MINUTES, Month, clock_time, local_day
+from collections.abc import Callable, Iterable
+
+from events.calendar import Month, clock_time, local_day
 from projections.core.missing import each
 from projections.core.report import Report, Row, dollars, figure
 from projections.core.run import Run
-from projections.core.terms import total
-from projections.isone.performance.payments import allocations, bound_by, payment, performance_lines
-from projections.isone.performance.scores import (
-    Condition,
-    balancing_ratio,
-    before_limits,
-    conditions,
-    scores,
-    under_conditions,
-)
+from projections.core.statement import Statement, warnings_of
+from projections.core.terms import NOTHING, total
+from projections.isone.performance.conditions import Condition, balancing_ratio, conditions, scored_cso
+from projections.isone.performance.payments import allocation_line, performance_lines
+from projections.isone.performance.scores import earned, over_an_interval, scores, under_conditions
+from projections.isone.performance.stop_loss import after_stop_loss, bound_by, spared
+from projections.isone.performance.warnings import interval_warnings, performance_warnings
+from projections.isone.settlement import portfolio_doubt
 from projections.isone.show.cells import not_in_force
-from projections.isone.units import MINUTES_PER_HOUR
+from projections.isone.supply.suppliers import Supplier
 
-_COLUMNS = (
-    "month resource participant capacity_zone cso_mw score_mwh before_stop_loss payment stop_loss allocation"
-)
+_WHO = "month", "resource", "participant", "capacity_zone"
 
 
 def _warnings(run: Run, months: list[Month]) -> tuple[str, ...]:
@@ -43,15 +41,58 @@ def scarcity_table(run: Run, months: list[Month]) -> Report:
     return Report(columns, each(row, short), _warnings(run, months))
 
 
+def _who(resource: Supplier) -> Row:
+    return resource.month, resource.resource, resource.participant, resource.zone.name
+
+
+def _with_warnings(
+    run: Run, months: list[Month], doubts: Callable[[Run, Month], Iterable[str]]
+) -> tuple[str, ...]:
+    own = (Statement(month, (), (*doubts(run, month), *portfolio_doubt(run, month))) for month in months)
+    return *_warnings(run, months), *warnings_of(own)
+
+
 def performance_table(run: Run, months: list[Month]) -> Report:
+    def row(found: Supplier) -> Row:
+        own, share = earned(run, found), allocation_line(run, found).amount
+        return (
+            *_who(found),
+            figure(found.cso_mw),
+            figure(over_an_interval(total(score.mw for score in scores(run, found)))),
+            dollars(own.in_all),
+            dollars(after_stop_loss(run, found)),
+            bound_by(run, found),
+            None if share is NOTHING else dollars(share),
+            figure(scored_cso(run, found)),
+            *map(dollars, (own.within_cso, own.above_cso, spared(run, found))),
+        )
+
     each(lambda month: performance_lines(run, month), months)
-    rows: list[Row] = []
-    for month in months:
-        for found in under_conditions(run, month):
-            score = total(score.mw for score in scores(run, found)) * INTERVAL_MINUTES / MINUTES_PER_HOUR
-            share = allocations(run, month).get(found)
-            who = month, found.resource, found.participant, found.zone.name
-            paid = dollars(before_limits(run, found)), dollars(payment(run, found).amount)
-            allocated = dollars(share.amount) if share else None
-            rows.append((*who, figure(found.cso_mw), figure(score), *paid, bound_by(run, found), allocated))
-    return Report(tuple(_COLUMNS.split()), rows, _warnings(run, months))
+    rows = [row(found) for month in months for found in under_conditions(run, month)]
+    columns = (
+        "cso_mw score_mwh before_stop_loss payment stop_loss allocation "
+        "scored_cso_mw within_cso above_cso spared"
+    )
+    return Report((*_WHO, *columns.split()), rows, _with_warnings(run, months, performance_warnings))
+
+
+def intervals_table(run: Run, months: list[Month]) -> Report:
+    """It needs no stop-loss and no pool, so a portfolio has it before the ISO publishes those."""
+
+    def rows(found: Supplier) -> list[Row]:
+        who, cso_mw = _who(found), figure(scored_cso(run, found))
+        return [
+            (
+                *who,
+                clock_time(s.start),
+                cso_mw,
+                *map(figure, (s.provided_mw, s.ratio, s.mw, s.rate)),
+                dollars(s.dollars),
+            )
+            for s in scores(run, found)
+        ]
+
+    scored = [found for own in each(lambda month: under_conditions(run, month), months) for found in own]
+    columns = "interval_start scored_cso_mw provided_mw balancing_ratio score_mw rate amount"
+    listed = [row for own in each(rows, scored) for row in own]
+    return Report((*_WHO, *columns.split()), listed, _with_warnings(run, months, interval_warnings))

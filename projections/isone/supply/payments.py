@@ -1,7 +1,7 @@
-"""Monthly capacity payments (III.13.7.2.1)."""
+"""Monthly capacity payments (III.13.7.2.1, later III.13.7.1.1)."""
 
 from events.calendar import Month
-from events.isone import TransmissionDelay
+from events.isone import Obligation, TransmissionDelay
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
@@ -9,6 +9,7 @@ from projections.core.statement import Line
 from projections.core.terms import NOTHING, Quantity, Term, least, total
 from projections.isone import codes
 from projections.isone.portfolio.published import published
+from projections.isone.sections import cited, citing
 from projections.isone.supply.delays import transmission_delay
 from projections.isone.supply.rates import payment_rate
 from projections.isone.supply.suppliers import Supplier, for_suppliers, suppliers
@@ -45,7 +46,9 @@ def fca_payment(run: Run, supplier: Supplier) -> Quantity:
     if delay := transmission_delay(run, supplier):
         given = [delay.premise("Waiting for transmission", "yes", supplier.about)]
         payment *= _audited_share(supplier, delay)
-    return (payment * KW_PER_MW).named("FCA Payment", "$", section, supplier.about, given=given)
+    return (payment * KW_PER_MW).named(
+        "FCA Payment", "$", cited(section, supplier.month), supplier.about, given=given
+    )
 
 
 def _reductions(supplier: Supplier, payment: Term) -> Term:
@@ -56,7 +59,7 @@ def _reductions(supplier: Supplier, payment: Term) -> Term:
     if not supplier.type.startswith("intermittent") or supplier.mw("fca", "intermittent_reduction").sign < 0:
         what = "obligations: only an intermittent resource's own fca MW can be reduced; correct"
         raise lacking(what, supplier.resource)
-    section = "III.13.7.2.3" if supplier.type == "intermittent" else "III.13.7.2.4.2"
+    section = cited("III.13.7.2.3" if supplier.type == "intermittent" else "III.13.7.2.4.2", supplier.month)
     # Reading: without a price of its own, a reduction falls on all the resource's MW alike.
     mean_rate = payment / supplier.mw("fca") if supplier.mw("fca").sign else NOTHING
     mean_rate = mean_rate.named("Rate of the reduced MW", "$/kW-month", section, supplier.about)
@@ -77,7 +80,9 @@ def _audited_share(supplier: Supplier, delay: Entry[TransmissionDelay]) -> Term:
     if delay.fact.audited_mw is None or cleared_mw.sign <= 0:
         return least(0)
     paid_mw = least(supplier.cso_mw, delay.number("audited_mw", "Audited MW", supplier.about), cleared_mw)
-    return (paid_mw / cleared_mw).named("Share paid on the audit", "", "III.13.7.1.1.3(i)", supplier.about)
+    return (paid_mw / cleared_mw).named(
+        "Share paid on the audit", "", cited("III.13.7.1.1.3(i)", supplier.month), supplier.about
+    )
 
 
 def paid_share(run: Run, supplier: Supplier) -> Term | None:
@@ -85,7 +90,7 @@ def paid_share(run: Run, supplier: Supplier) -> Term | None:
     share: Term | None = None
     if supplier.obligations("intermittent_reduction") and supplier.mw("fca").sign:
         share = supplier.mw("fca", "intermittent_reduction") / supplier.mw("fca")
-        share = share.named("Share not reduced", "", "III.13.7.2.3", supplier.about)
+        share = share.named("Share not reduced", "", cited("III.13.7.2.3", supplier.month), supplier.about)
     if delay := transmission_delay(run, supplier):
         audited = _audited_share(supplier, delay)
         share = audited if share is None else share * audited
@@ -101,12 +106,32 @@ def _trades(supplier: Supplier, source: str) -> Term:
     return total(amounts) * KW_PER_MW
 
 
+def substitution_rate(obligation: Entry[Obligation]) -> Quantity:
+    """A bid that cleared above its own price pays that price."""
+    about = f"substitution {obligation.fact.id}"
+    price, bid = (
+        obligation.number("price", "Price", about),
+        obligation.number("bid_price", "Bid price", about),
+    )
+    if obligation.fact.mw >= 0 or bid is NOTHING:
+        return price
+    return least(price, bid).named("Price paid to shed", "$/kW-month", codes.SUBSTITUTION.section, about)
+
+
+def substitution_amount(supplier: Supplier) -> Term:
+    return (
+        total(mw * substitution_rate(entry) for mw, entry in supplier.obligations("substitution")) * KW_PER_MW
+    )
+
+
 @once
 def supplier_payments(run: Run, supplier: Supplier) -> list[Line]:
+    month = supplier.month
     amounts = {
-        codes.FCA_PAYMENT: fca_payment(run, supplier),
-        codes.RECONFIGURATION: _trades(supplier, "reconfiguration"),
-        codes.BILATERAL: _trades(supplier, "bilateral"),
+        citing(codes.FCA_PAYMENT, month): fca_payment(run, supplier),
+        citing(codes.RECONFIGURATION, month): _trades(supplier, "reconfiguration"),
+        citing(codes.BILATERAL, month): _trades(supplier, "bilateral"),
+        codes.SUBSTITUTION: substitution_amount(supplier),
     }
     return [supplier.post(code, amount) for code, amount in amounts.items() if amount is not NOTHING]
 

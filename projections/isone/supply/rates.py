@@ -8,11 +8,10 @@ from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, least
 from projections.isone.periods import interface_named
+from projections.isone.sections import cited
 from projections.isone.supply.prices import auction_price, auction_result, reference_price, zone_payment_rate
 from projections.isone.supply.suppliers import Supplier, suppliers
 from projections.isone.zones import zone_holding
-
-_ELECTION = "III.13.7.2.1.1(a)"
 
 
 def elected_in(supplier: Supplier, obligation: Entry[Obligation]) -> Period | None:
@@ -40,7 +39,7 @@ def payment_rate(
     about = f"obligation {obligation.fact.id}"
     given = obligation.premise("Cleared for", cleared, about), most
     return (rate * indexes[0] / indexes[1]).named(
-        "Indexed payment rate", "$/kW-month", _ELECTION, about, given=given
+        "Indexed payment rate", "$/kW-month", cited("III.13.7.2.1.1(a)", supplier.month), about, given=given
     )
 
 

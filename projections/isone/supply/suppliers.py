@@ -26,8 +26,9 @@ _MW_NAMES = {
     "self_supply": "Self-supplied MW",
     "reconfiguration": "Reconfiguration MW",
     "intermittent_reduction": "Reduced MW",
+    "substitution": "Substitution MW",
 }
-PAID_SOURCES = ("fca", "intermittent_reduction", "reconfiguration")
+PAID_SOURCES = ("fca", "intermittent_reduction", "reconfiguration", "substitution")
 
 
 class Held(NamedTuple):

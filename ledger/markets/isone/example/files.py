@@ -4,14 +4,15 @@ import csv
 import io
 
 from events.tables import TABLES, TABLES_BY_MARKET
-from ledger.markets.isone.example import auction, energy, load, supply
-from ledger.markets.isone.example.shape import AUCTION_PERIOD, Shape, Table
+from ledger.markets.isone.example import auction, current_year, energy, load, supply
+from ledger.markets.isone.example.shape import AUCTION_PERIOD, CURRENT_PERIOD, Shape, Table
 from ledger.reports.templates import template_columns
 
 _README = """\
 Everything in this folder is made up: the participants, resources, prices, loads and shortages.
 `capledger demo` generated it, from seed {shape.seed}.
 
+The files that end in {period} hold that year, under today's rules. The others hold a market of 2016.
 Copy a file, keep its name and header, and replace its rows with your own.
 """
 
@@ -30,7 +31,10 @@ def market_tables(shape: Shape) -> dict[str, Table]:
         "fuel_prices": energy.fuel_prices(shape),
         "shortages": energy.shortages(shape),
         **supply.availability(shape, units),
-        "peak_contributions": load.peak_contributions(shape),
+        "peak_contributions": load.peak_contributions(
+            shape,
+            range(shape.periods[0].first_month.year - 2, shape.billed_months[-1].period.first_month.year),
+        ),
         **load.credits_and_rights(shape),
         "network_loads": load.network_loads(shape),
         **supply.demand_and_exports(shape, units),
@@ -41,7 +45,9 @@ def market_tables(shape: Shape) -> dict[str, Table]:
 
 def market_files(shape: Shape) -> dict[str, bytes]:
     contents = {f"{name}.csv": _as_csv(name, rows) for name, rows in market_tables(shape).items()}
-    return contents | {"README.txt": _README.format(shape=shape).encode()}
+    current = current_year.tables(shape) if shape.has_current_year else {}
+    contents |= {f"{name}-{CURRENT_PERIOD}.csv": _as_csv(name, rows) for name, rows in current.items()}
+    return contents | {"README.txt": _README.format(shape=shape, period=CURRENT_PERIOD).encode()}
 
 
 def _as_csv(table: str, rows: Table) -> bytes:

@@ -16,7 +16,7 @@ def load_servers(shape: Shape) -> list[str]:
     return [f"LSE{number:03}" for number in range(1, shape.load_servers + 1)]
 
 
-def peak_contributions(shape: Shape) -> Table:
+def peak_contributions(shape: Shape, years: range) -> Table:
     random, servers = shape.random("load"), load_servers(shape)
     sizes = {
         zone: {server: random.randint(1, 20) ** 3 for server in random.sample(servers, len(servers) // 3 + 1)}
@@ -26,7 +26,7 @@ def peak_contributions(shape: Shape) -> Table:
     for server in servers:
         sizes[random.choice(list(LOAD_SHARES))].setdefault(server, random.randint(1, 20) ** 3)
     rows: Table = []
-    for year in range(shape.periods[0].first_month.year - 2, shape.billed_months[-1].period.first_month.year):
+    for year in years:
         for zone, own in sizes.items():
             zone_kw = SYSTEM_PEAK_MW * 10 * LOAD_SHARES[zone]
             for server, size in sorted(own.items()):

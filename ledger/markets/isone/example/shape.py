@@ -11,6 +11,8 @@ Table = list[dict[str, object]]
 FIRST_MONTH = Month("2016-06")
 # Its auction is left for the user to clear and record, and its first month can then be settled.
 AUCTION_PERIOD = Period("2018-19")
+CURRENT_PERIOD = Period("2026-27")
+SCARCE_MONTH = Month("2026-08")
 SYSTEM_PEAK_MW = 26_000
 # Each load zone's share of load, in hundredths.
 LOAD_SHARES = {"ME": 8, "NH": 9, "VT": 4, "CT": 25, "RI": 7, "SEMA": 13, "WCMA": 14, "NEMA": 20}
@@ -26,6 +28,7 @@ class Shape:
     months: int = 12
     history_months: int = 12
     seed: int = 1
+    has_current_year: bool = True
 
     def random(self, topic: str) -> Random:
         """A stream for each topic, so that one size does not change another topic's figures."""

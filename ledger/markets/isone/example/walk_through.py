@@ -5,17 +5,43 @@ from decimal import Decimal
 
 from ledger.api import PlainLedger
 from ledger.markets.examples import Step
-from ledger.markets.isone.example.shape import AUCTION_PERIOD, Shape
+from ledger.markets.isone.example.shape import AUCTION_PERIOD, SCARCE_MONTH, Shape
 from ledger.reports.statements import gains_and_losses, participant_totals
 
 _SHORTAGE_MONTH = "2016-08"
+_FAILED = "R0001"
 _REVISION = "strike-adder-250"
 
 
 def walk_through(shape: Shape, ledger: PlainLedger) -> Iterator[Step]:
+    yield from _current_year(ledger)
+    yield from _earlier_market(shape, ledger)
+
+
+def _current_year(ledger: PlainLedger) -> Iterator[Step]:
+    lines = ledger.settle(SCARCE_MONTH)
+    yield Step(
+        f"Settle a month under today's rules, with a scarcity event: {len(lines.rows):,} lines.",
+        f"settle {SCARCE_MONTH} --totals",
+        [participant_totals(ledger.market, lines)],
+    )
+    yield Step(
+        "Explain the charge to a generator that failed, and reached its stop-loss.",
+        f"explain {SCARCE_MONTH} performance_payment {_FAILED} --depth 3",
+        [ledger.explain(SCARCE_MONTH, "performance_payment", _FAILED)],
+        depth=3,
+    )
+    yield Step(
+        "Show the ten charges behind each load server's line.",
+        f"show load-charges {SCARCE_MONTH}",
+        [ledger.show("load-charges", SCARCE_MONTH)],
+    )
+
+
+def _earlier_market(shape: Shape, ledger: PlainLedger) -> Iterator[Step]:
     lines = ledger.settle(_SHORTAGE_MONTH)
     yield Step(
-        f"Settle a month with two Shortage Events: {len(lines.rows):,} lines.",
+        f"Settle a month of 2016, with two Shortage Events: {len(lines.rows):,} lines.",
         f"settle {_SHORTAGE_MONTH} --totals",
         [participant_totals(ledger.market, lines)],
     )
@@ -31,7 +57,7 @@ def walk_through(shape: Shape, ledger: PlainLedger) -> Iterator[Step]:
     year = f"{shape.obligation_months[0]}..{shape.obligation_months[-1]}"
     changes = ledger.replay(year, rules=_REVISION)
     yield Step(
-        "Replay the year with a strike price $250/MWh higher.",
+        "Replay that year with a strike price $250/MWh higher.",
         f"replay {year} --rules {_REVISION}",
         [gains_and_losses(changes, by) for by in ("participant", "code")],
     )

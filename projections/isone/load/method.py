@@ -1,0 +1,113 @@
+"""Which method charges a month's load, and what the rest of the settlement takes from it."""
+
+from contextlib import suppress
+
+from events.calendar import Month
+from events.isone import CapacityZone, DailyPeakContribution, Obligation, ReconfigurationResult
+from projections.core.missing import GapError, both, each
+from projections.core.run import Run, once
+from projections.core.statement import Line
+from projections.core.terms import Quantity
+from projections.isone.load import charges, requirements
+from projections.isone.load.adjustments import zone_total
+from projections.isone.load.ctr import ctr_lines
+from projections.isone.load.daily import obligations as daily
+from projections.isone.load.daily.charges import charge_lines, rate_warnings
+from projections.isone.load.daily.costs import unnamed_auctions
+from projections.isone.load.daily.exports import export_credit_lines
+from projections.isone.load.daily.rights import right_lines
+from projections.isone.load.peaks import peak_in_force
+from projections.isone.portfolio.published import CHARGES, figures
+from projections.isone.zones import Zone, lines_by_zone
+
+# The earlier method has a failure_to_cover_rate too.
+_LATER_FIGURES = {
+    "zonal_capacity_obligation",
+    "effective_charge_rate",
+    *(f"{charge}_rate" for charge in CHARGES if charge != "failure_to_cover"),
+}
+
+
+@once
+def _lines_by_price(run: Run, month: Month) -> list[Line]:
+    steps = requirements.check_peaks, charges.load_lines, ctr_lines
+    return [line for posted in each(lambda step: step(run, month), steps) for line in posted or ()]
+
+
+@once
+def _lines_by_rates(run: Run, month: Month) -> list[Line]:
+    posts = charge_lines, right_lines, export_credit_lines
+    _, posted = both(
+        lambda: peak_in_force(run, month, daily.PEAK_LAG),
+        lambda: each(lambda post: lines_by_zone(run, month, post), posts),
+    )
+    return [line for lines in posted for line in lines]
+
+
+def _holds_later_inputs(run: Run, month: Month) -> bool:
+    return bool(
+        any(name in _LATER_FIGURES for _, name in figures(run, month))
+        or run.facts.during(DailyPeakContribution, month)
+        or run.facts.during(ReconfigurationResult, month)
+        or any(entry.fact.within for entry in run.facts.during(CapacityZone, month))
+        or any(entry.fact.auction or entry.fact.seasonal for entry in run.facts.during(Obligation, month))
+    )
+
+
+@once
+def _lacking_for_rates(run: Run, month: Month) -> list[str]:
+    """What to supply, where the ledger holds the earlier method's inputs and only those."""
+    if _holds_later_inputs(run, month):
+        return []
+    try:
+        _lines_by_rates(run, month)
+    except GapError as error:
+        with suppress(GapError):
+            _lines_by_price(run, month)
+            return error.problems()
+    return []
+
+
+def is_by_rates(run: Run, month: Month) -> bool:
+    return run.is_on("load.charge_rates", month.first_day) and not _lacking_for_rates(run, month)
+
+
+def load_lines(run: Run, month: Month) -> list[Line]:
+    """Charges, rights and their funds."""
+    return (_lines_by_rates if is_by_rates(run, month) else _lines_by_price)(run, month)
+
+
+def zone_obligation(run: Run, zone: Zone, month: Month) -> Quantity:
+    return (daily.zonal_obligation if is_by_rates(run, month) else requirements.zone_requirement)(
+        run, zone, month
+    )
+
+
+def load_shares(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
+    """Before trades and credits."""
+    return (daily.mean_shares if is_by_rates(run, month) else requirements.participant_requirements)(
+        run, zone, month
+    )
+
+
+def load_obligations(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
+    return (daily.load_obligations if is_by_rates(run, month) else charges.load_obligations)(run, zone, month)
+
+
+def total_load_obligation(run: Run, zone: Zone, month: Month) -> Quantity:
+    return zone_total(load_obligations(run, zone, month), zone, month)
+
+
+def load_warnings(run: Run, month: Month) -> list[str]:
+    if is_by_rates(run, month):
+        return [
+            *daily.peak_warnings(run, month),
+            *(rate_warnings if run.portfolio else unnamed_auctions)(run, month),
+        ]
+    warnings = requirements.peak_warnings(run, month)
+    if run.is_on("load.charge_rates", month.first_day):
+        warnings.append(
+            "Load is charged by the method that ended in May 2022, since the ledger holds only its inputs. "
+            f"Today's method needs more. {'. '.join(_lacking_for_rates(run, month))}."
+        )
+    return warnings
