@@ -41,6 +41,8 @@ def _without_total(sheet: Sheet) -> Sheet:
 def read_statement(path: Path, hints: Hints) -> dict[LineKey, Decimal]:
     batch = Batch(failure="Cannot reconcile.", takes_repeats=False)
     sheets = open_file(batch, path, hints)
+    if batch.facts:
+        raise InputError(f"Cannot reconcile. {path.name} holds facts to import, and is not a statement.")
     for sheet in [sheet for sheet in sheets if {"code", "amount"} <= set(sheet.columns)] or sheets[:1]:
         with reporting(batch, sheet.source):
             read_table(batch, _without_total(without_ignored(sheet, hints)), StatementLine, hints)
