@@ -1,7 +1,8 @@
 """The files that the ISO and the EIA publish."""
 
 from ledger.intake.readers.formats import DocumentFormat, Formats, SheetFormat
-from ledger.markets.isone.formats import fuel, hourly_reports, smd
+from ledger.markets.isone.formats import fuel, hourly_reports, monthly_per, reconfiguration, scarcity, smd
+from ledger.markets.isone.formats.replies import reply_format
 
 FORMATS = Formats(
     sheets=(
@@ -11,6 +12,12 @@ FORMATS = Formats(
         SheetFormat(hourly_reports.is_gridstatus, hourly_reports.read_gridstatus),
         SheetFormat(smd.is_smd, smd.read_smd, smd.smd_columns, smd.location_in),
     ),
-    documents=(DocumentFormat(hourly_reports.is_web_service, hourly_reports.read_web_service),),
+    documents=(
+        DocumentFormat(hourly_reports.is_web_service, hourly_reports.read_web_service),
+        reply_format("PerformanceScore", scarcity.read_scores),
+        reply_format("CapacityScarcityCondition", scarcity.read_conditions),
+        reply_format("MonthlyPeakEnergyRent", monthly_per.read_rents),
+        reply_format("FCMRAResult", reconfiguration.read_results),
+    ),
     columns=("hr_end", "rt_lmp", "price_hub", "trade_date", "lmp"),
 )

@@ -15,6 +15,7 @@ from ledger.intake.readers.options import Hints, UnreadableError
 from ledger.intake.readers.sheets import Cells, Sheet, is_blank
 from ledger.intake.readers.tables import read_table
 from ledger.intake.readers.text import records_sheet
+from ledger.markets.isone.formats.replies import records_of
 
 Records = list[tuple[int, Cells]]
 
@@ -127,20 +128,15 @@ def is_web_service(document: Any) -> bool:
 
 
 def read_web_service(batch: Batch, source: Source, document: dict[str, Any], hints: Hints) -> None:
-    """A row is a record's place in the list, from 1."""
-    ((name, content),) = document.items()
+    (name,) = document
     kind = name.removesuffix("s")
     if kind not in ("HourlyLmp", "HourlySystemLoad"):
         raise UnreadableError(f"it holds {name}; {_ONLY_HOURLY} (HourlyLmps) and loads (HourlySystemLoads)")
     if kind == "HourlyLmp":
         _check_real_time(source.file, hints)
-    # The service gives a lone record without its list, and an empty reply as an empty string.
-    records = content.get(kind, []) if isinstance(content, dict) and name != kind else content or []
-    listed = records if isinstance(records, list) else [records]
-    if not listed:
-        batch.remarks.append(f"{source.file} holds no records.")
+    if not (records := records_of(batch, source, document)):
         return
-    sheet = records_sheet(source, [(row, _with_location_id(record)) for row, record in enumerate(listed, 1)])
+    sheet = records_sheet(source, [(row, _with_location_id(record)) for row, record in records])
     rows = list(sheet.records(batch))
     if kind == "HourlyLmp":
         _read_prices(
