@@ -51,7 +51,9 @@ def test_the_examples_run_on_the_demo(run):
         shell(f"python example{number}.py")
 
 
-@pytest.mark.parametrize("name", ["docs/start.md", "docs/portfolio.md", "docs/pay-for-performance.md"])
+@pytest.mark.parametrize(
+    "name", ["docs/start.md", "docs/portfolio.md", "docs/load.md", "docs/pay-for-performance.md"]
+)
 def test_a_walk_through_prints_what_it_says(name):
     assert blocks(name, "csv")[0] in shell("\n".join(blocks(name, "sh")))
 
@@ -71,7 +73,7 @@ def test_every_table_column_and_line_code_is_documented():
         row.split("`")[1]: row
         for row in "".join(
             page(f"docs/{name}.md")
-            for name in ("pjm", "pay-for-performance", "auctions", "provisions", "inputs")
+            for name in ("load", "pjm", "pay-for-performance", "auctions", "provisions", "inputs")
         ).splitlines()
         if row.startswith("| `")
     }

@@ -21,13 +21,13 @@ def test_a_load_server_adds_its_contribution_and_three_figures(run):
     settled = run("settle", "2025-11", "--portfolio", "--format", "csv")
     # 2,500 × 50 ÷ 2,000 = 62.5 MW.
     assert (settled.out.splitlines()[1:], settled.err) == (["2025-11,PINE,load_charge,ME,-150000.00"], "")
-    assert run("log", "zones", "--format", "csv").out.count("NH VT,") == 1
+    assert run("facts", "zones", "--format", "csv").out.count("NH VT,") == 1
 
 
 def test_the_prices_are_those_of_the_published_table(run, shared):
     run("template", "--period", "2020-21..2027-28", "--output", "all")
     run("import", "all")
-    results, starts = (run("log", name, "--format", "csv").out for name in ("auction_results", "periods"))
+    results, starts = (run("facts", name, "--format", "csv").out for name in ("auction_results", "periods"))
     lines = (shared / "isone-today.md").read_text("utf-8").splitlines()
     published = [
         [cell.strip() for cell in line.split("|")[1:-1]] for line in lines if line.startswith("| 202")

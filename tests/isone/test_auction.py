@@ -498,3 +498,14 @@ def test_an_import_too_large_for_its_interface_is_not_rationed_into_it():
         {"ROP": "7 1000"},
         {"A": "200"},
     )
+
+
+def test_a_nested_zone_is_refused():
+    nested = (
+        "2018-19,ROP,rest_of_pool,,",
+        "2018-19,NNE,export_constrained,VT,",
+        "2018-19,ME,export_constrained,ME,NNE",
+    )
+    ledger = held(old(800), also={"zones": table("period,capacity_zone,kind,load_zones,within", *nested)})
+    with pytest.raises(LedgerError, match="cannot clear a nested zone: ME"):
+        ledger.auction(PERIOD)

@@ -86,7 +86,9 @@ class NewEnglandPages(Pages):
 
     def per(
         self,
-        months: Annotated[str | None, Query(description="By default the latest 24")] = None,
+        months: Annotated[
+            str | None, Query(description="By default the latest run of up to 24 with PER")
+        ] = None,
         as_of: AsOf = None,
     ) -> PerPage:
         """Monthly and rolling Peak Energy Rent."""
