@@ -5,7 +5,7 @@ from functools import cache
 from events.calendar import Month
 from projections.core.statement import Code
 
-_RENUMBERED_FROM = Month("2018-06")
+LATER_TEXT_FROM = Month("2018-06")
 # From the text of March 2015 to that of May 2026.
 _LATER = {
     "III.13.7.2.1.1(a)": "III.13.7.1.1(a)",
@@ -24,7 +24,7 @@ _LATER = {
 
 def cited(section_of_2015: str, month: Month) -> str:
     """A provision that the later text lacks keeps its number, which may there mean something else."""
-    if month < _RENUMBERED_FROM:
+    if month < LATER_TEXT_FROM:
         return section_of_2015
     return _LATER.get(section_of_2015, f"{section_of_2015} of 2015")
 

@@ -32,7 +32,7 @@ from projections.isone.supply.payments import payment_lines
 from projections.isone.supply.reconfiguration import transaction_lines
 from projections.isone.supply.reliability import reliability_lines, reliability_warnings
 from projections.isone.supply.stations import station_warnings
-from projections.isone.supply.suppliers import holdings
+from projections.isone.supply.suppliers import holdings, negative_csos
 
 
 def _check_shortages(run: Run, month: Month) -> None:
@@ -80,6 +80,7 @@ def _warnings(run: Run, month: Month) -> list[str]:
         *per_warnings(run, month),
         *shortage_warnings(run, month),
         *variance_warnings(run, month),
+        *negative_csos(run, month),
         *station_warnings(run, month),
         *load_warnings(run, month),
     ]

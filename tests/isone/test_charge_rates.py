@@ -171,6 +171,19 @@ def test_failure_to_cover_charges_go_back_to_load():
     assert rates(ledger, "failure_to_cover") == ["-0.16", "-0.24", "-0.08", "-0.08"]
 
 
+def test_prices_that_are_all_zero_spread_a_cost_evenly():
+    ledger = today(failure_to_cover=FAILURE, reconfiguration_results=prices("ara3", 0, 0, 0, 0))
+    assert rates(ledger, "failure_to_cover") == ["-0.18"] * 4
+    assert charged(ledger)["BAY"] == "-211200.00"
+
+
+def test_a_zone_nested_in_an_import_zone_bears_the_outer_interface_s_rights_too():
+    """20,000 over SENE's 160 MW and the 40 within it."""
+    nested = TODAY["zones"].replace("export_constrained,ME,NNE", "import_constrained,ME,SENE")
+    ledger = today(zones=nested, ctrs=rows(right("1", "WIRE", "RI", "transmission_upgrade", 10)))
+    assert rates(ledger, "ctr_upgrade") == ["0", "0.1", "0", "0.1"]
+
+
 EXPORTING = {
     "exports": table("id,period,resource,interface_zone,mw", "1,2025-26,N,SENE,10"),
     "load_bilaterals": rows(
@@ -348,6 +361,8 @@ def test_a_whole_market_that_lacks_an_election_s_auction_settles_by_the_earlier_
     }
     with pytest.warns(LedgerWarning, match=r"ended in May 2022.*zones: supply .* 2022-23"):
         assert charged(elected("2022-23", **flat))["HUB"] == "-896000.00"
+    with pytest.raises(MissingDataError, match="supply the ara3 price"):
+        today(failure_to_cover=FAILURE, **flat).settle(JUNE)
 
 
 def test_a_zone_s_total_that_changes_within_the_month_is_published_by_the_day():

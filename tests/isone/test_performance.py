@@ -3,6 +3,7 @@ $1,000,000 in a month, and 100,000 × (3 × 7 + 12 × 3) = $5,700,000 in a perio
 
 import re
 import warnings
+from contextlib import nullcontext
 from datetime import datetime, timedelta
 from decimal import Decimal
 
@@ -419,6 +420,47 @@ def test_the_intervals_are_shown_before_the_pool_is_published(run, tmp_path):
     assert "Try performance." in run("show", "zones", "2022-12", "--intervals", status=2).err
 
 
+def test_an_earlier_month_s_rows_are_asked_for_only_where_they_can_matter():
+    """A has none for the earlier months. Four at their worst leave 1,700,000, and five only 700,000."""
+
+    def november(count):
+        earlier = (short(f"{month}-02 08:00", 1, {"B": 100}) for month in SUMMER[:count])
+        return paid(scarce(*earlier, *failing("2019-11")), "2019-11")[0]["A"]
+
+    assert november(4) == "-1000000.00"
+    with pytest.raises(MissingDataError, match="provided_mw of A for: 2019-06-02"):
+        november(5)
+
+
+@pytest.mark.parametrize(("count", "warns"), [(4, False), (5, True)])
+def test_a_buyer_is_told_where_the_earlier_owner_s_losses_could_matter(count, warns):
+    earlier = (short(f"{month}-02 08:00", 1, {}) for month in SUMMER[:count])
+    ledger = scarce(
+        *earlier,
+        short("2019-11-02 08:00", 72, {"A": 0}),
+        obligations=table(OBLIGATIONS, "A,A,fca,2019-11,2020-05,100"),
+        peak_contributions=None,
+        published=table("month,zone,name,value", "2019-11,system,performance_balance,0"),
+    )
+    with pytest.warns(LedgerWarning, match="counts no loss in 2019-06..2019-10") if warns else nullcontext():
+        assert paid(ledger, "2019-11", portfolio=True)[0] == {"A": "-1000000.00"}
+
+
+def test_a_negative_cso_is_scored_as_zero_with_a_warning():
+    """III.13.7.2.4. Before June 2018 it is refused."""
+    ledger = scarce(short("2019-08-01 12:00", 12, {"A": 3, "B": 100}), held={"A": -1, "B": 100})
+    with pytest.warns(LedgerWarning, match="A has a negative CSO of -1 MW"):
+        assert paid(ledger, "2019-08") == ({"A": "6000.00"}, {"B": "-6000.00"})
+    with pytest.raises(MissingDataError, match="a CSO cannot be negative"):
+        ledger.settle("2018-05")
+
+
+def test_an_unreadable_cell_is_one_problem():
+    with pytest.raises(InputError) as error:
+        scarce(by_parts(output_mw="n/a"))
+    assert [problem.partition(", column ")[2][:9] for problem in error.value.problems] == ["output_mw"]
+
+
 def test_the_two_autumn_hours_are_different_intervals():
     ledger = scarce(short("2019-11-03 01:30-04:00", 12, {"A": 99, "B": 101}))
     assert paid(ledger, "2019-11")[0] == {"A": "-2000.00", "B": "2000.00"}
@@ -453,6 +495,31 @@ def test_the_rate_is_cut_from_september_2026_with_a_warning_where_that_matters()
     )
     assert warned(ledger, "2026-09") == (({"A": "-3500.00", "B": "3500.00"}, {}), ["rate-9337"])
     assert paid(ledger, "2026-10") == paid(ledger, "2026-11") == ({}, {})
+
+
+def test_the_rate_draws_no_warning_where_the_stop_loss_hides_it():
+    ledger = scarce(short("2026-09-01 08:00", 120, {"A": 0, "B": 100}))
+    assert paid(ledger, "2026-09") == ({"A": "-1000000.00"}, {"B": "1000000.00"})
+
+
+def test_the_rate_draws_a_warning_where_it_moves_only_the_annual_room():
+    """October's hour cost 350,000, and would have cost 933,700. December has 5,700,000 − 5,350,000 left."""
+    stopped = (short(f"2026-{month:02}-02 08:00", 40, {"A": 0}) for month in (6, 7, 8, 9, 11))
+    ledger = scarce(
+        *stopped,
+        short("2026-10-02 08:00", 12, {"A": 0}),
+        short("2026-12-02 08:00", 40, {"A": 0}),
+        held={"A": 100},
+        peak_contributions=None,
+        published=table("month,zone,name,value", "2026-12,system,performance_balance,0"),
+    )
+    assert warned(ledger, "2026-12", portfolio=True) == (({"A": "-350000.00"}, {}), ["rate-9337"])
+
+
+@pytest.mark.filterwarnings("ignore:.*rate-9337")
+def test_a_reallocation_that_changes_nothing_draws_no_warning():
+    ledger = scarce(short("2026-10-01 12:00", 12, {"A": 110, "B": 110}))
+    assert paid(ledger, "2026-10")[1] == {"A": "-35000.00", "B": "-35000.00"}
 
 
 @pytest.mark.filterwarnings("ignore:.*rate-9337")

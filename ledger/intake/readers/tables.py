@@ -105,18 +105,21 @@ def _read_facts(batch: Batch, sheet: Sheet, model: type[Fact], notation: Notatio
     }
     for number, cells in sheet.records(batch):
         values = {name: read(number, cells) for name, read in readers.items() if cells[places[name]] != ""}
+        readable = {name: value for name, value in values.items() if value is not BAD}
+        is_read = len(readable) == len(values)
         try:
-            fact = model.model_validate({name: value for name, value in values.items() if value is not BAD})
+            fact = model.model_validate(readable)
         except ValidationError as error:
             for detail in error.errors():
                 name = column_at_fault(detail)
-                if not name:
+                # A cell that could not be read has its own problem, and is not blank as well.
+                if not name and is_read:
                     batch.problem(sheet.source, expectation(detail), number)
-                elif values.get(name) is not BAD:
+                elif name and values.get(name) is not BAD:
                     given = cells[places[name]] if name in places else ""
                     batch.problem(sheet.source, f"{expectation(detail)}; {found(given)}", number, name)
         else:
-            if not any(value is BAD for value in values.values()):
+            if is_read:
                 batch.add(fact, sheet.source, number)
 
 

@@ -85,7 +85,7 @@ def _measured(run: Run, resource: _Resource, month: Month) -> Value | None:
     )
     mw = reduced_mw
     if then.type in DISPATCHED_TYPES:
-        if not then.cso_mw.sign:
+        if then.cso_mw.sign <= 0:
             what = f"demand_values: with no CSO its hours give no value; supply that of {month} for"
             raise lacking(what, resource.name)
         mw = mean(each(lambda hour: performance_value(run, then, hour), rows))

@@ -134,7 +134,7 @@ def import_penalty_lines(run: Run, month: Month) -> list[Line]:
         by_day = {
             day: list(rows)
             for day, rows in groupby(listed[name], lambda row: row.hour.day)
-            if resource.cso_mw.sign
+            if resource.cso_mw.sign > 0
         }
         daily = dict(
             zip(

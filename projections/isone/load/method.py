@@ -2,8 +2,16 @@
 
 from contextlib import suppress
 
+from events.base import Fact
 from events.calendar import Month
-from events.isone import CapacityZone, DailyPeakContribution, Obligation, ReconfigurationResult
+from events.isone import (
+    CapacityZone,
+    Ctr,
+    DailyPeakContribution,
+    FailureToCover,
+    Obligation,
+    ReconfigurationResult,
+)
 from projections.core.missing import GapError, both, each
 from projections.core.run import Run, once
 from projections.core.statement import Line
@@ -20,6 +28,7 @@ from projections.isone.load.peaks import peak_in_force
 from projections.isone.portfolio.published import CHARGES, figures
 from projections.isone.zones import Zone, lines_by_zone
 
+_LATER_TABLES: tuple[type[Fact], ...] = (DailyPeakContribution, ReconfigurationResult, FailureToCover)
 # The earlier method has a failure_to_cover_rate too.
 _LATER_FIGURES = {
     "zonal_capacity_obligation",
@@ -45,12 +54,13 @@ def _lines_by_rates(run: Run, month: Month) -> list[Line]:
 
 
 def _holds_later_inputs(run: Run, month: Month) -> bool:
-    return bool(
+    obligations = (entry.fact for entry in run.facts.during(Obligation, month))
+    return (
         any(name in _LATER_FIGURES for _, name in figures(run, month))
-        or run.facts.during(DailyPeakContribution, month)
-        or run.facts.during(ReconfigurationResult, month)
+        or any(run.facts.during(table, month) for table in _LATER_TABLES)
         or any(entry.fact.within for entry in run.facts.during(CapacityZone, month))
-        or any(entry.fact.auction or entry.fact.seasonal for entry in run.facts.during(Obligation, month))
+        or any(entry.fact.unit_load_zone for entry in run.facts.during(Ctr, month))
+        or any(held.auction or held.seasonal or held.source == "substitution" for held in obligations)
     )
 
 
@@ -107,7 +117,7 @@ def load_warnings(run: Run, month: Month) -> list[str]:
     warnings = requirements.peak_warnings(run, month)
     if run.is_on("load.charge_rates", month.first_day):
         warnings.append(
-            "Load is charged by the method that ended in May 2022, since the ledger holds only its inputs. "
+            "Load is charged by the method that ended in May 2022, since the month has only its inputs. "
             f"Today's method needs more. {'. '.join(_lacking_for_rates(run, month))}."
         )
     return warnings

@@ -65,11 +65,12 @@ def _efficiency(run: Run, month: Month) -> dict[Supplier, Quantity]:
 @once
 def scored_cso(run: Run, resource: Supplier) -> Quantity:
     """The CSO that a resource is scored on, and shares by."""
-    efficiency_mw = _efficiency(run, resource.month).get(resource)
-    if efficiency_mw is None:
+    efficiency_mw = _efficiency(run, resource.month).get(resource, NOTHING)
+    if efficiency_mw is NOTHING and resource.cso_mw.sign >= 0:
         return resource.cso_mw
-    mw = greatest(resource.cso_mw - efficiency_mw, 0)
-    return mw.named("CSO less Energy Efficiency", "MW", "III.13.7.2.4", resource.about)
+    return greatest(resource.cso_mw - efficiency_mw, 0).named(
+        "Scored CSO", "MW", "III.13.7.2.4", resource.about
+    )
 
 
 @once

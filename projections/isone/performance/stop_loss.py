@@ -3,16 +3,17 @@
 from typing import NamedTuple
 
 from events.calendar import Month
-from projections.core.missing import both, each
+from events.isone import ScarcityInterval
+from projections.core.missing import Gap, GapError, both
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Node, Quantity, Term, greatest, least, total
 from projections.isone.auction.frame import starting_price
-from projections.isone.performance.conditions import conditions
+from projections.isone.performance.conditions import area_of, conditions, covers
 from projections.isone.performance.provided import performance_rows
 from projections.isone.performance.scores import earned
 from projections.isone.supply.prices import auction_price
 from projections.isone.supply.rates import elected_in, payment_rate
-from projections.isone.supply.suppliers import Supplier, changed_hands, holdings, registered
+from projections.isone.supply.suppliers import Supplier, changed_hands, holdings, is_recorded, registered
 from projections.isone.units import KW_PER_MW, MONTHS_PER_YEAR
 
 _SECTION, _MONTHLY, _ANNUAL = "III.13.7.3", "III.13.7.3.1", "III.13.7.3.2"
@@ -22,6 +23,8 @@ class Limit(NamedTuple):
     amount: Quantity
     # `month` or `period`.
     scope: str
+    annual_room: Quantity
+    monthly: Quantity
 
 
 def _monthly_price(run: Run, resource: Supplier) -> Quantity:
@@ -89,20 +92,41 @@ def _cumulated(run: Run, name: str, month: Month) -> Quantity:
     return amount.named("Earlier performance payment", "$", f"{_ANNUAL}(b)", resource.about)
 
 
+def _at_worst(run: Run, name: str, month: Month) -> Quantity:
+    if _cso(run, name, month).sign <= 0:
+        return NOTHING
+    resource = registered(run, month, name)
+    note = "The month lacks data, but at its worst it still leaves more room than the monthly stop-loss."
+    worst = -_monthly_limit(run, resource)
+    return worst.named("Earlier payment at its worst", "$", f"{_ANNUAL}(b)", resource.about, note=note)
+
+
+def _earlier_payments(run: Run, resource: Supplier, slack: Term) -> Term:
+    """A month that lacks data is asked for only if the period's losses could pass the slack."""
+    amounts, gaps = [], list[Gap]()
+    for past in _earlier(resource.month):
+        try:
+            amounts.append(_cumulated(run, resource.resource, past))
+        except GapError as error:
+            gaps += error.gaps
+            amounts.append(_at_worst(run, resource.resource, past))
+    if gaps and (total(amounts) + slack).sign < 0:
+        raise GapError(gaps)
+    return total(amounts)
+
+
 @once
 def limit(run: Run, resource: Supplier) -> Limit:
     """The most that the resource can lose in its month."""
-    limits, earlier = both(
-        lambda: each(lambda compute: compute(run, resource), (_monthly_limit, _annual_limit)),
-        lambda: each(lambda past: _cumulated(run, resource.resource, past), _earlier(resource.month)),
+    monthly, annual = both(lambda: _monthly_limit(run, resource), lambda: _annual_limit(run, resource))
+    so_far = _earlier_payments(run, resource, annual - monthly).named(
+        "Cumulative performance payments", "$", f"{_ANNUAL}(b)", resource.about
     )
-    monthly, annual = limits
-    so_far = total(earlier).named("Cumulative performance payments", "$", f"{_ANNUAL}(b)", resource.about)
     if so_far is not NOTHING:
         left = greatest(annual + so_far.involving_others(changed_hands(run, resource)), 0)
         annual = left.named("Room under the annual stop-loss", "$", f"{_ANNUAL}(c)", resource.about)
     most = least(monthly, annual).named("Stop-loss", "$", _SECTION, resource.about)
-    return Limit(most, "period" if (annual - monthly).sign < 0 else "month")
+    return Limit(most, "period" if (annual - monthly).sign < 0 else "month", annual, monthly)
 
 
 @once
@@ -134,3 +158,20 @@ def room(run: Run, resource: Supplier) -> Quantity:
     most, own = both(lambda: limit(run, resource), lambda: earned(run, resource))
     left = greatest(most.amount + own.within_cso, 0)
     return left.named("Room under the stop-loss", "$", "III.13.7.4(a)", resource.about)
+
+
+def unseen_months(run: Run, resource: Supplier, loss: Term) -> list[Month]:
+    """Earlier scarce months for which the ledger has no obligation of the resource, such as an earlier
+    owner's, if losses in them could have left too little room for this loss."""
+    name = resource.resource
+    unseen = [
+        past
+        for past in _earlier(resource.month)
+        if name not in holdings(run, past)
+        and (run.portfolio or not is_recorded(run, past, name))
+        and any(covers(area_of(e.fact), resource.zone) for e in run.facts.during(ScarcityInterval, past))
+    ]
+    if not unseen or loss.sign <= 0:
+        return []
+    most = limit(run, resource)
+    return unseen if (most.annual_room - most.monthly * len(unseen) - loss).sign < 0 else []

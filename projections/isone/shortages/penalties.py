@@ -66,7 +66,7 @@ class _Cap(NamedTuple):
 
 @once
 def annualized_payment(run: Run, resource: Supplier) -> Quantity:
-    if not resource.cso_mw.value:
+    if resource.cso_mw.value <= 0:
         return NOTHING
     monthly = penalty_price(run, resource.zone, resource.month) * resource.cso_mw * KW_PER_MW
     return (monthly * MONTHS_PER_YEAR).named("Annualized FCA Payment", "$", _PENALTY, resource.about)

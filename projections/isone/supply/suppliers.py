@@ -14,6 +14,7 @@ from projections.core.missing import GapError, each, lacking
 from projections.core.run import Run, once_for_the_facts
 from projections.core.statement import Code, Line
 from projections.core.terms import Node, Premise, Quantity, Term, total
+from projections.isone.sections import LATER_TEXT_FROM
 from projections.isone.zones import Zone, zone_holding
 
 R = TypeVar("R")
@@ -111,7 +112,7 @@ def registered_row(run: Run, month: Month, resource: str) -> Entry[Resource]:
 
 def supplier(run: Run, month: Month, resource: str) -> Supplier | None:
     """The resource in that month, or None if it has no CSO there."""
-    has_cso = total(part.mw for part in holdings(run, month).get(resource, ())).sign
+    has_cso = total(part.mw for part in holdings(run, month).get(resource, ())).sign > 0
     return registered(run, month, resource) if has_cso else None
 
 
@@ -124,7 +125,8 @@ def registered(run: Run, month: Month, resource: str) -> Supplier:
     zone = zone_holding(run, month.period, fact.load_zone)
     about = f"{resource}, {month}"
     cso_mw = total([part.mw for part in held]).named("CSO", "MW", "III.13.7", about)
-    if cso_mw.value < 0:
+    # The later text provides for a negative one (III.13.7.2.4, III.13.5.1(j)).
+    if cso_mw.value < 0 and month < LATER_TEXT_FROM:
         what = f"obligations: a CSO cannot be negative; correct what was shed in {month} by"
         raise lacking(what, f"{resource} ({plain(cso_mw.value)} MW)")
     registration = entry.premise(
@@ -181,3 +183,12 @@ def for_suppliers(run: Run, month: Month, compute: Callable[[Supplier], R | None
 @once_for_the_facts
 def suppliers(run: Run, month: Month) -> list[Supplier]:
     return each(lambda resource: registered(run, month, resource), holdings(run, month))
+
+
+def negative_csos(run: Run, month: Month) -> list[str]:
+    """They are rare, so a row is more likely to be missing or mistyped."""
+    return [
+        f"{found.resource} has a negative CSO of {plain(found.cso_mw.value)} MW. Check what it shed."
+        for found in suppliers(run, month)
+        if found.cso_mw.value < 0
+    ]

@@ -59,6 +59,9 @@ def _spread(run: Run, zone: Zone, month: Month, cost: Quantity, price: Callable[
     allocator = total(allocators).named(
         "Total Peak Load Allocator", "", cost.section, f"{cost.name}, {cost.about}"
     )
+    if not allocator.sign:
+        # Reading: prices that are all zero are equal prices.
+        return _per_kw(cost, month, lambda: _total_zonal(run, month))
     return _per_kw(cost * price(zone), month, lambda: allocator)
 
 
@@ -171,9 +174,7 @@ def _ctr_upgrade(run: Run, zone: Zone, month: Month) -> Term:
     known, section = zones(run, month.period), f"{SECTION}.8"
 
     def rate(behind: Zone) -> Term:
-        receiving = (
-            [behind] if behind.is_import_constrained else [z for z in known if not z.lies_in(behind.name)]
-        )
+        receiving = [z for z in known if z.lies_in(behind.name) == behind.is_import_constrained]
         if zone not in receiving:
             return NOTHING
         about = f"{behind.name} interface, {month}"

@@ -39,7 +39,7 @@ def _years(run: Run, period: Period, last: Month) -> dict[str, Year]:
     failures: dict[str, int] = defaultdict(int)
 
     def measure(found: Supplier) -> None:
-        if found.type in MEASURED_TYPES and found.cso_mw.sign and found.resource not in recorded:
+        if found.type in MEASURED_TYPES and found.cso_mw.sign > 0 and found.resource not in recorded:
             # It has a year even without events.
             failures.setdefault(found.resource, 0)
             for event in events_faced(run, found):

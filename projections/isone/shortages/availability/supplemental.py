@@ -60,7 +60,7 @@ def supplemental_resources(run: Run, month: Month) -> list[Supplier]:
 @once
 def hours_on_offer(run: Run, seller: Supplier) -> dict[Hour, Quantity]:
     """For a seller without a CSO: its available MW in those of its zone's event hours that it sold."""
-    if seller.cso_mw.sign or seller not in supplemental_resources(run, seller.month):
+    if seller.cso_mw.sign > 0 or seller not in supplemental_resources(run, seller.month):
         return {}
     sold = {
         hour: event
