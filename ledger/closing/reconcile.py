@@ -11,6 +11,7 @@ from ledger.store.log import Log
 from ledger.views.view import Basis, View, check_participant
 from projections.core.money import EXACT, ZERO
 from projections.core.report import Report, Row
+from projections.core.statement import ROUNDING, UNDISTRIBUTED
 
 
 def reconcile(
@@ -25,7 +26,7 @@ def reconcile(
         for close in get_close_matches(name.casefold(), unbilled, n=1):
             warnings.append(f"{name} has no lines of ours. Did you mean {unbilled[close]}?")
     codes = (against if isinstance(against, Basis) else against[0]).market.codes
-    for code in sorted({key[2] for key in theirs} - codes.keys()):
+    for code in sorted({key[2] for key in theirs} - codes.keys() - {ROUNDING, UNDISTRIBUTED}):
         warnings.append(f"{code} is no code of ours. {expected_among(code, codes)}")
     # The ISO sends each participant only its own lines.
     if participant is None and len(billed) == 1 and billed < settled:

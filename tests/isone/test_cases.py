@@ -39,6 +39,14 @@ def test_today_s_cases(run, shared, case):
     assert settled.err.count("Warning") == settled.err.count("We saw no order") == 2 * (case == "today-2026")
 
 
+def test_a_market_reconciles_with_its_own_statement_and_figures_without_a_warning(run, shared):
+    run("import", shared / "cases/today-excess/input")
+    run("settle", "2025-08", "--output", "bill.csv")
+    run("show", "published", "2025-08", "--output", "published.csv")
+    run("import", "published.csv")
+    assert run("reconcile", "bill.csv").err == ""
+
+
 def test_five_years_of_real_prices(run, shared):
     case = shared / "cases/real-prices"
     imported = run("import", case / "input", shared / "data/smd", shared / "data/fuel")

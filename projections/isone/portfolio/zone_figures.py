@@ -162,10 +162,9 @@ def differences_from_published(run: Run, month: Month) -> list[str]:
         if entry := listed.get((when, key)):
             theirs = entry.fact.value
             places = Decimal(1).scaleb(int(theirs.as_tuple().exponent))
-            own = rounded(
-                value, CENT if FIGURES[key.name][1] == "$" else max(min(places, _COARSEST_STEP), _FINEST_STEP)
-            )
-            if own != rounded(theirs, _FINEST_STEP):
+            is_dollars = FIGURES[key.name][1] == "$"
+            own = rounded(value, CENT if is_dollars else max(min(places, _COARSEST_STEP), _FINEST_STEP))
+            if own != rounded(theirs, CENT if is_dollars else _FINEST_STEP):
                 what = f"{key.day or when} {key.zone} {key.name}"
                 found.append(f"{what}: the ISO published {plain(theirs)}, and ours is {plain(own)}.")
     return found
