@@ -19,7 +19,9 @@ def read(name: str) -> pd.DataFrame:
 
 
 zone_of = {
-    name: row.capacity_zone for row in read("zones").dropna().itertuples() for name in row.load_zones.split()
+    name: row.capacity_zone
+    for row in read("zones").dropna(subset="load_zones").itertuples()
+    for name in row.load_zones.split()
 }
 results = read("auction_results").set_index("capacity_zone")
 rate = results.existing_rate.fillna(results.prorated_price).fillna(results.clearing_price)

@@ -50,7 +50,7 @@ def create_app(ledger: PlainLedger, portfolio: bool | None = None, hosts: Iterab
     own: type[Pages] | None = part_of(ledger.market.name, "pages", "PAGES")
     pages, turn = (own or Pages)(ledger, portfolio), Lock()
     app.state.templates = environment("ledger.web", *[f"ledger.markets.{ledger.market.name}"] * bool(own))
-    app.state.site = {"market": ledger.market, "menu": pages.menu, "of_month": pages.of_month}
+    app.state.site = {"market": ledger.market, "menu": pages.menu, "links_of": pages.links_of}
 
     # The log only grows, so a page holds good until the last position or the day changes.
     @lru_cache(_PAGES_KEPT)

@@ -1,7 +1,7 @@
 """Each page's data, from `Ledger`'s methods. The docstrings are the JSON API's documentation."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Annotated, ClassVar, TypeVar, cast
@@ -88,6 +88,8 @@ class Pages:
     # A market's own pages: in the site's menu, and for each month by its address, short name and title.
     menu: ClassVar[tuple[tuple[str, str], ...]] = ()
     of_month: ClassVar[tuple[tuple[str, str, str], ...]] = ()
+    # For some of those paths, the rule that must be switched on.
+    switches: ClassVar[Mapping[str, str]] = {}
 
     def __init__(self, ledger: PlainLedger, portfolio: bool | None) -> None:
         self._ledger, self._portfolio = ledger, portfolio
@@ -101,6 +103,15 @@ class Pages:
         if version:
             return self._ledger.statement(month, version=version, participant=participant)
         return self._ledger.settle(one_month(month), participant=participant, **self._now(as_of))
+
+    def links_of(self, month: str) -> list[tuple[str, str, str]]:
+        """Those of `of_month` that the month's rules give something to show."""
+        rules, day = self._ledger.market.rule_book.built_in, one_month(month).first_day
+        return [
+            own
+            for own in self.of_month
+            if own[0] not in self.switches or rules.at(self.switches[own[0]], day).value
+        ]
 
     def _range(self, months: str | None, is_wanted: Callable[[Month], bool] = lambda month: True) -> str:
         """By default the latest unbroken run, of up to 24 months."""

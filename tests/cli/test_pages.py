@@ -217,3 +217,11 @@ def test_every_link_of_pjm_s_pages_leads_somewhere(run, tmp_path):
             "losses": "0.00",
             "net": "781200.00",
         } in replay.json()["by_participant"]["rows"]
+
+
+@pytest.mark.parametrize(
+    ("month", "linked"), [("2016-08", ["prices", "penalties"]), ("2019-08", ["performance"])]
+)
+def test_a_month_links_only_to_the_pages_of_its_own_rules(client, month, linked):
+    for path in ("/", f"/months/{month}"):
+        assert re.findall(rf'href="/months/{month}/(p\w+)"', client.get(path).text) == linked

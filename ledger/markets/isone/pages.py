@@ -1,7 +1,7 @@
 """New England's own pages. The docstrings are the JSON API's documentation."""
 
 from collections import Counter
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from fastapi import Query
 from pydantic import Field
@@ -66,6 +66,11 @@ class NewEnglandPages(Pages):
         ("penalties", "Penalties", "Penalties against their caps"),
         ("performance", "Performance", "Pay-for-Performance"),
     )
+    switches: ClassVar = {
+        "prices": "per.enabled",
+        "penalties": "penalty.enabled",
+        "performance": "performance.enabled",
+    }
 
     def auction(self, period: str, page: PageNumber = 1, as_of: AsOf = None) -> AuctionPage:
         """An auction's results, with supply against demand."""
