@@ -55,3 +55,7 @@ def chained_hash(
 ) -> str:
     """SHA-256 over the previous hash and an event's other fields, in their order."""
     return sha256(spell([previous_hash, *fields]).encode()).hexdigest()
+
+
+# A source_note that starts so is a reader's doubt about the fact, and a finding for as long as it stands.
+DOUBT = "In doubt: "
