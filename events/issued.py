@@ -30,6 +30,7 @@ class IssuedStatement(MonthFact):
     """One version, with all that it takes to compute it again. It cannot be imported or retracted."""
 
     table = "statements"
+    schema_version = 2
     key_columns = ("market", "month", "version")
 
     market: str
@@ -41,8 +42,19 @@ class IssuedStatement(MonthFact):
     rules_sha256: str
     program_version: str
     warnings: tuple[str, ...]
+    # The ids of the warnings that were accepted, and for each warning those whose lines it could change.
+    accepted: tuple[str, ...] = ()
+    reach: tuple[tuple[str, ...] | None, ...] = ()
     # Participant, code, subject and amount.
     lines: tuple[tuple[str, str, str, str], ...]
+
+    def warnings_for(self, participant: str | None) -> list[str]:
+        reach = self.reach or (None,) * len(self.warnings)
+        return [
+            warning
+            for warning, reached in zip(self.warnings, reach, strict=True)
+            if participant is None or reached is None or participant in reached
+        ]
 
 
 class RecordedAuction(PeriodFact):

@@ -7,7 +7,6 @@ from traceback import walk_stack
 from typing import TYPE_CHECKING
 
 from events.calendar import Month, Period
-from events.markets import DEFAULT_MARKET
 from events.record import Event
 from ledger.api.arguments import AsOf, Options, position_at
 from ledger.api.base import FilePath, Table
@@ -57,7 +56,7 @@ class Ledger(_Ledger["pd.DataFrame"]):
 class PlainLedger(_Ledger[Report]):
     """For the command, which should not wait for pandas to load. Its caller prints the warnings."""
 
-    def __init__(self, db: FilePath | None = None, *, market: str = DEFAULT_MARKET) -> None:
+    def __init__(self, db: FilePath | None = None, *, market: str | None = None) -> None:
         super().__init__(db, market=market)
         self.warnings: list[str] = []
 
@@ -86,7 +85,11 @@ class PlainLedger(_Ledger[Report]):
     def auction_to_record(self, period: str, options: Options) -> Report:
         """As `auction`, but with no warning of a recorded result, since this one is to replace it."""
         self._market.needed_auction()
-        return self._table(self._view(options).show("auction", one_period(period), beside_record=False))
+        return self._table(
+            self._view_of(self._auction_basis(options)).show(
+                "auction", one_period(period), beside_record=False
+            )
+        )
 
     def auction_periods(self) -> list[Period]:
         return self._view({}).auction_periods()

@@ -1,5 +1,6 @@
 """The arguments that `Ledger`'s methods share, checked."""
 
+import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -7,7 +8,8 @@ from typing import TypedDict, cast, get_args
 
 from events.calendar import ONE_DAY, day_start, to_utc
 from events.errors import InputError
-from ledger.closing.versions import Version
+from ledger.closing.defaults import defaults_of
+from ledger.closing.versions import Version, has_issued_a_portfolio
 from ledger.intake.readers.cells import printable
 from ledger.intake.readers.dates import parse_date, parse_timestamp
 from ledger.intake.readers.headers import table_named
@@ -16,8 +18,10 @@ from ledger.intake.readers.options import DateOrder, DecimalMark, Hints
 from ledger.store.log import Log
 from ledger.views.revised_rules import RuleFiles, Settings, revised_rules
 from ledger.views.view import Basis
+from projections.core.cautions import Caution, caution
 from projections.core.market import Market
 
+WHOLE_MARKET = "whole-market"
 AsOf = int | str | datetime | date | None
 
 
@@ -43,23 +47,41 @@ def basis_from(
     set: Settings = None,
     portfolio: bool | None = None,
 ) -> Basis:
-    """What is not given is carried over from the `kept` version, if any. `rules=[]` drops its revisions."""
+    """What is not given comes from the `kept` version, or else the ledger's defaults. `rules=[]` drops a
+    version's revisions."""
     position = head if as_of is None else position_at(log, as_of)
     carried = kept.carried_to(position) if kept else None
     split = range(0) if as_of is None else log.import_across(position)
+    caveats = [_within_import(position, split)] if split else []
+    default = defaults_of(log).portfolio
+    if portfolio is None:
+        portfolio = carried.portfolio if carried else default
+    if not portfolio and default is not False and (default or has_issued_a_portfolio(log, market)):
+        caveats.append(_not_the_portfolio(default))
     return Basis(
         market,
         position,
         carried.rules if carried and rules is None and not set else revised_rules(market, rules, set),
-        carried.portfolio if carried and portfolio is None else bool(portfolio),
-        (_within_import(position, split),) if split else (),
+        bool(portfolio),
+        tuple(caveats),
     )
 
 
-def _within_import(position: int, split: range) -> str:
-    return (
+def _not_the_portfolio(is_set_up: bool | None) -> Caution:
+    text = "This is computed as a whole market, though the ledger is set up as a portfolio."
+    if not is_set_up:
+        text = (
+            "This is computed as a whole market, though the ledger has issued a portfolio. Give --portfolio, "
+            "or say once which it is: `capledger setup --portfolio` or `--whole-market`."
+        )
+    return caution(WHOLE_MARKET, text)
+
+
+def _within_import(position: int, split: range) -> Caution:
+    return caution(
+        "within-import",
         f"Position {position} is within an import, so only part of that import counts. "
-        f"The ledger stood at {split[0] - 1}, and then at {split[-1]}."
+        f"The ledger stood at {split[0] - 1}, and then at {split[-1]}.",
     )
 
 
@@ -120,6 +142,12 @@ def hints_from(
     return Hints(
         model, location, encoding, cast(DecimalMark | None, decimal), cast(DateOrder | None, dates), ignored
     )
+
+
+def accepted_ids(given: str | Iterable[str]) -> frozenset[str]:
+    """As a warning shows them, with or without the brackets."""
+    texts = [given] if isinstance(given, str) else given
+    return frozenset(id for text in texts for id in re.findall(r"[^\s,\[\]]+", str(text).lower()))
 
 
 def clean_reason(text: str | None) -> str | None:

@@ -3,11 +3,14 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
+from dataclasses import replace
+from functools import cached_property
 from typing import Generic, Self, TypeVar
 
 from events.errors import InputError
-from events.markets import DEFAULT_MARKET, checked_name
-from ledger.api.arguments import AsOf, Options, basis_from, position_at
+from events.markets import checked_name
+from ledger.api.arguments import WHOLE_MARKET, AsOf, Options, basis_from, position_at
+from ledger.closing.defaults import defaults_of
 from ledger.closing.versions import Version, find_version
 from ledger.store.database import Database
 from ledger.store.log import Log
@@ -26,14 +29,18 @@ class LedgerBase(ABC, Generic[Table]):
 
     _VIEWS_KEPT = 2
 
-    def __init__(self, db: FilePath | None = None, *, market: str = DEFAULT_MARKET) -> None:
-        self._market_name = checked_name(market)
+    def __init__(self, db: FilePath | None = None, *, market: str | None = None) -> None:
+        self._market_name = None if market is None else checked_name(market)
         self._log = Log(Database(os.environ.get("CAPLEDGER_DB") or "ledger.db" if db is None else db))
         self._views: dict[Hashable, View] = {}
 
+    @cached_property
+    def _default_market(self) -> str:
+        return defaults_of(self._log).market
+
     @property
     def _market(self) -> Market:
-        return market_named(self._market_name)
+        return market_named(self._market_name or self._default_market)
 
     @abstractmethod
     def _convert(self, report: Report) -> Table: ...
@@ -62,6 +69,11 @@ class LedgerBase(ABC, Generic[Table]):
 
     def _basis(self, options: Options) -> Basis:
         return basis_from(self._log, self._market, self._log.head(), None, **options)
+
+    def _auction_basis(self, options: Options) -> Basis:
+        """An auction is always the whole market's, whatever the ledger holds."""
+        basis = self._basis(options | {"portfolio": bool(options.get("portfolio"))})
+        return replace(basis, caveats=tuple(own for own in basis.caveats if own.id != WHOLE_MARKET))
 
     def _view(self, options: Options) -> View:
         return self._view_of(self._basis(options))

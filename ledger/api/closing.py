@@ -1,5 +1,6 @@
 """The methods of the monthly close."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
@@ -7,9 +8,11 @@ from typing import Unpack
 
 from events.errors import InputError
 from ledger.api.arguments import (
+    WHOLE_MARKET,
     AsOf,
     FileOptions,
     Options,
+    accepted_ids,
     basis_from,
     clean_reason,
     hints_from,
@@ -17,13 +20,16 @@ from ledger.api.arguments import (
 )
 from ledger.api.base import FilePath, LedgerBase, Table
 from ledger.closing.auctions import record_auction
+from ledger.closing.findings import findings_report
 from ledger.closing.issuing import Issued, issue
 from ledger.closing.reconcile import reconcile
 from ledger.closing.status import months_to_date, status_report, statuses
+from ledger.closing.versions import Version
 from ledger.intake.importing import ImportReport
 from ledger.reports.statements import lines_report
 from ledger.views.date_ranges import months_in, one_month, one_period
 from ledger.views.view import check_participant
+from projections.core.cautions import Caution
 
 
 class Closing(LedgerBase[Table]):
@@ -36,7 +42,7 @@ class Closing(LedgerBase[Table]):
         **options: Unpack[Options],
     ) -> ImportReport:
         """Append the auction's results and obligations, on which its months then settle."""
-        basis = self._basis(options)
+        basis = self._auction_basis(options)
         return record_auction(
             self._log, one_period(period), self._view_of(basis), basis, accept_warnings, clean_reason(reason)
         )
@@ -45,18 +51,29 @@ class Closing(LedgerBase[Table]):
         self,
         month: str,
         *,
+        accept: str | Iterable[str] = (),
         accept_warnings: bool = False,
         reason: str | None = None,
         **options: Unpack[Options],
     ) -> Issued[Table]:
         """Record the month as final, in a new version if it changed. Unless told otherwise,
-        a resettlement keeps the latest version's revised rules, and whether it is a portfolio."""
+        a resettlement keeps the latest version's revised rules, and whether it is a portfolio.
+        `accept` names the ids of warnings that may stand."""
+        named = accepted_ids(accept)
+
+        def accepts(warning: Caution, latest: Version | None) -> bool:
+            # A whole market that was asked for, now or for the latest version, is no oversight.
+            is_chosen = warning.id == WHOLE_MARKET and (
+                latest is not None or options.get("portfolio") is not None
+            )
+            return accept_warnings or warning.id in named or is_chosen
+
         done = issue(
             self._log,
             self._market,
             one_month(month),
             lambda position, latest: basis_from(self._log, self._market, position, latest, **options),
-            accept_warnings,
+            accepts,
             clean_reason(reason),
         )
         return Issued(done.version, done.is_new, self._table(done.adjustments))
@@ -68,7 +85,10 @@ class Closing(LedgerBase[Table]):
         found = self._version(month, version, as_of)
         lines = found.amounts()
         check_participant({key[1] for key in lines}, participant, str(found))
-        kept = tuple(f"{found} was issued with this warning: {warning}" for warning in found.issued.warnings)
+        kept = tuple(
+            f"{found} was issued with this warning: {warning}"
+            for warning in found.issued.warnings_for(participant)
+        )
         return self._table(lines_report(lines, participant, kept))
 
     def statement_page(
@@ -89,18 +109,29 @@ class Closing(LedgerBase[Table]):
         for warning in () if issued else lines.warnings:
             self._warn(warning)
         (head,) = self._log.scan(basis.position, basis.position)
+        lines = replace(lines, warnings=view.own_warnings(when, participant))
         derivations = view.own_derivations(when, participant)
         return dossier(
             when, participant, issued.entry if issued else None, basis, head.hash, lines, derivations
         )
 
+    def check(self, months: str, **options: Unpack[Options]) -> Table:
+        """The findings: facts that contradict each other or real markets, and lines that jumped."""
+        return self._table(findings_report(self._view(options), months_in(months)))
+
     def status(self, months: str | None = None, **options: Unpack[Options]) -> Table:
         """Month by month: what is issued, what is out of date, and what data is missing."""
         basis = self._basis(options)
         wanted = months_to_date(self._log, basis) if months is None else months_in(months)
-        report = status_report(list(statuses(self._log, basis, wanted)))
+        found = list(statuses(self._log, basis, wanted))
+        # An issued month keeps its own view.
+        caveats = (
+            own
+            for own in basis.caveats
+            if own.id != WHOLE_MARKET or not all(status.latest for status in found)
+        )
         hints = () if wanted else self._view_of(basis).hints()
-        return self._table(replace(report, warnings=(*basis.caveats, *hints)))
+        return self._table(replace(status_report(found), warnings=(*caveats, *hints)))
 
     def diff(
         self,

@@ -1,7 +1,7 @@
 """The methods that compute from the facts, and write nothing."""
 
+import functools
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Literal, Unpack
 
 from events.errors import InputError
@@ -11,6 +11,7 @@ from ledger.views.date_ranges import months_in, one_month, one_period
 from ledger.views.revised_rules import RuleFiles, Settings, revised_rules, rules_report
 from ledger.views.view import compared
 from projections.core.derivation import Derivation
+from projections.core.missing import MissingDataError
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -19,9 +20,17 @@ if TYPE_CHECKING:
 
 
 class Computing(LedgerBase[Table]):
-    def settle(self, months: str, *, participant: str | None = None, **options: Unpack[Options]) -> Table:
-        """The statement lines: month, participant, code, subject and amount."""
-        return self._table(self._view(options).settle(months, participant))
+    def settle(
+        self,
+        months: str,
+        *,
+        participant: str | None = None,
+        partial: bool = False,
+        **options: Unpack[Options],
+    ) -> Table:
+        """The statement lines: month, participant, code, subject and amount. With `partial`, those that
+        can be computed, and warnings that list the others."""
+        return self._table(self._view(options).settle(months, participant, partial))
 
     def show(self, determinant: str, months: str, **options: Unpack[Options]) -> Table:
         """A table of determinants, such as `per`, `zones`, `shortages` or `obligations`."""
@@ -45,7 +54,7 @@ class Computing(LedgerBase[Table]):
         if by not in (None, "participant", "code"):
             raise InputError(f"--by: expected participant or code; found {by!r}.")
         basis, wanted = self._basis(options), months_in(months)
-        compare = partial(compared, months=months, participant=participant, by=by)
+        compare = functools.partial(compared, months=months, participant=participant, by=by)
         if sweep is not None:
             from ledger.views.sweep import replay_each
 
@@ -77,8 +86,14 @@ class Computing(LedgerBase[Table]):
         when = one_month(month)
         issued = None if version is None else self._issued_alone(month, version, options)
         view = self._view_of(issued.basis() if issued else self._basis(options))
-        line, tree = view.explain(when, code, subject, participant)
-        noted = view.warnings(view.statements([when]))
+        try:
+            (statement,) = view.statements([when])
+        except MissingDataError:
+            (statement,) = view.partial_statements([when])
+            if not any(line[1:3] == (code, subject) for line in statement.lines):
+                raise
+        line, tree = view.explain(statement, code, subject, participant)
+        noted = view.warnings([statement], line.participant)
         if issued and (amount := issued.amounts().get((when, *line[:3]), 0)) != line.amount.value:
             noted += (f"{issued} has {amount} on this line. This program restates it as shown.",)
         for warning in noted:
@@ -92,4 +107,4 @@ class Computing(LedgerBase[Table]):
     def auction(self, period: str, **options: Unpack[Options]) -> Table:
         """Each zone's result, cleared from the period's offers."""
         self._market.needed_auction()
-        return self.show("auction", one_period(period), **options)
+        return self._table(self._view_of(self._auction_basis(options)).show("auction", one_period(period)))

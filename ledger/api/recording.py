@@ -2,13 +2,18 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, Unpack
 
 from events.base import ALL_MONTHS, Fact
+from events.codec import cell
 from events.errors import InputError
+from events.markets import checked_name
 from ledger.api.arguments import AsOf, FileOptions, clean_reason, hints_from, position_at
 from ledger.api.base import FilePath, LedgerBase, Table
+from ledger.closing.defaults import defaults_of, record_defaults
+from ledger.closing.findings import findings_on
 from ledger.closing.verification import Verification, verify
 from ledger.intake.importing import ImportReport, import_batch
 from ledger.intake.readers.batch import Batch, Progress
@@ -19,6 +24,7 @@ from ledger.store import backup
 from ledger.store.whole_files import written_whole
 from ledger.views.date_ranges import months_in
 from ledger.views.garbage_collection import collection_paused
+from projections.core.report import Report
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,7 +45,7 @@ class Recording(LedgerBase[Table]):
 
         batch = Batch(on_progress=progress) if progress else Batch()
         read_paths(batch, map(Path, paths), hints_from(**hints))
-        return import_batch(self._log, batch, clean_reason(reason), dry_run)
+        return self._import(batch, reason, dry_run)
 
     @collection_paused()
     def append(
@@ -56,7 +62,26 @@ class Recording(LedgerBase[Table]):
 
         batch = Batch()
         read_objects(batch, facts, source, hints_from(**hints))
-        return import_batch(self._log, batch, clean_reason(reason), dry_run)
+        return self._import(batch, reason, dry_run)
+
+    def _import(self, batch: Batch, reason: str | None, dry_run: bool) -> ImportReport:
+        return import_batch(
+            self._log, batch, clean_reason(reason), dry_run, review=partial(findings_on, self._log)
+        )
+
+    def setup(
+        self, *, portfolio: bool | None = None, market: str | None = None, reason: str | None = None
+    ) -> Table:
+        """Record the ledger's defaults, where any are given, and give them all."""
+        given = {"portfolio": portfolio, "market": None if market is None else checked_name(market)}
+        if changes := {name: value for name, value in given.items() if value is not None}:
+            record_defaults(self._log, dict(changes), clean_reason(reason))
+            vars(self).pop("_default_market", None)
+        self._log.head()
+        now = defaults_of(self._log)
+        return self._table(
+            Report(("setting", "value"), [("market", now.market), ("portfolio", cell(bool(now.portfolio)))])
+        )
 
     def retract(
         self, table: str, key: Mapping[str, object], *, reason: str, every: bool = False
@@ -111,6 +136,7 @@ class Recording(LedgerBase[Table]):
 
     def restore(self, file: FilePath | BinaryIO) -> str:
         """Fill a new ledger from an export. Gives the head hash."""
+        vars(self).pop("_default_market", None)
         if not isinstance(file, str | os.PathLike):
             return backup.restore(self._log, file, "the input").head_hash
         try:

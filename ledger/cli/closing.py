@@ -6,7 +6,19 @@ from typing import Annotated
 
 import typer
 
-from ledger.cli.options import AcceptWarnings, Format, OneMonth, Output, Participant, Style, Totals, Version
+from ledger.cli.options import (
+    Accept,
+    AcceptWarnings,
+    Format,
+    Months,
+    OneMonth,
+    Output,
+    Participant,
+    StatementOutput,
+    Style,
+    Totals,
+    Version,
+)
 from ledger.cli.printing import deliver, deliver_lines, emit, is_page, say, write_output
 from ledger.cli.shared import COMPUTING, LEDGER, READING, Shared, taking
 
@@ -14,10 +26,34 @@ app = typer.Typer()
 
 
 @app.command()
+@taking(*COMPUTING)
+def check(shared: Shared, months: Months, style: Format = Style.TABLE, output: Output = None) -> None:
+    """Look for slips in the facts and the lines. Exit status 1 if there are findings."""
+    from events.calendar import Month
+    from projections.core.cautions import by_month
+
+    ledger = shared.ledger
+    report = ledger.check(months, **shared.basis)
+    if output or style is not Style.TABLE:
+        deliver(ledger, report, style, output)
+    found: dict[Month, list[str]] = {}
+    for month, id, text, *_ in report.rows:
+        found.setdefault(Month(str(month)), []).append(f"{text} [{id}]")
+    listed = by_month(found)
+    if style is Style.TABLE and not output:
+        sys.stdout.writelines(f"{text}\n" for text in listed)
+    if listed:
+        say(style, f"\nFindings: {len(listed):,}. If a figure is right, `issue --accept ID` lets it stand.")
+        raise typer.Exit(1)
+    say(style, "No findings.")
+
+
+@app.command()
 @taking("built_in", *COMPUTING)
 def issue(
     shared: Shared,
     month: OneMonth,
+    accept: Accept = None,
     accept_warnings: AcceptWarnings = False,
     reason: Annotated[str | None, typer.Option(metavar="TEXT", help="A note for the log.")] = None,
     style: Format = Style.TABLE,
@@ -26,7 +62,9 @@ def issue(
 
     A new version keeps the latest one's revised rules, and whether it is a portfolio, unless told otherwise.
     """
-    issued = shared.ledger.issue(month, accept_warnings=accept_warnings, reason=reason, **shared.basis)
+    issued = shared.ledger.issue(
+        month, accept=accept or (), accept_warnings=accept_warnings, reason=reason, **shared.basis
+    )
     if issued.is_new or style is not Style.TABLE:
         emit(issued.adjustments, style)
     if issued.is_new:
@@ -44,7 +82,7 @@ def statement(
     participant: Participant = None,
     totals: Totals = False,
     style: Format = Style.TABLE,
-    output: Output = None,
+    output: StatementOutput = None,
 ) -> None:
     """Print an issued version; by default the latest."""
     ledger = shared.ledger

@@ -1,13 +1,29 @@
-"""The commands that check, back up and restore a ledger."""
+"""The commands that set up, check, back up and restore a ledger."""
 
 import sys
 from typing import Annotated
 
 import typer
 
+from ledger.cli.options import Format, Style
+from ledger.cli.printing import emit
 from ledger.cli.shared import LEDGER, Shared, taking
 
 app = typer.Typer()
+
+
+@app.command()
+@taking("portfolio", *LEDGER)
+def setup(
+    shared: Shared,
+    reason: Annotated[str | None, typer.Option(metavar="TEXT", help="A note for the log.")] = None,
+    style: Format = Style.TABLE,
+) -> None:
+    """Record whether the ledger is a portfolio, and its market, as every command's defaults.
+
+    Without either, it prints them.
+    """
+    emit(shared.ledger.setup(portfolio=shared.portfolio, market=shared.market, reason=reason), style)
 
 
 @app.command()

@@ -21,13 +21,20 @@ Participant = Annotated[
 Format = Annotated[Style, typer.Option("--format", case_sensitive=False, help="How to print the result.")]
 Version = Annotated[int | None, typer.Option("--version", metavar="N", help="An issued version.")]
 Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write .xlsx, .csv or .json.")
+]
+StatementOutput = Annotated[
     Path | None,
     typer.Option(
-        "--output", "-o", metavar="FILE", help="Write .xlsx, .csv or .json; or a statement as .html."
+        "--output", "-o", metavar="FILE", help="Write .xlsx, .csv or .json; or one participant's .html."
     ),
 ]
+Accept = Annotated[
+    list[str] | None,
+    typer.Option("--accept", metavar="ID", help="Go on despite the warnings of this id. Repeatable."),
+]
 AcceptWarnings = Annotated[
-    bool, typer.Option("--accept-warnings", help="Go on despite warnings, and keep them.")
+    bool, typer.Option("--accept-warnings", help="Go on despite any warning, and keep it.")
 ]
 Totals = Annotated[bool, typer.Option("--totals", help="Only each participant's totals.")]
 

@@ -80,9 +80,8 @@ def replay(
 def list_rules(shared: Shared, style: Format = Style.TABLE) -> None:
     """List every parameter with its dates, unit and tariff section."""
     from ledger.views.revised_rules import revised_rules, rules_report, shipped_report
-    from projections.markets import market_named
 
-    own = market_named(shared.market_name)
+    own = shared.ledger.market
     report = rules_report(revised_rules(own, shared.rules, pairs(shared.settings)))
     hidden = (
         ("name", "allowed", "source")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ledger.cli.options import AcceptWarnings
+from ledger.cli.options import Accept, AcceptWarnings
 from ledger.cli.shared import LEDGER, RULES, Shared, taking
 
 app = typer.Typer()
@@ -25,6 +25,7 @@ def schedule(
         str | None, typer.Option("--from", metavar="MONTH", help="Leave earlier months alone.")
     ] = None,
     once: Annotated[bool, typer.Option("--once", help="One pass, as for cron.")] = False,
+    accept: Accept = None,
     accept_warnings: AcceptWarnings = False,
     reason: Annotated[
         str | None, typer.Option(metavar="TEXT", help="A standing reason for corrections.")
@@ -65,5 +66,6 @@ def schedule(
         resettle,
         quiet,
         shared.basis,
+        tuple(accept or ()),
     )
     serve(shared.ledger, policy, None if once else poll)

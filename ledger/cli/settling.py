@@ -7,7 +7,7 @@ import typer
 
 from events.errors import InputError
 from events.markets import MARKETS
-from ledger.cli.options import Format, Months, Output, Participant, Style, Totals
+from ledger.cli.options import Format, Months, Output, Participant, StatementOutput, Style, Totals
 from ledger.cli.printing import deliver, deliver_lines, is_page, write_output
 from ledger.cli.shared import COMPUTING, Shared, taking
 
@@ -24,18 +24,27 @@ def settle(
     months: Months,
     participant: Participant = None,
     totals: Totals = False,
+    partial: Annotated[
+        bool, typer.Option("--partial", help="Print the lines that can be computed, and list the others.")
+    ] = False,
     style: Format = Style.TABLE,
-    output: Output = None,
+    output: StatementOutput = None,
 ) -> None:
     """Compute the statements. Positive is paid to the participant."""
     ledger = shared.ledger
     if output and is_page(output, participant):
+        if partial:
+            raise InputError("An HTML statement is of a whole month: write a part as .xlsx or .csv.")
         write_output(
             ledger, output, ledger.statement_page(months, participant or "", **shared.basis).encode()
         )
     else:
         deliver_lines(
-            ledger, ledger.settle(months, participant=participant, **shared.basis), totals, style, output
+            ledger,
+            ledger.settle(months, participant=participant, partial=partial, **shared.basis),
+            totals,
+            style,
+            output,
         )
 
 

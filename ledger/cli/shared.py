@@ -62,7 +62,10 @@ class Shared:
         str | None, typer.Option(metavar="PATH|URL", help="The ledger; else $CAPLEDGER_DB, else ./ledger.db.")
     ] = None
     market: Annotated[
-        str | None, typer.Option(metavar="|".join(MARKETS), help=f"By default, {DEFAULT_MARKET}.")
+        str | None,
+        typer.Option(
+            metavar="|".join(MARKETS), help=f"By default that of `setup`, or else {DEFAULT_MARKET}."
+        ),
     ] = None
 
     # It is held to the end, so that the program need not free millions of objects one by one.
@@ -70,6 +73,7 @@ class Shared:
 
     @property
     def market_name(self) -> str:
+        """For a command that opens no ledger."""
         return checked_name(self.market or DEFAULT_MARKET)
 
     @property
@@ -77,7 +81,7 @@ class Shared:
         from ledger.api import PlainLedger
 
         if self._ledger is None:
-            self._ledger = PlainLedger(self.db, market=self.market_name)
+            self._ledger = PlainLedger(self.db, market=self.market)
         return self._ledger
 
     @property

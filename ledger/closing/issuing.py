@@ -15,6 +15,7 @@ from ledger.reports.statements import LineKey, amounts, differing
 from ledger.store.drafts import Draft, fact_draft
 from ledger.store.log import Log
 from ledger.views.view import Basis, View
+from projections.core.cautions import Caution, caution
 from projections.core.market import Market
 from projections.core.money import EXACT, add_up, rounded
 from projections.core.report import Report, Row
@@ -39,7 +40,7 @@ def issue(
     market: Market,
     month: Month,
     basis_for: Callable[[int, Version | None], Basis],
-    accept_warnings: bool,
+    accepts: Callable[[Caution, Version | None], bool],
     reason: str | None,
 ) -> Issued[Report]:
     """`basis_for` is given the log's position and the month's latest version there."""
@@ -56,12 +57,15 @@ def issue(
         if latest and before == after:
             outcomes.append(Issued(number, False, adjustments(after, after, number)))
             return []
-        warnings = (*statement.warnings, *view.basis_warnings())
+        warnings = (*view.cautions(statement), *view.basis_warnings())
         if latest and basis.position < latest.issued.facts_position:
-            warnings += (f"It rests on older facts than {latest} did, and so undoes later corrections.",)
-        if warnings and not accept_warnings:
+            text = f"It rests on older facts than {latest} did, and so undoes later corrections."
+            warnings += (caution("older-facts", text),)
+        if refused := [warning for warning in warnings if not accepts(warning, latest)]:
+            flags = " ".join(f"--accept {id}" for id in dict.fromkeys(warning.id for warning in refused))
             raise UnacceptedWarningsError(
-                f"{month} was not issued. Mend these, or give --accept-warnings:", warnings
+                f"{month} was not issued. Mend these, or give {flags}. --accept-warnings accepts any.",
+                refused,
             )
         rules = stored_rules(basis.rules)
         issued = IssuedStatement(
@@ -74,6 +78,8 @@ def issue(
             rules_sha256=rules_hash(rules),
             program_version=__version__,
             warnings=warnings,
+            accepted=tuple(sorted({warning.id for warning in warnings})),
+            reach=tuple(None if own.reach is None else tuple(sorted(own.reach)) for own in warnings),
             lines=tuple((*key[1:], str(amount)) for key, amount in after.items()),
         )
         table = adjustments(before, after, number + 1)

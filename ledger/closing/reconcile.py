@@ -18,8 +18,10 @@ def reconcile(
     log: Log, theirs: Amounts, against: Basis | list[Version], tolerance: Decimal, participant: str | None
 ) -> Report:
     """Largest first. A `missing` line is absent from their statement, and an `extra` one from ours."""
-    ours, warnings = _our_side(log, sorted({Month(key[0]) for key in theirs}), against)
-    billed, settled = ({key[1] for key in side} for side in (theirs, ours))
+    billed = {key[1] for key in theirs}
+    alone = participant or (next(iter(billed)) if len(billed) == 1 else None)
+    ours, warnings = _our_side(log, sorted({Month(key[0]) for key in theirs}), against, alone)
+    settled = {key[1] for key in ours}
     check_participant(billed | settled, participant, "either statement")
     unbilled = {name.casefold(): name for name in sorted(settled - billed)}
     for name in sorted(billed - settled):
@@ -42,11 +44,13 @@ def reconcile(
     return Report((*LINE_COLUMNS, "status", "ours", "theirs", "difference"), rows, tuple(warnings))
 
 
-def _our_side(log: Log, months: list[Month], against: Basis | list[Version]) -> tuple[Amounts, list[str]]:
+def _our_side(
+    log: Log, months: list[Month], against: Basis | list[Version], participant: str | None
+) -> tuple[Amounts, list[str]]:
     if isinstance(against, Basis):
         view = View(log, against)
         statements = view.statements(months)
-        ours, warnings = amounts(statements), list(view.warnings(statements))
+        ours, warnings = amounts(statements), list(view.warnings(statements, participant))
         figures = view.differences_from_published(months)
         latest = {
             found.issued.month: found

@@ -8,6 +8,7 @@ from events.calendar import Month, local_month
 from ledger.closing.versions import Version, issued_versions
 from ledger.reports.statements import amounts, differing
 from ledger.store.log import Log
+from ledger.views.findings import a_few_of_each
 from ledger.views.view import Basis, View
 from projections.core.missing import MissingDataError
 from projections.core.report import Report, Row
@@ -45,13 +46,16 @@ def statuses(log: Log, basis: Basis, months: list[Month]) -> Iterator[MonthStatu
         own = version.carried_to(basis.position) if version else basis
         if own.identity() not in views:
             views[own.identity()] = View(log, own)
+        view = views[own.identity()]
         try:
-            (statement,) = views[own.identity()].statements([month])
+            (statement,) = view.statements([month])
         except MissingDataError as error:
-            yield MonthStatus(month, version, None, missing=error.problems)
+            yield MonthStatus(
+                month, version, None, error.problems, tuple(a_few_of_each(view.findings(month)))
+            )
             continue
         changed = len(differing(version.amounts() if version else {}, amounts([statement])))
-        yield MonthStatus(month, version, changed, warnings=statement.warnings)
+        yield MonthStatus(month, version, changed, warnings=tuple(view.cautions(statement)))
 
 
 def status_report(found: list[MonthStatus]) -> Report:

@@ -58,6 +58,10 @@ def issued_versions(
     return [Version(entry) for entry in sorted(own, key=lambda entry: entry.event.position)]
 
 
+def has_issued_a_portfolio(log: Log, market: Market) -> bool:
+    return log.has_body(IssuedStatement.table, f'"market":"{market.name}"', '"portfolio":true')
+
+
 def find_version(log: Log, market: Market, position: int, month: Month, number: int | None) -> Version:
     """The latest, unless one is named."""
     versions = issued_versions(log, market, position, (month, month))

@@ -62,6 +62,7 @@ class _Plan:
         self.drafts = [fact_draft(entry.fact, "retraction", entry.event) for entry in withdrawn]
         self._withdrawn = {entry.event.position for entry in withdrawn}
         self.changes: list[str] = []
+        self.findings: list[str] = []
         self.outcomes: dict[str, Counter[str]] = defaultdict(Counter)
         self.notes = batch.notes.copy()
         self._log, self._position, self._facts = log, position, log.facts(position)
@@ -171,7 +172,7 @@ class _Plan:
             overall["changed"],
             {table: Counts(**outcome) for table, outcome in sorted(self.outcomes.items())},
             tuple(self.changes),
-            (*self._remarks, *(f"{note}: {count:,}" for note, count in self.notes.items())),
+            (*self._remarks, *(f"{note}: {count:,}" for note, count in self.notes.items()), *self.findings),
             positions,
         )
 
@@ -183,8 +184,10 @@ def import_batch(
     dry_run: bool,
     withdraw: Callable[[int], list[Entry[Any]]] = lambda position: [],
     amend: Callable[[int, list[Draft]], list[Draft]] = lambda position, drafts: drafts,
+    review: Callable[[int, list[Draft]], list[str]] = lambda position, drafts: [],
 ) -> ImportReport:
-    """`withdraw` names facts that make way for the batch's, and `amend` can add events. All go in at once."""
+    """`withdraw` names facts that make way for the batch's, and `amend` can add events. All go in at once.
+    `review` adds its findings on them to the notes."""
     batch.raise_problems()
     plans = []
 
@@ -195,6 +198,7 @@ def import_batch(
                 f"Nothing was imported. Changed facts need a --reason. Found: {len(made.changes):,}.",
                 first_few(made.changes),
             )
+        made.findings = review(position, made.drafts)
         return [] if dry_run else amend(position, made.drafts)
 
     positions = log.append(plan, reason)

@@ -4,16 +4,17 @@ from collections.abc import Iterable, Mapping
 from itertools import groupby
 
 from events.base import Fact, HourlyFact
-from events.codec import decode, decode_day, describe_cells
+from events.codec import decode, decode_day, describe_cells, value_cells
 from events.errors import InputError
 from events.issued import IssuedStatement, RecordedAuction
 from events.record import Event
+from events.setup import Setup
 from events.tables import TABLES
 from ledger.intake.fact_history import FactVersion, months_of_key, versions_in, versions_of
 from ledger.store.log import Log
 from projections.core.report import Report, Row
 
-_COMMANDS = {IssuedStatement.table: "issue", RecordedAuction.table: "auction"}
+_COMMANDS = {IssuedStatement.table: "issue", RecordedAuction.table: "auction", Setup.table: "setup"}
 
 
 def imports_report(log: Log, position: int) -> Report:
@@ -82,7 +83,12 @@ def events_report(events: Iterable[Event]) -> Report:
 def _content(event: Event) -> tuple[str, str]:
     if event.kind == IssuedStatement.table:
         issued = decode(IssuedStatement, event)
-        return f"month={issued.month} version={issued.version}", f"lines: {len(issued.lines)}"
+        return (
+            f"month={issued.month} version={issued.version}",
+            f"lines: {len(issued.lines)}" + f" accepted: {' '.join(issued.accepted)}" * bool(issued.accepted),
+        )
+    if event.kind == Setup.table:
+        return "", describe_cells(value_cells(decode(Setup, event)))
     if event.kind == RecordedAuction.table:
         cleared = decode(RecordedAuction, event)
         revised = "".join(f" {s.key}={s.value}" for s in cleared.rules if s.revised_by)

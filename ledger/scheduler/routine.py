@@ -44,6 +44,8 @@ class Policy:
     quiet_seconds: int = 5
     # For a month's first version. Later ones keep that version's.
     options: Options = field(default_factory=Options)
+    # The ids of the warnings that hold no month.
+    accept: tuple[str, ...] = ()
 
     def last_due(self, now: datetime) -> Month:
         """Only the market's date matters, so a clock change neither skips nor repeats a close."""
@@ -139,7 +141,9 @@ class Routine:
     def _issue(self, month: Month, latest: int | None) -> int | None:
         options = Options() if latest else self._policy.options
         try:
-            issued = self._ledger.issue(month, accept_warnings=self._policy.accept_warnings, **options)
+            issued = self._ledger.issue(
+                month, accept=self._policy.accept, accept_warnings=self._policy.accept_warnings, **options
+            )
         except (MissingDataError, UnacceptedWarningsError) as error:
             self._hold(month, str(error))
             return None

@@ -85,6 +85,15 @@ class Log:
                 return
             first = page[-1].position + 1
 
+    def has_body(self, kind: str, *parts: str) -> bool:
+        """Whether an event's body holds each of these pieces of JSON. It saves decoding large ones."""
+        sql = "SELECT 1 FROM events WHERE kind = :kind" + "".join(
+            f" AND body LIKE :p{n}" for n in range(len(parts))
+        )
+        return bool(
+            self._query(f"{sql} LIMIT 1", kind=kind, **{f"p{n}": f"%{part}%" for n, part in enumerate(parts)})
+        )
+
     def has_source(self, sha256: str) -> bool:
         return bool(self._query("SELECT 1 FROM events WHERE source_sha256 = :sha256 LIMIT 1", sha256=sha256))
 

@@ -12,9 +12,12 @@ from events.errors import InputError, expected_among
 from events.markets import MARKETS
 from ledger.reports.statements import Amounts, amounts, changes_report, gains_and_losses, lines_report
 from ledger.views.date_ranges import months_in, one_period, periods_in
+from ledger.views.findings import a_few_of_each, not_begun
 from ledger.views.garbage_collection import collection_paused
+from ledger.views.partial import partial_statement
 from ledger.views.recorded_results import differences, summary
 from projections.core.auction import Record
+from projections.core.cautions import Caution, by_month, caution, cautions
 from projections.core.derivation import Derivation, derive, derive_privately
 from projections.core.facts import Facts
 from projections.core.market import Market
@@ -22,7 +25,7 @@ from projections.core.missing import GapError, MissingDataError, each
 from projections.core.report import Report
 from projections.core.rules import Rules, Setting
 from projections.core.run import Run
-from projections.core.statement import Line, Statement, warnings_of
+from projections.core.statement import Line, Statement
 from projections.markets import market_named
 
 
@@ -35,7 +38,7 @@ class Basis:
     rules: Rules
     portfolio: bool = False
     # What every result on this basis must warn of.
-    caveats: tuple[str, ...] = ()
+    caveats: tuple[Caution, ...] = ()
 
     def identity(self) -> Hashable:
         return self.market, self.position, self.rules.built_in, self.rules.revisions, self.portfolio
@@ -65,10 +68,29 @@ class View:
         with self._listing_gaps("settle", months):
             return each(lambda month: self._market.settle(self._run, month), months)
 
-    def settle(self, months: str, participant: str | None = None) -> Report:
-        statements = self.statements(months_in(months))
-        check_participant(_participants(statements), participant, months)
-        return lines_report(amounts(statements), participant, self.warnings(statements))
+    def partial_statements(self, months: list[Month]) -> list[Statement]:
+        with self._listing_gaps("settle any of", months):
+            return each(lambda month: partial_statement(self._market, self._run, month), months)
+
+    def findings(self, month: Month) -> list[Caution]:
+        with collection_paused():
+            market, run = self._market, self._run
+            on_facts = market.check_facts(run, month)
+            # A slip that is already named would only be found again in the lines that it moves.
+            on_lines = [] if any(found.rows for found in on_facts) else market.check_lines(run, month)
+            return [*not_begun(month), *on_facts, *on_lines]
+
+    def cautions(self, statement: Statement, participant: str | None = None) -> list[Caution]:
+        """Its findings and other warnings; or those that can change one participant's lines."""
+        found = a_few_of_each(own for own in self.findings(statement.month) if own.reaches(participant))
+        return [*found, *(own for own in statement.warnings if own.reaches(participant))]
+
+    def settle(self, months: str, participant: str | None = None, partial: bool = False) -> Report:
+        statements = (self.partial_statements if partial else self.statements)(months_in(months))
+        is_whole = not any(own.id == "partial" for statement in statements for own in statement.warnings)
+        if is_whole:
+            check_participant(_participants(statements), participant, months)
+        return lines_report(amounts(statements), participant, self.warnings(statements, participant))
 
     def show(self, determinant: str, months: str, beside_record: bool = True) -> Report:
         offered = self._market.determinants()
@@ -120,11 +142,10 @@ class View:
         return sides[0], sides[1]
 
     def explain(
-        self, month: Month, code: str, subject: str, participant: str | None
+        self, statement: Statement, code: str, subject: str, participant: str | None
     ) -> tuple[Line, Derivation]:
-        (statement,) = self.statements([month])
         line = _find_line(statement, code, subject, participant)
-        return line, derive(line.amount, f"{line.participant}, {line.subject}, {month}")
+        return line, derive(line.amount, f"{line.participant}, {line.subject}, {statement.month}")
 
     def explain_period(self, period: str, code: str, subject: str) -> tuple[Derivation, tuple[str, ...]]:
         quantity = self._market.determinants().quantity
@@ -156,20 +177,34 @@ class View:
         lines = [line for line in statement.lines if line.participant == participant and line.amount.value]
         return list(zip(lines, derive_privately(line.amount for line in lines), strict=True))
 
+    def own_warnings(self, month: Month, participant: str) -> tuple[str, ...]:
+        """For a page that is sent on: a finding on a row that is not the participant's gives only its id."""
+        (statement,) = self.statements([month])
+        shown = (
+            own
+            if self._run.portfolio or not own.rows or own.owner == participant
+            else caution(own.id, "A figure behind these lines is in doubt.")
+            for own in self.cautions(statement, participant)
+        )
+        return (*by_month({month: dict.fromkeys(shown)}), *self.basis_warnings())
+
     def differences_from_published(self, months: list[Month]) -> list[str]:
         with self._listing_gaps("settle", months):
             found = each(lambda month: self._market.differences_from_published(self._run, month), months)
         return list(dict.fromkeys(difference for own in found for difference in own))
 
-    def warnings(self, statements: list[Statement]) -> tuple[str, ...]:
-        return (*warnings_of(statements), *self.basis_warnings())
+    def warnings(self, statements: list[Statement], participant: str | None = None) -> tuple[str, ...]:
+        own = {statement.month: self.cautions(statement, participant) for statement in statements}
+        return (*by_month(own), *self.basis_warnings())
 
-    def basis_warnings(self) -> list[str]:
+    def basis_warnings(self) -> list[Caution]:
         unread = (
             f"{s} ({s.revised_by}) was never read, so it changed nothing{_when_read(s)}."
             for s in self._run.unread_revisions()
+            # A threshold is read only where there is something to test.
+            if not s.key.startswith("check.")
         )
-        return [*self._caveats, *unread]
+        return [*self._caveats, *cautions("unread-revision", unread)]
 
     @contextmanager
     def _listing_gaps(self, verb: str, months: list[Month] | str) -> Iterator[None]:

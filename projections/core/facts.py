@@ -22,7 +22,7 @@ from events.codec import (
     hour_key_cells,
     key_cells,
 )
-from events.record import Event
+from events.record import DOUBT, Event
 from projections.core.missing import lacking
 from projections.core.terms import NOTHING, Citation, Premise, Quantity
 
@@ -203,6 +203,24 @@ class Facts:
         if slot not in self._events:
             self._events[slot] = _latest(self._source(model, first, last))
         return self._events[slot]
+
+    def holds(self, model: type[Fact], month: Month) -> bool:
+        """Whether the table has any row that bears on the month."""
+        if issubclass(model, HourlyFact):
+            return any(series.values for series in self.every_series(model, month))
+        return bool(self.during(model, month))
+
+    def doubted(self, model: type[Fact], month: Month) -> list[Event]:
+        """The events on which a reader noted a doubt, and that nothing has corrected since."""
+        events = list(self._source(model, month, month))
+        return [
+            event
+            for event in events
+            if (event.source_note or "").startswith(DOUBT)
+            and not any(
+                e.key == event.key and e.position > event.position and e.action != "new" for e in events
+            )
+        ]
 
     def changed_since(self, model: type[F], month: Month, position: int) -> list[F]:
         """What later events that bear on the month added, corrected or withdrew."""

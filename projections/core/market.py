@@ -7,11 +7,12 @@ from typing import NamedTuple
 from events.calendar import Month, Period
 from events.errors import InputError
 from projections.core.auction import Auction
+from projections.core.cautions import Caution
 from projections.core.facts import Facts
 from projections.core.report import Report
 from projections.core.rules import RuleBook
 from projections.core.run import Run
-from projections.core.statement import Code, Statement
+from projections.core.statement import Code, Line, Part, Statement
 from projections.core.terms import Quantity
 
 
@@ -34,6 +35,18 @@ class Market:
     settle: Callable[[Run, Month], Statement]
     # The months that the facts give something to settle.
     months_covered: Callable[[Run], list[Month]]
+    # What `settle` is made of. It raises where a fault in the facts would make even these wrong.
+    parts: Callable[[Run, Month], list[Part]] | None = None
+    # The warnings on those of a month's lines that could be computed.
+    warnings_on: Callable[[Run, Month, list[Line]], list[Caution]] = lambda run, month, lines: []
+    # What looks wrong in the facts that bear on a month. It needs no complete month.
+    check_facts: Callable[[Run, Month], list[Caution]] = lambda run, month: []
+    # What looks wrong in a month's lines, beside those of the month before.
+    check_lines: Callable[[Run, Month], list[Caution]] = lambda run, month: []
+    # The months whose checks read a table's row that bears on the months from the first to the last.
+    months_checked: Callable[[str, Month, Month], tuple[Month, Month] | None] = lambda table, first, last: (
+        None
+    )
     differences_from_published: Callable[[Run, Month], list[str]] = lambda run, month: []
     # A function, so that a market can load them late: settling needs none of them.
     determinants: Callable[[], Determinants] = Determinants

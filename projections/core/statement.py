@@ -1,12 +1,14 @@
 """Statement lines: posting them, sharing a sum among them, and closing a month at zero."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 from typing import Literal, NamedTuple
 
-from events.calendar import Month, describe_months
+from events.calendar import Month
 from events.errors import LedgerError
+from projections.core.cautions import Caution, by_month, caution
+from projections.core.missing import each
 from projections.core.money import CENT, EXACT, share
 from projections.core.terms import NOTHING, Node, Quantity, Term, stated, to_the_cent, total
 
@@ -41,12 +43,31 @@ UNDISTRIBUTED = "undistributed"
 ROUNDING = "rounding"
 
 
+class Part(NamedTuple):
+    """Lines that are computed together, and apart from the others."""
+
+    # Their codes and subject, as `settle --partial` lists them.
+    what: str
+    subject: str
+    compute: Callable[[], Iterable[Line | None]]
+
+
+def lines_of(parts: Iterable[Part]) -> list[Line]:
+    """Each part runs even if another lacks data, so that one attempt lists everything to supply."""
+    return [line for own in each(lambda part: list(part.compute()), parts) for line in own if line]
+
+
+def holders_of(lines: Iterable[Line], *codes: Code) -> set[str]:
+    wanted = {code.code for code in codes}
+    return {line.participant for line in lines if line.code in wanted and line.amount is not NOTHING}
+
+
 class Statement(NamedTuple):
     """A month's lines. Those of 0.00 are kept, because why a line is zero can be explained too."""
 
     month: Month
     lines: tuple[Line, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
 
 
 @dataclass(frozen=True)
@@ -95,12 +116,14 @@ class Pool:
         return [code.post(OPERATOR, subject, self.amount, given=[self.total_weight], note=note)]
 
 
-def statement_of(month: Month, lines: Iterable[Line], warnings: Iterable[str]) -> Statement:
+def statement_of(month: Month, lines: Iterable[Line], warnings: Iterable[Caution]) -> Statement:
     posted = sorted((line for line in lines if line.amount is not NOTHING), key=itemgetter(0, 1, 2))
-    return Statement(month, tuple(posted), tuple(dict.fromkeys(warnings)))
+    return Statement(
+        month, tuple(posted), tuple(dict.fromkeys(own for own in warnings if own.reach != frozenset()))
+    )
 
 
-def close(month: Month, lines: Iterable[Line], warnings: Iterable[str], section: str) -> Statement:
+def close(month: Month, lines: Iterable[Line], warnings: Iterable[Caution], section: str) -> Statement:
     """Add the `rounding` line that brings a whole market's month to zero."""
     posted = list(statement_of(month, lines, ()).lines)
     others = total(line.amount for line in posted).named("Sum of all other lines", "$", section, month)
@@ -111,7 +134,10 @@ def close(month: Month, lines: Iterable[Line], warnings: Iterable[str], section:
         )
     posted.append(Code(ROUNDING, "Rounding", section, "other").post(OPERATOR, "market", -others))
     unshared = [
-        f"{line.subject} has no takers, so {line.amount.value:,} dollars stand as undistributed."
+        caution(
+            "undistributed",
+            f"{line.subject} has no takers, so {line.amount.value:,} dollars stand as undistributed.",
+        )
         for line in posted
         if line.code == UNDISTRIBUTED
     ]
@@ -119,9 +145,4 @@ def close(month: Month, lines: Iterable[Line], warnings: Iterable[str], section:
 
 
 def warnings_of(statements: Iterable[Statement]) -> tuple[str, ...]:
-    """Each warning once, after the months that have it."""
-    months: dict[str, list[Month]] = {}
-    for statement in statements:
-        for warning in statement.warnings:
-            months.setdefault(warning, []).append(statement.month)
-    return tuple(f"{describe_months(when)}: {warning}" for warning, when in months.items())
+    return by_month({statement.month: statement.warnings for statement in statements})

@@ -3,9 +3,12 @@
 from projections.core.market import Determinants, Market
 from projections.core.rules import RuleBook
 from projections.isone.auction.declaration import AUCTION
+from projections.isone.checks import check_facts, months_checked
+from projections.isone.checks.changes import check_lines
 from projections.isone.codes import CODES
 from projections.isone.portfolio.zone_figures import differences_from_published
-from projections.isone.settlement import months_covered, settle
+from projections.isone.settlement import months_covered, parts, settle
+from projections.isone.warnings import warnings_on
 
 
 def _determinants() -> Determinants:
@@ -22,6 +25,11 @@ MARKET = Market(
     codes=CODES,
     settle=settle,
     months_covered=months_covered,
+    parts=parts,
+    warnings_on=warnings_on,
+    check_facts=check_facts,
+    check_lines=check_lines,
+    months_checked=months_checked,
     differences_from_published=differences_from_published,
     determinants=_determinants,
     auction=AUCTION,

@@ -1,38 +1,55 @@
 """A month's statement: every provision's lines, closed at zero."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 
 from events.calendar import YEARS, Month
 from events.isone import Obligation, PublishedFigure
-from projections.core.missing import Gap, GapError, each, lacking
+from projections.core.cautions import caution
+from projections.core.missing import Gap, GapError, both, each, lacking
 from projections.core.run import Run, once
-from projections.core.statement import Line, Statement, close, statement_of
-from projections.isone.auction.declaration import AUCTION
-from projections.isone.auction.elections import check_own_auction, stale_elections
-from projections.isone.coverage import check_bilaterals, check_names, era_warnings
+from projections.core.statement import Line, Part, Statement, close, lines_of, statement_of
+from projections.core.terms import NOTHING
+from projections.isone.auction.elections import check_own_auction
+from projections.isone.coverage import check_bilaterals, check_names
 from projections.isone.demand.energy import energy_lines
-from projections.isone.demand.variances import variance_lines, variance_warnings
+from projections.isone.demand.variances import zone_variance_lines
 from projections.isone.interchange.exports import export_lines
 from projections.isone.interchange.import_credits import import_credit_lines
 from projections.isone.interchange.import_penalties import import_penalty_lines
-from projections.isone.load.method import load_lines, load_warnings
-from projections.isone.per.adjustment import per_lines, per_warnings
-from projections.isone.performance.payments import performance_lines
-from projections.isone.performance.warnings import performance_warnings
-from projections.isone.portfolio.holders import portfolio_warnings
+from projections.isone.load.method import load_parts
+from projections.isone.needs import hidden_gaps
+from projections.isone.per.adjustment import per_adjustment
+from projections.isone.performance.payments import performance_parts
 from projections.isone.portfolio.zone_figures import looks_like_portfolio
 from projections.isone.sections import cited
-from projections.isone.shortages.credits import credit_lines
-from projections.isone.shortages.penalties import penalty_lines
+from projections.isone.shortages.credits import zone_credits
+from projections.isone.shortages.penalties import availability_penalty
 from projections.isone.shortages.triggers import check_shortage_zones
-from projections.isone.shortages.warnings import shortage_warnings
 from projections.isone.supply.delays import check_delays
 from projections.isone.supply.failure_to_cover import failure_lines
-from projections.isone.supply.payments import payment_lines
+from projections.isone.supply.payments import supplier_payments
 from projections.isone.supply.reconfiguration import transaction_lines
-from projections.isone.supply.reliability import reliability_lines, reliability_warnings
-from projections.isone.supply.stations import station_warnings
-from projections.isone.supply.suppliers import holdings, negative_csos
+from projections.isone.supply.reliability import reliability_lines
+from projections.isone.supply.suppliers import Supplier, holdings, registered
+from projections.isone.warnings import PORTFOLIO_HINT, warnings_on
+from projections.isone.zones import parts_by_zone
+
+_BY_RESOURCE: dict[str, Callable[[Run, Supplier], Iterable[Line | None]]] = {
+    "capacity payments": supplier_payments,
+    "per_adjustment": lambda run, resource: [per_adjustment(run, resource)],
+    "availability_penalty": lambda run, resource: [availability_penalty(run, resource)],
+}
+_BY_ZONE = {"availability_credit": zone_credits, "demand penalties and incentives": zone_variance_lines}
+_AT_ONCE: dict[str, Callable[[Run, Month], list[Line]]] = {
+    "reconfiguration_transaction": transaction_lines,
+    "failure_to_cover": failure_lines,
+    "demand_energy": energy_lines,
+    "export_charge": export_lines,
+    "import_penalty": import_penalty_lines,
+    "import_penalty_credit": import_credit_lines,
+    "reliability payments and charges": reliability_lines,
+}
 
 
 def _check_shortages(run: Run, month: Month) -> None:
@@ -40,84 +57,65 @@ def _check_shortages(run: Run, month: Month) -> None:
         check_shortage_zones(run, month)
 
 
-# Each runs even if another lacks data, so that one attempt lists everything to supply.
-_STEPS: tuple[Callable[[Run, Month], list[Line] | None], ...] = (
-    check_bilaterals,
-    check_delays,
-    check_names,
-    _check_shortages,
-    payment_lines,
-    transaction_lines,
-    failure_lines,
-    per_lines,
-    penalty_lines,
-    credit_lines,
-    performance_lines,
-    variance_lines,
-    energy_lines,
-    export_lines,
-    import_penalty_lines,
-    import_credit_lines,
-    reliability_lines,
-    load_lines,
-)
+def _check_whole_market(run: Run, month: Month) -> None:
+    if not run.portfolio:
+        if not holdings(run, month):
+            raise lacking("obligations: supply those that cover", month)
+        check_own_auction(run, month)
 
 
-_PORTFOLIO_HINT = "This ledger holds much less than the published market, so it looks like a portfolio"
+def _guard(run: Run, month: Month) -> None:
+    """These faults could make any line wrong, though it lacks nothing."""
+    each(lambda check: check(run, month), (check_bilaterals, check_delays, check_names, _check_shortages))
 
 
-def _lines(run: Run, month: Month) -> list[Line]:
-    return [line for posted in each(lambda step: step(run, month), _STEPS) for line in posted or ()]
+def _parts(run: Run, month: Month) -> list[Part]:
+    def of_resource(
+        post: Callable[[Run, Supplier], Iterable[Line | None]], name: str
+    ) -> Iterable[Line | None]:
+        return post(run, registered(run, month, name))
 
-
-def _warnings(run: Run, month: Month) -> list[str]:
     return [
-        *era_warnings(month),
-        *performance_warnings(run, month),
-        *AUCTION.staleness(run.facts, month.period),
-        *stale_elections(run, month.period),
-        *(portfolio_warnings(run, month) if run.portfolio else ()),
-        *per_warnings(run, month),
-        *shortage_warnings(run, month),
-        *variance_warnings(run, month),
-        *negative_csos(run, month),
-        *station_warnings(run, month),
-        *load_warnings(run, month),
+        *(
+            Part(what, name, partial(of_resource, post, name))
+            for what, post in _BY_RESOURCE.items()
+            for name in holdings(run, month)
+        ),
+        *performance_parts(run, month),
+        *parts_by_zone(run, month, _BY_ZONE),
+        *(Part(what, "", partial(post, run, month)) for what, post in _AT_ONCE.items()),
+        *load_parts(run, month),
     ]
 
 
-def portfolio_doubt(run: Run, month: Month) -> list[str]:
-    if run.portfolio or not looks_like_portfolio(run, month):
-        return []
-    return [f"{_PORTFOLIO_HINT}. If so, these lines are wrong: use --portfolio."]
+def parts(run: Run, month: Month) -> list[Part]:
+    _check_whole_market(run, month)
+    _guard(run, month)
+    return _parts(run, month)
 
 
-def _whole_market(run: Run, month: Month) -> Statement:
-    if not holdings(run, month):
-        raise lacking("obligations: supply those that cover", month)
-    check_own_auction(run, month)
-    lines, warnings = _lines(run, month), [*_warnings(run, month), *portfolio_doubt(run, month)]
-    return close(month, lines, warnings, cited("III.13.7.3.2", month))
-
-
-def _portfolio(run: Run, month: Month) -> Statement:
-    lines = _lines(run, month)
-    warnings = [*_warnings(run, month), *reliability_warnings(run, month)]
-    if not lines:
-        warnings.append("The portfolio has no obligation, load or right in this month.")
+def _statement(run: Run, month: Month) -> Statement:
+    _check_whole_market(run, month)
+    _, lines = both(lambda: _guard(run, month), lambda: lines_of(_parts(run, month)))
+    warnings = warnings_on(run, month, lines)
+    if not run.portfolio:
+        return close(month, lines, warnings, cited("III.13.7.3.2", month))
+    if not any(line.amount is not NOTHING for line in lines):
+        warnings.append(
+            caution("empty-portfolio", "The portfolio has no obligation, load or right in this month.")
+        )
     return statement_of(month, lines, warnings)
 
 
 @once
 def settle(run: Run, month: Month) -> Statement:
-    if run.portfolio:
-        return _portfolio(run, month)
     try:
-        return _whole_market(run, month)
+        return _statement(run, month)
     except GapError as error:
-        if not looks_like_portfolio(run, month):
-            raise
-        raise GapError([*error.gaps, Gap(f"{_PORTFOLIO_HINT}. If so, use --portfolio for", month)]) from None
+        gaps = [*error.gaps, *hidden_gaps(run, month, error.gaps)]
+    if not run.portfolio and looks_like_portfolio(run, month):
+        gaps.append(Gap(f"{PORTFOLIO_HINT}. If so, use --portfolio for", month))
+    raise GapError(gaps)
 
 
 def months_covered(run: Run) -> list[Month]:

@@ -1,15 +1,16 @@
 """The Capacity Zones of a period (III.13.2.3.4)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from events.calendar import Month, Period
 from events.isone import AuctionResult, CapacityZone
 from events.isone.locations import LOAD_ZONES
 from projections.core.facts import Entry
-from projections.core.missing import each, lacking
+from projections.core.missing import GapError, each, lacking
 from projections.core.run import Run, once_for_the_facts
-from projections.core.statement import Line
+from projections.core.statement import Line, Part
 from projections.core.terms import Premise
 
 
@@ -91,6 +92,21 @@ def lines_by_zone(run: Run, month: Month, post: Callable[[Run, Zone, Month], lis
     """What each zone posts. A gap in one's data does not hide another's."""
     posted = each(lambda zone: post(run, zone, month), zones(run, month.period))
     return [line for lines in posted for line in lines]
+
+
+def parts_by_zone(
+    run: Run, month: Month, posts: Mapping[str, Callable[[Run, Zone, Month], list[Line]]]
+) -> list[Part]:
+    """By what they post. Where the zones are unknown, each is one part, which lacks them."""
+    try:
+        known = zones(run, month.period)
+    except GapError:
+        return [Part(what, "", partial(lines_by_zone, run, month, post)) for what, post in posts.items()]
+    return [
+        Part(what, zone.name, partial(post, run, zone, month))
+        for what, post in posts.items()
+        for zone in known
+    ]
 
 
 def rest_of_pool(run: Run, period: Period) -> Zone:

@@ -3,9 +3,10 @@
 from projections.core.market import Determinants, Market
 from projections.core.rules import RuleBook
 from projections.pjm.auction.records import AUCTION
+from projections.pjm.checks import check_facts, check_lines
 from projections.pjm.codes import CODES
 from projections.pjm.load.zone_figures import differences
-from projections.pjm.settlement import months_covered, settle
+from projections.pjm.settlement import months_covered, parts, settle, warnings_on
 from projections.pjm.show import PERIOD_TABLES
 from projections.pjm.show.load import daily_table
 from projections.pjm.show.quantities import QUANTITIES, quantity
@@ -17,6 +18,11 @@ MARKET = Market(
     codes=CODES,
     settle=settle,
     months_covered=months_covered,
+    parts=parts,
+    warnings_on=warnings_on,
+    check_facts=check_facts,
+    check_lines=check_lines,
+    months_checked=lambda table, first, last: (first, last),
     differences_from_published=lambda run, month: differences(run, month.period),
     determinants=lambda: Determinants({"daily": daily_table}, PERIOD_TABLES, QUANTITIES, quantity),
     auction=AUCTION,

@@ -1,20 +1,28 @@
 """A month's statement: the daily amounts, added up."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from events.calendar import Month, Period
 from events.pjm import PjmCommitment, PjmIlr, PjmLoad, PjmRight
+from projections.core.cautions import Caution, caution, cautions, reaching
+from projections.core.checks import all_of
 from projections.core.missing import each
 from projections.core.run import Run, once
-from projections.core.statement import Code, Statement, close, statement_of
+from projections.core.statement import Code, Line, Part, Statement, close, holders_of, statement_of
 from projections.core.terms import Term, stated, total
+from projections.pjm import codes
 from projections.pjm.auction.records import AUCTION
 from projections.pjm.daily import Daily
-from projections.pjm.load.charges import load_amounts, load_warnings
+from projections.pjm.load.charges import load_amounts, load_warnings, zone_amounts, zone_names
 from projections.pjm.load.zone_figures import misplaced_figures
 from projections.pjm.sections import FINAL_PRICES
-from projections.pjm.supply.commitments import check_commitments, commitment_amounts
+from projections.pjm.supply.commitments import (
+    check_commitments,
+    commitment_amounts,
+    commitments,
+    resource_amounts,
+)
 from projections.pjm.supply.credits import ilr_amounts, right_amounts, unclaimed_amounts
 
 _FIRST_YEAR = Period("2007-08")
@@ -30,29 +38,57 @@ def daily_amounts(run: Run, month: Month) -> list[Daily]:
     return [amount for own in each(lambda step: step(run, month), steps) for amount in own or ()]
 
 
-def _warnings(run: Run, month: Month) -> Iterator[str]:
+def warnings_on(run: Run, month: Month, lines: list[Line]) -> list[Caution]:
+    sellers = holders_of(lines, codes.RESOURCE_CREDIT, codes.INCREMENTAL_AUCTION)
+    on_prices = holders_of(
+        lines, codes.RELIABILITY_CHARGE, codes.ILR_CREDIT, codes.INCREMENTAL_CTR_CREDIT, codes.UNCLAIMED
+    )
+    warnings = cautions("stale-auction", AUCTION.staleness(run.facts, month.period))
     if month.period < _FIRST_YEAR:
-        yield f"The Reliability Pricing Model began in {_FIRST_YEAR}; earlier rules are not built in."
+        text = f"The Reliability Pricing Model began in {_FIRST_YEAR}; earlier rules are not built in."
+        warnings.append(caution("outside-era", text))
     if month.period >= _CAPACITY_PERFORMANCE:
-        yield "Capacity Performance applied by then. This statement lacks its charges and bonuses."
-    yield from AUCTION.staleness(run.facts, month.period)
-    yield from load_warnings(run, month)
-    yield from misplaced_figures(run, month.period)
-    if run.portfolio and not daily_amounts(run, month):
-        yield "The portfolio has no commitment, load or right in this month."
+        text = "Capacity Performance applied by then. This statement lacks its charges and bonuses."
+        warnings.append(caution("capacity-performance", text, sellers))
+    on_load = (
+        load_warnings,
+        lambda run, month: cautions("misplaced-figure", misplaced_figures(run, month.period)),
+    )
+    return warnings + reaching(on_prices, all_of(run, month, on_load))
+
+
+def _lines(amounts: list[Daily]) -> list[Line]:
+    sums: dict[tuple[Code, str, str], list[Term]] = defaultdict(list)
+    for part in amounts:
+        days = part.days.length
+        over_days = stated((part.amount * days).value, f"{{}} × {days} day{'s' * (days > 1)}", part.amount)
+        sums[part.code, part.participant, part.subject].append(over_days)
+    return [code.post(who, subject, total(own)) for (code, who, subject), own in sums.items()]
+
+
+def parts(run: Run, month: Month) -> list[Part]:
+    def part(what: str, subject: str, amounts: Callable[..., list[Daily]]) -> Part:
+        return Part(what, subject, lambda: _lines(amounts(run, month, *filter(None, [subject]))))
+
+    return [
+        *(part("resource credits", resource, resource_amounts) for resource in commitments(run, month)),
+        part("ilr_credit", "", ilr_amounts),
+        part("credits for rights", "", right_amounts),
+        *(part("load charges and CTR credits", zone, zone_amounts) for zone in zone_names(run, month.period)),
+    ]
 
 
 @once
 def settle(run: Run, month: Month) -> Statement:
-    sums: dict[tuple[Code, str, str], list[Term]] = defaultdict(list)
-    for part in daily_amounts(run, month):
-        days = part.days.length
-        over_days = stated((part.amount * days).value, f"{{}} × {days} day{'s' * (days > 1)}", part.amount)
-        sums[part.code, part.participant, part.subject].append(over_days)
-    lines = [code.post(who, subject, total(own)) for (code, who, subject), own in sums.items()]
-    if run.portfolio:
-        return statement_of(month, lines, _warnings(run, month))
-    return close(month, lines, _warnings(run, month), FINAL_PRICES)
+    lines = _lines(daily_amounts(run, month))
+    warnings = warnings_on(run, month, lines)
+    if not run.portfolio:
+        return close(month, lines, warnings, FINAL_PRICES)
+    if not lines:
+        warnings.append(
+            caution("empty-portfolio", "The portfolio has no commitment, load or right in this month.")
+        )
+    return statement_of(month, lines, warnings)
 
 
 def months_covered(run: Run) -> list[Month]:

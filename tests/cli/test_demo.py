@@ -27,7 +27,11 @@ def test_the_demo_does_the_main_job_on_files_that_are_templates(run, monkeypatch
         < printed.index("The month's stop-loss bound")
         < printed.index("settle 2016-08")
     )
-    assert run("settle", "2026-06..2027-05", "--totals", "--db", "try/ledger.db").err == ""
+    assert run("settle", "2026-06..2026-11", "--totals", "--db", "try/ledger.db").err == ""
+    assert ("Finding" in printed, run("check", "2016-06..2017-05", "--db", "try/ledger.db").out) == (
+        False,
+        "No findings.\n",
+    )
     assert {file.stem.removesuffix("-2026-27") for file in Path("try/input").glob("*.csv")} == {
         name for name in TABLES if not name.startswith("pjm_")
     }

@@ -40,6 +40,7 @@ def test_the_examples_run_on_the_demo(run):
     scripts = [
         blocks("README.md", "sh")[1].replace(". .venv/bin/activate", ""),
         *blocks("docs/commands.md", "sh"),
+        *blocks("docs/checks.md", "sh"),
         *blocks("docs/close.md", "sh"),
         *blocks("docs/auctions.md", "sh"),
         *blocks("docs/operations.md", "sh"),

@@ -83,6 +83,8 @@ def output_columns(own, month):
         "rules": own.rules(),
         "issue": own.issue(month, accept_warnings=True).adjustments,
         "statement": own.statement(month),
+        "check": own.check(month),
+        "setup": own.setup(),
         "status": own.status(month),
         "diff": own.diff(month),
         "reconcile": own.reconcile("bill.csv"),

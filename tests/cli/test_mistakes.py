@@ -76,7 +76,7 @@ def test_an_export_replaces_only_what_it_holds_again(run, imported):
 
 
 def test_availability_without_a_shortage_is_pointed_out(run, inputs):
-    unused = "Availability for 2016-06 is not used yet"
+    unused = "no shortage falls on 2016-06-20"
     assert unused in run("import", inputs / "availability.csv", "--dry-run").out
     assert unused not in run("import", inputs).out
     assert unused not in run("import", inputs / "availability.csv").out

@@ -9,6 +9,7 @@ from tests.market import add, amounts, explained, market, monthly_per, rows, tab
 from tests.portfolios import portfolio_of
 from tests.today import TODAY, YEAR, ZONES, obligations, prices, today
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*known-scarcity")
 JUNE = "2025-06"
 PUBLISHED, DAILY = "month,zone,name,value", "participant,load_zone,date,mw"
 HQICC = rows({"id": "H", "participant": "BAY", **YEAR, "mw": 100})

@@ -6,6 +6,7 @@ from ledger import InputError, LedgerWarning, MissingDataError
 from tests.market import TWO_ZONES, add, amounts, explained, market, obligations_with_a, rows, table
 from tests.today import TODAY, obligations, prices, today
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*known-scarcity")
 JUNE = "2025-06"
 TRANSACTIONS = "period,id,auction,capacity_zone,from_resource,to_resource,mw,price"
 
@@ -149,5 +150,8 @@ def test_months_after_may_2028_warn():
             for name in ("zones", "auction_results", "peak_contributions")
         },
     )
-    with pytest.warns(LedgerWarning, match="^2028-06: .* the market's rules changed"):
+    with pytest.warns(LedgerWarning) as caught:
         ledger.settle("2028-05..2028-06")
+    assert [str(own.message)[:8] for own in caught if "the market's rules changed" in str(own.message)] == [
+        "2028-06:"
+    ]

@@ -143,6 +143,7 @@ def test_both_autumn_hours_earn_rent():
     assert rent(ledger, month="2016-11") == Decimal("0.95")  # 0.76 + 500 × 0.4 × 0.00095
 
 
+@pytest.mark.filterwarnings("ignore:.*price-range")
 def test_self_supply_and_the_cap():
     # Average PER is 4. The caps are 300,000 for A, and 600,000 − 50 × 3,000 for B.
     rows = (
@@ -160,6 +161,7 @@ def test_self_supply_and_the_cap():
     assert amounts(ledger, "2016-06", "per_adjustment") == {"A": "-100000.00", "B": "-150000.00"}
 
 
+@pytest.mark.filterwarnings("ignore:.*price-range")
 def test_the_cap_prices_trades_at_the_reference_price_and_stops_at_zero():
     # The reference price is 7. A: 100 × 1 − 50 × 7 < 0. B: 200 × 1 + 50 × 7 = 550.
     ledger = market(

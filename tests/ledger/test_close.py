@@ -71,7 +71,7 @@ def test_warnings_hold_a_month_and_stay_with_its_version(run, doubtful):
     assert "--accept-warnings" in run("issue", "2018-06", status=2).err
     assert rows(run("status", "2018-06", "--format", "csv"))[0][1] == "has warnings"
     run("issue", "2018-06", "--accept-warnings")
-    assert "issued with this warning: It has shortages rows" in run("statement", "2018-06").err
+    assert "issued with this warning: shortages.csv row 2" in run("statement", "2018-06").err
     assert "Nothing changed" in run("issue", "2018-06").out
 
 

@@ -164,10 +164,8 @@ def test_a_portfolio_on_pjm_s_workbook_warns_that_it_is_preliminary(shared):
     with pytest.warns(LedgerWarning) as caught:
         found = lines(ledger, "2025-06", portfolio=True)
     assert found == {("CITY", CHARGE, "BGE"): D("-1360852.80"), ("CITY", "ctr_credit", "BGE"): D("474282.82")}
-    assert [
-        "Capacity Performance" in str(caught[0].message),
-        "preliminary price" in str(caught[1].message),
-    ] == [True, True]
+    # Capacity Performance cannot change a load server's lines.
+    assert ["preliminary price" in str(warning.message) for warning in caught] == [True]
 
 
 def test_a_participant_s_page_shows_no_other_s_figures():

@@ -36,18 +36,18 @@ _RULE_OF_TABLE: dict[type[Fact], str] = {
 }
 
 
-def _unused_availability(batch: Batch, stored: Facts) -> list[str]:
-    """A forgotten or misdated shortage, or a misdated correction."""
+def _misdated_availability(batch: Batch, stored: Facts) -> list[str]:
+    """A correction that misses the shortages of its month would change nothing."""
     days = {day for model, _, day in batch.days if model is Availability}
     if not days:
         return []
     shortages = [read.fact for read in batch.facts.values() if isinstance(read.fact, Shortage)]
     shortages += [entry.fact for entry in stored.ever(Shortage)]
     used = (day for day in days for s in shortages if local_day(s.start) <= day and day_start(day) < s.end)
-    calm = sorted(set(map(Month.of, days)) - set(map(Month.of, used)))
-    if not calm:
+    short = {month for shortage in shortages for month in shortage.months()}
+    if not (missed := sorted(set(map(Month.of, days)) & short - set(map(Month.of, used)))):
         return []
-    return [f"Availability for {describe_months(calm)} is not used yet: no shortage falls on its days."]
+    return [f"Availability for {describe_months(missed)} is not used yet: no shortage falls on its days."]
 
 
 def _is_on(key: str, month: Month) -> bool:
@@ -82,4 +82,4 @@ def _negative_provided(batch: Batch, _: Facts) -> list[str]:
     return [f"{place}: a provided_mw below zero counts as zero. Such rows: {len(rows):,}"]
 
 
-REMARKS = Remarks(_NAMES, (_unused_availability, _outside_their_era, _negative_provided))
+REMARKS = Remarks(_NAMES, (_misdated_availability, _outside_their_era, _negative_provided))

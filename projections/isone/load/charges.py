@@ -19,7 +19,7 @@ from projections.isone.supply.failure_to_cover import failure_charges
 from projections.isone.supply.payments import supplier_payments
 from projections.isone.supply.suppliers import PAID_SOURCES, suppliers
 from projections.isone.units import KW_PER_MW
-from projections.isone.zones import Zone, lines_by_zone
+from projections.isone.zones import Zone
 
 
 class ZoneCost(NamedTuple):
@@ -99,7 +99,8 @@ def failure_rate(run: Run, zone: Zone, month: Month) -> Quantity:
     ).involving_others()
 
 
-def _zone_charges(run: Run, zone: Zone, month: Month) -> list[Line]:
+@once
+def zone_charges(run: Run, zone: Zone, month: Month) -> list[Line]:
     # A portfolio needs no price for a zone in which it has no obligation.
     if run.portfolio and not unless_lacking(
         lambda: any(mw.sign for mw in load_obligations(run, zone, month).values())
@@ -113,7 +114,3 @@ def _zone_charges(run: Run, zone: Zone, month: Month) -> list[Line]:
         citing(codes.LOAD_CHARGE, month).post(participant, zone.name, -(mw * rate * KW_PER_MW))
         for participant, mw in obligations.items()
     ]
-
-
-def load_lines(run: Run, month: Month) -> list[Line]:
-    return lines_by_zone(run, month, _zone_charges)

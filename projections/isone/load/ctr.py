@@ -14,7 +14,7 @@ from projections.isone.portfolio.published import published_pool
 from projections.isone.sections import cited, citing
 from projections.isone.supply.prices import reference_price
 from projections.isone.units import KW_PER_MW
-from projections.isone.zones import Zone, lines_by_zone, rest_of_pool, zones
+from projections.isone.zones import Zone, rest_of_pool, zones
 
 _FUND = "III.13.7.3.3.1"
 _SHARES = "III.13.7.3.3.2"
@@ -32,11 +32,11 @@ def rights_in(run: Run, zone: Zone, month: Month) -> list[tuple[Ctr, Quantity]]:
 
 
 @once
-def _specific_lines(run: Run, zone: Zone, month: Month) -> list[Line]:
+def specific_lines(run: Run, zone: Zone, month: Month) -> list[Line]:
     held = defaultdict(list)
     for right, mw in rights_in(run, zone, month):
         held[right.participant].append(mw)
-    if not held:
+    if not held or zone.is_rest_of_pool:
         return []
     inside, outside = each(lambda side: reference_price(run, side), (zone, rest_of_pool(run, zone.period)))
     difference = inside - outside if zone.is_import_constrained else outside - inside
@@ -88,9 +88,7 @@ def fund_pool(run: Run, zone: Zone, month: Month) -> Pool:
             run, citing(CTR_FUND, month), zone.name, month, "ctr_fund_balance", "ctr_fund_mw"
         )
     about = f"{zone.name}, {month}"
-    portion, specific = both(
-        lambda: fund_portion(run, zone, month), lambda: _specific_lines(run, zone, month)
-    )
+    portion, specific = both(lambda: fund_portion(run, zone, month), lambda: specific_lines(run, zone, month))
     allocated = total(line.amount for line in specific).named(
         "Specifically allocated CTRs", "$", cited(_FUND, month), about
     )
@@ -104,13 +102,10 @@ def fund_pool(run: Run, zone: Zone, month: Month) -> Pool:
     )
 
 
-def _zone_lines(run: Run, zone: Zone, month: Month) -> list[Line]:
+@once
+def fund_lines(run: Run, zone: Zone, month: Month) -> list[Line]:
     if zone.is_rest_of_pool:
         return []
     if run.portfolio and not any(weight.sign for weight in _weights(run, zone, month).values()):
-        return _specific_lines(run, zone, month)
-    return _specific_lines(run, zone, month) + fund_pool(run, zone, month).lines(_weights(run, zone, month))
-
-
-def ctr_lines(run: Run, month: Month) -> list[Line]:
-    return lines_by_zone(run, month, _zone_lines)
+        return []
+    return fund_pool(run, zone, month).lines(_weights(run, zone, month))

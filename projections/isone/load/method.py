@@ -12,13 +12,14 @@ from events.isone import (
     Obligation,
     ReconfigurationResult,
 )
-from projections.core.missing import GapError, both, each
+from projections.core.cautions import Caution, caution, cautions
+from projections.core.missing import GapError
 from projections.core.run import Run, once
-from projections.core.statement import Line
+from projections.core.statement import Line, Part, lines_of
 from projections.core.terms import Quantity
 from projections.isone.load import charges, requirements
 from projections.isone.load.adjustments import zone_total
-from projections.isone.load.ctr import ctr_lines
+from projections.isone.load.ctr import fund_lines, specific_lines
 from projections.isone.load.daily import obligations as daily
 from projections.isone.load.daily.charges import charge_lines, rate_warnings
 from projections.isone.load.daily.costs import unnamed_auctions
@@ -26,8 +27,10 @@ from projections.isone.load.daily.exports import export_credit_lines
 from projections.isone.load.daily.rights import right_lines
 from projections.isone.load.peaks import peak_in_force
 from projections.isone.portfolio.published import CHARGES, figures
-from projections.isone.zones import Zone, lines_by_zone
+from projections.isone.zones import Zone, parts_by_zone
 
+_BY_PRICE = {"load_charge": charges.zone_charges, "ctr_specific": specific_lines, "ctr_fund": fund_lines}
+_BY_RATES = {"load_charge": charge_lines, "ctr_specific": right_lines, "export_credit": export_credit_lines}
 _LATER_TABLES: tuple[type[Fact], ...] = (DailyPeakContribution, ReconfigurationResult, FailureToCover)
 # The earlier method has a failure_to_cover_rate too.
 _LATER_FIGURES = {
@@ -37,20 +40,22 @@ _LATER_FIGURES = {
 }
 
 
-@once
-def _lines_by_price(run: Run, month: Month) -> list[Line]:
-    steps = requirements.check_peaks, charges.load_lines, ctr_lines
-    return [line for posted in each(lambda step: step(run, month), steps) for line in posted or ()]
+def _parts(run: Run, month: Month, by_rates: bool) -> list[Part]:
+    posts = _BY_RATES if by_rates else _BY_PRICE
+
+    def check_peaks() -> list[Line]:
+        if by_rates:
+            peak_in_force(run, month, daily.PEAK_LAG)
+        else:
+            requirements.check_peaks(run, month)
+        return []
+
+    return [Part("load_charge", "", check_peaks), *parts_by_zone(run, month, posts)]
 
 
 @once
-def _lines_by_rates(run: Run, month: Month) -> list[Line]:
-    posts = charge_lines, right_lines, export_credit_lines
-    _, posted = both(
-        lambda: peak_in_force(run, month, daily.PEAK_LAG),
-        lambda: each(lambda post: lines_by_zone(run, month, post), posts),
-    )
-    return [line for lines in posted for line in lines]
+def _lines(run: Run, month: Month, by_rates: bool) -> list[Line]:
+    return lines_of(_parts(run, month, by_rates))
 
 
 def _holds_later_inputs(run: Run, month: Month) -> bool:
@@ -70,10 +75,10 @@ def _lacking_for_rates(run: Run, month: Month) -> list[str]:
     if _holds_later_inputs(run, month):
         return []
     try:
-        _lines_by_rates(run, month)
+        _lines(run, month, True)
     except GapError as error:
         with suppress(GapError):
-            _lines_by_price(run, month)
+            _lines(run, month, False)
             return error.problems()
     return []
 
@@ -84,7 +89,11 @@ def is_by_rates(run: Run, month: Month) -> bool:
 
 def load_lines(run: Run, month: Month) -> list[Line]:
     """Charges, rights and their funds."""
-    return (_lines_by_rates if is_by_rates(run, month) else _lines_by_price)(run, month)
+    return _lines(run, month, is_by_rates(run, month))
+
+
+def load_parts(run: Run, month: Month) -> list[Part]:
+    return _parts(run, month, is_by_rates(run, month))
 
 
 def zone_obligation(run: Run, zone: Zone, month: Month) -> Quantity:
@@ -108,16 +117,19 @@ def total_load_obligation(run: Run, zone: Zone, month: Month) -> Quantity:
     return zone_total(load_obligations(run, zone, month), zone, month)
 
 
-def load_warnings(run: Run, month: Month) -> list[str]:
+def load_warnings(run: Run, month: Month) -> list[Caution]:
     if is_by_rates(run, month):
-        return [
-            *daily.peak_warnings(run, month),
-            *(rate_warnings if run.portfolio else unnamed_auctions)(run, month),
-        ]
-    warnings = requirements.peak_warnings(run, month)
+        own = (
+            cautions("rates-differ", rate_warnings(run, month))
+            if run.portfolio
+            else cautions("unnamed-auction", unnamed_auctions(run, month))
+        )
+        return [*cautions("peak-year", daily.peak_warnings(run, month)), *own]
+    warnings = cautions("peak-year", requirements.peak_warnings(run, month))
     if run.is_on("load.charge_rates", month.first_day):
-        warnings.append(
+        text = (
             "Load is charged by the method that ended in May 2022, since the month has only its inputs. "
             f"Today's method needs more. {'. '.join(_lacking_for_rates(run, month))}."
         )
+        warnings.append(caution("earlier-load-method", text))
     return warnings

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from events.calendar import Month, describe_months
+from projections.core.cautions import Caution, caution
 from projections.core.missing import both, each, unless_lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line
@@ -82,14 +83,18 @@ def per_lines(run: Run, month: Month) -> list[Line]:
     return for_suppliers(run, month, lambda supplier: per_adjustment(run, supplier))
 
 
-def per_warnings(run: Run, month: Month) -> list[str]:
+def per_warnings(run: Run, month: Month) -> list[Caution]:
     paying = for_suppliers(run, month, lambda found: None if _per_cso(run, found) is NOTHING else found.zone)
     return warnings_on(run, [past for zone in set(paying) for past in average_per(run, zone, month).window])
 
 
-def warnings_on(run: Run, used: list[MonthlyPer]) -> list[str]:
+def warnings_on(run: Run, used: list[MonthlyPer]) -> list[Caution]:
     warnings = [
-        f"PER on {day} rests on oil alone: no gas quote is recent enough. Gas could only have lowered it."
+        caution(
+            "no-gas-quote",
+            f"PER on {day} rests on oil alone: no gas quote is recent enough. "
+            "Gas could only have lowered it.",
+        )
         for day in sorted({day for past in used for day in past.days_without_gas})
     ]
     hourly_revised = any(
@@ -97,7 +102,10 @@ def warnings_on(run: Run, used: list[MonthlyPer]) -> list[str]:
     )
     if hourly_revised and (fixed := [past.month for past in used if past.is_published]):
         warnings.append(
-            f"The Monthly PER of {describe_months(fixed)} is the published figure, which cannot follow "
-            "revised rules. Import the hourly prices to replay it."
+            caution(
+                "published-not-revised",
+                f"The Monthly PER of {describe_months(fixed)} is the published figure, which cannot follow "
+                "revised rules. Import the hourly prices to replay it.",
+            )
         )
     return warnings

@@ -1,9 +1,11 @@
 """A month's performance lines. Pools sum unrounded amounts, and each line is rounded once."""
 
+from collections.abc import Callable
+
 from events.calendar import Month
-from projections.core.missing import both, each
-from projections.core.run import Run, once
-from projections.core.statement import Line
+from projections.core.missing import GapError, both, each
+from projections.core.run import Run
+from projections.core.statement import UNDISTRIBUTED, Code, Line, Part, lines_of
 from projections.core.terms import NOTHING, total
 from projections.isone.codes import PERFORMANCE_ALLOCATION, PERFORMANCE_PAYMENT
 from projections.isone.performance.allocation import allocation, last_round, reallocation
@@ -30,15 +32,32 @@ def allocation_line(run: Run, resource: Supplier) -> Line:
     return resource.post(PERFORMANCE_ALLOCATION, total(amount for pair in parts for amount in pair))
 
 
-@once
-def performance_lines(run: Run, month: Month) -> list[Line]:
-    pairs = each(
-        lambda found: both(lambda: payment_line(run, found), lambda: allocation_line(run, found)),
-        under_conditions(run, month),
-    )
-    lines = [line for pair in pairs for line in pair if line.amount is not NOTHING]
-    if run.portfolio:
-        return lines
-    return lines + [
+def _undistributed(run: Run, month: Month) -> list[Line]:
+    return [
         line for area in pooled_areas(run, month) for line in last_round(run, month, area).undistributed()
     ]
+
+
+def performance_parts(run: Run, month: Month) -> list[Part]:
+    """A payment needs no pool, so it stands apart from the allocation."""
+    try:
+        resources = under_conditions(run, month)
+    except GapError:
+        return [
+            Part(
+                PERFORMANCE_PAYMENT.code,
+                "",
+                lambda: [payment_line(run, r) for r in under_conditions(run, month)],
+            )
+        ]
+
+    def part(code: Code, line: Callable[[Run, Supplier], Line], resource: Supplier) -> Part:
+        return Part(code.code, resource.resource, lambda: [line(run, resource)])
+
+    parts = [part(PERFORMANCE_PAYMENT, payment_line, found) for found in resources]
+    parts += [part(PERFORMANCE_ALLOCATION, allocation_line, found) for found in resources]
+    return parts if run.portfolio else [*parts, Part(UNDISTRIBUTED, "", lambda: _undistributed(run, month))]
+
+
+def performance_lines(run: Run, month: Month) -> list[Line]:
+    return [line for line in lines_of(performance_parts(run, month)) if line.amount is not NOTHING]

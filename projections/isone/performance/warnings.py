@@ -6,13 +6,13 @@ from datetime import date
 from decimal import Decimal
 
 from events.calendar import ONE_DAY, Month, describe_intervals, describe_months
-from events.isone import Performance, ScarcityInterval, Shortage
+from projections.core.cautions import Caution, caution
 from projections.core.missing import unless_lacking
 from projections.core.rules import Rules
 from projections.core.run import Run
 from projections.core.terms import total
 from projections.isone.performance.allocation import allocation, reallocation
-from projections.isone.performance.conditions import conditions, covers, scored_cso
+from projections.isone.performance.conditions import covers, scored_cso
 from projections.isone.performance.payments import performance_lines
 from projections.isone.performance.pools import members, pooled_areas
 from projections.isone.performance.provided import from_parts, performance_rows
@@ -30,25 +30,26 @@ _RATE_FILED = (
 _ROUNDING_MW = Decimal("0.002")
 
 
-def performance_warnings(run: Run, month: Month) -> Iterator[str]:
+def performance_warnings(run: Run, month: Month) -> Iterator[Caution]:
     if _is_rate_filed(run, month) and _rate_matters(run, month):
-        yield _RATE_FILED
+        yield caution("filed-rate", _RATE_FILED)
     if not run.rules.at(_REALLOCATE, month.first_day).revised_by and _reallocation_matters(run, month):
-        yield (
+        yield caution(
+            "proposed-reallocation",
             "Overpaid performance is first charged to positive scores, as we read the ISO's proposal of "
-            "May 2026. We saw no order on it. --rules no-reallocation undoes it."
+            "May 2026. We saw no order on it. --rules no-reallocation undoes it.",
         )
     for resource in under_conditions(run, month):
         yield from _unseen_losses(run, resource)
     yield from _on_rows(run, month)
 
 
-def interval_warnings(run: Run, month: Month) -> Iterator[str]:
+def interval_warnings(run: Run, month: Month) -> Iterator[Caution]:
     """Those that bear on the payments before any stop-loss."""
     if _is_rate_filed(run, month) and any(
         s.mw.sign for r in under_conditions(run, month) for s in scores(run, r)
     ):
-        yield _RATE_FILED
+        yield caution("filed-rate", _RATE_FILED)
     yield from _on_rows(run, month)
 
 
@@ -88,34 +89,25 @@ def _reallocation_matters(run: Run, month: Month) -> bool:
     return False
 
 
-def _unseen_losses(run: Run, resource: Supplier) -> Iterator[str]:
+def _unseen_losses(run: Run, resource: Supplier) -> Iterator[Caution]:
     areas = (area for area in pooled_areas(run, resource.month) if covers(area, resource.zone))
     charges = [amount for area in areas if (amount := allocation(run, resource, area)).sign < 0]
     within = earned(run, resource).within_cso + spared(run, resource)
     if months := unseen_months(run, resource, -(within + total(charges))):
-        yield (
+        yield caution(
+            "months-not-imported",
             f"The annual stop-loss of {resource.resource} counts no loss in {describe_months(months)}, "
             "which had scarcity. Give its obligations and performance then, even another owner's, or a row "
-            "of 0 MW."
+            "of 0 MW.",
         )
 
 
-def _on_rows(run: Run, month: Month) -> Iterator[str]:
-    if conditions(run, month):
-        for resource in under_conditions(run, month):
-            yield from _doubtful_rows(run, resource)
-    elif run.is_on("performance.enabled", month.first_day):
-        if others := [model.table for model in (Shortage, Performance) if run.facts.during(model, month)]:
-            yield f"It has {' and '.join(others)} rows but no scarcity_intervals, so no performance lines."
-    elif (
-        run.facts.during(ScarcityInterval, month)
-        and not run.facts.during(Shortage, month)
-        and run.is_on("penalty.enabled", month.first_day)
-    ):
-        yield "It has scarcity_intervals rows, but no shortages, so no availability penalties."
+def _on_rows(run: Run, month: Month) -> Iterator[Caution]:
+    for resource in under_conditions(run, month):
+        yield from _doubtful_rows(run, resource)
 
 
-def _doubtful_rows(run: Run, resource: Supplier) -> Iterator[str]:
+def _doubtful_rows(run: Run, resource: Supplier) -> Iterator[Caution]:
     rows = performance_rows(run, resource.month).get(resource.resource, {})
     differing = [
         score.start
@@ -124,13 +116,15 @@ def _doubtful_rows(run: Run, resource: Supplier) -> Iterator[str]:
         and (from_parts(rows[score.start], "") - score.provided_mw).value.copy_abs() > _ROUNDING_MW
     ]
     if differing:
-        yield (
+        yield caution(
+            "provided-parts",
             f"The provided_mw of {resource.resource} is used, but its parts give other MW for "
-            f"{describe_intervals(differing)}."
+            f"{describe_intervals(differing)}.",
         )
     is_all_efficiency = resource.cso_mw.sign > 0 and not scored_cso(run, resource).sign
     if is_all_efficiency and earned(run, resource).in_all.sign:
-        yield (
+        yield caution(
+            "efficiency-provided",
             f"{resource.resource} is paid for provided_mw, though all its CSO is Energy Efficiency, which "
-            "provides nothing. Give only the MW of its other measures."
+            "provides nothing. Give only the MW of its other measures.",
         )

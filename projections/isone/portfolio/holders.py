@@ -40,12 +40,7 @@ def is_settled(run: Run, participant: str) -> bool:
     return not run.portfolio or participant in _holders(run)
 
 
-def portfolio_warnings(run: Run, month: Month) -> list[str]:
-    warnings = []
-    if run.rules.revisions:
-        warnings.append(
-            "A portfolio's zone-wide figures are published ones, which cannot follow revised rules."
-        )
+def two_sided_trades(run: Run, month: Month) -> list[str]:
     trades = (entry.fact for entry in run.facts.during(LoadBilateral, month))
     only_trades = (
         not run.facts.ever(Resource)
@@ -55,8 +50,8 @@ def portfolio_warnings(run: Run, month: Month) -> list[str]:
     if only_trades and any(
         {trade.from_participant, trade.to_participant} <= _holders(run) for trade in trades
     ):
-        warnings.append(
+        return [
             "Both sides of a load bilateral are settled, since nothing shows which is yours. "
             "Give yourself a row in peak_contributions, of 0 MW."
-        )
-    return warnings
+        ]
+    return []

@@ -11,7 +11,7 @@ from projections.isone.shortages.availability.hours import available_mw, events_
 from projections.isone.shortages.availability.supplemental import hours_on_offer, supplemental_resources
 from projections.isone.shortages.penalties import availability_penalty
 from projections.isone.supply.suppliers import Supplier, suppliers
-from projections.isone.zones import Zone, lines_by_zone
+from projections.isone.zones import Zone
 
 _SECTION = AVAILABILITY_CREDIT.section
 
@@ -47,7 +47,7 @@ def penalty_pool(run: Run, zone: Zone, month: Month) -> Pool:
     )
 
 
-def _zone_credits(run: Run, zone: Zone, month: Month) -> list[Line]:
+def zone_credits(run: Run, zone: Zone, month: Month) -> list[Line]:
     weights = _weights(run, zone, month)
     if not weights or (run.portfolio and not total(weights.values()).sign):
         return []
@@ -55,7 +55,3 @@ def _zone_credits(run: Run, zone: Zone, month: Month) -> list[Line]:
     shares = pool.share({found.resource: weight for found, weight in weights.items()})
     credits = [found.post(AVAILABILITY_CREDIT, shares[found.resource]) for found in weights if shares]
     return credits + pool.undistributed()
-
-
-def credit_lines(run: Run, month: Month) -> list[Line]:
-    return lines_by_zone(run, month, _zone_credits)

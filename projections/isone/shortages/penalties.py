@@ -28,7 +28,7 @@ from projections.isone.shortages.availability.scores import event_score
 from projections.isone.shortages.events import ShortageEvent
 from projections.isone.shortages.stretches import minutes_in
 from projections.isone.supply.prices import penalty_price
-from projections.isone.supply.suppliers import Supplier, changed_hands, for_suppliers, supplier
+from projections.isone.supply.suppliers import Supplier, changed_hands, supplier
 from projections.isone.units import KW_PER_MW, MINUTES_PER_HOUR, MONTHS_PER_YEAR
 
 _PENALTY = "III.13.7.2.7.1.2(b)"
@@ -226,7 +226,3 @@ def availability_penalty(run: Run, resource: Supplier) -> Line | None:
     applies = run.choice("penalty.enabled", resource.month.first_day)
     amount = -total(penalty.amount for penalty in assessed)
     return resource.post(codes.AVAILABILITY_PENALTY, amount, applies, note=note or "No cap bound.")
-
-
-def penalty_lines(run: Run, month: Month) -> list[Line]:
-    return for_suppliers(run, month, lambda resource: availability_penalty(run, resource))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from events.calendar import Month, describe_months, local_month
 from events.isone import Shortage
+from projections.core.cautions import Caution, cautions
 from projections.core.run import Run
 from projections.core.terms import NOTHING
 from projections.isone.shortages.availability.hours import is_measured
@@ -62,11 +63,11 @@ def _cap_warnings(run: Run, resource: Supplier) -> Iterator[str]:
             )
 
 
-def shortage_warnings(run: Run, month: Month) -> list[str]:
+def shortage_warnings(run: Run, month: Month) -> list[Caution]:
     if not run.is_on("penalty.enabled", month.first_day) or not run.facts.during(Shortage, month):
         return []
     measured = [found for found in suppliers(run, month) if is_measured(run, found)]
     return [
-        *spared_zone_warnings(run, month, (found.zone for found in measured)),
-        *(warning for found in measured for warning in _cap_warnings(run, found)),
+        *cautions("zonal-shortage", spared_zone_warnings(run, month, (found.zone for found in measured))),
+        *cautions("months-not-imported", (text for found in measured for text in _cap_warnings(run, found))),
     ]

@@ -3,23 +3,25 @@
 from collections.abc import Iterator
 
 from events.calendar import Month
+from projections.core.cautions import by_month
 from projections.core.report import Report, Row, dollars, figure
 from projections.core.run import Run
-from projections.core.statement import Statement, warnings_of
 from projections.core.terms import NOTHING
 from projections.isone.coverage import era_warnings
 from projections.isone.load.charges import failure_rate, net_regional_clearing_price
 from projections.isone.load.daily.charges import Charge, itemised_charges, summed_charges
 from projections.isone.load.method import is_by_rates, load_obligations, load_shares, load_warnings
-from projections.isone.settlement import portfolio_doubt
 from projections.isone.show.cells import by_zone
+from projections.isone.warnings import portfolio_doubt
 from projections.isone.zones import Zone
 
 
 def warnings_on_load(run: Run, months: list[Month]) -> tuple[str, ...]:
-    return warnings_of(
-        Statement(month, (), (*era_warnings(month), *load_warnings(run, month), *portfolio_doubt(run, month)))
-        for month in months
+    return by_month(
+        {
+            month: (*era_warnings(month), *load_warnings(run, month), *portfolio_doubt(run, month))
+            for month in months
+        }
     )
 
 

@@ -3,19 +3,19 @@
 from collections.abc import Callable, Iterable
 
 from events.calendar import Month, clock_time, local_day
+from projections.core.cautions import by_month
 from projections.core.missing import each
 from projections.core.report import Report, Row, dollars, figure
 from projections.core.run import Run
-from projections.core.statement import Statement, warnings_of
 from projections.core.terms import NOTHING, total
 from projections.isone.performance.conditions import Condition, balancing_ratio, conditions, scored_cso
 from projections.isone.performance.payments import allocation_line, performance_lines
 from projections.isone.performance.scores import earned, over_an_interval, scores, under_conditions
 from projections.isone.performance.stop_loss import after_stop_loss, bound_by, spared
 from projections.isone.performance.warnings import interval_warnings, performance_warnings
-from projections.isone.settlement import portfolio_doubt
 from projections.isone.show.cells import not_in_force
 from projections.isone.supply.suppliers import Supplier
+from projections.isone.warnings import portfolio_doubt
 
 _WHO = "month", "resource", "participant", "capacity_zone"
 
@@ -48,8 +48,8 @@ def _who(resource: Supplier) -> Row:
 def _with_warnings(
     run: Run, months: list[Month], doubts: Callable[[Run, Month], Iterable[str]]
 ) -> tuple[str, ...]:
-    own = (Statement(month, (), (*doubts(run, month), *portfolio_doubt(run, month))) for month in months)
-    return *_warnings(run, months), *warnings_of(own)
+    own = {month: (*doubts(run, month), *portfolio_doubt(run, month)) for month in months}
+    return *_warnings(run, months), *by_month(own)
 
 
 def performance_table(run: Run, months: list[Month]) -> Report:

@@ -1,6 +1,6 @@
 """`show shortages` and `penalties`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from functools import partial
 
@@ -22,7 +22,7 @@ from projections.isone.zones import Zone, zones
 _SHORTAGE_COLUMNS = ("start", "end", "minutes", "ids", "triggers", "counts", "penalty_factor", "reason")
 
 
-def _warnings(run: Run, months: list[Month], of_month: Callable[[Month], list[str]]) -> tuple[str, ...]:
+def _warnings(run: Run, months: list[Month], of_month: Callable[[Month], Iterable[str]]) -> tuple[str, ...]:
     own = (f"{month}: {warning}" for month in months for warning in of_month(month))
     return (*not_in_force(run, months, "penalty.enabled", "no penalties are assessed"), *dict.fromkeys(own))
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from events.calendar import Month, Period
 from events.fields import plain
 from events.pjm import PjmLoad
+from projections.core.cautions import Caution, caution
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
@@ -75,7 +76,8 @@ def _zone_load(zone: str, days: Days, in_force: list[Entry[PjmLoad]]) -> Quantit
     return load.involving_others()
 
 
-def _zone_amounts(run: Run, month: Month, name: str) -> list[Daily]:
+@once
+def zone_amounts(run: Run, month: Month, name: str) -> list[Daily]:
     period, found = month.period, []
     for days, in_force in _loads(run, month, name):
         if run.portfolio and not in_force:
@@ -96,32 +98,37 @@ def _zone_amounts(run: Run, month: Month, name: str) -> list[Daily]:
     return found
 
 
-def _zone_names(run: Run, period: Period) -> list[str]:
+def zone_names(run: Run, period: Period) -> list[str]:
     return sorted({*rows_by(run, PjmLoad, period, "zone"), *(() if run.portfolio else zones(run, period))})
 
 
 def load_amounts(run: Run, month: Month) -> list[Daily]:
-    by_zone = each(lambda name: _zone_amounts(run, month, name), _zone_names(run, month.period))
+    by_zone = each(lambda name: zone_amounts(run, month, name), zone_names(run, month.period))
     return [amount for own in by_zone for amount in own]
 
 
-def load_warnings(run: Run, month: Month) -> Iterator[str]:
-    period, names = month.period, _zone_names(run, month.period)
+def load_warnings(run: Run, month: Month) -> Iterator[Caution]:
+    period, names = month.period, zone_names(run, month.period)
     if run.portfolio:
         if early := [name for name in names if not _is_published(run, period, name)]:
-            yield (
+            yield caution(
+                "no-final-figures",
                 f"pjm_published has no final figures for {', '.join(early)}, "
-                "so load is charged on the base obligation and the preliminary price."
+                "so load is charged on the base obligation and the preliminary price.",
             )
         return
     if not final.has_final_loads(run, period):
-        yield "pjm_final_zones has no rows, so load is charged on the base obligations."
+        yield caution(
+            "no-final-figures", "pjm_final_zones has no rows, so load is charged on the base obligations."
+        )
     for name in names:
         peak = final.final_peak(run, zone_named(run, period, name))
         for days, in_force in _loads(run, month, name):
             load = _zone_load(name, days, in_force)
             if (load - peak).value.copy_abs() > run.number("load.tolerance_mw", days.first).value:
-                yield (
+                yield caution(
+                    "scaled-loads",
                     f"The peak loads of {name} total {plain(load.value)} MW against its peak of "
-                    f"{plain(peak.value)} MW, and were scaled to it. If they are only yours, use --portfolio."
+                    f"{plain(peak.value)} MW, and were scaled to it. If they are only yours, use "
+                    "--portfolio.",
                 )

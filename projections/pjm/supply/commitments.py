@@ -7,7 +7,7 @@ from events.calendar import Month
 from events.pjm import PjmCommitment
 from projections.core.facts import Entry
 from projections.core.missing import Gap, GapError, each
-from projections.core.run import Run
+from projections.core.run import Run, once
 from projections.core.terms import Term, greatest, total
 from projections.pjm import codes
 from projections.pjm.daily import Daily, daily, days_of
@@ -42,14 +42,29 @@ def _of_commitment(run: Run, entry: Entry[PjmCommitment], days: Days) -> list[Da
     return found
 
 
-def commitment_amounts(run: Run, month: Month) -> list[Daily]:
-    held = [
-        (entry, stretch.days)
-        for own in rows_by(run, PjmCommitment, month.period, "id").values()
-        for stretch in stretches(own, lambda fact: fact.id, days_of(month))
-        for entry in stretch.in_force
+@once
+def resource_amounts(run: Run, month: Month, resource: str) -> list[Daily]:
+    return [
+        amount
+        for own in each(lambda pair: _of_commitment(run, *pair), commitments(run, month)[resource])
+        for amount in own
     ]
-    return [amount for own in each(lambda pair: _of_commitment(run, *pair), held) for amount in own]
+
+
+@once
+def commitments(run: Run, month: Month) -> dict[str, list[tuple[Entry[PjmCommitment], Days]]]:
+    """By resource, each with the days on which it is in force."""
+    held = defaultdict(list)
+    for own in rows_by(run, PjmCommitment, month.period, "id").values():
+        for stretch in stretches(own, lambda fact: fact.id, days_of(month)):
+            for entry in stretch.in_force:
+                held[entry.fact.resource].append((entry, stretch.days))
+    return dict(held)
+
+
+def commitment_amounts(run: Run, month: Month) -> list[Daily]:
+    by_resource = each(lambda resource: resource_amounts(run, month, resource), commitments(run, month))
+    return [amount for own in by_resource for amount in own]
 
 
 def check_commitments(run: Run, month: Month) -> None:

@@ -133,6 +133,7 @@ def charges_by_day(run: Run, zone: Zone, month: Month, participant: str) -> dict
     }
 
 
+@once
 def charge_lines(run: Run, zone: Zone, month: Month) -> list[Line]:
     return [
         _CODE.post(participant, zone.name, total(charge.amount for charge in own))

@@ -1,0 +1,87 @@
+"""The findings on an import's rows, and on months that are to be issued."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from events.base import ALL_MONTHS, Fact
+from events.calendar import Month
+from events.record import Event
+from events.tables import MARKET_OF_TABLE
+from ledger.store.drafts import Draft
+from ledger.store.log import Log
+from ledger.views.findings import a_few_of_each
+from ledger.views.view import View
+from projections.core.cautions import by_month
+from projections.core.facts import Facts
+from projections.core.market import Market
+from projections.core.missing import MissingDataError
+from projections.core.report import Report, Row
+from projections.core.run import Run
+from projections.core.statement import warnings_of
+from projections.markets import market_named
+
+# A row that holds for years is checked in its first and last months, and again when a month is settled.
+_MONTHS_AT_EACH_END = 12
+
+
+def findings_on(log: Log, position: int, drafts: list[Draft]) -> list[str]:
+    """Those that doubt any of these rows, as the ledger would stand with them."""
+    pending: dict[str, list[Event]] = defaultdict(list)
+    for number, draft in enumerate(drafts, position + 1):
+        pending[draft.kind].append(Event(number, position + 1, "", "", None, *draft, ""))
+
+    def source(model: type[Fact], first: Month, last: Month) -> list[Event]:
+        stored = log.bearing_on(model, first, last, position) if position else []
+        return stored + [
+            e for e in pending.get(model.table, ()) if e.first_month <= last and first <= e.last_month
+        ]
+
+    found = []
+    for name in sorted({MARKET_OF_TABLE[table] for table in pending}):
+        market = market_named(name)
+        # The ledger may be a part of the market so far, even if it is to hold all of it.
+        run = Run(Facts(source), market.rule_book.built_in, portfolio=True)
+        events = (event for table, own in pending.items() if MARKET_OF_TABLE[table] == name for event in own)
+        on_these = {
+            month: a_few_of_each(
+                own
+                for own in market.check_facts(run, month)
+                if any(row.position > position for row in own.rows)
+            )
+            for month in _months_to_check(market, run, events)
+        }
+        found += [f"Finding for {text}" for text in by_month(on_these)]
+    return found
+
+
+def _months_to_check(market: Market, run: Run, events: Iterable[Event]) -> list[Month]:
+    months: set[Month] = set()
+    for table, first, last in {(event.kind, event.first_month, event.last_month) for event in events}:
+        if span := market.months_checked(table, Month(first), Month(last)):
+            is_open = span[1] == ALL_MONTHS[1]
+            within = (
+                [m for m in market.months_covered(run) if m >= span[0]]
+                if is_open
+                else span[0].through(span[1])
+            )
+            months |= {*within[:_MONTHS_AT_EACH_END], *within[-_MONTHS_AT_EACH_END:]}
+    return sorted(months)
+
+
+def findings_report(view: View, months: list[Month]) -> Report:
+    """A month that lacks data is still checked, but cannot pass."""
+    rows: list[Row] = []
+    for month in months:
+        for found in view.findings(month):
+            row = found.rows[0] if found.rows else None
+            place = (row.file, row.row, row.position) if row else (None, None, None)
+            rows.append((month, found.id, found.removesuffix(f" [{found.id}]"), *place))
+    try:
+        others = (*warnings_of(view.statements(months)), *view.basis_warnings())
+    except MissingDataError as error:
+        if not rows:
+            raise MissingDataError(
+                f"No finding so far, but not all could be checked. {error.summary}", error.problems
+            ) from None
+        others = (f"Not all could be checked. {error}",)
+    return Report(("month", "id", "finding", "file", "row", "position"), rows, others)

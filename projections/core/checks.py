@@ -1,0 +1,212 @@
+"""The kinds of finding that markets share. A finding names the row, the figure and the likely slip."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
+from decimal import Decimal
+from itertools import combinations
+from typing import Any
+
+from events.base import Fact
+from events.calendar import Month
+from events.fields import plain
+from events.record import DOUBT
+from projections.core.cautions import Caution, caution
+from projections.core.facts import Entry, cite
+from projections.core.formulas import inputs_of
+from projections.core.missing import GapError
+from projections.core.money import EXACT, ZERO, rounded
+from projections.core.run import Run
+from projections.core.statement import Line
+from projections.core.terms import Cited, Quantity
+
+Check = Callable[[Run, Month], Iterable[Caution]]
+_KW_PER_MW = 1000
+# A name shorter than this is one letter from too many others.
+_SHORTEST_MISTYPED = 5
+# What a spreadsheet makes of a long number, and of an id such as 1-2.
+_RETYPED = re.compile(r"\d(\.\d+)?E\+\d+|\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d|\d{4}-\d\d-\d\d")
+
+
+def limit(run: Run, month: Month, name: str) -> Decimal:
+    return run.number(f"check.{name}", month.first_day).value
+
+
+def spelt(number: Decimal) -> str:
+    return f"{Decimal(plain(rounded(number, Decimal('0.001')))):,}"
+
+
+def where(row: Cited) -> str:
+    cited = row.citation()
+    return f"{cited.place()} ({cited.table} {cited.key})"
+
+
+def finding(id: str, text: str, *rows: Cited, owner: str | None = None) -> Caution:
+    found = caution(id, f"{where(rows[0])}: {text}")
+    found.rows, found.owner = tuple(row.citation() for row in rows), owner
+    return found
+
+
+def all_of(run: Run, month: Month, checks: Iterable[Check]) -> list[Caution]:
+    """A check that lacks data stops where it is. Settling lists that data."""
+    found: list[Caution] = []
+    for check in checks:
+        with suppress(GapError):
+            found.extend(check(run, month))
+    return found
+
+
+def as_kw(mw: Decimal) -> str:
+    return f"If it is in kW, it is {spelt(EXACT.divide(mw, _KW_PER_MW))} MW."
+
+
+def too_many_mw(
+    id: str,
+    entries: Iterable[Entry[Any]],
+    columns: Iterable[str],
+    most: Decimal,
+    than: str,
+    owner: Callable[[Any], str | None] = lambda fact: getattr(fact, "participant", None),
+) -> Iterator[Caution]:
+    for entry in entries:
+        for column in columns:
+            if (mw := getattr(entry.fact, column)) and mw.copy_abs() > most:
+                text = f"{column} is {spelt(mw)}, more than {than} (at most {spelt(most)}). {as_kw(mw)}"
+                yield finding(id, text, entry, owner=owner(entry.fact))
+
+
+def doubted_rows(run: Run, month: Month, models: Iterable[type[Fact]]) -> Iterator[Caution]:
+    for event in (event for model in models for event in run.facts.doubted(model, month)):
+        row = cite(event, {})
+        found = caution("doubtful-reading", f"{row.place()}: {(row.note or '').removeprefix(DOUBT)}")
+        found.rows = (row,)
+        yield found
+
+
+def _folded(name: str) -> str:
+    """Without what a spreadsheet or a typist changes unnoticed: case, spacing, and a number's zeros."""
+    text = re.sub(r"^0+(?=\d)|(?<=\d)\.0+$", "", name.strip().casefold())
+    return re.sub(r"(?<!\d)[\W_]+|[\W_]+(?!\d)", "", text)
+
+
+def repeated_rows(entries: Collection[Entry[Any]]) -> Iterator[Caution]:
+    """Rows in force together whose ids a spreadsheet may have made different."""
+    alike: dict[object, dict[str, Entry[Any]]] = defaultdict(dict)
+    for entry in entries:
+        alike[_folded(entry.fact.id)][entry.fact.id] = entry
+    pairs = [pair for group in alike.values() for pair in combinations(group.values(), 2)]
+    for retyped in (entry for entry in entries if _RETYPED.fullmatch(entry.fact.id)):
+        pairs += [
+            (entry, retyped)
+            for entry in entries
+            if entry.event.batch != retyped.event.batch
+            and not _RETYPED.fullmatch(entry.fact.id)
+            and entry.fact.model_copy(update={"id": retyped.fact.id}).__dict__ == retyped.fact.__dict__
+        ]
+    for pair in pairs:
+        older, newer = sorted(pair, key=lambda entry: entry.event.position)
+        text = (
+            f"id {newer.fact.id!r} counts beside id {older.fact.id!r} of {older.citation().place()}. "
+            "If a spreadsheet retyped the id, the row counts twice: retract one."
+        )
+        yield finding("repeated-row", text, newer, older)
+
+
+def _is_mistyped(one: str, other: str) -> bool:
+    shorter, longer = sorted((one, other), key=len)
+    at = next((n for n, letter in enumerate(shorter) if letter != longer[n]), len(shorter))
+    if len(shorter) < len(longer):
+        is_inner = 0 < at < len(shorter) and longer[at : at + 2].isalpha()
+        return is_inner and len(longer) >= _SHORTEST_MISTYPED and longer[:at] + longer[at + 1 :] == shorter
+    if shorter[at : at + 2].isalpha() and shorter[at : at + 2] == longer[at : at + 2][::-1]:
+        return shorter[at + 2 :] == longer[at + 2 :]
+    is_inner = 0 < at < len(shorter) - 1 and shorter[at : at + 2].isalpha() and longer[at].isalpha()
+    return is_inner and len(shorter) >= _SHORTEST_MISTYPED and shorter[at + 1 :] == longer[at + 1 :]
+
+
+def similar_names(noun: str, named: Mapping[str, Cited], by_spelling: bool) -> Iterator[Caution]:
+    """Names that differ only in case, spacing or leading zeros; or, by spelling, in one slip of a letter.
+    Names often differ on purpose in a digit, or in a first or last letter, so those do not count."""
+    near: dict[str, dict[str, str]] = defaultdict(dict)
+    for name in named:
+        folded = _folded(name)
+        letters = (at for at, letter in enumerate(folded) if letter.isalpha()) if by_spelling else ()
+        # Two names that are one slip apart become the same when each loses at most one letter.
+        for key in (folded, *(folded[:at] + folded[at + 1 :] for at in letters)):
+            near[key][name] = folded
+    pairs = {
+        tuple(sorted((one, other), key=lambda name: named[name].event.position))
+        for group in near.values()
+        for one, other in combinations(group, 2)
+        if group[one] == group[other] or _is_mistyped(group[one], group[other])
+    }
+    for older, newer in sorted(pairs):
+        text = (
+            f"{newer!r} counts as another {noun} than {older!r} of {named[older].citation().place()}. "
+            "If one is misspelt, retract its rows and import them under the other."
+        )
+        yield finding("similar-names", text, named[newer], named[older], owner=newer if by_spelling else None)
+
+
+def _rows_behind(lines: Iterable[Line]) -> dict[int, Quantity]:
+    """The figures that are the participant's own, or published, by their events' positions."""
+    found, waiting, seen = {}, [line.amount for line in lines], set()
+    while waiting:
+        node = waiting.pop()
+        if node.origin is not None and not isinstance(node.origin, str):
+            found[node.origin.event.position] = node
+        elif node not in seen and not node.involves_others:
+            seen.add(node)
+            waiting += [below for below in inputs_of(node) if isinstance(below, Quantity)]
+    return found
+
+
+def _likely_row(now: list[Line], before: list[Line]) -> str:
+    """Of the figures that only this month reads, the one furthest from last month's of its name."""
+    new, old = _rows_behind(now), _rows_behind(before)
+    earlier: dict[str, Decimal] = {}
+    for node in old.values():
+        earlier[node.name] = max(earlier.get(node.name, ZERO), node.value.copy_abs())
+
+    def distance(node: Quantity) -> Decimal:
+        small, large = sorted((node.value.copy_abs(), earlier.get(node.name, ZERO)))
+        return EXACT.divide(large, small) if small else Decimal(1)
+
+    fresh = [node for position, node in sorted(new.items()) if position not in old]
+    if not fresh:
+        return "A row may have ended too soon, or a figure of the whole market may have slipped."
+    node = max(fresh, key=distance)
+    assert node.origin is not None and not isinstance(node.origin, str)
+    return (
+        f"A digit or a unit may have slipped: see the {spelt(node.value)} {node.unit} of "
+        f"{where(node.origin)}."
+    )
+
+
+def jumps(run: Run, month: Month, now: list[Line], before: list[Line]) -> Iterator[Caution]:
+    """A participant's sum of a code that is many times last month's, or a small part of it. Only the
+    subjects of both months count, since buying a resource or leaving a zone is no slip."""
+    kept = {line[:3] for line in now} & {line[:3] for line in before}
+    now, before = ([line for line in side if line[:3] in kept] for side in (now, before))
+    sums: dict[tuple[str, str], list[Decimal]] = defaultdict(lambda: [ZERO, ZERO])
+    for index, lines in enumerate((before, now)):
+        for line in lines:
+            own = sums[line.participant, line.code]
+            own[index] = EXACT.add(own[index], line.amount.value)
+    is_new_period = month == month.period.first_month
+    factor = limit(run, month, "period_change_factor" if is_new_period else "month_change_factor")
+    for (participant, code), (old, new) in sorted(sums.items()):
+        small, large = sorted((old.copy_abs(), new.copy_abs()))
+        if (
+            small
+            and large >= EXACT.multiply(small, factor)
+            and large >= limit(run, month, "least_change_dollars")
+        ):
+            slip = _likely_row(
+                *([line for line in side if line[:2] == (participant, code)] for side in (now, before))
+            )
+            text = f"The {code} of {participant} is {new:,}, against {old:,} in {month.plus(-1)}. {slip}"
+            found = caution("month-change", text, [participant])
+            found.owner = participant
+            yield found

@@ -1,0 +1,60 @@
+"""Names and ids that may be one, spelt in two ways; and rows that their reader doubted."""
+
+from collections.abc import Iterator
+
+from events.base import Fact
+from events.calendar import Month
+from events.isone import (
+    CsoBilateral,
+    Ctr,
+    Export,
+    Hqicc,
+    LoadBilateral,
+    NetworkLoad,
+    Obligation,
+    ReconfigurationTransaction,
+    ReliabilityAgreement,
+    SelfSupplyCredit,
+)
+from events.tables import TABLES_BY_MARKET
+from projections.core.cautions import Caution
+from projections.core.checks import Check, doubted_rows, repeated_rows, similar_names
+from projections.core.run import Run
+from projections.isone.checks.parties import load_servers, resource_owners
+from projections.isone.supply.suppliers import registry
+
+_WITH_IDS: tuple[type[Fact], ...] = (
+    Obligation,
+    CsoBilateral,
+    ReconfigurationTransaction,
+    ReliabilityAgreement,
+    Export,
+    Hqicc,
+    LoadBilateral,
+    SelfSupplyCredit,
+    Ctr,
+)
+_WITH_TIMES = [
+    model
+    for model in TABLES_BY_MARKET["isone"].values()
+    if model.model_fields.keys() & {"start", "interval_start", "hour_start"}
+]
+
+
+def _names(run: Run, month: Month) -> Iterator[Caution]:
+    wires = {entry.fact.participant: entry for entry in run.facts.during(NetworkLoad, month)}
+    named = wires | resource_owners(run, month) | load_servers(run, month)
+    yield from similar_names("participant", named, by_spelling=True)
+    yield from similar_names("resource", registry(run, month), by_spelling=False)
+
+
+def _ids(run: Run, month: Month) -> Iterator[Caution]:
+    for model in _WITH_IDS:
+        yield from repeated_rows(run.facts.during(model, month))
+
+
+def _readings(run: Run, month: Month) -> Iterator[Caution]:
+    return doubted_rows(run, month, _WITH_TIMES)
+
+
+CHECKS: tuple[Check, ...] = (_names, _ids, _readings)

@@ -1,0 +1,60 @@
+"""Who stands in a month's facts, whether or not those suffice to settle it."""
+
+from typing import Any
+
+from events.calendar import Month
+from events.isone import (
+    Ctr,
+    DailyPeakContribution,
+    Hqicc,
+    LoadBilateral,
+    Obligation,
+    PeakContribution,
+    SelfSupplyCredit,
+)
+from projections.core.facts import Entry
+from projections.core.run import Run, once
+from projections.isone.supply.suppliers import registry
+
+_NAMING = ("participant", "from_participant", "to_participant")
+# The earlier method looks back this far.
+_PEAK_YEARS = 2
+
+
+def peak_rows(run: Run, month: Month) -> list[Entry[PeakContribution]]:
+    year = month.period.first_month.year
+    return run.facts.during(PeakContribution, Month(f"{year - _PEAK_YEARS}-01"), Month(f"{year - 1}-12"))
+
+
+def owner_of(run: Run, month: Month, resource: str | None) -> str | None:
+    entry = registry(run, month).get(resource or "")
+    return entry.fact.participant if entry else None
+
+
+def resource_owners(run: Run, month: Month) -> dict[str, Entry[Any]]:
+    """Each with a row that names it."""
+    return {entry.fact.participant: entry for entry in reversed(registry(run, month).values())}
+
+
+@once
+def load_servers(run: Run, month: Month) -> dict[str, Entry[Any]]:
+    """Those who can have a charge or a right, each with the first row that names it."""
+    rows: list[Entry[Any]] = [
+        *peak_rows(run, month),
+        *run.facts.during(DailyPeakContribution, month),
+        *run.facts.during(Hqicc, month),
+        *run.facts.during(Ctr, month),
+        *run.facts.during(LoadBilateral, month),
+        *run.facts.during(SelfSupplyCredit, month),
+    ]
+    found: dict[str, Entry[Any]] = {}
+    for entry in run.facts.during(Obligation, month):
+        if entry.fact.source == "self_supply" and (
+            who := entry.fact.for_participant or owner_of(run, month, entry.fact.resource)
+        ):
+            found.setdefault(who, entry)
+    for entry in rows:
+        for column in _NAMING:
+            if name := entry.fact.__dict__.get(column):
+                found.setdefault(name, entry)
+    return found

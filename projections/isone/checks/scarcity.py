@@ -1,0 +1,193 @@
+"""Ratios and MW of a scarce month that cannot be right, and events whose rows are absent."""
+
+from collections.abc import Callable, Collection, Iterator
+from datetime import date
+from decimal import Decimal
+from itertools import groupby
+
+from events.base import HourlyFact
+from events.calendar import ONE_DAY, Month, day_start, describe_days, local_day
+from events.isone import (
+    Availability,
+    DemandValue,
+    ImportStatus,
+    Performance,
+    ResponseStatus,
+    ScarcityInterval,
+    Shortage,
+    UnitStatus,
+)
+from projections.core.cautions import Caution, caution
+from projections.core.checks import Check, as_kw, finding, limit, spelt
+from projections.core.facts import HourEntry
+from projections.core.money import EXACT, ZERO, add_up
+from projections.core.run import Run
+from projections.core.terms import Cited
+from projections.isone.checks.parties import owner_of
+from projections.isone.checks.supply import capability
+from projections.isone.performance.conditions import area_cso, area_of
+from projections.isone.supply.suppliers import holdings
+
+# Of system-wide Capacity Scarcity Conditions, from public reports. The list may be incomplete.
+_KNOWN_SCARCITY = tuple(
+    map(
+        date.fromisoformat,
+        ("2018-09-03", "2022-12-24", "2023-07-05", "2024-06-18", "2024-08-01", "2025-06-24", "2025-11-23"),
+    )
+)
+_STATUSES: tuple[type[HourlyFact], ...] = (Availability, UnitStatus, ImportStatus, ResponseStatus)
+_PERCENT = 100
+# By resource and column: the row with the most MW.
+_Largest = dict[tuple[str, str], tuple[Decimal, Cited]]
+
+
+def has_pools(run: Run, month: Month) -> bool:
+    """Whether one resource's figures can move another's lines."""
+    return any(run.facts.during(model, month) for model in (Shortage, ScarcityInterval, DemandValue))
+
+
+def _ratios(run: Run, month: Month) -> Iterator[Caution]:
+    """Before any cap, which would hide the slip."""
+    if not run.is_on("performance.enabled", month.first_day):
+        return
+    least, most = limit(run, month, "lowest_ratio"), limit(run, month, "highest_ratio")
+    doubted = []
+    for entry in run.facts.during(ScarcityInterval, month):
+        fact, ratio = entry.fact, entry.fact.balancing_ratio
+        if ratio is None and (cso_mw := area_cso(run, month, area_of(fact)).value) > 0:
+            ratio = EXACT.divide(add_up(filter(None, (fact.load_mw, fact.reserve_requirement_mw))), cso_mw)
+        if ratio is not None and not least <= ratio <= most:
+            doubted.append((ratio, entry))
+    if doubted:
+        ratio, entry = doubted[0]
+        slip = "Its load or the area's CSO may be in another unit."
+        if entry.fact.balancing_ratio is not None:
+            slip = (
+                f"If it is a percentage, it is {spelt(EXACT.divide(ratio, _PERCENT))}."
+                if ratio > most
+                else "A digit may have slipped."
+            )
+        text = f"the balancing ratio is {spelt(ratio)}, outside {spelt(least)} to {spelt(most)}. {slip}"
+        yield finding(
+            "balancing-ratio",
+            text + f" Such rows: {len(doubted):,}." * (len(doubted) > 1),
+            *(own for _, own in doubted),
+        )
+
+
+def _largest_figures(run: Run, month: Month) -> _Largest:
+    found: _Largest = {}
+
+    def see(resource: str, column: str, mw: Decimal | None, row: Cited) -> None:
+        if mw and mw > found.get((resource, column), (ZERO,))[0]:
+            found[resource, column] = mw, row
+
+    if run.is_on("performance.enabled", month.first_day):
+        for entry in run.facts.during(Performance, month):
+            for column in ("provided_mw", "output_mw", "reserve_mw"):
+                see(entry.fact.resource, column, entry.fact.__dict__[column], entry)
+    if run.is_on("penalty.enabled", month.first_day):
+        for series in run.facts.every_series(Availability, month):
+            if mws := series.numbers():
+                hour = max(mws, key=mws.__getitem__)
+                see(series.subject, "available_mw", mws[hour], HourEntry(series, hour))
+    if run.is_on("demand.variances", month.first_day):
+        for value in run.facts.during(DemandValue, month):
+            see(value.fact.resource, "reduction_mw", value.fact.reduction_mw, value)
+    return found
+
+
+def _provided(run: Run, month: Month) -> Iterator[Caution]:
+    """A resource may run far above a CSO that it has mostly shed, so its size is all that it took on."""
+    most, size_factor = limit(run, month, "largest_resource_mw"), limit(run, month, "size_factor")
+    capability_factor = limit(run, month, "capability_factor")
+    for (name, column), (mw, row) in _largest_figures(run, month).items():
+        size_mw = add_up(part.mw.value for part in holdings(run, month).get(name, ()) if part.mw.value > 0)
+        able_mw = capability(run, month, name)
+        if able_mw and mw > EXACT.multiply(able_mw, capability_factor):
+            against = f"though resources gives {name} only {spelt(able_mw)} MW"
+        elif size_mw and not able_mw and mw > EXACT.multiply(size_mw, size_factor):
+            against = f"though the CSO of {name} is at most {spelt(size_mw)} MW"
+        elif mw > most:
+            against = f"more than any resource has (at most {spelt(most)})"
+        else:
+            continue
+        yield finding(
+            "provided-mw",
+            f"{column} is {spelt(mw)}, {against}. {as_kw(mw)}",
+            row,
+            owner=owner_of(run, month, name),
+        )
+
+
+def _unexplained(days: Collection[date], is_scarce: Callable[[date], bool], month: Month) -> list[date]:
+    """The unbroken runs of days with rows that hold no event. The days around an event are often given
+    with it, and rows for every day come whether or not there was one."""
+    runs = [
+        [day for _, day in own]
+        for _, own in groupby(enumerate(sorted(days)), lambda pair: pair[1].day - pair[0])
+    ]
+    return [
+        day for own in runs if len(own) < len(month.days()) and not any(map(is_scarce, own)) for day in own
+    ]
+
+
+def _without_shortages(run: Run, month: Month) -> Iterator[Caution]:
+    if not run.is_on("penalty.enabled", month.first_day):
+        return
+    shortages = [entry.fact for entry in run.facts.during(Shortage, month)]
+    rows = {
+        series.day: HourEntry(series, min(series.values))
+        for model in _STATUSES
+        for series in reversed(run.facts.every_series(model, month))
+        if series.values
+    }
+
+    def is_short(day: date) -> bool:
+        return any(own.start < day_start(day + ONE_DAY) and day_start(day) < own.end for own in shortages)
+
+    if calm := _unexplained(rows, is_short, month):
+        text = (
+            f"no shortage falls on {describe_days(calm)}, so there is no penalty. The shortages may be "
+            "forgotten or misdated."
+        )
+        yield finding("no-shortage", text, *(rows[day] for day in calm))
+    elif (
+        not shortages
+        and (intervals := run.facts.during(ScarcityInterval, month))
+        and not run.is_on("performance.enabled", month.first_day)
+    ):
+        text = "the month has scarcity_intervals rows, but no shortages, so no availability penalties."
+        yield finding("no-shortage", text, intervals[0])
+
+
+def _without_intervals(run: Run, month: Month) -> Iterator[Caution]:
+    if not run.is_on("performance.enabled", month.first_day):
+        return
+    scarce = {local_day(entry.fact.interval_start) for entry in run.facts.during(ScarcityInterval, month)}
+    by_start = {entry.fact.interval_start: entry for entry in reversed(run.facts.during(Performance, month))}
+    rows = {local_day(start): by_start[start] for start in sorted(by_start, reverse=True)}
+    known = [day for day in _KNOWN_SCARCITY if Month.of(day) == month]
+    if calm := _unexplained(rows, scarce.__contains__, month):
+        text = (
+            f"there are no scarcity_intervals on {describe_days(calm)}, so no performance lines. They may "
+            "be forgotten or misdated."
+        )
+        yield finding("no-scarcity", text, *(rows[day] for day in calm))
+    elif (
+        not scarce
+        and (shortages := run.facts.during(Shortage, month))
+        and not run.is_on("penalty.enabled", month.first_day)
+    ):
+        text = "the month has shortages rows but no scarcity_intervals, so no performance lines."
+        yield finding("no-scarcity", text, shortages[0])
+    if known and not scarce and holdings(run, month):
+        text = (
+            f"Public reports give scarcity on {describe_days(known)}, but the month has no "
+            "scarcity_intervals, "
+            "and so no performance lines. Import them, with your performance."
+        )
+        yield caution("known-scarcity", text)
+
+
+CHECKS: tuple[Check, ...] = (_ratios, _provided, _without_shortages, _without_intervals)
