@@ -30,9 +30,11 @@ def partial_statement(market: Market, run: Run, month: Month) -> Statement:
             lines += filter(None, part.compute())
         except GapError:
             left_out[part.what].append(part.subject)
+    if not any(line.amount.sign for line in lines):
+        raise GapError(gaps)
     said = [
         *(f"Not computed: {what}{_of(subjects)}." for what, subjects in left_out.items()),
-        *(f"The rest needs {problem}" for problem in problems),
+        *(f"For the rest: {problem}" for problem in problems),
         "This is a part of the month. Its totals are not final, and it cannot be issued.",
     ]
     return statement_of(

@@ -1,5 +1,6 @@
 """Missing data stops a calculation. Independent ones still run, so that the user gets one whole list."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import date
@@ -10,6 +11,7 @@ from events.errors import LedgerError
 
 A = TypeVar("A")
 B = TypeVar("B")
+_AFTERWARDS = "With those mended"
 
 
 class Gap(NamedTuple):
@@ -32,7 +34,10 @@ class GapError(Exception):
         grouped = defaultdict(list)
         for gap in self.gaps:
             grouped[gap.what].append(gap.which)
-        return [f"{what}: {_listed(grouped[what])}" for what in sorted(grouped)]
+        return [
+            f"{what}: {_listed(grouped[what])}"
+            for what in sorted(grouped, key=lambda what: (what.startswith(_AFTERWARDS), what))
+        ]
 
 
 def _listed(items: list[object]) -> str:
@@ -82,3 +87,13 @@ def both(first: Callable[[], A], second: Callable[[], B]) -> tuple[A, B]:
             raise GapError({*error.gaps, *other.gaps}) from None
         raise
     return result, second()
+
+
+def names_in(gaps: Iterable[Gap]) -> set[str]:
+    """Every word of theirs, among which are the tables and figures that they ask for."""
+    return {word for gap in gaps for word in re.findall(r"\w+", f"{gap.what} {gap.which}")}
+
+
+def likely_too(month: Month, needs: Iterable[str]) -> list[Gap]:
+    """For what other gaps hide, and so cannot be asked for exactly."""
+    return [Gap(f"{_AFTERWARDS}, {month} is likely to need these too", need) for need in needs]

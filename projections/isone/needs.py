@@ -1,6 +1,5 @@
 """What a month lacks behind the gaps that stopped it. Without the zones, say, nothing asks for a price."""
 
-import re
 from collections.abc import Iterable, Iterator
 
 from events.base import Fact
@@ -17,11 +16,13 @@ from events.isone import (
     DemandValue,
     ImportStatus,
     Lmp,
+    NetworkLoad,
     Obligation,
     PeakContribution,
     Performance,
     ReconfigurationResult,
     ReconfigurationTransaction,
+    ReliabilityAgreement,
     Resource,
     ResponseStatus,
     ScarcityInterval,
@@ -29,7 +30,7 @@ from events.isone import (
     UnitStatus,
 )
 from events.tables import TABLES
-from projections.core.missing import Gap
+from projections.core.missing import Gap, likely_too, names_in
 from projections.core.run import Run
 from projections.core.terms import NOTHING
 from projections.isone.periods import period_figure
@@ -50,7 +51,6 @@ _HIDING = {
     "scarcity_intervals",
     "shortages",
 }
-_LIKELY = "With those mended, {} is likely to need these too"
 _WHERE = {"starting_price": "starting_price in periods", "monthly_per": "monthly_per in published (or lmps)"}
 
 
@@ -77,6 +77,11 @@ def _supply_needs(run: Run, month: Month) -> Iterator[str]:
         run, month, ReconfigurationResult
     ):
         yield ReconfigurationResult.table
+    is_retained = any(own.retained_price is not None for own in held) or _has(
+        run, month, ReliabilityAgreement
+    )
+    if is_retained and not run.portfolio and not _has(run, month, NetworkLoad):
+        yield NetworkLoad.table
     has_rents = any(name == "monthly_per" for _, name in figures(run, month.plus(-1)))
     if (
         run.is_on("per.enabled", day)
@@ -120,6 +125,9 @@ def _load_needs(run: Run, month: Month) -> Iterator[str]:
         yield PeakContribution.table
     if _has(run, month, Ctr) and not _has(run, month, AuctionResult):
         yield AuctionResult.table
+    has_units = any(entry.fact.basis == "pool_planned_unit" for entry in run.facts.during(Ctr, month))
+    if has_units and run.is_on("load.charge_rates", month.first_day):
+        yield from _unpublished(run, month, "ctr_pool_planned_rate")
     if has_peak or _has(run, month, DailyPeakContribution):
         if run.is_on("load.charge_rates", month.first_day):
             yield from _unpublished(
@@ -133,14 +141,13 @@ def _load_needs(run: Run, month: Month) -> Iterator[str]:
 
 def hidden_gaps(run: Run, month: Month, listed: Iterable[Gap]) -> list[Gap]:
     """Only tables and figures of which the month has nothing at all, and that no gap names yet."""
-    said = {word for gap in listed for word in re.findall(r"\w+", f"{gap.what} {gap.which}")}
+    said = names_in(listed)
+    if said.isdisjoint(_HIDING):
+        return []
     needs = [*_supply_needs(run, month), *_load_needs(run, month)]
     if not _has(run, month, CapacityZone):
         needs.append(CapacityZone.table)
-    if said.isdisjoint(_HIDING):
-        return []
-    return [
-        Gap(_LIKELY.format(month), _WHERE.get(need, need if need in TABLES else f"{need} in published"))
-        for need in dict.fromkeys(needs)
-        if need not in said
-    ]
+    unsaid = (need for need in needs if need not in said)
+    return likely_too(
+        month, (need if need in TABLES else _WHERE.get(need, f"{need} in published") for need in unsaid)
+    )

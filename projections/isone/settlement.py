@@ -1,7 +1,8 @@
 """A month's statement: every provision's lines, closed at zero."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from typing import TypeVar
 
 from events.calendar import YEARS, Month
 from events.isone import Obligation, PublishedFigure
@@ -50,6 +51,23 @@ _AT_ONCE: dict[str, Callable[[Run, Month], list[Line]]] = {
     "import_penalty_credit": import_credit_lines,
     "reliability payments and charges": reliability_lines,
 }
+# A part whose rule is switched off has no lines, and so lacks nothing.
+_SWITCHES = {
+    "per_adjustment": "per.enabled",
+    "availability_penalty": "penalty.enabled",
+    "availability_credit": "penalty.enabled",
+    "demand penalties and incentives": "demand.variances",
+    "import_penalty_credit": "import.penalties",
+}
+Post = TypeVar("Post")
+
+
+def _in_force(run: Run, month: Month, posts: Mapping[str, Post]) -> dict[str, Post]:
+    return {
+        what: post
+        for what, post in posts.items()
+        if what not in _SWITCHES or run.is_on(_SWITCHES[what], month.first_day)
+    }
 
 
 def _check_shortages(run: Run, month: Month) -> None:
@@ -78,12 +96,15 @@ def _parts(run: Run, month: Month) -> list[Part]:
     return [
         *(
             Part(what, name, partial(of_resource, post, name))
-            for what, post in _BY_RESOURCE.items()
+            for what, post in _in_force(run, month, _BY_RESOURCE).items()
             for name in holdings(run, month)
         ),
         *performance_parts(run, month),
-        *parts_by_zone(run, month, _BY_ZONE),
-        *(Part(what, "", partial(post, run, month)) for what, post in _AT_ONCE.items()),
+        *parts_by_zone(run, month, _in_force(run, month, _BY_ZONE)),
+        *(
+            Part(what, "", partial(post, run, month))
+            for what, post in _in_force(run, month, _AT_ONCE).items()
+        ),
         *load_parts(run, month),
     ]
 

@@ -3,11 +3,22 @@
 from collections import defaultdict
 from collections.abc import Callable
 
+from events.base import Fact
 from events.calendar import Month, Period
-from events.pjm import PjmCommitment, PjmIlr, PjmLoad, PjmRight
+from events.pjm import (
+    PjmCommitment,
+    PjmIlr,
+    PjmLda,
+    PjmLoad,
+    PjmParameters,
+    PjmPublished,
+    PjmResult,
+    PjmRight,
+    PjmZone,
+)
 from projections.core.cautions import Caution, caution, cautions, reaching
 from projections.core.checks import all_of
-from projections.core.missing import each
+from projections.core.missing import GapError, each, likely_too, names_in
 from projections.core.run import Run, once
 from projections.core.statement import Code, Line, Part, Statement, close, holders_of, statement_of
 from projections.core.terms import Term, stated, total
@@ -24,6 +35,7 @@ from projections.pjm.supply.commitments import (
     resource_amounts,
 )
 from projections.pjm.supply.credits import ilr_amounts, right_amounts, unclaimed_amounts
+from projections.pjm.tables import rows
 
 _FIRST_YEAR = Period("2007-08")
 _CAPACITY_PERFORMANCE = Period("2016-17")
@@ -78,9 +90,28 @@ def parts(run: Run, month: Month) -> list[Part]:
     ]
 
 
+def _absent_tables(run: Run, month: Month) -> list[str]:
+    """One table's gap can hide another's: without the zones, nothing asks for their LDAs."""
+    period = month.period
+    has_load = not run.portfolio or bool(rows(run, PjmLoad, period))
+    prices_load = not run.portfolio or (has_load and not rows(run, PjmPublished, period))
+    has_results = prices_load or any(entry.fact.is_base for entry in rows(run, PjmCommitment, period))
+    needed: dict[type[Fact], bool] = {
+        PjmParameters: has_load,
+        PjmZone: prices_load,
+        PjmLda: prices_load,
+        PjmResult: has_results,
+    }
+    return [model.table for model, is_needed in needed.items() if is_needed and not rows(run, model, period)]
+
+
 @once
 def settle(run: Run, month: Month) -> Statement:
-    lines = _lines(daily_amounts(run, month))
+    try:
+        lines = _lines(daily_amounts(run, month))
+    except GapError as error:
+        hidden = set(_absent_tables(run, month)) - names_in(error.gaps)
+        raise GapError([*error.gaps, *likely_too(month, hidden)]) from None
     warnings = warnings_on(run, month, lines)
     if not run.portfolio:
         return close(month, lines, warnings, FINAL_PRICES)

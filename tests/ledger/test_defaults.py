@@ -103,6 +103,11 @@ def test_a_fault_that_could_make_any_line_wrong_leaves_no_part():
         market(cso_bilaterals=trade).settle("2016-06", partial=True)
 
 
+def test_a_month_of_which_nothing_can_be_computed_is_an_error():
+    with pytest.raises(MissingDataError, match="zones: supply"):
+        market(zones=None).settle("2016-06", partial=True)
+
+
 def test_a_pjm_seller_sees_its_credits_without_its_zone():
     ledger = pjm(**{name: MARKET[name] for name in ("ldas", "results", "commitments", "loads")})
     with pytest.warns(match="partial") as caught:
@@ -141,3 +146,12 @@ def test_one_attempt_names_every_table_that_is_missing(complete, month, portfoli
         with pytest.raises(MissingDataError) as error:
             market(complete | dict.fromkeys(absent)).settle(month, portfolio=portfolio)
         assert set(re.findall(r"\w+", str(error.value))) & set(needed.split()) >= set(absent), absent
+
+
+@pytest.mark.parametrize("portfolio", [False, True])
+def test_one_attempt_names_every_table_that_pjm_lacks(portfolio):
+    with pytest.raises(MissingDataError) as error:
+        pjm(commitments=MARKET["commitments"], loads=MARKET["loads"]).settle("2014-06", portfolio=portfolio)
+    assert {"pjm_ldas", "pjm_parameters", "pjm_results", "pjm_zones"} <= set(
+        re.findall(r"\w+", str(error.value))
+    )
