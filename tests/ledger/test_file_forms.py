@@ -17,7 +17,7 @@ import xlsxwriter
 
 from events.tables import TABLES
 from ledger import InputError, Ledger
-from ledger.intake.readers import files, workbooks
+from ledger.intake.readers import archives, files
 from ledger.intake.readers.dates import parse_date, parse_month, parse_period, parse_timestamp
 from ledger.intake.readers.numbers import parse_number
 from tests.market import table
@@ -82,7 +82,7 @@ def test_numbers(text, mark, number):
 
 
 @pytest.mark.parametrize(
-    "text", ["1,23", "12,34.5", "(5", "(-5)", "--5", "$", "$ -", "1 2", "5%", "1.2.3", ".", "9" * 101]
+    "text", ["1,23", "12,34.5", "(5", "(-5)", "--5", "$", "-", "1 2", "5%", "1.2.3", ".", "9" * 101]
 )
 def test_what_is_no_number(text):
     with pytest.raises(ValueError, match="expected a number"):
@@ -168,9 +168,9 @@ def test_dates_are_month_first_unless_the_file_shows_otherwise(days, options, ex
             "",
         ),
         (
-            CLEAN.replace("mw", "mw,Remarks").replace(".5", ".5,fine"),
+            CLEAN.replace("mw", "mw,Trader").replace(".5", ".5,fine"),
             "--ignore-column",
-            {"ignore_columns": ["remarks"]},
+            {"ignore_columns": ["trader"]},
             "mw=1234.5",
         ),
         (CLEAN + '8,P,2016-06,2017-05,"1,5"\n', "with a decimal point as the rest of the file", None, ""),
@@ -252,7 +252,7 @@ def test_limits(monkeypatch):
         file.truncate(files.MOST_FILE_BYTES + 1)
     assert "536,870,912 bytes" in refusal("huge.csv")
     assert "at most 100 characters" in refusal("hqicc.csv", CLEAN.replace("1234.5", "1" * 5000))
-    monkeypatch.setattr(workbooks, "MOST_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr(archives, "MOST_UNPACKED_BYTES", 10**6)
     with zipfile.ZipFile(book("padded.xlsx", hqicc=[["id"]]), "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("padding", bytes(2 * 10**6))
     assert "unpacks to" in refusal("padded.xlsx")

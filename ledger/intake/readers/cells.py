@@ -15,6 +15,7 @@ from events.base import Fact, type_parts
 from events.calendar import Month, Period
 from events.fields import check_size, plain
 from ledger.intake.readers.dates import parse_date, parse_month, parse_period, parse_timestamp
+from ledger.intake.readers.layout import UNCALCULATED
 from ledger.intake.readers.numbers import parse_number
 from ledger.intake.readers.options import DateOrder, DecimalMark
 
@@ -30,6 +31,8 @@ class Notation(NamedTuple):
 
 
 PLAIN = Notation()
+# A spreadsheet keeps 24:00 as its calendar's first day.
+_DAY_ONE = ("1900-01-01", "1899-12-31", "1/1/1900 0:00", "1/1/1900 12:00:00 AM", "1900-01-01 00:00:00")
 Parser = Callable[[Cell, Notation], Any]
 
 
@@ -59,8 +62,15 @@ def parse_whole(cell: Cell, notation: Notation = PLAIN) -> int:
     raise ValueError("expected a whole number")
 
 
+def is_midnight(cell: Cell) -> bool:
+    """Whether it is hour 24, as a spreadsheet's time."""
+    return cell == "24:00:00" or cell in _DAY_ONE
+
+
 def parse_hour_label(cell: Cell) -> str:
     """`HE 15`, `15:00` and `15.0` are 15. What is no hour is left for the calendar to refuse."""
+    if is_midnight(cell):
+        return "24"
     text = re.sub(r"(?i)^he\s*|:00(:00)?$", "", parse_text(cell))
     try:
         return str(parse_whole(text.replace(",", ".")))
@@ -150,6 +160,8 @@ def expectation(error: ErrorDetails) -> str:
 
 def found(cell: Cell) -> str:
     text = str(cell)
+    if text == UNCALCULATED:
+        return f"found a formula that was never calculated ({text}): open the file in Excel, and save it"
     return f"found {text if len(text) <= 60 else text[:60] + '…'!r}" if text else "found a blank"
 
 

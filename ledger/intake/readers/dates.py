@@ -3,10 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 
-from events.calendar import ONE_DAY, YEARS, Month, Period, check_year
+from events.calendar import EASTERN, ONE_DAY, YEARS, Month, Period, check_year, to_utc
 from ledger.intake.readers.options import DateOrder
 from projections.core.money import EXACT
 
@@ -18,10 +18,10 @@ _NAME_FIRST = re.compile(r"([a-z]+)\.?[- ]([0-9]{1,2}),?[- ]([0-9]{4})")
 _NAME_SECOND = re.compile(r"([0-9]{1,2})[- ]([a-z]+)\.?,?[- ]([0-9]{4}|[0-9]{2})")
 _CLOCK = re.compile(
     r"[t ]([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(\.[0-9]{1,6})?)?"
-    r" ?([ap]m)? ?(z|utc|e[sd]t|[-+][0-9]{2}(?::?[0-9]{2})?)?$"
+    r" ?([ap]m)? ?(z|utc|e[sdp]?t|[-+][0-9]{2}(?::?[0-9]{2})?)?$"
 )
 _SERIAL = re.compile(r"[0-9]{5,6}([.,][0-9]{1,20})?")
-_OFFSETS = {"z": "+00:00", "utc": "+00:00", "est": "-05:00", "edt": "-04:00"}
+_OFFSETS = {"z": "+00:00", "utc": "+00:00", "est": "-05:00", "edt": "-04:00", "et": "", "ept": ""}
 # Spreadsheets count days from here.
 _SERIAL_ZERO = datetime.combine(date(1899, 12, 30), time())
 
@@ -99,11 +99,31 @@ def parse_timestamp(cell: str | Decimal, order: DateOrder | None = None, years: 
     if hour == 24 and not int(minute + second):
         day, hour = day + ONE_DAY, 0
     try:
-        return datetime.fromisoformat(
+        moment = datetime.fromisoformat(
             f"{day}T{hour:02}:{minute}:{second or '00'}{fraction}{half}{_OFFSETS.get(zone, zone)}"
         )
     except ValueError:
         raise ValueError("expected a time of day from 00:00 to 24:00") from None
+    if zone in ("et", "ept"):
+        return moment.replace(tzinfo=timezone(moment - to_utc(moment).replace(tzinfo=None)))
+    return moment
+
+
+def seasonal_doubt(text: str, order: DateOrder | None) -> str | None:
+    """Many write EST all year for the clock's time, which in summer is an hour away."""
+    if text[-2:].lower() not in ("st", "dt"):
+        return None
+    try:
+        written = parse_timestamp(text, order)
+    except ValueError:
+        return None
+    clock = written.astimezone(EASTERN)
+    if clock.utcoffset() == written.utcoffset():
+        return None
+    return (
+        f"{text} was read as written, which is {clock:%Y-%m-%d %H:%M %Z} on the clock; "
+        f"if the clock's {written:%H:%M} was meant, write {written:%H:%M} {clock:%Z} or ET"
+    )
 
 
 def parse_date(cell: str | Decimal, order: DateOrder | None = None, years: range = YEARS) -> date:
@@ -137,4 +157,13 @@ def parse_period(cell: str | Decimal) -> Period:
     match = re.fullmatch(r"([0-9]{4}) ?[-/] ?([0-9]{2}|[0-9]{4})", _tidy(cell))
     if match and (len(match[2]) == 2 or int(match[2]) == int(match[1]) + 1):
         return Period(f"{match[1]}-{match[2][-2:]}")
-    raise ValueError("expected a period such as 2016-17 or 2016/2017")
+    expected = "expected a period such as 2016-17 or 2016/2017"
+    try:
+        month = parse_month(cell)
+    except ValueError:
+        raise ValueError(expected) from None
+    # Only the periods 2000-01 to 2011-12 can also be taken for months.
+    typed = f"the period {month}" if int(month[5:]) == (int(month[:4]) + 1) % 100 else "the period"
+    raise ValueError(
+        f"{expected}, but Excel made a date of {typed}: format the column as text, and retype it"
+    )

@@ -23,6 +23,7 @@ from ledger.intake.readers.cells import PLAIN, Cell, Notation, column_reader, co
 from ledger.intake.readers.dates import parse_date
 from ledger.intake.readers.options import DateOrder
 from ledger.intake.readers.sheets import BAD, Cells, Sheet
+from ledger.intake.readers.totals import is_label
 
 # Any line but a number above zero, of at most 15 digits, that is spelt as the log spells it.
 _NOT_AS_STORED = re.compile(r"\n(?!(?:[1-9][0-9]{0,8}+|0(?=\.))(?:\.[0-9]{1,6}+(?<!0))?+(?:\n|\Z))(.*)")
@@ -78,6 +79,8 @@ def _values(
 
 @lru_cache(4096)
 def _subject(model: type[HourlyFact], given: Cell) -> Any:
+    if is_label(given):
+        return BAD
     return _or_bad(column_reader(model, model.key_columns[0]), given, PLAIN)
 
 

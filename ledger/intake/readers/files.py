@@ -1,91 +1,135 @@
 """Finds the files of an import, opens each, and hands its sheets to their readers."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from hashlib import sha256
-from pathlib import Path
+from pathlib import Path, PurePath, PurePosixPath
 
+from ledger.intake.readers.archives import GZIP, ZIP, contents, gunzipped, open_zip
 from ledger.intake.readers.batch import Batch, Source
 from ledger.intake.readers.cells import printable
-from ledger.intake.readers.formats import format_of, known_formats, needed_columns
-from ledger.intake.readers.headers import recognise, table_in_name
+from ledger.intake.readers.formats import known_formats, needed_columns
+from ledger.intake.readers.headers import table_in_name
 from ledger.intake.readers.options import MOST_FILE_BYTES, Hints, UnreadableError
-from ledger.intake.readers.sheets import Sheet, known_columns_in
-from ledger.intake.readers.tables import read_table, without_ignored
+from ledger.intake.readers.parquet import PARQUET, parquet_sheet
+from ledger.intake.readers.routing import read_sheet, read_workbook, reporting
+from ledger.intake.readers.sheets import Sheet
 from ledger.intake.readers.text import decode, is_json, json_documents, records_sheet, separated_sheet
 from ledger.intake.readers.workbooks import is_workbook, workbook_sheets
 
 _WORKBOOKS = (".xls", ".xlsx", ".xlsm", ".xlsb", ".ods")
 # In a folder these are tried as tables, and refused if they cannot be read: skipping one could lose facts.
-_TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".json", ".jsonl", ".ndjson", *_WORKBOOKS)
-
-
-@contextmanager
-def reporting(batch: Batch, source: Source) -> Iterator[None]:
-    """What cannot be read becomes one of the batch's problems, and the rest goes on."""
-    try:
-        yield
-    except UnreadableError as error:
-        batch.problem(source, str(error))
+_TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".json", ".jsonl", ".ndjson", ".parquet", *_WORKBOOKS)
+_NOT_THE_USERS = (".", "~$", "__MACOSX")
+# A file's name without its suffix, and its sheets.
+_Opened = tuple[str, list[Sheet]]
 
 
 def read_paths(batch: Batch, paths: Iterable[Path], hints: Hints) -> None:
     files = {file.resolve(): file for path in paths for file in _files(batch, path)}
     for done, file in enumerate(files.values()):
         batch.on_progress("", done, len(files))
-        sheets = open_file(batch, file, hints)
-        if sheets and sheets[0].source.sheet is not None:
-            _read_workbook(batch, sheets, file.stem, hints)
-        elif sheets:
-            read_sheet(batch, sheets[0], file.stem, hints)
+        for name, sheets in _opened(batch, file, hints):
+            if sheets and sheets[0].source.sheet is not None:
+                read_workbook(batch, sheets, name, hints)
+            elif sheets:
+                read_sheet(batch, sheets[0], name, hints)
     batch.on_progress("", len(files), len(files))
+
+
+def _unpacked(path: PurePath) -> PurePath:
+    return PurePath(path.stem) if path.suffix.lower() == ".gz" else path
+
+
+def _is_table(path: PurePath) -> bool:
+    # Excel saves "Unicode text" as .txt, but so do people their notes.
+    return _unpacked(path).suffix.lower() in _TABLE_SUFFIXES or bool(table_in_name(path.stem))
 
 
 def _files(batch: Batch, path: Path) -> Iterator[Path]:
     if not path.is_dir():
         yield path
         return
-    inside = sorted(entry for entry in path.iterdir() if not entry.name.startswith((".", "~$")))
-    # Excel saves "Unicode text" as .txt, but so do people their notes.
-    named = (
-        entry for entry in inside if entry.suffix.lower() in _TABLE_SUFFIXES or table_in_name(entry.stem)
-    )
-    tables = [entry for entry in named if not entry.is_dir()]
+    inside = sorted(entry for entry in path.iterdir() if not entry.name.startswith(_NOT_THE_USERS))
+    files = [entry for entry in inside if not entry.is_dir()]
+    # Beside tables, an archive is as likely an old copy of them, and is skipped like a subfolder.
+    tables = list(filter(_is_table, files)) or [file for file in files if file.suffix.lower() == ".zip"]
     if not tables:
         batch.problem(
             Source(printable(str(path))), "expected tables in this folder; its subfolders are not searched"
         )
-    batch.remarks += [
-        f"Not a table, so skipped: {printable(str(entry))}" for entry in inside if entry not in tables
-    ]
+    for entry in (entry for entry in inside if entry not in tables):
+        what = "An archive, so skipped unless it is named" if entry.suffix.lower() == ".zip" else ""
+        batch.remarks.append(f"{what or 'Not a table, so skipped'}: {printable(str(entry))}")
     yield from tables
 
 
 def open_file(batch: Batch, file: Path, hints: Hints) -> list[Sheet]:
-    """Its sheets, by what it holds and not by its suffix. A publisher's JSON is read at once."""
+    return [sheet for _, sheets in _opened(batch, file, hints) for sheet in sheets]
+
+
+def _opened(batch: Batch, file: Path, hints: Hints) -> Iterator[_Opened]:
+    """The file, or each one that it packs. Their facts cite the hash of the file as it was given."""
     source = Source(printable(file.name))
     with reporting(batch, source):
         try:
             content = _content(file)
         except OSError as error:
             batch.problem(Source(printable(str(file))), f"cannot be read: {error.strerror}")
+            return
+        source, name = source._replace(sha256=sha256(content).hexdigest()), _unpacked(file)
+        if content.startswith(GZIP):
+            content = gunzipped(content)
+        if content.startswith(ZIP) and name.suffix.lower() not in _WORKBOOKS and not is_workbook(content):
+            yield from _members(batch, source, name.stem, content, hints)
+        else:
+            yield name.stem, _sheets(batch, source, name.suffix, content, hints)
+
+
+def _members(batch: Batch, source: Source, name: str, content: bytes, hints: Hints) -> Iterator[_Opened]:
+    """An archive is read as the folder that was packed."""
+    archive = open_zip(content)
+    paths = {own: PurePosixPath(own.replace("\\", "/")) for own in sorted(archive.namelist())}
+    paths = {
+        own: path
+        for own, path in paths.items()
+        if not own.endswith("/")
+        and not any(
+            part.startswith(_NOT_THE_USERS) for part in path.parts[-1:] + path.parts[:1] if part != ".."
+        )
+    }
+    depth = min((len(path.parts) for path in paths.values() if _is_table(path)), default=0)
+    tables = [own for own, path in paths.items() if len(path.parts) == depth and _is_table(path)]
+    if not tables:
+        raise UnreadableError("expected tables in this archive")
+    if others := [printable(own) for own in paths if own not in tables]:
+        batch.remarks.append(f"{source.file}: not tables, or in subfolders, so skipped: {', '.join(others)}")
+    for member, unpacked in contents(archive, tables):
+        own, path = source._replace(file=f"{source.file}/{printable(member)}"), _unpacked(paths[member])
+        takes_archive_name = len(tables) == 1 and table_in_name(name) and not table_in_name(path.stem)
+        with reporting(batch, own):
+            yield name if takes_archive_name else path.stem, _sheets(batch, own, path.suffix, unpacked, hints)
+
+
+def _sheets(batch: Batch, source: Source, suffix: str, content: bytes, hints: Hints) -> list[Sheet]:
+    """By what it holds and not by its suffix. A publisher's JSON is read at once."""
+    if is_workbook(content):
+        return workbook_sheets(batch, source, content)
+    if suffix.lower() in _WORKBOOKS and suffix.lower() != ".xls":
+        raise UnreadableError("expected a workbook, but it is damaged or is something else")
+    if content.startswith((ZIP, GZIP)):
+        raise UnreadableError("expected a table, but it is an archive within another: unpack it first")
+    if content.startswith(PARQUET) and (content.endswith(PARQUET) or suffix.lower() == ".parquet"):
+        return [parquet_sheet(source, content)]
+    text = decode(batch, source, content, hints.encoding)
+    if not is_json(text):
+        return [separated_sheet(source, text, needed_columns)]
+    documents = json_documents(text)
+    for known in known_formats().documents if len(documents) == 1 else ():
+        if known.fits(documents[0][1]):
+            known.read(batch, source, documents[0][1], hints)
             return []
-        source = source._replace(sha256=sha256(content).hexdigest())
-        if is_workbook(content):
-            return workbook_sheets(source, content)
-        if file.suffix.lower() in _WORKBOOKS and file.suffix.lower() != ".xls":
-            raise UnreadableError("expected a workbook, but it is damaged or is something else")
-        text = decode(batch, source, content, hints.encoding)
-        if not is_json(text):
-            return [separated_sheet(source, text, needed_columns)]
-        documents = json_documents(text)
-        for known in known_formats().documents if len(documents) == 1 else ():
-            if known.fits(documents[0][1]):
-                known.read(batch, source, documents[0][1], hints)
-                return []
-        is_list = len(documents) == 1 and isinstance(documents[0][1], list)
-        return [records_sheet(source, list(enumerate(documents[0][1], 1)) if is_list else documents)]
-    return []
+    is_list = len(documents) == 1 and isinstance(documents[0][1], list)
+    return [records_sheet(source, list(enumerate(documents[0][1], 1)) if is_list else documents)]
 
 
 def _content(file: Path) -> bytes:
@@ -98,42 +142,3 @@ def _content(file: Path) -> bytes:
     if len(content) > MOST_FILE_BYTES:
         raise too_large
     return content
-
-
-def read_sheet(batch: Batch, sheet: Sheet, name: str, hints: Hints) -> None:
-    with reporting(batch, sheet.source):
-        if known := format_of(sheet):
-            known.read(batch, sheet, name, hints)
-        else:
-            sheet = without_ignored(sheet, hints)
-            read_table(batch, sheet, recognise(name, sheet, hints), hints)
-
-
-def _read_workbook(batch: Batch, sheets: list[Sheet], file_name: str, hints: Hints) -> None:
-    """A sheet that has neither a table's name nor mostly known columns is taken for notes."""
-    for reader_for in known_formats().workbooks:
-        if read := reader_for(batch, sheets):
-            with reporting(batch, sheets[0].source._replace(sheet=None)):
-                read()
-            return
-    tables = [
-        sheet
-        for sheet in sheets
-        if format_of(sheet)
-        or (sheet.rows and table_in_name(sheet.source.sheet or ""))
-        or known_columns_in(sheet.headings) > max(1, sum(map(bool, sheet.headings)) / 2)
-    ]
-    if not tables:
-        batch.problem(
-            sheets[0].source._replace(sheet=None), "expected a sheet with a table's name or its columns"
-        )
-    for sheet in tables:
-        name, known = sheet.source.sheet or "", format_of(sheet)
-        takes_file_name = (
-            len(tables) == 1 and not table_in_name(name) and not (known and known.reads_name(name))
-        )
-        read_sheet(batch, sheet, file_name if takes_file_name else name, hints)
-    if others := [
-        printable(s.source.sheet or "") for s in sheets if s.rows and not any(s is table for table in tables)
-    ]:
-        batch.remarks.append(f"{sheets[0].source.file}: not tables, so skipped: {', '.join(others)}")

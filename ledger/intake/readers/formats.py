@@ -36,6 +36,8 @@ class Formats(NamedTuple):
     workbooks: tuple[Callable[[Batch, list["Sheet"]], Callable[[], None] | None], ...] = ()
     # Headings by which a header is found below a title.
     columns: tuple[str, ...] = ()
+    # Keywords that may head a wide table's columns, each with the unit of the numbers below it.
+    units: tuple[tuple[str, str], ...] = ()
 
 
 @cache

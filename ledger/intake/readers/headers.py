@@ -21,15 +21,18 @@ def table_named(name: str) -> type[Fact]:
     return TABLES[wanted]
 
 
+def required_columns(model: type[Fact], sheet: Sheet) -> list[str]:
+    required = [name for name, field in model.model_fields.items() if field.is_required()]
+    if issubclass(model, HourlyFact) and "hour_start" not in sheet.columns:
+        return [name for name in (*required, *HOUR_COLUMNS) if name != "hour_start"]
+    return required
+
+
 def header_problems(model: type[Fact], sheet: Sheet, hints: Hints) -> list[tuple[str, str]]:
     """Each as (heading, what was expected)."""
-    allowed = list(model.model_fields)
-    required = [name for name, field in model.model_fields.items() if field.is_required()]
+    allowed = [*model.model_fields, *(HOUR_COLUMNS if issubclass(model, HourlyFact) else ())]
+    required = required_columns(model, sheet)
     present = set(sheet.columns) | ({"location"} if hints.location else set())
-    if issubclass(model, HourlyFact):
-        allowed += HOUR_COLUMNS
-        if "hour_start" not in present:
-            required = [name for name in (*required, *HOUR_COLUMNS) if name != "hour_start"]
     problems = [
         (name, "expected this column once") for name, n in Counter(sheet.columns).items() if name and n > 1
     ]

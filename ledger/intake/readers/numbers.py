@@ -21,6 +21,11 @@ _GROUPED = {
 _EXPECTED = "expected a number such as 1234.5"
 
 
+def is_accounting_zero(text: str) -> bool:
+    """Excel's accounting format shows 0 as `$ -`. A dash alone may as well mean that nothing is known."""
+    return text.startswith("$") and text[1:].strip() in ("-", "–")
+
+
 def _undress(text: str) -> tuple[str, str, bool]:
     """The sign, the digits with their marks, and whether it is in dollars."""
     match = _DRESSED.fullmatch(unicodedata.normalize("NFKC", text).replace("−", "-").replace("\u2019", "'"))
@@ -49,7 +54,7 @@ def decimal_mark_shown(texts: Iterable[str]) -> DecimalMark | None:
     for text in texts:
         if ("." in text or "," in text) and len(text) <= MOST_NUMBER_CHARACTERS:
             try:
-                marks = list(_readings(text))
+                marks = list(_readings(text.removesuffix("%")))
             except ValueError:
                 continue
             if marks == ["point"]:
@@ -67,6 +72,8 @@ def parse_number(cell: str | Decimal, mark: DecimalMark | None = "point") -> Dec
         raise ValueError(f"expected a number of at most {MOST_NUMBER_CHARACTERS} characters")
     if mark != "comma" and _PLAIN.fullmatch(cell):
         return at_15_digits(cell)
+    if is_accounting_zero(cell):
+        return Decimal(0)
     readings = _readings(cell)
     if mark is None and "," in cell and len(set(readings.values())) > 1:
         raise ValueError(

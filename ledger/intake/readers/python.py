@@ -11,8 +11,8 @@ from events.errors import InputError
 from events.tables import TABLES
 from ledger.intake.readers.batch import Batch, Source
 from ledger.intake.readers.cells import Cell, column_at_fault, expectation, printable
-from ledger.intake.readers.files import read_sheet
 from ledger.intake.readers.options import Hints
+from ledger.intake.readers.routing import read_sheet
 from ledger.intake.readers.sheets import Cells, Sheet, as_cell
 
 if TYPE_CHECKING:

@@ -1,18 +1,21 @@
 """Any input as rows of cells under a header."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, time
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from numbers import Integral, Real
 from typing import Any
 
+from events.record import DOUBT
 from events.tables import TABLES
 from ledger.intake.readers.batch import Batch, Source
 from ledger.intake.readers.by_column import ByColumn, column_of
 from ledger.intake.readers.cells import Cell, Notation, Parser, found, normal_name, squeezed
 from ledger.intake.readers.formats import known_formats
+from ledger.intake.readers.headings import is_notes, measure_in, split_heading
+from ledger.intake.readers.layout import Layout
 from ledger.intake.readers.numbers import at_15_digits
 
 Cells = Sequence[Cell]
@@ -25,6 +28,7 @@ HEADER_SEARCH_ROWS = 60
 # Those of an hour, and of a statement.
 _OTHER_COLUMNS = ("date", "hour_ending", "code", "subject")
 _PROGRESS_ROWS = 20_000
+_MOST_DOUBTS_LISTED = 10
 
 
 @cache
@@ -37,9 +41,22 @@ def _known_columns() -> dict[str, str]:
     return {squeezed(name): name for name in names}
 
 
+@lru_cache(4096)
+def column_named(heading: str) -> str | None:
+    """The column that a heading names in any table. Its unit is checked once the table is known."""
+    known = _known_columns()
+    if column := known.get(squeezed(heading)):
+        return column
+    name, unit = split_heading(heading)
+    is_power = (measure := measure_in(unit)) is not None and measure.kind == "MW"
+    column = (is_power and known.get(f"{squeezed(name)}mw")) or known.get(squeezed(name))
+    # The publishers' readers check no units.
+    return None if column in known_formats().columns else column
+
+
 def known_columns_in(cells: Cells) -> int:
     words = (text for cell in cells[:200] if not (text := str(cell)[:80]).replace(".", "").isdigit())
-    return len(set(map(squeezed, words)) & _known_columns().keys())
+    return len(set(map(column_named, words)) - {None})
 
 
 def is_blank(cells: Cells) -> bool:
@@ -56,6 +73,9 @@ class Sheet:
     # Where the format fixes them: the header's place among the rows, and its columns by our names.
     header_at: int | None = None
     renamed: Sequence[str] | None = None
+    layout: Layout = field(default_factory=Layout)
+    # By row, what may have been meant otherwise.
+    doubts: Mapping[int, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, source: Source, rows: Sequence[Cells], separator: str = ",") -> "Sheet":
@@ -85,7 +105,7 @@ class Sheet:
     def columns(self) -> list[str]:
         if self.renamed is not None:
             return list(self.renamed)
-        return [_known_columns().get(squeezed(heading)) or normal_name(heading) for heading in self.headings]
+        return [column_named(own) or ("" if is_notes(own) else normal_name(own)) for own in self.headings]
 
     @cached_property
     def body(self) -> Sequence[Cells]:
@@ -96,6 +116,28 @@ class Sheet:
         """Whether every row is as wide as the header."""
         rows = self.body[:1] if isinstance(self.body, ByColumn) else self.body
         return set(map(len, rows)) == {len(self.headings)}
+
+    def without(self, numbers: set[int]) -> "Sheet":
+        if not numbers:
+            return self
+        kept = [n for n, number in enumerate(self.numbers) if number not in numbers or n <= self.header_index]
+        rows, left = [self.rows[n] for n in kept], [self.numbers[n] for n in kept]
+        return replace(self, rows=rows, numbers=left, header_at=self.header_index)
+
+    def doubting(self, batch: Batch, doubts: Mapping[int, str]) -> "Sheet":
+        """Each doubt is a remark now, and stays with its row's fact."""
+        if not doubts:
+            return self
+        for number in sorted(doubts)[:_MOST_DOUBTS_LISTED]:
+            batch.remarks.append(f"{self.source.place(number)}: {doubts[number]}.")
+        if len(doubts) > _MOST_DOUBTS_LISTED:
+            batch.notes["Further rows in such doubt"] += len(doubts) - _MOST_DOUBTS_LISTED
+        joined = {n: "; ".join(filter(None, (self.doubts.get(n), text))) for n, text in doubts.items()}
+        return replace(self, doubts={**self.doubts, **joined})
+
+    def source_of(self, number: int) -> Source:
+        doubt = self.doubts.get(number)
+        return self.source._replace(note=f"{DOUBT}{doubt}.") if doubt else self.source
 
     def texts(self, index: int) -> Iterator[str]:
         """A column's cells that are text."""
@@ -136,7 +178,7 @@ class Sheet:
             for cells in (self.headings, *(c for _, c in records))
         ]
         numbers = [self.header_row, *(number for number, _ in records)]
-        return replace(self, rows=rows, numbers=numbers, header_at=0, renamed=list(columns))
+        return replace(self, rows=rows, numbers=numbers, header_at=0, renamed=list(columns), layout=Layout())
 
     def reader(self, batch: Batch, index: int, parse: Parser, notation: Notation) -> RowReader:
         """Reads one column of a row, or reports it and gives BAD. Each distinct cell is parsed once."""

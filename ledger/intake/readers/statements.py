@@ -1,6 +1,5 @@
 """A statement in `settle`'s columns, such as the ISO's."""
 
-from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -8,13 +7,15 @@ from events.base import Fact
 from events.calendar import Month
 from events.errors import InputError
 from events.fields import Name, Number
-from ledger.intake.readers.batch import Batch
+from ledger.intake.readers.batch import Batch, Source
+from ledger.intake.readers.blocks import blocks_of
 from ledger.intake.readers.cells import normal_name
-from ledger.intake.readers.files import open_file, reporting
+from ledger.intake.readers.files import open_file
 from ledger.intake.readers.options import Hints
-from ledger.intake.readers.sheets import Sheet
+from ledger.intake.readers.routing import reporting
+from ledger.intake.readers.seen import as_seen, remark_on_merged, remark_on_unseen
 from ledger.intake.readers.tables import read_table, without_ignored
-from ledger.reports.formats import TOTAL, unguarded
+from ledger.reports.formats import unguarded
 from ledger.reports.statements import LineKey
 from projections.core.money import rounded
 
@@ -30,23 +31,23 @@ class StatementLine(Fact):
     amount: Number
 
 
-def _without_total(sheet: Sheet) -> Sheet:
-    """Our own workbooks end in a row of totals, and so may a bill."""
-    cells = [str(cell).casefold() for own in sheet.body[-1:] for cell in own if cell != ""]
-    if len(cells) == 2 and cells[0].rstrip("s:") == TOTAL.casefold():
-        return replace(sheet, rows=sheet.rows[:-1], numbers=sheet.numbers[:-1])
-    return sheet
-
-
-def read_statement(path: Path, hints: Hints) -> dict[LineKey, Decimal]:
+def read_statement(path: Path, hints: Hints, remarks: list[str] | None = None) -> dict[LineKey, Decimal]:
+    """What the user should know of the reading is added to `remarks`."""
     batch = Batch(failure="Cannot reconcile.", takes_repeats=False)
     sheets = open_file(batch, path, hints)
     if batch.facts:
         raise InputError(f"Cannot reconcile. {path.name} holds facts to import, and is not a statement.")
+    with reporting(batch, Source(path.name)):
+        sheets = [as_seen(sheet) for sheet in sheets]
     for sheet in [sheet for sheet in sheets if {"code", "amount"} <= set(sheet.columns)] or sheets[:1]:
+        remark_on_merged(batch, sheet)
+        remark_on_unseen(batch, sheet)
         with reporting(batch, sheet.source):
-            read_table(batch, _without_total(without_ignored(sheet, hints)), StatementLine, hints)
+            for block in blocks_of(sheet):
+                read_table(batch, without_ignored(block, hints), StatementLine, hints, is_bill=True)
     batch.raise_problems()
+    if remarks is not None:
+        remarks += batch.remarks
     unguard = unguarded if path.suffix.lower() == ".csv" else str
     lines = {}
     for read in batch.facts.values():

@@ -1,7 +1,7 @@
 """The ledger's own input tables."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from events.base import Fact, HourlyFact
+from events.base import Fact, HourlyFact, unit_of
 from events.calendar import Hour, Month
 from events.codec import cell
 from ledger.intake.readers.batch import Batch
@@ -23,15 +23,20 @@ from ledger.intake.readers.cells import (
     column_type,
     expectation,
     found,
+    is_midnight,
     parse_hour_label,
     squeezed,
 )
-from ledger.intake.readers.dates import date_order_shown, parse_date
+from ledger.intake.readers.dates import date_order_shown, parse_date, seasonal_doubt
 from ledger.intake.readers.days import Target, take_days
-from ledger.intake.readers.headers import header_problems
+from ledger.intake.readers.headers import header_problems, required_columns
+from ledger.intake.readers.headings import is_notes
 from ledger.intake.readers.numbers import decimal_mark_shown
 from ledger.intake.readers.options import Hints, UnreadableError
+from ledger.intake.readers.seen import spread_across
 from ledger.intake.readers.sheets import BAD, Cells, RowReader, Sheet, is_blank
+from ledger.intake.readers.totals import Roles, without_totals
+from ledger.intake.readers.units import in_our_units
 
 _SLASHED = re.compile(r"[0-9]{1,2}[-/][0-9]{1,2}[-/]")
 
@@ -40,7 +45,8 @@ def without_ignored(sheet: Sheet, hints: Hints) -> Sheet:
     ignored = {squeezed(name) for name in hints.ignore_columns}
     if not ignored:
         return sheet
-    return replace(sheet, renamed=["" if squeezed(name) in ignored else name for name in sheet.columns])
+    named = zip(sheet.headings, sheet.columns, strict=True)
+    return replace(sheet, renamed=["" if squeezed(heading) in ignored else name for heading, name in named])
 
 
 def notation_of(batch: Batch, sheet: Sheet, types: Mapping[int, object], hints: Hints) -> Notation:
@@ -77,25 +83,91 @@ def notation_of(batch: Batch, sheet: Sheet, types: Mapping[int, object], hints: 
     return Notation(decimal or ("point" if sheet.separator == "," else None), dates)
 
 
-def read_table(batch: Batch, sheet: Sheet, model: type[Fact], hints: Hints) -> None:
+def read_table(
+    batch: Batch,
+    sheet: Sheet,
+    model: type[Fact],
+    hints: Hints,
+    has_totals: bool = True,
+    is_bill: bool = False,
+) -> None:
     if problems := header_problems(model, sheet, hints):
         for heading, message in problems:
             batch.problem(sheet.source, message, sheet.header_row, heading)
         return
-    if above := sum(
-        not is_blank(cells) and not str(cells[0]).startswith("# ")
-        for cells in sheet.rows[: sheet.header_index]
-    ):
-        batch.notes["Rows above a header, skipped"] += above
     types = {
         i: column_type(model, name) if name in model.model_fields else date if name == "date" else str
         for i, name in enumerate(sheet.columns)
     }
-    notation = notation_of(batch, sheet, types, hints)
+    notation, roles = notation_of(batch, sheet, types, hints), _roles(sheet, model, types)
+    _check_above(batch, sheet, model, notation)
+    ignored = set(map(squeezed, hints.ignore_columns))
+    if notes := [own for own in sheet.headings if is_notes(own) and squeezed(own) not in ignored]:
+        batch.remarks.append(f"{sheet.source.place()}: columns of notes, so skipped: {', '.join(notes)}")
+    # Only where a blank would be refused can a merged cell not mean one.
+    kinds = {n: (types[n], types[n] is Decimal and unit_of(model, sheet.columns[n])) for n in roles.required}
+    sheet = spread_across(batch, sheet, lambda one, other: one in kinds and kinds[one] == kinds.get(other))
+    sheet = in_our_units(batch, sheet, model, notation)
+    sheet = sheet.doubting(batch, _seasonal_doubts(sheet, types, notation))
+
+    def facts_in(rest: Sheet) -> Sheet:
+        return without_totals(batch, sheet, rest, roles, notation, is_bill) if has_totals else rest
+
     if issubclass(model, HourlyFact):
-        _read_hours(batch, sheet, model, notation, hints.location)
+        _read_hours(batch, sheet, model, notation, hints.location, facts_in)
     else:
-        _read_facts(batch, sheet, model, notation)
+        _read_facts(batch, facts_in(sheet), model, notation)
+
+
+def _roles(sheet: Sheet, model: type[Fact], types: Mapping[int, object]) -> Roles:
+    numbers, required = [n for n, kind in types.items() if kind is Decimal], required_columns(model, sheet)
+    return Roles(
+        numbers,
+        [n for n in numbers if unit_of(model, sheet.columns[n]) in ("MW", "$")],
+        [n for n, name in enumerate(sheet.columns) if name in required],
+        frozenset(squeezed(word) for kind in types.values() if isinstance(kind, tuple) for word in kind),
+    )
+
+
+def _check_above(batch: Batch, sheet: Sheet, model: type[Fact], notation: Notation) -> None:
+    """A title is skipped. A row of the table is not, and sorting can put some above the header."""
+    required = required_columns(model, sheet)
+    readers = {
+        n: column_reader(model, name)
+        for n, name in enumerate(sheet.columns if sheet.header_index else ())
+        if name in required and name in model.model_fields
+    }
+
+    def is_data(cells: Cells) -> bool:
+        try:
+            values = [read(cells[n], notation) for n, read in readers.items()]
+        except (ValueError, IndexError):
+            return False
+        return len(values) > 1 and any(type(value) is not str for value in values)
+
+    for number, cells in zip(sheet.numbers, sheet.rows[: sheet.header_index], strict=False):
+        if is_blank(cells) or str(cells[0]).startswith("# "):
+            continue
+        if is_data(cells):
+            batch.problem(
+                sheet.source, f"expected this row below the header, in row {sheet.header_row}", number
+            )
+        else:
+            batch.notes["Rows above a header, skipped"] += 1
+
+
+def _seasonal_doubts(sheet: Sheet, types: Mapping[int, object], notation: Notation) -> dict[int, str]:
+    places = [n for n, kind in types.items() if kind is datetime]
+    texts = (text for n in places for text in sheet.distinct_texts(n))
+    doubts: dict[object, str] = {
+        own: doubt for own in texts if (doubt := seasonal_doubt(own, notation.dates))
+    }
+    rows = zip(sheet.numbers[sheet.header_index + 1 :], sheet.body, strict=True) if doubts else ()
+    return {
+        number: ". ".join(own)
+        for number, cells in rows
+        if (own := [doubts[cells[n]] for n in places if n < len(cells) and cells[n] in doubts])
+    }
 
 
 def _read_facts(batch: Batch, sheet: Sheet, model: type[Fact], notation: Notation) -> None:
@@ -120,11 +192,16 @@ def _read_facts(batch: Batch, sheet: Sheet, model: type[Fact], notation: Notatio
                     batch.problem(sheet.source, f"{expectation(detail)}; {found(given)}", number, name)
         else:
             if is_read:
-                batch.add(fact, sheet.source, number)
+                batch.add(fact, sheet.source_of(number), number)
 
 
 def _read_hours(
-    batch: Batch, sheet: Sheet, model: type[HourlyFact], notation: Notation, location: str | None
+    batch: Batch,
+    sheet: Sheet,
+    model: type[HourlyFact],
+    notation: Notation,
+    location: str | None,
+    facts_in: Callable[[Sheet], Sheet],
 ) -> None:
     """Long series are checked by the column: a model for each row would take most of an import's time."""
     columns, subject_column = sheet.columns, model.key_columns[0]
@@ -145,6 +222,8 @@ def _read_hours(
             batch, columns.index("hour_start"), lambda *given: Hour.containing(start(*given)), notation
         )
     else:
+        if sheet.source.sheet and any(map(is_midnight, sheet.distinct_texts(columns.index("hour_ending")))):
+            batch.remarks.append(f"{sheet.source.place()}: times up to 24:00 were read as hours ending.")
         places = {name: columns.index(name) for name in model.value_columns if name in columns}
         sheet = take_days(
             batch, sheet, columns.index("hour_ending"), [Target(model, subject, places)], notation
@@ -156,11 +235,12 @@ def _read_hours(
         else partial(_constant, None)
         for name in model.value_columns
     ]
+    sheet = facts_in(sheet)
     for number, cells in sheet.records(batch):
         whose, hour = read_subject(number, cells), read_hour(number, cells)
         values = tuple([read(number, cells) for read in value_readers])
         if whose is not BAD and hour is not BAD and BAD not in values:
-            batch.add_hour(model, whose, hour, values, sheet.source, number)
+            batch.add_hour(model, whose, hour, values, sheet.source_of(number), number)
 
 
 def _constant(value: Any, number: int, cells: Cells) -> Any:

@@ -1,112 +1,101 @@
 """Workbooks to sheets."""
 
 import io
-import re
-from datetime import datetime, timedelta
-from xml.etree import ElementTree
-from zipfile import BadZipFile, ZipFile
-from zlib import error as ZlibError  # noqa: N812
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
+from typing import Any
+from zipfile import ZipFile
 
-from ledger.intake.readers.batch import Source
-from ledger.intake.readers.cells import Cell
-from ledger.intake.readers.options import MOST_SHEET_CELLS, MOST_UNPACKED_BYTES, UnreadableError
+from ledger.intake.readers.archives import ZIP, member_content, open_zip
+from ledger.intake.readers.batch import Batch, Source
+from ledger.intake.readers.cells import Cell, printable
+from ledger.intake.readers.layout import Area, Layout, check_cells
+from ledger.intake.readers.ods import ods_layouts
+from ledger.intake.readers.options import UnreadableError
 from ledger.intake.readers.sheets import Sheet, as_cell
+from ledger.intake.readers.xlsx import xlsx_layouts
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_REFERENCE = re.compile(rb"<(?:\w+:)?c [^>]*?\br=[\"']([A-Z]{1,3})([0-9]{1,8})[\"']")
-# The reader gives both of these as blanks, which in an optional column would pass for "none".
-_ERROR = re.compile(rb"<c (?=[^>]*\bt=\"e\")[^>]*?\br=\"([A-Z]{1,3})([0-9]{1,8})\"")
-_UNCALCULATED = re.compile(
-    rb"<c (?![^>]*\bt=\"str\")[^>]*?\br=\"([A-Z]{1,3})([0-9]{1,8})\"[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>"
-)
-Place = tuple[int, int]
+_OLE = b"\xd0\xcf\x11\xe0"
+_XLSX, _XLSB, _ODS = "xl/workbook.xml", "xl/workbook.bin", "content.xml"
+_HALF_SECOND = timedelta(milliseconds=500)
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith((_ZIP, _OLE))
+    if content.startswith(ZIP):
+        return not {_XLSX, _XLSB, _ODS}.isdisjoint(open_zip(content).namelist())
+    return content.startswith(_OLE)
 
 
-def workbook_sheets(source: Source, content: bytes) -> list[Sheet]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
+@contextmanager
+def refusing_damage(kind: str) -> Iterator[None]:
+    """The libraries name no errors for a damaged file, and a panic in one is not even an Exception."""
     try:
-        faults = _inspect(content) if content.startswith(_ZIP) else {}
+        yield
+    except (UnreadableError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        cause = printable(str(error)[:200])
+        raise UnreadableError(f"expected {kind}, but it is damaged or locked ({cause})") from None
+
+
+def workbook_sheets(batch: Batch, source: Source, content: bytes) -> list[Sheet]:
+    """Those that are visible."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    grids, hidden = [], []
+    with refusing_damage("a workbook"):
+        layouts = _layouts(open_zip(content)) if content.startswith(ZIP) else {}
+        check_cells(sum(layout.height * layout.width for layout in layouts.values()))
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        grids = {
-            name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in workbook.sheet_names
-        }
-    except (
-        CalamineError,
-        BadZipFile,
-        ZlibError,
-        ElementTree.ParseError,
-        KeyError,
-        RuntimeError,
-        EOFError,
-    ) as error:
-        raise UnreadableError(f"expected a workbook, but it is damaged or locked ({error})") from None
-    sheets = []
-    for name, grid in grids.items():
-        rows = [[_cell(value) for value in row] for row in grid]
-        for (row, column), text in faults.get(name, {}).items():
-            if row < len(rows):
-                rows[row] += [""] * (column + 1 - len(rows[row]))
-                rows[row][column] = text
-        sheets.append(Sheet.of(source._replace(sheet=name), rows))
-    return sheets
+        for about in workbook.sheets_metadata:
+            if about.visible != SheetVisibleEnum.Visible:
+                hidden.append(printable(about.name))
+                continue
+            sheet, layout = workbook.get_sheet_by_name(about.name), layouts.get(about.name, Layout())
+            bottom, right = sheet.end or (0, 0)
+            check_cells((bottom + 1) * (right + 1))
+            layout.merged += [Area(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
+            grids.append((about.name, sheet.to_python(skip_empty_area=False), layout))
+    if not grids:
+        raise UnreadableError("expected a sheet that is not hidden")
+    if hidden:
+        batch.remarks.append(f"{source.file}: hidden sheets, so skipped: {', '.join(hidden)}")
+    return [_sheet(source._replace(sheet=name), grid, layout) for name, grid, layout in grids]
+
+
+def _layouts(archive: ZipFile) -> dict[str, Layout]:
+    """Read before the values, so that what is too large is never unpacked."""
+    names = archive.namelist()
+    if _XLSB in names:
+        raise UnreadableError("an .xlsb workbook cannot be checked for faulty cells: save it as .xlsx")
+    # This one can be as large as a sheet, and the library does not hold it to its declared size.
+    if "xl/sharedStrings.xml" in names:
+        member_content(archive, "xl/sharedStrings.xml")
+    return xlsx_layouts(archive) if _XLSX in names else ods_layouts(archive)
+
+
+def _sheet(source: Source, grid: list[list[Any]], layout: Layout) -> Sheet:
+    rows = [[_cell(value) for value in row] for row in grid]
+    if layout.faults:
+        height, width = (1 + max(own) for own in zip(*layout.faults, strict=True))
+        check_cells(height * width)
+        rows += ([] for _ in range(height - len(rows)))
+        width = max(width, len(rows[0]))
+        for cells in rows:
+            cells += [""] * (width - len(cells))
+        for (row, column), text in layout.faults.items():
+            rows[row][column] = text
+    return Sheet(source, rows, range(1, len(rows) + 1), layout=layout)
 
 
 def _cell(value: object) -> Cell:
-    if isinstance(value, datetime):
-        # A time is kept as a fraction of a day, so 14:30 can come back a hair short.
-        value = (value + timedelta(milliseconds=500)).replace(microsecond=0)
+    # A time is kept as a fraction of a day, so 14:30 can come back a hair short.
+    if isinstance(value, datetime) and value.date() < date.max:
+        value = (value + _HALF_SECOND).replace(microsecond=0)
+    elif isinstance(value, time):
+        value = (datetime.combine(date.min, value) + _HALF_SECOND).time().replace(microsecond=0)
+    elif isinstance(value, timedelta) and value.days >= 0:
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     return as_cell(value)
-
-
-def _place(letters: bytes, digits: bytes) -> Place:
-    column = 0
-    for letter in letters:
-        column = column * 26 + letter - ord("A") + 1
-    return int(digits) - 1, column - 1
-
-
-def _inspect(content: bytes) -> dict[str, dict[Place, str]]:
-    """Refuses what is too large to unpack, and finds each sheet's cells that hold no usable value."""
-    with ZipFile(io.BytesIO(content)) as archive:
-        if (size := sum(member.file_size for member in archive.infolist())) > MOST_UNPACKED_BYTES:
-            raise UnreadableError(f"it unpacks to {size:,} bytes; the limit is {MOST_UNPACKED_BYTES:,}")
-        faults = {}
-        for name, member in _sheet_members(archive).items():
-            xml = archive.read(member)
-            references = _REFERENCE.findall(xml)
-            widest = max(
-                {letters for letters, _ in references},
-                key=lambda letters: (len(letters), letters),
-                default=b"A",
-            )
-            rows, columns = _place(widest, b"%d" % max((int(digits) for _, digits in references), default=1))
-            if (rows + 1) * (columns + 1) > MOST_SHEET_CELLS:
-                raise UnreadableError(
-                    f"the sheet {name!r} spans more than {MOST_SHEET_CELLS:,} cells, which is the limit"
-                )
-            faults[name] = {
-                _place(*reference): text
-                for pattern, sign, text in (
-                    (_ERROR, b't="e"', "#ERROR!"),
-                    (_UNCALCULATED, b"<f>", "#UNCALCULATED!"),
-                )
-                if sign in xml
-                for reference in pattern.findall(xml)
-            }
-    return faults
-
-
-def _sheet_members(archive: ZipFile) -> dict[str, str]:
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.get("Id"): link.get("Target", "") for link in links}
-    members = {}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        target = targets[next((value for key, value in sheet.items() if key.endswith("}id")), None)]
-        members[sheet.get("name", "")] = target.lstrip("/") if target.startswith("/") else f"xl/{target}"
-    return members

@@ -1,7 +1,15 @@
 """The files that the ISO and the EIA publish."""
 
 from ledger.intake.readers.formats import DocumentFormat, Formats, SheetFormat
-from ledger.markets.isone.formats import fuel, hourly_reports, monthly_per, reconfiguration, scarcity, smd
+from ledger.markets.isone.formats import (
+    fuel,
+    gridstatus,
+    hourly_reports,
+    monthly_per,
+    reconfiguration,
+    scarcity,
+    smd,
+)
 from ledger.markets.isone.formats.replies import reply_format
 
 FORMATS = Formats(
@@ -9,7 +17,7 @@ FORMATS = Formats(
         SheetFormat(hourly_reports.is_report, hourly_reports.read_report),
         SheetFormat(fuel.is_oil, fuel.read_oil),
         SheetFormat(fuel.is_gas, fuel.read_gas),
-        SheetFormat(hourly_reports.is_gridstatus, hourly_reports.read_gridstatus),
+        SheetFormat(gridstatus.is_frame, gridstatus.read_frame),
         SheetFormat(smd.is_smd, smd.read_smd, smd.smd_columns, smd.location_in),
     ),
     documents=(
@@ -20,4 +28,5 @@ FORMATS = Formats(
         reply_format("FCMRAResult", reconfiguration.read_results),
     ),
     columns=("hr_end", "rt_lmp", "price_hub", "trade_date", "lmp"),
+    units=(("oil", "$/gal"), ("gas", "$/MMBtu")),
 )

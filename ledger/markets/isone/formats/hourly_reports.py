@@ -1,16 +1,15 @@
-"""Hourly prices and system load in ISO New England's reports and Web Services, and in gridstatus's frames."""
+"""Hourly prices and system load in ISO New England's reports and Web Services."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
-from datetime import timedelta
 from typing import Any
 
+from events.base import Fact
 from events.isone import Lmp, Load
 from events.isone.locations import SYSTEM, find_location
 from ledger.intake.readers.batch import Batch, Source
 from ledger.intake.readers.cells import normal_name, parse_text, squeezed
-from ledger.intake.readers.dates import parse_timestamp
+from ledger.intake.readers.headers import table_in_name
 from ledger.intake.readers.options import Hints, UnreadableError
 from ledger.intake.readers.sheets import Cells, Sheet, is_blank
 from ledger.intake.readers.tables import read_table
@@ -19,7 +18,8 @@ from ledger.markets.isone.formats.replies import records_of
 
 Records = list[tuple[int, Cells]]
 
-_ONLY_HOURLY = "settlement needs hourly real-time prices"
+ONLY_HOURLY = "settlement needs hourly real-time prices"
+PRELIMINARY = "{} holds preliminary prices. Import the final ones later, with a --reason if they differ."
 _NO_DATA = "no data exists for this period"
 _SYSTEM_LOAD = (
     "{} gives the system's metered load. The tariff's scaling factor uses its Real-Time Load Obligation, "
@@ -27,7 +27,7 @@ _SYSTEM_LOAD = (
 )
 
 
-def _read_prices(batch: Batch, sheet: Sheet, columns: dict[str, int], records: Records) -> None:
+def read_prices(batch: Batch, sheet: Sheet, columns: dict[str, int], records: Records) -> None:
     used = [
         record
         for record in records
@@ -38,7 +38,7 @@ def _read_prices(batch: Batch, sheet: Sheet, columns: dict[str, int], records: R
     read_table(batch, sheet.select(columns, used), Lmp, Hints(decimal="point", dates="month-first"))
 
 
-def _read_system_load(batch: Batch, sheet: Sheet, columns: dict[str, int], records: Records) -> None:
+def read_system_load(batch: Batch, sheet: Sheet, columns: dict[str, int], records: Records) -> None:
     batch.remarks.append(_SYSTEM_LOAD.format(sheet.source.place()))
     read_table(
         batch,
@@ -48,7 +48,7 @@ def _read_system_load(batch: Batch, sheet: Sheet, columns: dict[str, int], recor
     )
 
 
-def _indexes(sheet: Sheet, **wanted: str) -> dict[str, int]:
+def places_of(sheet: Sheet, **wanted: str) -> dict[str, int]:
     names = [squeezed(heading) for heading in sheet.headings]
     if absent := [heading for heading in wanted.values() if squeezed(heading) not in names]:
         raise UnreadableError(f"expected the columns {', '.join(absent)}")
@@ -71,9 +71,7 @@ def read_report(batch: Batch, sheet: Sheet, *_: object) -> None:
     words = normal_name(title)
     comments = " ".join(normal_name(str(cells[1])) for _, cells in rows if cells[0] == "C" and cells[1:])
     if re.search(r"day_ahead|(five|5)_min", comments):
-        raise UnreadableError(
-            f"it is a day-ahead or five-minute report ({title!r}); {_ONLY_HOURLY} and loads"
-        )
+        raise UnreadableError(f"it is a day-ahead or five-minute report ({title!r}); {ONLY_HOURLY} and loads")
     is_prices = "lmp" in words or "locational_marginal" in words
     if "real_time" not in words or not (is_prices or "system_load" in words):
         raise UnreadableError(
@@ -93,10 +91,15 @@ def read_report(batch: Batch, sheet: Sheet, *_: object) -> None:
     )
     hour = {"date": "Date", "hour_ending": "Hour Ending"}
     if is_prices:
-        columns = _indexes(table, **hour, location="Location ID", price="Locational Marginal Price")
-        _read_prices(batch, table, columns, list(table.records(batch)))
+        # The preliminary report has shorter headings.
+        is_short = "lmp" in table.columns and "location_id" not in table.columns
+        location, price = ("Location", "LMP") if is_short else ("Location ID", "Locational Marginal Price")
+        if is_short or "prelim" in f"{comments} {sheet.source.file.lower()}":
+            batch.remarks.append(PRELIMINARY.format(sheet.source.place()))
+        columns = places_of(table, **hour, location=location, price=price)
+        read_prices(batch, table, columns, list(table.records(batch)))
     else:
-        _read_system_load(batch, table, _indexes(table, **hour, mw="Total Load"), list(table.records(batch)))
+        read_system_load(batch, table, places_of(table, **hour, mw="Total Load"), list(table.records(batch)))
 
 
 def _check_whole(rows: Records) -> None:
@@ -131,19 +134,22 @@ def read_web_service(batch: Batch, source: Source, document: dict[str, Any], hin
     (name,) = document
     kind = name.removesuffix("s")
     if kind not in ("HourlyLmp", "HourlySystemLoad"):
-        raise UnreadableError(f"it holds {name}; {_ONLY_HOURLY} (HourlyLmps) and loads (HourlySystemLoads)")
+        raise UnreadableError(f"it holds {name}; {ONLY_HOURLY} (HourlyLmps) and loads (HourlySystemLoads)")
     if kind == "HourlyLmp":
-        _check_real_time(source.file, hints)
+        check_real_time(source.file, Lmp, hints, "a Web Services reply")
     if not (records := records_of(batch, source, document)):
         return
     sheet = records_sheet(source, [(row, _with_location_id(record)) for row, record in records])
     rows = list(sheet.records(batch))
     if kind == "HourlyLmp":
-        _read_prices(
-            batch, sheet, _indexes(sheet, hour_start="BeginDate", location="Location", price="LmpTotal"), rows
+        read_prices(
+            batch,
+            sheet,
+            places_of(sheet, hour_start="BeginDate", location="Location", price="LmpTotal"),
+            rows,
         )
     else:
-        _read_system_load(batch, sheet, _indexes(sheet, hour_start="BeginDate", mw="Load"), rows)
+        read_system_load(batch, sheet, places_of(sheet, hour_start="BeginDate", mw="Load"), rows)
 
 
 def _with_location_id(record: Any) -> Any:
@@ -152,44 +158,15 @@ def _with_location_id(record: Any) -> Any:
     return record
 
 
-def _check_real_time(file: str, hints: Hints) -> None:
+def check_real_time(file: str, model: type[Fact], hints: Hints, what: str) -> None:
     """Day-ahead and real-time replies look alike, so the file's name or the user must say."""
     name = normal_name(file)
     if re.search(r"(?<![a-z])(da|dam|dalmps?)(?![a-z])|day_?ahead", name):
-        raise UnreadableError(f"its name says that it is day-ahead; {_ONLY_HOURLY}")
-    if hints.table is not Lmp and not re.search(
-        r"(?<![a-z])(rt|rtm|rtlmps?)(?![a-z])|real_?time|^lmps", name
-    ):
+        raise UnreadableError(f"its name says that it is day-ahead; {ONLY_HOURLY}")
+    is_named = table_in_name(file.rpartition("/")[2]) is model
+    is_said = re.search(r"(?<![a-z])(rt|rtm|rtlmps?)(?![a-z])|real_?time", name)
+    if hints.table is not model and not is_named and not is_said:
         raise UnreadableError(
-            "a Web Services reply does not say whether it is real-time or day-ahead. "
-            "If it is real-time, put rt in its name, or give --table lmps"
+            f"{what} does not say whether it is real-time or day-ahead. "
+            f"If it is real-time, put rt in its name, or give --table {model.table}"
         )
-
-
-def is_gridstatus(sheet: Sheet) -> bool:
-    return {"lmp", "location"} <= set(sheet.columns) and _start_column(sheet) is not None
-
-
-def _start_column(sheet: Sheet) -> str | None:
-    return next(
-        (name for name in ("interval_start", "interval_start_utc", "time") if name in sheet.columns), None
-    )
-
-
-def read_gridstatus(batch: Batch, sheet: Sheet, *_: object) -> None:
-    start = _start_column(sheet) or ""
-    columns = _indexes(sheet, hour_start=start, location="Location", price="LMP")
-    market, end = _indexes(sheet, market="Market")["market"], start.replace("start", "end")
-    records = list(sheet.records(batch))
-    if others := {
-        str(cells[market])
-        for _, cells in records
-        if "real_time_hourly" not in normal_name(str(cells[market]))
-    }:
-        raise UnreadableError(f"its market is {', '.join(sorted(others))}; {_ONLY_HOURLY} (REAL_TIME_HOURLY)")
-    if end != start and end in sheet.columns:
-        for ends in {(cells[columns["hour_start"]], cells[sheet.columns.index(end)]) for _, cells in records}:
-            with suppress(ValueError, TypeError):
-                if parse_timestamp(ends[1]) - parse_timestamp(ends[0]) != timedelta(hours=1):
-                    raise UnreadableError(f"the interval from {ends[0]} is not an hour long; {_ONLY_HOURLY}")
-    _read_prices(batch, sheet, columns, records)

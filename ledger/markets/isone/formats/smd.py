@@ -1,6 +1,7 @@
 """A sheet of ISO New England's "SMD hourly" workbook."""
 
 import re
+from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 
@@ -9,7 +10,7 @@ from events.fields import plain
 from events.isone import Lmp, Load
 from events.isone.locations import HUB, SYSTEM, find_location
 from ledger.intake.readers.batch import Batch
-from ledger.intake.readers.cells import parse_hour_label
+from ledger.intake.readers.cells import Cell, parse_hour_label, parse_text
 from ledger.intake.readers.days import Target, take_days
 from ledger.intake.readers.options import Hints, UnreadableError
 from ledger.intake.readers.sheets import BAD, Sheet
@@ -22,6 +23,7 @@ _PRICE = ("rt_lmp",)
 # Through this year the autumn hour 2 holds the sum of its two hours; later, their average.
 _LAST_YEAR_OF_SUMS = 2015
 _SPRING = "SMD, spring clock change: rows for hour 2, which did not exist, dropped"
+_SPRING_IN_ORDER = "SMD, spring clock change: days whose hours are numbered 1 to 23, read in that order"
 _AUTUMN_AVERAGE = "SMD, autumn clock change: hour 2 is two hours' average, given to both"
 _AUTUMN_SUM = "SMD, autumn clock change: hour 2 is two hours' sum, and each was given half"
 
@@ -49,12 +51,22 @@ def read_smd(batch: Batch, sheet: Sheet, name: str, hints: Hints) -> None:
     # A sheet that labels the repeated hour has each day's true hours, and needs no mending.
     has_true_hours = any(text.upper().endswith("2X") for text in sheet.distinct_texts(hour_index))
     targets = [Target(Lmp, priced_at, {"price": price_index}), Target(Load, loaded_at, {"mw": load_index})]
-    for number, cells in take_days(batch, sheet, hour_index, targets, notation).records(batch):
-        hour, source = read_hour(number, cells), sheet.source
+    rest = take_days(batch, sheet, hour_index, targets, notation)
+    rows = [(number, cells, read_hour(number, cells)) for number, cells in rest.records(batch)]
+    spring: dict[date, dict[str, Cell]] = defaultdict(dict)
+    for _, cells, hour in rows:
+        if hour is not BAD and len(hour_endings(hour.day)) == 23:
+            spring[hour.day][parse_hour_label(cells[hour_index])] = cells[load_index]
+    true_days = {day for day, loads in spring.items() if _has_true_hours(loads)}
+    for number, cells, hour in rows:
         if hour is BAD:
             continue
+        source, label = sheet.source, parse_hour_label(cells[hour_index])
+        if hour.day in true_days and "3" in spring[hour.day]:
+            hour, source = Hour(hour.day, int(label) - 1), source._replace(note=_SPRING_IN_ORDER)
+            batch.notes[_SPRING_IN_ORDER] += label == "1"
         hours, day_length = [hour], len(hour_endings(hour.day))
-        is_hour_two = day_length != 24 and not has_true_hours and parse_hour_label(cells[hour_index]) == "2"
+        is_hour_two = day_length != 24 and not has_true_hours and label == "2" and hour.day not in true_days
         if is_hour_two and day_length == 23:
             batch.notes[_SPRING] += 1
             continue
@@ -71,6 +83,14 @@ def read_smd(batch: Batch, sheet: Sheet, name: str, hints: Hints) -> None:
         for each_hour in hours:
             batch.add_hour(Lmp, priced_at, each_hour, (price,), source, number)
             batch.add_hour(Load, loaded_at, each_hour, (load,), source, number)
+
+
+def _has_true_hours(loads: dict[str, Cell]) -> bool:
+    """Whether a spring day's hour 2 is a real one: the labels skip 3 instead, or run from 1 to 23."""
+    if "3" not in loads:
+        return "4" in loads
+    # The row that stands in for the missing hour has often no load.
+    return loads.keys() == {str(n) for n in range(1, 24)} and bool(parse_text(loads["2"]).strip("0.,"))
 
 
 def _index(sheet: Sheet, names: tuple[str, ...]) -> int:
