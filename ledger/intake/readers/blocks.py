@@ -18,9 +18,7 @@ def _joined(upper: Cell, lower: Cell) -> Cell | None:
     if lower in ("", upper):
         return upper
     readings = (f"{upper} {lower}".strip(), f"{lower} {upper}", f"{upper} ({lower})", str(lower))
-    return next(
-        (text for text in readings[: 3 if column_named(str(upper)) else 4] if column_named(text)), None
-    )
+    return next(filter(column_named, readings), None)
 
 
 def with_one_header(sheet: Sheet) -> Sheet:

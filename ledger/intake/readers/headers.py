@@ -51,7 +51,10 @@ def header_problems(model: type[Fact], sheet: Sheet, hints: Hints) -> list[tuple
 
 
 def tables_fitting(sheet: Sheet, hints: Hints) -> list[type[Fact]]:
-    return [model for model in TABLES.values() if not header_problems(model, sheet, hints)]
+    # Wording a misfit is slow, so the plain ones are left out first.
+    named = set(sheet.columns) - {"", *HOUR_COLUMNS}
+    models = (model for model in TABLES.values() if named <= model.model_fields.keys())
+    return [model for model in models if not header_problems(model, sheet, hints)]
 
 
 def table_in_name(name: str) -> type[Fact] | None:

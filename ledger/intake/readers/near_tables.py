@@ -32,10 +32,14 @@ def _is_named_like(model: type[Fact], name: str) -> bool:
     return stem in squeezed(name) or bool(get_close_matches(stem, [squeezed(name)], 1, 0.8))
 
 
+def is_named_as_notes(sheet: Sheet) -> bool:
+    return bool(_NOTES.search(normal_name(sheet.source.sheet or "")))
+
+
 def nearly(sheet: Sheet) -> tuple[int, str] | None:
     """The row of its header, and what it lacks."""
     name = sheet.source.sheet or ""
-    if _NOTES.search(normal_name(name)):
+    if is_named_as_notes(sheet):
         return None
     filled = [n for n, cells in enumerate(sheet.rows) if sum(cell != "" for cell in cells) > 1]
     near = []

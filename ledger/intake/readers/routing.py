@@ -8,7 +8,7 @@ from ledger.intake.readers.blocks import blocks_of
 from ledger.intake.readers.cells import printable
 from ledger.intake.readers.formats import format_of, known_formats
 from ledger.intake.readers.headers import recognise, table_in_name, tables_fitting
-from ledger.intake.readers.near_tables import nearly
+from ledger.intake.readers.near_tables import is_named_as_notes, nearly
 from ledger.intake.readers.options import Hints, UnreadableError
 from ledger.intake.readers.seen import as_seen, remark_on_merged, remark_on_unseen
 from ledger.intake.readers.sheets import Sheet, known_columns_in
@@ -52,7 +52,9 @@ def _is_table(sheet: Sheet, hints: Hints) -> bool:
     if known_columns_in(sheet.headings) > max(1, sum(map(bool, sheet.columns)) / 2):
         return True
     try:
-        return wide_form("", sheet, Hints(location=hints.location)) is not None
+        return (
+            not is_named_as_notes(sheet) and wide_form("", sheet, Hints(location=hints.location)) is not None
+        )
     except UnreadableError:
         return True
 

@@ -11,6 +11,7 @@ from ledger.intake.readers.sheets import Sheet, is_blank
 from ledger.intake.readers.totals import is_label
 
 _MOST_LISTED = 10
+_MAY_BE_A_SUM = "the merged {} in {} was read as each row's, but may be their sum"
 
 
 def _listed(items: Iterable[object]) -> str:
@@ -71,6 +72,21 @@ def remark_on_merged(batch: Batch, sheet: Sheet) -> None:
         batch.remarks.append(
             f"{sheet.source.place()}: each row was given the whole value of its merged cells: {_listed(down)}"
         )
+
+
+def merged_quantities(sheet: Sheet, places: list[int]) -> dict[int, str]:
+    """By row. A price over two rows is each one's, but MW may as well be their sum."""
+    filled = (
+        {n for n, cells in enumerate(sheet.rows) if not is_blank(cells)} if sheet.layout.merged else set()
+    )
+    numbers = {sheet.numbers[n] for n in filled if n > sheet.header_index}
+    return {
+        number: _MAY_BE_A_SUM.format(sheet.headings[area.left], area)
+        for area in _areas(sheet, max(numbers, default=0))
+        if area.left in places and area.top + 1 in numbers
+        for number in range(area.top + 2, area.bottom + 2)
+        if number in numbers
+    }
 
 
 def remark_on_unseen(batch: Batch, sheet: Sheet) -> None:

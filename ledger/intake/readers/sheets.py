@@ -89,6 +89,9 @@ class Sheet:
         scores = [known_columns_in(cells) for cells in self.rows[:HEADER_SEARCH_ROWS]]
         if max(scores, default=0) >= 2:
             return scores.index(max(scores))
+        # A wide table may name only one.
+        if named := [index for index, score in enumerate(scores) if score]:
+            return max(named, key=lambda index: sum(cell != "" for cell in self.rows[index]))
         return next((index for index, cells in enumerate(self.rows) if not is_blank(cells)), 0)
 
     @property

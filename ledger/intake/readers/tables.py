@@ -33,7 +33,7 @@ from ledger.intake.readers.headers import header_problems, required_columns
 from ledger.intake.readers.headings import is_notes
 from ledger.intake.readers.numbers import decimal_mark_shown
 from ledger.intake.readers.options import Hints, UnreadableError
-from ledger.intake.readers.seen import spread_across
+from ledger.intake.readers.seen import merged_quantities, spread_across
 from ledger.intake.readers.sheets import BAD, Cells, RowReader, Sheet, is_blank
 from ledger.intake.readers.totals import Roles, without_totals
 from ledger.intake.readers.units import in_our_units
@@ -107,6 +107,7 @@ def read_table(
     # Only where a blank would be refused can a merged cell not mean one.
     kinds = {n: (types[n], types[n] is Decimal and unit_of(model, sheet.columns[n])) for n in roles.required}
     sheet = spread_across(batch, sheet, lambda one, other: one in kinds and kinds[one] == kinds.get(other))
+    sheet = sheet.doubting(batch, merged_quantities(sheet, roles.quantities))
     sheet = in_our_units(batch, sheet, model, notation)
     sheet = sheet.doubting(batch, _seasonal_doubts(sheet, types, notation))
 

@@ -165,22 +165,28 @@ class _Sums:
             self._running[key] = list(accumulate(numbers, EXACT.add, initial=Decimal(0)))
         return EXACT.subtract(self._running[key][stop], self._running[key][start])
 
-    def candidates(self, index: int, label: int | None, places: Sequence[int]) -> Iterator[list[Decimal]]:
+    def candidates(
+        self, index: int, label: int | None, places: Sequence[int], least_rows: int = 1
+    ) -> Iterator[list[Decimal]]:
         at = bisect_left(self._breaks, index)
         above = [(start, index) for start in (*reversed(self._breaks[max(0, at - _MOST_RUNS) : at]), -1)]
         below = [(index, stop) for stop in (*self._breaks[at + 1 : at + 3], len(self._body))]
         for pool in self._pools(self._body[index], label):
             for run in (*above, *below, (-1, len(self._body))):
                 start, stop = (bisect_left(pool, end) for end in run)
-                if start < stop:
+                if stop - start >= least_rows:
                     yield [self._sum(pool, place, start, stop) for place in places]
 
     def is_plain_label(self, label: str) -> bool:
-        """`Total`, `Grand Total`, `Total MW`, or `BAY Total` where other rows name BAY."""
+        """`Total`, `Grand Total`, `Total MW`, `BAY Total`, or `Total BAY` where other rows name BAY."""
         if not _PLAIN_LABEL.search(normal_name(label)):
             return False
         subject = _subject_of(label)
-        return not subject or squeezed(subject) in self.named
+        return (
+            not subject
+            or bool(re.search(r"_(sub)?totals?$", normal_name(label)))
+            or squeezed(subject) in self.named
+        )
 
 
 def _subject_of(label: str) -> str:
@@ -243,18 +249,24 @@ def _judged(table: _Table, labels: dict[int, int | None], others: set[int]) -> I
     plainly = {n for n, at in labels.items() if at is not None and sums.is_plain_label(str(body[n][at]))}
     names = set()
 
-    def adds_up(index: int) -> bool:
+    def adds_up(index: int, least_rows: int = 1) -> bool:
         stated = table.stated(body[index])
-        candidates = sums.candidates(index, labels[index], list(stated)) if stated else ()
+        candidates = sums.candidates(index, labels[index], list(stated), least_rows) if stated else ()
         return any(all(map(_agree, stated.values(), own)) for own in candidates)
 
     for index, at in labels.items():
         cells = body[index]
         # Without a label, only a row of bare numbers can be a total.
         may_be = index not in plainly and (at is not None or all(_at(cells, n) == "" for n in table.names))
-        if not may_be or not adds_up(index):
+        is_fact = table.is_complete(cells)
+        # That a fact equals one other, or is zero as they are, says nothing.
+        if (
+            not may_be
+            or (is_fact and not any(table.stated(cells).values()))
+            or not adds_up(index, 1 + is_fact)
+        ):
             names |= {index} - plainly
-        elif at is not None and table.is_complete(cells):
+        elif at is not None and is_fact:
             yield (
                 index,
                 "doubtful",

@@ -69,7 +69,9 @@ def in_our_units(batch: Batch, sheet: Sheet, model: type[Fact], notation: Notati
         if name not in model.model_fields or column_type(model, name) is not Decimal:
             continue
         ours = unit_of(model, name) or ("$" if name in _DOLLARS else "")
-        given = "" if heading == name else split_heading(heading)[1]
+        given = split_heading(heading)[1]
+        # Some names end in a unit, as dollars_per_kw does.
+        given = "" if given.isalpha() and squeezed(heading) == squeezed(name) else given
         is_fraction = not ours and (measure := measure_in(given)) is not None and measure.kind == "%"
         power = -2 if is_fraction else power_between(given, ours or "$") if given else 0
         if power is None:

@@ -83,10 +83,19 @@ def wide_form(name: str, sheet: Sheet, hints: Hints) -> Wide | None:
         return _as_wide(named, sheet, hints)
     forms = (wide for model in TABLES.values() if (wide := _as_wide(model, sheet, hints)))
     fitting = [wide for wide in forms if not header_problems(wide.model, _header(sheet, wide), hints)]
-    if len(fitting) > 1:
-        tables = " and ".join(wide.model.table for wide in fitting)
-        raise UnreadableError(f"its columns fit {tables}: choose with --table")
-    return fitting[0] if fitting else None
+    # Fuels say what the cells below them are. Months and hours do not: they may as well head payments.
+    if len(fitting) == 1 and _is_of_keywords(fitting[0]):
+        return fitting[0]
+    if fitting:
+        tables = " or ".join(wide.model.table for wide in fitting)
+        skip = "; or, to skip it, put Notes in its name" if sheet.source.sheet else ""
+        raise UnreadableError(f"it may be {tables}, laid across: name it so, or give --table{skip}")
+    return None
+
+
+def _is_of_keywords(wide: Wide) -> bool:
+    model, column = wide.model, wide.across[0]
+    return column in model.model_fields and isinstance(column_type(model, column), tuple)
 
 
 def read_wide(batch: Batch, sheet: Sheet, wide: Wide, hints: Hints) -> None:

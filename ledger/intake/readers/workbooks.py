@@ -1,6 +1,5 @@
 """Workbooks to sheets."""
 
-import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
@@ -11,8 +10,9 @@ from ledger.intake.readers.archives import ZIP, member_content, open_zip
 from ledger.intake.readers.batch import Batch, Source
 from ledger.intake.readers.cells import Cell, printable
 from ledger.intake.readers.layout import Area, Layout, check_cells
+from ledger.intake.readers.native import TooLargeError, apart, workbook_grids
 from ledger.intake.readers.ods import ods_layouts
-from ledger.intake.readers.options import UnreadableError
+from ledger.intake.readers.options import MOST_SHEET_CELLS, MOST_UNPACKED_BYTES, UnreadableError
 from ledger.intake.readers.sheets import Sheet, as_cell
 from ledger.intake.readers.xlsx import xlsx_layouts
 
@@ -34,6 +34,9 @@ def refusing_damage(kind: str) -> Iterator[None]:
         yield
     except (UnreadableError, KeyboardInterrupt, SystemExit):
         raise
+    except TooLargeError:
+        limits = f"{MOST_SHEET_CELLS:,} cells or {MOST_UNPACKED_BYTES:,} bytes"
+        raise UnreadableError(f"it holds more than {limits}, which is the limit") from None
     except BaseException as error:
         cause = printable(str(error)[:200])
         raise UnreadableError(f"expected {kind}, but it is damaged or locked ({cause})") from None
@@ -41,22 +44,20 @@ def refusing_damage(kind: str) -> Iterator[None]:
 
 def workbook_sheets(batch: Batch, source: Source, content: bytes) -> list[Sheet]:
     """Those that are visible."""
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
-    grids, hidden = [], []
     with refusing_damage("a workbook"):
-        layouts = _layouts(open_zip(content)) if content.startswith(ZIP) else {}
-        check_cells(sum(layout.height * layout.width for layout in layouts.values()))
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for about in workbook.sheets_metadata:
-            if about.visible != SheetVisibleEnum.Visible:
-                hidden.append(printable(about.name))
-                continue
-            sheet, layout = workbook.get_sheet_by_name(about.name), layouts.get(about.name, Layout())
-            bottom, right = sheet.end or (0, 0)
-            check_cells((bottom + 1) * (right + 1))
-            layout.merged += [Area(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
-            grids.append((about.name, sheet.to_python(skip_empty_area=False), layout))
+        if content.startswith(ZIP):
+            layouts = _layouts(open_zip(content))
+            check_cells(sum(layout.height * layout.width for layout in layouts.values()))
+            read = workbook_grids(content, MOST_SHEET_CELLS)
+        else:
+            # This form cannot be measured before it is read.
+            layouts, read = {}, apart(workbook_grids, content, MOST_SHEET_CELLS)
+    grids, hidden = [], [printable(name) for name, grid, _ in read if grid is None]
+    for name, grid, merged in read:
+        if grid is not None:
+            layout = layouts.get(name, Layout())
+            layout.merged += [Area(*first, *last) for first, last in merged]
+            grids.append((name, grid, layout))
     if not grids:
         raise UnreadableError("expected a sheet that is not hidden")
     if hidden:
@@ -90,6 +91,8 @@ def _sheet(source: Source, grid: list[list[Any]], layout: Layout) -> Sheet:
 
 
 def _cell(value: object) -> Cell:
+    if isinstance(value, float | str):
+        return as_cell(value)
     # A time is kept as a fraction of a day, so 14:30 can come back a hair short.
     if isinstance(value, datetime) and value.date() < date.max:
         value = (value + _HALF_SECOND).replace(microsecond=0)

@@ -13,7 +13,7 @@ _CELL = re.compile(rb"<(?:\w+:)?c[\s>/](?:[^>]*?\br=[\"']([A-Z]{1,3})([0-9]{1,8}
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]{1,10})")
 # A sheet with none of these is not worth a walk through its cells.
 _SIGNS = (b"<f>", b"<f ", b"<f/", b":f>", b":f ", b'"e"', b"'e'")
-_HIDING = re.compile(rb"hidden=[\"'][1t]|ht=[\"']0|width=[\"']0")
+_HIDING = re.compile(rb" (?:hidden=[\"'][1t]|(?:ht|width)=[\"']0)")
 _YES = ("1", "true")
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 # A row or column that was dragged shut keeps a size below this.
@@ -24,6 +24,14 @@ class _Style(NamedTuple):
     is_percent: bool
     digits: int
     is_struck: bool
+
+    def mark(self, layout: Layout, place: Place) -> None:
+        if self.is_percent:
+            layout.percents.append(place)
+        if self.digits:
+            layout.padded[place] = self.digits
+        if self.is_struck:
+            layout.struck.append(place)
 
 
 def xlsx_layouts(archive: ZipFile) -> dict[str, Layout]:
@@ -82,15 +90,21 @@ def _place(reference: str) -> Place:
 def _plain_layout(xml: bytes, styles: dict[str, _Style]) -> Layout | None:
     if any(sign in xml for sign in _SIGNS) or _HIDING.search(xml):
         return None
-    if styles and not styles.keys().isdisjoint(map(bytes.decode, set(re.findall(rb" s=.([0-9]+)", xml)))):
-        return None
     references = _CELL.findall(xml)
     columns = {column for column, _ in references}
     if not columns or b"" in columns:
         return None
     widest = max(columns, key=lambda column: (len(column), column)).decode()
     row, column = _place(f"{widest}{max(map(int, {digits for _, digits in references}))}")
-    return Layout(row + 1, column + 1)
+    layout = Layout(row + 1, column + 1)
+    if styles:
+        numbers = "|".join(styles).encode()
+        styled = re.findall(rb'<c r="([A-Z]+[0-9]+)" s="(%s)"' % numbers, xml)
+        if len(styled) != len(re.findall(rb" s=[\"'](?:%s)[\"']" % numbers, xml)):
+            return None
+        for reference, number in styled:
+            styles[number.decode()].mark(layout, _place(reference.decode()))
+    return layout
 
 
 def _is_hidden(attributes: dict[str, str], size: str) -> bool:
@@ -138,12 +152,7 @@ class _Walk:
         layout.height, layout.width = max(layout.height, place[0] + 1), max(layout.width, place[1] + 1)
         self._type, self._value, self._formula = attributes.get("t", ""), "", None
         if style := self._styles.get(attributes.get("s", "")):
-            if style.is_percent:
-                layout.percents.append(place)
-            if style.digits:
-                layout.padded[place] = style.digits
-            if style.is_struck:
-                layout.struck.append(place)
+            style.mark(layout, place)
 
     def _text(self, text: str) -> None:
         if self._is_in_value:
