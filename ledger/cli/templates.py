@@ -19,7 +19,10 @@ app = typer.Typer()
 def template(
     shared: Shared,
     table: Annotated[
-        str | None, typer.Argument(metavar="[TABLE]", help="Without one, lists the tables.")
+        str | None,
+        typer.Argument(
+            metavar="[TABLE]", help="Without one, lists the tables, or writes a month's as .xlsx."
+        ),
     ] = None,
     output: Annotated[
         Path | None,
@@ -36,7 +39,7 @@ def template(
 ) -> None:
     """Write an empty table with its columns explained, or a period's published figures."""
     from ledger.intake.readers.headers import table_named
-    from ledger.reports.templates import csv_template, tables_report, workbook_template
+    from ledger.reports.templates import csv_template, month_template, tables_report, workbook_template
     from ledger.store.whole_files import write_whole
 
     if period is not None:
@@ -48,12 +51,20 @@ def template(
         ):
             raise InputError("--period writes several tables: expected --output FOLDER, and no TABLE.")
         _write_periods(shared.market_name, period, output)
-    elif table is None:
-        emit(tables_report(shared.market_name if shared.market else None), Style.TABLE)
     elif output is None:
-        sys.stdout.write(csv_template(table_named(table)))
+        if table is None:
+            emit(tables_report(shared.market_name if shared.market else None), Style.TABLE)
+        else:
+            sys.stdout.write(csv_template(table_named(table)))
     elif output.exists() or output.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(f"--output: expected a .csv or .xlsx file that does not exist yet; found {output}.")
+    elif table is None:
+        if output.suffix.lower() == ".csv":
+            raise InputError(
+                "A .csv file holds one table: name a TABLE, or write a month's tables to an .xlsx file."
+            )
+        write_whole(output, month_template(shared.market_name))
+        print(f"{output}: fill in the sheets that apply, and then import it. The sheet Notes explains them.")
     else:
         model, is_csv = table_named(table), output.suffix.lower() == ".csv"
         write_whole(output, csv_template(model).encode("utf-8-sig") if is_csv else workbook_template(model))

@@ -99,3 +99,17 @@ def workbook_template(model: type[Fact]) -> bytes:
     about, notes = _notes(model)
     explained = Report(notes.columns, [*notes.rows, ("", "", "", about)])
     return as_workbook({model.table: Report(tuple(template_columns(model)), []), "Notes": explained})
+
+
+def month_template(market: str) -> bytes:
+    """A sheet for each table that a month needs, or often does. One that stays empty imports nothing."""
+    tables, words = TABLES_BY_MARKET[market], _words(f"ledger.markets.{market}")
+    needs = dict.fromkeys(words["always"], "for a whole market") | dict.fromkeys(
+        words.get("often", ()), "if it applies"
+    )
+    rows: list[Row] = [("", "", "", "", "Fill in the sheets that apply to you, and leave the others empty.")]
+    for name, need in needs.items():
+        about, notes = _notes(tables[name])
+        rows += [("",) * 5, (name, "", need, "", about), *((name, *row) for row in notes.rows)]
+    sheets = {name: Report(tuple(template_columns(tables[name])), []) for name in needs}
+    return as_workbook({"Notes": Report(("sheet", "column", "need", "form", "meaning"), rows), **sheets})

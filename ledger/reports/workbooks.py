@@ -11,6 +11,7 @@ from projections.core.money import add_up
 from projections.core.report import Report
 
 _MOST_ROWS = 1_048_574
+_MOST_CHARACTERS = 32_767
 _DOLLARS = "#,##0.00;[Red]-#,##0.00"
 # Dollar columns whose sum means something.
 _SUMMED = frozenset(
@@ -31,6 +32,15 @@ def as_workbook(sheets: Mapping[str, Report]) -> bytes:
                 )
             _write_sheet(book, book.add_worksheet(name), report)
     return out.getvalue()
+
+
+def _check_length(text: str, sheet: str, row: int, column: str) -> None:
+    """The library would cut the text without a word. Excel counts an emoji as two characters."""
+    if (length := len(text.encode("utf-16-le", "replace")) // 2) > _MOST_CHARACTERS:
+        raise InputError(
+            f"Sheet {sheet}, row {row}, column {column}: {length:,} characters do not fit in a cell, "
+            f"which holds {_MOST_CHARACTERS:,}. Write a .csv file."
+        )
 
 
 def _write_sheet(book: Any, sheet: Any, report: Report) -> None:
@@ -54,8 +64,9 @@ def _write_sheet(book: Any, sheet: Any, report: Report) -> None:
             if isinstance(cell, Decimal | int):
                 sheet.write_number(number, index, cell, style)
             elif cell:
+                _check_length(text := cell_text(cell), sheet.name, number + 1, column)
                 # Never `write`, which would turn a name such as =1+1 into a formula.
-                sheet.write_string(number, index, cell_text(cell), style)
+                sheet.write_string(number, index, text, style)
         if has_total and column in _SUMMED:
             total = add_up(cell for cell in cells if isinstance(cell, Decimal))
             formula = f"=ROUND(SUBTOTAL(9,{xl_range(1, index, len(rows), index)}),2)"
