@@ -10,6 +10,7 @@ from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import closing, nullcontext
 from hashlib import sha256
 from itertools import product
+from pathlib import Path
 from typing import NamedTuple
 
 from events.base import Fact
@@ -18,14 +19,15 @@ from events.errors import InputError, LedgerError, first_few
 from events.issued import IssuedStatement
 from events.record import Event
 from ledger.store.log import Log
+from ledger.views.revised_rules import RuleFile, _rule_file
 from ledger.views.view import Basis, Settled, View
 from projections.core.facts import Facts
 from projections.core.report import Report, Row
-from projections.core.rules import Change, Rules, Setting
+from projections.core.rules import Change, Rules, Setting, read_revision
 from projections.markets import market_named
 
 # Values for each of some parameters, to be tried in every combination; or else the rule sets one by one.
-Sweep = Mapping[str, Iterable[object]] | Iterable[Mapping[str, object]]
+Sweep = Mapping[str, Iterable[object]] | Iterable[Mapping[str, object] | RuleFile]
 Revisions = tuple[Setting, ...]
 
 # Each task carries the facts, since a worker may not reach the database.
@@ -73,17 +75,25 @@ def _settle_each(study: _Study, tasks: list[tuple[Revisions, bool]]) -> list[Set
     return found
 
 
-def _variants(rules: Rules, sweep: Sweep) -> dict[str, Revisions]:
+def _variants(basis: Basis, sweep: Sweep) -> dict[str, Revisions]:
     """By their labels. All are checked before any is settled."""
     if isinstance(sweep, Mapping):
         if any(isinstance(values, str) or not isinstance(values, Iterable) for values in sweep.values()):
             raise InputError("sweep: expected a list of values for each parameter.")
         sweep = [dict(zip(sweep, values, strict=True)) for values in product(*sweep.values())]
-    found = {}
-    for settings in sweep:
-        revisions = rules.revised(Change(key, value, "--sweep") for key, value in settings.items()).revisions
-        own = revisions[len(rules.revisions) :]
-        found[" ".join(f"{s.key}={s.dated_value()}" for s in own)] = revisions
+    if isinstance(sweep, str) or not isinstance(sweep, Iterable):
+        raise InputError(f"sweep: expected a mapping, or a list of mappings or rule files; found {sweep!r}.")
+    found, rules = {}, basis.rules
+    for item in sweep:
+        if isinstance(item, str | os.PathLike):
+            changes = read_revision(*_rule_file(basis.market, Path(item)))
+            found[os.fspath(item)] = rules.revised(changes).revisions
+        elif isinstance(item, Mapping):
+            revisions = rules.revised(Change(key, value, "--sweep") for key, value in item.items()).revisions
+            own = revisions[len(rules.revisions) :]
+            found[" ".join(f"{s.key}={s.dated_value()}" for s in own)] = revisions
+        else:
+            raise InputError(f"sweep: expected each rule set as a mapping or a rule file; found {item!r}.")
     if not any(found):
         raise InputError("sweep: expected at least one parameter and value.")
     return found
@@ -121,7 +131,7 @@ def replay_each(
     executor: Executor | None,
 ) -> Report:
     """Each rule set's report against the baseline, under a first column that names it."""
-    variants = _variants(basis.rules, sweep)
+    variants = _variants(basis, sweep)
     events = [tuple(event) for event in log.scan(last=basis.position) if event.kind != IssuedStatement.table]
     study = _Study(zlib.compress(pickle.dumps(events), 1), basis.market.name, basis.portfolio, months)
     tasks = [((), False), *((revisions, reclear) for revisions in variants.values())]
