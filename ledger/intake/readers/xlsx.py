@@ -12,8 +12,13 @@ from ledger.intake.readers.layout import ERROR, UNCALCULATED, Layout, Place, che
 _CELL = re.compile(rb"<(?:\w+:)?c[\s>/](?:[^>]*?\br=[\"']([A-Z]{1,3})([0-9]{1,8})[\"'])?")
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]{1,10})")
 # A sheet with none of these is not worth a walk through its cells.
-_SIGNS = (b"<f>", b"<f ", b"<f/", b":f>", b":f ", b'"e"', b"'e'")
-_HIDING = re.compile(rb" (?:hidden=[\"'][1t]|(?:ht|width)=[\"']0)")
+_SIGNS = (
+    re.compile(rb"f(?<=[<:]f)[ />]"),
+    re.compile(rb"hidden=[\"'][1t]"),
+    re.compile(rb"ht(?<= ht)=[\"']0"),
+    re.compile(rb"width=[\"']0"),
+    re.compile(rb"t=[\"']e[\"']"),
+)
 _YES = ("1", "true")
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 # A row or column that was dragged shut keeps a size below this.
@@ -88,7 +93,7 @@ def _place(reference: str) -> Place:
 
 
 def _plain_layout(xml: bytes, styles: dict[str, _Style]) -> Layout | None:
-    if any(sign in xml for sign in _SIGNS) or _HIDING.search(xml):
+    if any(sign.search(xml) for sign in _SIGNS):
         return None
     references = _CELL.findall(xml)
     columns = {column for column, _ in references}
@@ -100,7 +105,7 @@ def _plain_layout(xml: bytes, styles: dict[str, _Style]) -> Layout | None:
     if styles:
         numbers = "|".join(styles).encode()
         styled = re.findall(rb'<c r="([A-Z]+[0-9]+)" s="(%s)"' % numbers, xml)
-        if len(styled) != len(re.findall(rb" s=[\"'](?:%s)[\"']" % numbers, xml)):
+        if len(styled) != len(re.findall(rb"s(?<= s)=[\"'](?:%s)[\"']" % numbers, xml)):
             return None
         for reference, number in styled:
             styles[number.decode()].mark(layout, _place(reference.decode()))
