@@ -172,11 +172,13 @@ class Closing(LedgerBase[Table]):
         hints = hints_from(**reading or {})
         if hints.table or hints.location:
             raise InputError("reading: a statement has no table or location to choose.")
-        theirs = read_statement(Path(file), hints)
+        remarks: list[str] = []
+        theirs = read_statement(Path(file), hints, remarks)
         issued = (
             []
             if version is None
             else [self._issued_alone(month, version, options) for month in {k[0] for k in theirs}]
         )
         ours = issued or self._basis(options)
-        return self._table(reconcile(self._log, theirs, ours, tolerance_of(tolerance), participant))
+        report = reconcile(self._log, theirs, ours, tolerance_of(tolerance), participant)
+        return self._table(replace(report, warnings=(*remarks, *report.warnings)))

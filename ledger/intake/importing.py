@@ -165,6 +165,10 @@ class _Plan:
         self.changes.append(f"{source.place(row)}: {model.table} {describe_cells(key)}: {change}")
 
     def report(self, positions: range) -> ImportReport:
+        # A reader's doubt is said once, as the finding that it becomes.
+        remarks = (
+            r for r in self._remarks if not any(f" {r.partition(': ')[2]} [" in own for own in self.findings)
+        )
         overall = sum(self.outcomes.values(), Counter[str]())
         return ImportReport(
             overall["new"],
@@ -172,7 +176,7 @@ class _Plan:
             overall["changed"],
             {table: Counts(**outcome) for table, outcome in sorted(self.outcomes.items())},
             tuple(self.changes),
-            (*self._remarks, *(f"{note}: {count:,}" for note, count in self.notes.items()), *self.findings),
+            (*remarks, *(f"{note}: {count:,}" for note, count in self.notes.items()), *self.findings),
             positions,
         )
 

@@ -18,7 +18,7 @@ Settings = Mapping[str, object] | Iterable[tuple[str, object]] | None
 
 def revised_rules(market: Market, files: RuleFiles, settings: Settings) -> Rules:
     named = [files] if isinstance(files, str | os.PathLike) else files or ()
-    changes = [change for file in named for change in read_revision(*_rule_file(market, Path(file)))]
+    changes = [change for file in named for change in read_revision(*rule_file(market, Path(file)))]
     if isinstance(settings, str):
         raise InputError(f"set: expected a mapping of parameters to values; found {settings!r}.")
     pairs = settings.items() if isinstance(settings, Mapping) else settings or ()
@@ -27,7 +27,7 @@ def revised_rules(market: Market, files: RuleFiles, settings: Settings) -> Rules
     )
 
 
-def _rule_file(market: Market, path: Path) -> tuple[str, str]:
+def rule_file(market: Market, path: Path) -> tuple[str, str]:
     """The text and name of a user's file or, if there is none of that name, a shipped one."""
     shipped = market.rule_book.shipped()
     name = str(path).removesuffix(".toml")

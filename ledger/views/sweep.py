@@ -19,7 +19,7 @@ from events.errors import InputError, LedgerError, first_few
 from events.issued import IssuedStatement
 from events.record import Event
 from ledger.store.log import Log
-from ledger.views.revised_rules import RuleFile, _rule_file
+from ledger.views.revised_rules import RuleFile, rule_file
 from ledger.views.view import Basis, Settled, View
 from projections.core.facts import Facts
 from projections.core.report import Report, Row
@@ -86,7 +86,7 @@ def _variants(basis: Basis, sweep: Sweep) -> dict[str, Revisions]:
     found, rules = {}, basis.rules
     for item in sweep:
         if isinstance(item, str | os.PathLike):
-            changes = read_revision(*_rule_file(basis.market, Path(item)))
+            changes = read_revision(*rule_file(basis.market, Path(item)))
             found[os.fspath(item)] = rules.revised(changes).revisions
         elif isinstance(item, Mapping):
             revisions = rules.revised(Change(key, value, "--sweep") for key, value in item.items()).revisions

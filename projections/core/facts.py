@@ -169,6 +169,13 @@ def _latest(events: Iterable[Event]) -> list[Event]:
     return [event for _, event in sorted(latest.items()) if event.action != "retraction"]
 
 
+def _loaded_with(model: type[Fact], first: Month, last: Month) -> tuple[Month, Month]:
+    """Longer-lived rows are read once for a period, and not again for each of its months."""
+    if first == last and not model.within_one_month:
+        return first.period.first_month, first.period.last_month
+    return first, last
+
+
 class Facts:
     """A read-only view. It loads by table and month, so a month costs the same however long the history."""
 
@@ -187,11 +194,7 @@ class Facts:
         last = last or first
         slot = model.table, first, last
         if slot not in self._tables:
-            # Longer-lived rows are read once for a period, and not again for each of its months.
-            is_part = first == last and not model.within_one_month
-            standing = self._standing(
-                model, *((first.period.first_month, first.period.last_month) if is_part else (first, last))
-            )
+            standing = self._standing(model, *_loaded_with(model, first, last))
             entries = (
                 self._entry(model, e) for e in standing if e.first_month <= last and first <= e.last_month
             )
@@ -212,14 +215,20 @@ class Facts:
 
     def doubted(self, model: type[Fact], month: Month) -> list[Event]:
         """The events on which a reader noted a doubt, and that nothing has corrected since."""
-        events = list(self._source(model, month, month))
+        if issubclass(model, HourlyFact):
+            days = self._days(model, month).values()
+            events = [
+                e
+                for own in days
+                for n, e in enumerate(own)
+                if all(later.action == "new" for later in own[n + 1 :])
+            ]
+        else:
+            events = self._standing(model, *_loaded_with(model, month, month))
         return [
-            event
-            for event in events
-            if (event.source_note or "").startswith(DOUBT)
-            and not any(
-                e.key == event.key and e.position > event.position and e.action != "new" for e in events
-            )
+            e
+            for e in events
+            if e.source_note and e.source_note.startswith(DOUBT) and e.first_month <= month <= e.last_month
         ]
 
     def changed_since(self, model: type[F], month: Month, position: int) -> list[F]:

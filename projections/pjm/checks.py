@@ -20,10 +20,12 @@ from events.pjm import (
     PjmRight,
     PjmZone,
 )
+from events.tables import TABLES_BY_MARKET
 from projections.core.cautions import Caution, reaching
 from projections.core.checks import (
     all_of,
     as_kw,
+    doubted_rows,
     finding,
     jumps,
     limit,
@@ -175,6 +177,7 @@ def _names(run: Run, month: Month) -> Iterator[Caution]:
     held = list(dict.fromkeys(entry for own in commitments(run, month).values() for entry, _ in own))
     sellers = {entry.fact.seller: entry for entry in reversed(held)}
     yield from similar_names("participant", sellers | _load_servers(run, month), by_spelling=True)
+    yield from doubted_rows(run, month, TABLES_BY_MARKET["pjm"].values())
     yield from repeated_rows(held)
     yield from repeated_rows(rows(run, PjmRight, month.period))
 

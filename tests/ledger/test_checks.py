@@ -1,6 +1,7 @@
 """Slips that once were issued in silence, and figures that look like slips but are not."""
 
 import json
+import re
 import warnings
 from pathlib import Path
 
@@ -397,3 +398,11 @@ def test_the_shared_cases_draw_no_finding(shared, case, months):
         note for note in ledger.import_files(shared / "cases" / case / "input").notes if "Finding" in note
     ] == []
     assert found(ledger, months) == {}
+
+
+def test_a_reader_s_doubt_is_a_finding_until_the_row_is_corrected():
+    hours = table(HOURS, *(f"{name},2016-08-11,{hour},9" for name in "AB" for hour in (16, 17)))
+    ledger = market(shortages=SHORT.replace(":00", ":00 EST"), availability=hours)
+    assert re.findall(r"1[56]:00", found(ledger)["doubtful-reading"])[:2] == ["15:00", "16:00"]
+    add(ledger, "clock time", shortages=SHORT)
+    assert found(ledger) == {}

@@ -12,6 +12,8 @@ from events.isone import (
     LoadBilateral,
     NetworkLoad,
     Obligation,
+    PeakAdjustment,
+    PeakContribution,
     ReconfigurationTransaction,
     ReliabilityAgreement,
     SelfSupplyCredit,
@@ -34,11 +36,7 @@ _WITH_IDS: tuple[type[Fact], ...] = (
     SelfSupplyCredit,
     Ctr,
 )
-_WITH_TIMES = [
-    model
-    for model in TABLES_BY_MARKET["isone"].values()
-    if model.model_fields.keys() & {"start", "interval_start", "hour_start"}
-]
+_AT_THE_PEAK = (PeakContribution, PeakAdjustment)
 
 
 def _names(run: Run, month: Month) -> Iterator[Caution]:
@@ -54,7 +52,12 @@ def _ids(run: Run, month: Month) -> Iterator[Caution]:
 
 
 def _readings(run: Run, month: Month) -> Iterator[Caution]:
-    return doubted_rows(run, month, _WITH_TIMES)
+    year = month.period.first_month.year
+    for peak_year in (year - 2, year - 1):
+        yield from doubted_rows(run, Month(f"{peak_year}-01"), _AT_THE_PEAK)
+    yield from doubted_rows(
+        run, month, (model for model in TABLES_BY_MARKET["isone"].values() if model not in _AT_THE_PEAK)
+    )
 
 
 CHECKS: tuple[Check, ...] = (_names, _ids, _readings)
