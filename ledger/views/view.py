@@ -76,6 +76,10 @@ class View:
         with collection_paused():
             market, run = self._market, self._run
             on_facts = market.check_facts(run, month)
+            for found in on_facts if run.portfolio else ():
+                # What participants share is published, so a row moves only its owner's lines.
+                if found.owner and found.id != "similar-names":
+                    found.reach = frozenset([found.owner])
             # A slip that is already named would only be found again in the lines that it moves.
             on_lines = [] if any(found.rows for found in on_facts) else market.check_lines(run, month)
             return [*not_begun(month), *on_facts, *on_lines]
@@ -182,7 +186,7 @@ class View:
         (statement,) = self.statements([month])
         shown = (
             own
-            if self._run.portfolio or not own.rows or own.owner == participant
+            if self._run.portfolio or not (own.rows or own.owner) or own.owner == participant
             else caution(own.id, "A figure behind these lines is in doubt.")
             for own in self.cautions(statement, participant)
         )

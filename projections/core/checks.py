@@ -25,6 +25,7 @@ Check = Callable[[Run, Month], Iterable[Caution]]
 _KW_PER_MW = 1000
 # A name shorter than this is one letter from too many others.
 _SHORTEST_MISTYPED = 5
+_LONGEST_MARK = len("VIII")
 # What a spreadsheet makes of a long number, and of an id such as 1-2.
 _RETYPED = re.compile(r"\d(\.\d+)?E\+\d+|\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d|\d{4}-\d\d-\d\d")
 
@@ -125,6 +126,12 @@ def _is_mistyped(one: str, other: str) -> bool:
     return is_inner and len(shorter) >= _SHORTEST_MISTYPED and shorter[at + 1 :] == longer[at + 1 :]
 
 
+def _are_sisters(one: str, other: str) -> bool:
+    """Fund A LLC and Fund B LLC differ in a short word of their own."""
+    words, others = (set(re.findall(r"[^\W_]+", name.casefold())) for name in (one, other))
+    return bool(words & others) and all(len(word) <= _LONGEST_MARK for word in words ^ others)
+
+
 def similar_names(noun: str, named: Mapping[str, Cited], by_spelling: bool) -> Iterator[Caution]:
     """Names that differ only in case, spacing or leading zeros; or, by spelling, in one slip of a letter.
     Names often differ on purpose in a digit, or in a first or last letter, so those do not count."""
@@ -139,7 +146,8 @@ def similar_names(noun: str, named: Mapping[str, Cited], by_spelling: bool) -> I
         tuple(sorted((one, other), key=lambda name: named[name].event.position))
         for group in near.values()
         for one, other in combinations(group, 2)
-        if group[one] == group[other] or _is_mistyped(group[one], group[other])
+        if group[one] == group[other]
+        or (_is_mistyped(group[one], group[other]) and not _are_sisters(one, other))
     }
     for older, newer in sorted(pairs):
         text = (

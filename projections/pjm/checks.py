@@ -48,7 +48,6 @@ from projections.pjm.tables import row_of, rows
 _DAYS_PER_YEAR = 365
 _KW_MONTHS_PER_MW_YEAR = 12_000
 _ZONE_SIZES: dict[type[Fact], tuple[str, ...]] = {
-    PjmLoad: ("peak_load_mw",),
     PjmZone: ("forecast_mw", "peak_mw"),
     PjmFinalZone: ("forecast_mw", "peak_mw"),
 }
@@ -56,6 +55,13 @@ _ZONE_SIZES: dict[type[Fact], tuple[str, ...]] = {
 
 def _commitments(run: Run, month: Month) -> Iterator[Caution]:
     most, factor = limit(run, month, "largest_resource_mw"), limit(run, month, "capability_factor")
+    own = {entry for held in commitments(run, month).values() for entry, _ in held}
+    region_mw = max((entry.fact.cleared_mw for entry in rows(run, PjmResult, month.period)), default=ZERO)
+    is_whole = not run.portfolio or ZERO < region_mw <= add_up(e.fact.mw for e in own if e.fact.is_base)
+    in_order = sorted(own, key=lambda entry: entry.event.position)
+    yield from too_many_mw(
+        "resource-mw", in_order, ("make_whole_mw",), most, "any resource has", lambda fact: fact.seller
+    )
     for name, held in commitments(run, month).items():
         for entry in dict.fromkeys(entry for entry, _ in held):
             fact = entry.fact
@@ -72,7 +78,7 @@ def _commitments(run: Run, month: Month) -> Iterator[Caution]:
                 )
             elif cleared_mw and fact.mw > cleared_mw:
                 against, beside = f"though all of {fact.lda} cleared {spelt(cleared_mw)} MW", results
-            elif run.portfolio and fact.mw.copy_abs() > most:
+            elif not is_whole and fact.mw.copy_abs() > most:
                 # A whole market's commitments must add up to its results, and one row may stand for many.
                 against, beside = f"more than any resource has (at most {spelt(most)})", []
             else:
@@ -128,6 +134,8 @@ def _loads(run: Run, month: Month) -> Iterator[Caution]:
     period, most = month.period, limit(run, month, "system_mw")
     for model, columns in _ZONE_SIZES.items():
         yield from too_many_mw("load-mw", rows(run, model, period), columns, most, "all of PJM")
+    most = limit(run, month, "zone_mw")
+    yield from too_many_mw("load-mw", rows(run, PjmLoad, period), ("peak_load_mw",), most, "any zone has")
     totals: dict[str, list[tuple[Decimal, Entry[Any]]]] = defaultdict(list)
     zones: list[Entry[Any]] = [*rows(run, PjmZone, period), *rows(run, PjmFinalZone, period)]
     for entry in zones:

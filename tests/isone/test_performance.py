@@ -388,6 +388,7 @@ def by_parts(**parts):
         ({"provided_mw": 90, "output_mw": 70, "reserve_mw": 20}, 90),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*Its sign may be turned")
 def test_provided_mw_come_from_their_parts_and_are_never_below_zero(parts, mw):
     shown = scarce(by_parts(**parts)).show("performance-intervals", "2019-08").iloc[0]
     assert (shown.provided_mw, shown.score_mw) == (mw, mw - 100)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from ledger import Ledger, LedgerError, LedgerWarning
-from tests.isone.test_performance import scarce, short
+from tests.isone.test_performance import scarce, short, tables
 from tests.market import (
     OBLIGATIONS,
     ONE_ZONE,
@@ -44,7 +44,7 @@ def test_a_finding_shows_everywhere_and_stops_the_issue_until_it_is_accepted(run
     said = (
         "obligations.csv row 2 (obligations id=1 first_month=2016-06): mw is 100,000, more than any "
         "resource has "
-        "(at most 10,000). If it is in kW, it is 100 MW. [resource-mw]"
+        "(at most 2,500). If it is in kW, it is 100 MW. [resource-mw]"
     )
     folder = write(tmp_path / "in", ONE_ZONE | {"obligations": held(100_000)})
     assert f"Finding for 2016-06..2017-05: {said}" in run("import", folder, "--dry-run").out
@@ -63,6 +63,8 @@ def test_a_finding_shows_everywhere_and_stops_the_issue_until_it_is_accepted(run
             "--set",
             "check.largest_resource_mw=200000",
             "--set",
+            "check.largest_own_mw=200000",
+            "--set",
             "check.supply_to_peak_factor=1000",
         ).out
         == "No findings.\n"
@@ -77,9 +79,9 @@ def test_a_finding_shows_everywhere_and_stops_the_issue_until_it_is_accepted(run
     ("changed", "id", "words"),
     [
         (
-            {"obligations": held(5000)},
+            {"obligations": held(2400)},
             "resource-mw",
-            "bring the market to 5,200 MW, against a peak of 250 MW",
+            "bring the market to 2,600 MW, against a peak of 250 MW",
         ),
         (
             {"obligations": held(900), "resources": with_a(qualified_capacity_mw="0.9")},
@@ -171,6 +173,8 @@ def test_an_id_that_a_spreadsheet_retyped_is_found_with_its_twin(first, resaved)
         ("POWER TOWER", False),
         ("NORTHCO SOUTHCO", False),
         ("ACO BCO", False),
+        ("HYDRO_A_LLC HYDRO_B_LLC", False),
+        ("SOLAR-II-LLC SOLAR-III-LLC", False),
         ("1.5 15", False),
     ],
 )
@@ -285,6 +289,7 @@ def load_server(mw, month="2025-10", obligation=160, rate=3):
             "HUB has 480 MW of SENE's peak, which published.csv row 3 gives as 80 MW in all",
         ),
         ({"mw": 20, "obligation": 16_000}, "load-mw", "against a peak_contribution of 80 MW"),
+        ({"mw": 20, "rate": "0.083"}, "price-range", "a price for one day"),
         ({"mw": 20, "rate": -3}, "price-range", "so load would be paid"),
         ({"mw": 20, "rate": "98.6"}, "price-range", "$/MW-day"),
     ],
@@ -406,3 +411,50 @@ def test_a_reader_s_doubt_is_a_finding_until_the_row_is_corrected():
     assert re.findall(r"1[56]:00", found(ledger)["doubtful-reading"])[:2] == ["15:00", "16:00"]
     add(ledger, "clock time", shortages=SHORT)
     assert found(ledger) == {}
+
+
+def generator(mw=250, provided=262, balance=-2_000_000, pool=29_000, **changed):
+    """Half an hour at $9,337, in a portfolio."""
+    own = tables(short("2025-08-01 12:00", 6, {"A": provided}), held={"A": mw}) | {"peak_contributions": None}
+    figures = f"2025-08,system,performance_balance,{balance}", f"2025-08,system,performance_cso_mw,{pool}"
+    return market(own | {"published": table(PUBLISHED, *figures)} | changed)
+
+
+@pytest.mark.parametrize(
+    ("given", "ids"),
+    [
+        ({}, []),
+        ({"obligations": None}, ["no-obligation"]),
+        ({"pool": 29}, ["pool-figures"]),
+        ({"pool": 29_000_000}, ["pool-figures"]),
+        ({"balance": 2_000_000_000}, ["pool-figures"]),
+        ({"mw": 4900}, ["resource-mw"]),
+        ({"provided": 2620}, ["provided-mw"]),
+        ({"provided": -262}, ["provided-mw"]),
+        ({"scarcity_intervals": None, "performance": None}, ["no-scarcity"]),
+        ({"mw": 12, "provided": 85, "resources": with_a(type="intermittent", qualified_capacity_mw=12)}, []),
+    ],
+)
+def test_a_generator_s_own_month(given, ids):
+    assert list(found(generator(**given), "2025-08", portfolio=True)) == ids
+
+
+def test_a_published_pool_shows_that_a_ledger_is_a_portfolio():
+    with pytest.warns(LedgerWarning, match="looks-like-portfolio"):
+        generator(peak_contributions=peaks("ACO,NH,50", years=[2024])).settle("2025-08")
+
+
+def test_a_jump_in_supply_reaches_the_load_that_pays_for_it():
+    more = table(
+        OBLIGATIONS,
+        "1,A,fca,2016-06,2016-07,100",
+        "1,A,fca,2016-08,2017-05,600",
+        "2,B,fca,2016-06,2017-05,200",
+    )
+    with pytest.warns(LedgerWarning, match="fca_payment of NORTH"):
+        market(obligations=more).settle(AUGUST, participant="BAY")
+
+
+def test_a_pjm_load_in_kw_is_found_without_its_zone():
+    ledger = pjm(loads=listed(LOADS, "FARM,OUT,150000,"))
+    assert "it is 150 MW" in found(ledger, "2014-07", portfolio=True)["load-mw"]

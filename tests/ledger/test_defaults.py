@@ -58,7 +58,7 @@ def test_the_market_is_set_up_once_and_survives_a_backup(run, tmp_path):
 
 def test_a_ledger_that_issued_a_portfolio_says_when_it_computes_a_whole_market(db, run, tmp_path):
     run("import", write(tmp_path / "in", GENERATOR | {"published": POOL}))
-    assert run("show", "performance", MONTH).err == ""
+    assert "[whole-market]" not in run("show", "performance", MONTH).err
     run("issue", MONTH, "--portfolio")
     assert "[whole-market]" in run("show", "performance", MONTH).err
     assert "[whole-market]" in run("settle", MONTH, status=2).err

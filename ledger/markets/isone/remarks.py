@@ -2,15 +2,7 @@
 
 from events.base import Fact
 from events.calendar import Month, day_start, describe_months, local_day
-from events.isone import (
-    Availability,
-    DailyPeakContribution,
-    DemandAudit,
-    DemandValue,
-    ImportOffer,
-    Performance,
-    Shortage,
-)
+from events.isone import Availability, DailyPeakContribution, DemandAudit, DemandValue, ImportOffer, Shortage
 from events.isone.locations import LOAD_ZONES, SYSTEM
 from ledger.intake.readers.batch import Batch
 from ledger.intake.remarks import Named, Remarks
@@ -69,17 +61,4 @@ def _outside_their_era(batch: Batch, _: Facts) -> list[str]:
     ]
 
 
-def _negative_provided(batch: Batch, _: Facts) -> list[str]:
-    """The ISO reports none, so it may be a sign that was turned."""
-    rows = [
-        read
-        for read in batch.facts.values()
-        if isinstance(read.fact, Performance) and (read.fact.provided_mw or 0) < 0
-    ]
-    if not rows:
-        return []
-    place = rows[0].source.place(rows[0].row)
-    return [f"{place}: a provided_mw below zero counts as zero. Such rows: {len(rows):,}"]
-
-
-REMARKS = Remarks(_NAMES, (_misdated_availability, _outside_their_era, _negative_provided))
+REMARKS = Remarks(_NAMES, (_misdated_availability, _outside_their_era))

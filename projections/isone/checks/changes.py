@@ -8,12 +8,15 @@ from projections.core.checks import all_of, jumps
 from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import NOTHING
+from projections.isone.checks.parties import load_servers
 from projections.isone.codes import FCA_PAYMENT, LOAD_CHARGE
 from projections.isone.load.daily.obligations import stretches
 from projections.isone.load.method import is_by_rates, load_lines, load_obligations, load_shares
 from projections.isone.supply.payments import payment_lines
-from projections.isone.supply.suppliers import holdings
+from projections.isone.supply.suppliers import holdings, registered
 from projections.isone.zones import zones
+
+_SEASON_STARTS = (6, 10)
 
 
 @once
@@ -37,7 +40,16 @@ def _plain_charges(run: Run, month: Month) -> list[Line]:
 
 
 def _supply(run: Run, month: Month) -> Iterator[Caution]:
-    return jumps(run, month, _payments(run, month), _payments(run, month.plus(-1)))
+    """An intermittent resource's obligation steps with the season."""
+    now = _payments(run, month)
+    if month.number in _SEASON_STARTS:
+        now = [
+            line for line in now if not registered(run, month, line.subject).type.startswith("intermittent")
+        ]
+    for found in jumps(run, month, now, _payments(run, month.plus(-1))):
+        if found.reach and not run.portfolio:
+            found.reach = found.reach.union(load_servers(run, month))
+        yield found
 
 
 def _load(run: Run, month: Month) -> Iterator[Caution]:

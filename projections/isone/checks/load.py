@@ -20,7 +20,7 @@ from projections.core.checks import Check, finding, limit, spelt, too_many_mw
 from projections.core.facts import Entry
 from projections.core.money import EXACT, add_up
 from projections.core.run import Run
-from projections.isone.checks.parties import peak_rows
+from projections.isone.checks.parties import largest_mw, peak_rows
 from projections.isone.portfolio.published import figures
 from projections.isone.zones import zones
 
@@ -49,9 +49,7 @@ def _sizes(run: Run, month: Month) -> Iterator[Caution]:
         *run.facts.during(LoadBilateral, month),
         *run.facts.during(SelfSupplyCredit, month),
     ]
-    yield from too_many_mw(
-        "load-mw", traded, ("mw",), limit(run, month, "largest_resource_mw"), "any credit, right or trade"
-    )
+    yield from too_many_mw("load-mw", traded, ("mw",), largest_mw(run, month), "any credit, right or trade")
 
 
 def _on_the_first_day(run: Run, month: Month) -> list[Entry[Any]]:

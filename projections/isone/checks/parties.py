@@ -1,5 +1,6 @@
 """Who stands in a month's facts, whether or not those suffice to settle it."""
 
+from decimal import Decimal
 from typing import Any
 
 from events.calendar import Month
@@ -12,7 +13,9 @@ from events.isone import (
     PeakContribution,
     SelfSupplyCredit,
 )
+from projections.core.checks import limit
 from projections.core.facts import Entry
+from projections.core.money import add_up
 from projections.core.run import Run, once
 from projections.isone.supply.suppliers import registry
 
@@ -58,3 +61,18 @@ def load_servers(run: Run, month: Month) -> dict[str, Entry[Any]]:
             if name := entry.fact.__dict__.get(column):
                 found.setdefault(name, entry)
     return found
+
+
+def peak_mw(run: Run, month: Month) -> Decimal:
+    """All that the ledger holds of the peak before the period."""
+    year = month.period.first_month.year - 1
+    return add_up(entry.fact.mw for entry in peak_rows(run, month) if entry.fact.peak_year == year)
+
+
+@once
+def largest_mw(run: Run, month: Month) -> Decimal:
+    """A made-up market may stand a few large units for its fleet. One company's are real ones."""
+    return min(
+        limit(run, month, "largest_resource_mw"),
+        max(limit(run, month, "largest_own_mw"), peak_mw(run, month)),
+    )

@@ -24,7 +24,7 @@ from projections.core.facts import Entry
 from projections.core.money import EXACT
 from projections.core.run import Run
 from projections.isone.checks.parties import load_servers, owner_of
-from projections.isone.portfolio.published import FIGURES
+from projections.isone.portfolio.published import FIGURES, figures
 from projections.isone.units import GALLONS_PER_BARREL, KW_PER_MW, MONTHS_PER_YEAR
 
 _DAYS_PER_YEAR = 365
@@ -130,4 +130,31 @@ def _per_inputs(run: Run, month: Month) -> Iterator[Caution]:
     )
 
 
-CHECKS: tuple[Check, ...] = (_capacity_prices, _published_prices, _per_inputs)
+def _too_low_or_apart(run: Run, month: Month) -> Iterator[Caution]:
+    """A zone's charge rate stays near its clearing price, which can be zero only in a made-up auction."""
+    least, factor = limit(run, month, "lowest_price"), limit(run, month, "month_change_factor")
+    results = {entry.fact.capacity_zone: entry for entry in run.facts.during(AuctionResult, month)}
+    slip = "It may be a price for one day."
+    for result in results.values():
+        if 0 < (price := result.fact.clearing_price) < least:
+            yield finding(
+                "price-range", f"clearing_price is {spelt(price)}, below any real auction's. {slip}", result
+            )
+    for (zone, name), entry in figures(run, month).items():
+        rate, cleared = entry.fact.value, results.get(zone)
+        if name != "effective_charge_rate" or not 0 <= rate <= limit(run, month, "highest_price"):
+            continue
+        if rate < least:
+            found = finding("price-range", f"{name} is {spelt(rate)}, below any real one. {slip}", entry)
+        elif cleared and rate > EXACT.multiply(cleared.fact.clearing_price, factor):
+            text = (
+                f"{name} is {spelt(rate)}, though the zone cleared at {spelt(cleared.fact.clearing_price)}. "
+                "A digit may have slipped."
+            )
+            found = finding("price-range", text, entry, cleared)
+        else:
+            continue
+        yield from reaching(load_servers(run, month), [found])
+
+
+CHECKS: tuple[Check, ...] = (_too_low_or_apart, _capacity_prices, _published_prices, _per_inputs)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import groupby
 
 from events.base import HourlyFact
-from events.calendar import ONE_DAY, Month, day_start, describe_days, local_day
+from events.calendar import INTERVAL_MINUTES, ONE_DAY, Month, day_start, describe_days, local_day
 from events.isone import (
     Availability,
     DemandValue,
@@ -17,16 +17,19 @@ from events.isone import (
     Shortage,
     UnitStatus,
 )
+from events.isone.locations import SYSTEM
 from projections.core.cautions import Caution, caution
 from projections.core.checks import Check, as_kw, finding, limit, spelt
 from projections.core.facts import HourEntry
 from projections.core.money import EXACT, ZERO, add_up
 from projections.core.run import Run
 from projections.core.terms import Cited
-from projections.isone.checks.parties import owner_of
+from projections.isone.checks.parties import largest_mw, owner_of
 from projections.isone.checks.supply import capability
 from projections.isone.performance.conditions import area_cso, area_of
+from projections.isone.portfolio.published import figures
 from projections.isone.supply.suppliers import holdings
+from projections.isone.units import MINUTES_PER_HOUR
 
 # Of system-wide Capacity Scarcity Conditions, from public reports. The list may be incomplete.
 _KNOWN_SCARCITY = tuple(
@@ -99,7 +102,7 @@ def _largest_figures(run: Run, month: Month) -> _Largest:
 
 def _provided(run: Run, month: Month) -> Iterator[Caution]:
     """A resource may run far above a CSO that it has mostly shed, so its size is all that it took on."""
-    most, size_factor = limit(run, month, "largest_resource_mw"), limit(run, month, "size_factor")
+    most, size_factor = largest_mw(run, month), limit(run, month, "size_factor")
     capability_factor = limit(run, month, "capability_factor")
     for (name, column), (mw, row) in _largest_figures(run, month).items():
         size_mw = add_up(part.mw.value for part in holdings(run, month).get(name, ()) if part.mw.value > 0)
@@ -190,4 +193,71 @@ def _without_intervals(run: Run, month: Month) -> Iterator[Caution]:
         yield caution("known-scarcity", text)
 
 
-CHECKS: tuple[Check, ...] = (_ratios, _provided, _without_shortages, _without_intervals)
+def _negative(run: Run, month: Month) -> Iterator[Caution]:
+    """The ISO reports none."""
+    rows = [entry for entry in run.facts.during(Performance, month) if (entry.fact.provided_mw or 0) < 0]
+    if rows and run.is_on("performance.enabled", month.first_day):
+        text = (
+            f"provided_mw is {spelt(rows[0].fact.provided_mw or ZERO)}, which counts as zero. Its sign may "
+            "be turned."
+        )
+        yield finding("provided-mw", text, *rows, owner=owner_of(run, month, rows[0].fact.resource))
+
+
+def _without_obligations(run: Run, month: Month) -> Iterator[Caution]:
+    if not holdings(run, month) and (rows := run.facts.during(Performance, month)):
+        text = (
+            "no resource has an obligation in the month, so all its MW are paid for. The obligations may "
+            "be forgotten or misdated."
+        )
+        yield finding("no-obligation", text, *rows)
+
+
+def _pool(run: Run, month: Month) -> Iterator[Caution]:
+    """The published figures of the system's pool."""
+    balance, weight = (
+        figures(run, month).get((SYSTEM, f"performance_{name}")) for name in ("balance", "cso_mw")
+    )
+    intervals = run.facts.during(ScarcityInterval, month)
+    if not balance or not balance.fact.value or not run.is_on("performance.enabled", month.first_day):
+        return
+    if not intervals:
+        if holdings(run, month):
+            yield finding(
+                "no-scarcity", "a pool is published, but the month has no scarcity_intervals.", balance
+            )
+    elif weight and (mw := weight.fact.value):
+        own_mw = add_up(part.mw.value for held in holdings(run, month).values() for part in held)
+        rate = (
+            run.number("performance.rate", month.first_day)
+            * len(intervals)
+            * INTERVAL_MINUTES
+            / MINUTES_PER_HOUR
+        )
+        most = EXACT.multiply(EXACT.multiply(rate.value, limit(run, month, "highest_ratio")), max(mw, own_mw))
+        if (
+            mw > limit(run, month, "system_mw")
+            or EXACT.multiply(mw, limit(run, month, "capability_factor")) < own_mw
+        ):
+            text = (
+                f"the pool's CSO is {spelt(mw)} MW, against your own {spelt(own_mw)} MW. It may be in "
+                "kW or GW."
+            )
+            yield finding("pool-figures", text, weight)
+        elif balance.fact.value.copy_abs() > most:
+            text = (
+                f"the balance is {spelt(balance.fact.value)}, more than the pool's {spelt(mw)} MW could owe "
+                "in these intervals. A digit or a unit may have slipped."
+            )
+            yield finding("pool-figures", text, balance, weight)
+
+
+CHECKS: tuple[Check, ...] = (
+    _ratios,
+    _provided,
+    _negative,
+    _without_obligations,
+    _pool,
+    _without_shortages,
+    _without_intervals,
+)

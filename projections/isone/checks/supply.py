@@ -18,7 +18,7 @@ from projections.core.checks import Check, as_kw, finding, limit, spelt, too_man
 from projections.core.facts import Entry
 from projections.core.money import EXACT, add_up
 from projections.core.run import Run
-from projections.isone.checks.parties import owner_of, peak_rows
+from projections.isone.checks.parties import largest_mw, owner_of, peak_mw
 from projections.isone.portfolio.zone_figures import looks_like_portfolio
 from projections.isone.supply.suppliers import holdings, registry
 
@@ -38,18 +38,21 @@ def _sizes(run: Run, month: Month) -> Iterator[Caution]:
     def owner(fact: Any) -> str | None:
         return owner_of(run, month, getattr(fact, "resource", None))
 
-    most = limit(run, month, "largest_resource_mw")
+    most = largest_mw(run, month)
     return too_many_mw("resource-mw", _rows(run, month), ("mw",), most, "any resource has", owner)
 
 
 def capability(run: Run, month: Month, resource: str) -> Decimal | None:
     entry = registry(run, month).get(resource)
-    stated = (entry.fact.cnr_capability_mw, entry.fact.qualified_capacity_mw) if entry else ()
-    return max(filter(None, stated), default=None)
+    if entry is None:
+        return None
+    # An intermittent resource qualifies on a fraction of what it can give.
+    qualified_mw = None if entry.fact.type.startswith("intermittent") else entry.fact.qualified_capacity_mw
+    return max(filter(None, (entry.fact.cnr_capability_mw, qualified_mw)), default=None)
 
 
 def _beyond_capability(run: Run, month: Month) -> Iterator[Caution]:
-    factor, most = limit(run, month, "capability_factor"), limit(run, month, "largest_resource_mw")
+    factor, most = limit(run, month, "capability_factor"), largest_mw(run, month)
     for name, held in holdings(run, month).items():
         if able_mw := capability(run, month, name):
             cso_mw, largest = (
@@ -71,7 +74,7 @@ def _beyond_capability(run: Run, month: Month) -> Iterator[Caution]:
 
 
 def _beyond_the_cso(run: Run, month: Month) -> Iterator[Caution]:
-    factor, most = limit(run, month, "size_factor"), limit(run, month, "largest_resource_mw")
+    factor, most = limit(run, month, "size_factor"), largest_mw(run, month)
     parts: list[Entry[Any]] = [
         *run.facts.during(FailureToCover, month),
         *run.facts.during(EnergyEfficiency, month),
@@ -89,20 +92,19 @@ def _beyond_the_cso(run: Run, month: Month) -> Iterator[Caution]:
 def _beyond_the_load(run: Run, month: Month) -> Iterator[Caution]:
     """A whole market buys a little more than its peak."""
     held = [entry for entry in run.facts.during(Obligation, month) if entry.fact.mw > 0]
-    year = month.period.first_month.year - 1
-    peak_mw = add_up(entry.fact.mw for entry in peak_rows(run, month) if entry.fact.peak_year == year)
-    if run.portfolio or not held or not peak_mw:
+    load_mw = peak_mw(run, month)
+    if run.portfolio or not held or not load_mw:
         return
     cso_mw, largest = add_up(entry.fact.mw for entry in held), max(held, key=lambda entry: entry.fact.mw)
-    is_found = largest.fact.mw > limit(run, month, "largest_resource_mw")
+    is_found = largest.fact.mw > largest_mw(run, month)
     if (
-        cso_mw > EXACT.multiply(peak_mw, limit(run, month, "supply_to_peak_factor"))
+        cso_mw > EXACT.multiply(load_mw, limit(run, month, "supply_to_peak_factor"))
         and not is_found
         and not looks_like_portfolio(run, month)
     ):
         text = (
             f"its {spelt(largest.fact.mw)} MW bring the market to {spelt(cso_mw)} MW, against a peak of "
-            f"{spelt(peak_mw)} MW. {as_kw(largest.fact.mw)} If the ledger is one company's, use --portfolio."
+            f"{spelt(load_mw)} MW. {as_kw(largest.fact.mw)} If the ledger is one company's, use --portfolio."
         )
         yield finding("resource-mw", text, largest)
 

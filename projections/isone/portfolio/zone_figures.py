@@ -11,11 +11,11 @@ from typing import NamedTuple
 from events.calendar import Month
 from events.fields import plain
 from events.isone import PublishedFigure, SelfSupplyCredit
-from events.isone.locations import LOAD_ZONES
+from events.isone.locations import LOAD_ZONES, SYSTEM
 from projections.core.missing import GapError
 from projections.core.money import CENT, EXACT, rounded
 from projections.core.run import Run
-from projections.core.terms import Term
+from projections.core.terms import Term, total
 from projections.isone.demand.variances import incentive_pool
 from projections.isone.interchange.import_credits import credit_pool
 from projections.isone.load.charges import failure_rate, net_regional_clearing_price
@@ -34,6 +34,7 @@ from projections.isone.portfolio.published import CHARGES, FIGURES, figures
 from projections.isone.shortages.credits import penalty_pool
 from projections.isone.supply.payments import emergency_ratio
 from projections.isone.supply.reliability import region_pool
+from projections.isone.supply.suppliers import holdings
 from projections.isone.zones import Zone, zones
 
 Figure = Callable[[Run, Zone, Month], Term | None]
@@ -129,6 +130,10 @@ def own_figures(run: Run, month: Month) -> dict[Key, Decimal]:
 def looks_like_portfolio(run: Run, month: Month) -> bool:
     if run.facts.during(SelfSupplyCredit, month):
         return True
+    if pool := figures(run, month).get((SYSTEM, "performance_cso_mw")):
+        own_mw = total(part.mw for held in holdings(run, month).values() for part in held)
+        if own_mw.value < EXACT.multiply(pool.fact.value, _MOST_OF_THE_MARKET):
+            return True
     for (zone, name), entry in figures(run, month).items():
         if name in _MARKET_SIZE and entry.fact.value > 0:
             try:
