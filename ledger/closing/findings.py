@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cache
 
 from events.base import ALL_MONTHS, Fact
 from events.calendar import Month
@@ -20,8 +21,8 @@ from projections.core.run import Run
 from projections.core.statement import warnings_of
 from projections.markets import market_named
 
-# A row that holds for years is checked in its first and last months, and again when a month is settled.
-_MONTHS_AT_EACH_END = 12
+# An import of many years is checked in its latest months. The others are checked when they are settled.
+_LATEST_MONTHS = 24
 
 
 def findings_on(log: Log, position: int, drafts: list[Draft]) -> list[str]:
@@ -30,8 +31,13 @@ def findings_on(log: Log, position: int, drafts: list[Draft]) -> list[str]:
     for number, draft in enumerate(drafts, position + 1):
         pending[draft.kind].append(Event(number, position + 1, "", "", None, *draft, ""))
 
+    @cache
+    def is_stored(model: type[Fact]) -> bool:
+        """Most tables are empty, and asking once saves asking for each month."""
+        return bool(position) and log.has_body(model.table)
+
     def source(model: type[Fact], first: Month, last: Month) -> list[Event]:
-        stored = log.bearing_on(model, first, last, position) if position else []
+        stored = log.bearing_on(model, first, last, position) if is_stored(model) else []
         return stored + [
             e for e in pending.get(model.table, ()) if e.first_month <= last and first <= e.last_month
         ]
@@ -55,17 +61,15 @@ def findings_on(log: Log, position: int, drafts: list[Draft]) -> list[str]:
 
 
 def _months_to_check(market: Market, run: Run, events: Iterable[Event]) -> list[Month]:
-    months: set[Month] = set()
+    covered = cache(lambda: market.months_covered(run))
+    by_table: dict[str, set[Month]] = defaultdict(set)
     for table, first, last in {(event.kind, event.first_month, event.last_month) for event in events}:
         if span := market.months_checked(table, Month(first), Month(last)):
-            is_open = span[1] == ALL_MONTHS[1]
-            within = (
-                [m for m in market.months_covered(run) if m >= span[0]]
-                if is_open
-                else span[0].through(span[1])
-            )
-            months |= {*within[:_MONTHS_AT_EACH_END], *within[-_MONTHS_AT_EACH_END:]}
-    return sorted(months)
+            if span[1] == ALL_MONTHS[1]:
+                by_table[table].update(month for month in covered() if month >= span[0])
+            else:
+                by_table[table].update(max(span[0], span[1].plus(1 - _LATEST_MONTHS)).through(span[1]))
+    return sorted({month for own in by_table.values() for month in sorted(own)[-_LATEST_MONTHS:]})
 
 
 def findings_report(view: View, months: list[Month]) -> Report:

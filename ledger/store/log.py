@@ -86,7 +86,7 @@ class Log:
             first = page[-1].position + 1
 
     def has_body(self, kind: str, *parts: str) -> bool:
-        """Whether an event's body holds each of these pieces of JSON. It saves decoding large ones."""
+        """Whether an event of the kind holds each of these pieces of JSON, if any. Nothing is decoded."""
         sql = "SELECT 1 FROM events WHERE kind = :kind" + "".join(
             f" AND body LIKE :p{n}" for n in range(len(parts))
         )

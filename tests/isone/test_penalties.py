@@ -241,6 +241,7 @@ def test_self_supply_is_measured():
     assert penalty(ledger, "2016-06") == "-180000.00"
 
 
+@pytest.mark.filterwarnings("ignore:.*provided-mw")
 def test_the_gap_in_an_event_needs_no_data_and_earns_no_credit():
     hours = ("A,11,0", "A,13,100", "B,11,200", "B,13,200", "B,12,9999")
     ledger = failing(
