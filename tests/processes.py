@@ -58,8 +58,9 @@ def command_killed(arguments, step, delay):
     def die():
         os.kill(os.getpid(), signal.SIGKILL)
 
-    def on_step(*_):
-        if next(steps) == step:
+    def on_step(connection, cursor=None, statement="", *_):
+        # Facts are read hundreds of times, and a death after one such read is like any other.
+        if "WHERE kind" not in statement and next(steps) == step:
             die()
 
     def on_statement(connection, cursor, statement, *_):

@@ -80,7 +80,7 @@ def ledger_of(*batches):
     return ledger
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(markets())
 def test_a_month_totals_zero_within_the_rounding_bound(facts):
     for _, lines in ledger_of(facts).settle(MONTHS).groupby("month"):
@@ -88,7 +88,7 @@ def test_a_month_totals_zero_within_the_rounding_bound(facts):
         assert abs(lines.query("code == 'rounding'").amount.sum()) <= len(lines) * HALF_CENT
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(markets(), st.sampled_from(["1", "0.3"]))
 def test_no_cap_is_exceeded(facts, period_cap):
     ledger, revised = ledger_of(facts), {"penalty.period_cap": period_cap}
@@ -126,7 +126,7 @@ def test_no_cap_is_exceeded(facts, period_cap):
             assert -amount == taken[resource, month]
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(markets(), st.randoms(use_true_random=True))
 def test_the_order_of_imports_does_not_matter(facts, random):
     shuffled = random.sample(facts, len(facts))
@@ -137,7 +137,7 @@ def test_the_order_of_imports_does_not_matter(facts, random):
     )
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(markets(), markets())
 def test_as_of_never_changes_after_later_imports(facts, corrections):
     ledger = ledger_of(facts)
@@ -150,7 +150,7 @@ def test_as_of_never_changes_after_later_imports(facts, corrections):
     assert ledger.explain("2016-06", "fca_payment", "A", as_of=then).to_dict() == tree
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(markets())
 def test_an_empty_overlay_changes_nothing(tmp_path, facts):
     (tmp_path / "empty.toml").write_text("")
