@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 import xlsxwriter
+import xlwt
 
 from ledger import InputError, Ledger
 
@@ -51,6 +52,17 @@ def filled(book, name, *rows):
 def workbook(*rows, sheet="obligations"):
     with xlsxwriter.Workbook("book.xlsx") as book:
         yield book, filled(book, sheet, *rows)
+
+
+@contextmanager
+def old_workbook(*rows, sheet="obligations"):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet(sheet, cell_overwrite_ok=True)
+    for number, row in enumerate(rows):
+        for column, value in enumerate(row):
+            sheet.write(number, column, value)
+    yield book, sheet
+    book.save("book.xls")
 
 
 def zipped(name, members):

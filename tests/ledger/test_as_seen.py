@@ -1,12 +1,14 @@
 """A workbook is read as a person sees it, and nothing in it counts or vanishes in silence."""
 
+import struct
 from datetime import datetime
 from pathlib import Path
 
 import pytest
+import xlwt
 
 from events.record import DOUBT
-from tests.sheets import G1, G2, HEADER, Imported, filled, refusal, rewrite, workbook, zipped
+from tests.sheets import G1, G2, HEADER, Imported, filled, old_workbook, refusal, rewrite, workbook, zipped
 
 SHEET = "xl/worksheets/sheet1.xml"
 
@@ -215,3 +217,160 @@ def test_an_xls_cell_in_the_farthest_corner_ends_in_a_message():
     at = content.rindex(b"\xfd\x00\x0a\x00") + 4
     said = refusal("hqicc.xls", content[:at] + b"\xff" * 4 + content[at + 4 :])
     assert "damaged" in said or "which is the limit" in said
+
+
+def record(kind, data=b""):
+    return struct.pack("<HH", kind, len(data)) + data
+
+
+def patch_xls(old, new):
+    """For what xlwt cannot write. The length stays, so that no offset moves."""
+    content = Path("book.xls").read_bytes()
+    assert (content.count(old), len(old)) == (1, len(new))
+    Path("book.xls").write_bytes(content.replace(old, new))
+
+
+def sign_as_calculated():
+    patch_xls(record(0x1AF, bytes(2)) + record(0x1BC, bytes(2)), record(0x1C1, b"\xc1\1\0\0\x80\x38\1\0"))
+
+
+# A formula's stored result.
+EMPTY_TEXT, ZERO, SEVEN = b"\3\0\0\0\0\0\xff\xff", bytes(8), struct.pack("<d", 7)
+BAD_REFERENCE = b"\2\0\x17\0\0\0\xff\xff"
+
+
+def xls_with_formula(result, calc_mode=1):
+    with old_workbook(HEADER, G1) as (_, sheet):
+        sheet.write(1, 6, xlwt.Formula("A1"))
+        sheet.calc_mode = calc_mode
+    patch_xls(EMPTY_TEXT, result)
+    return "book.xls"
+
+
+def test_a_plain_xls_draws_no_remark():
+    with old_workbook(HEADER, G1, G2) as (_, sheet):
+        sheet.row(9).hidden = sheet.col(10).hidden = True
+        sheet.calc_mode = 0
+    read = Imported("book.xls")
+    assert read.column("obligations", "mw") == ["100", "50"]
+    assert "book.xls" not in read.said
+
+
+@pytest.mark.parametrize("is_dragged_shut", [False, True])
+def test_hidden_and_struck_xls_cells_count_and_are_listed(is_dragged_shut):
+    with old_workbook(HEADER, G1, [*G2[:6], 4]) as (_, sheet):
+        sheet.write(1, 5, 100, xlwt.easyxf("font: struck_out on"))
+        if is_dragged_shut:
+            sheet.row(2).height, sheet.row(2).height_mismatch, sheet.col(6).width = 5, True, 20
+        else:
+            sheet.row(2).hidden = sheet.col(6).hidden = True
+    read = Imported("book.xls")
+    assert read.column("obligations", "price") == [None, "4"]
+    assert "hidden or filtered rows were read like the others: 3" in read.said
+    assert "hidden columns were read like the others: G (price)" in read.said
+    assert "struck-out cells were read like the others: 2" in read.said
+
+
+def test_each_xls_sheet_has_its_own_layout():
+    with old_workbook(HEADER, G1, sheet="draft") as (book, draft):
+        draft.visibility = 1
+        draft.row(1).set_cell_error(6, "#REF!")
+        sheet = book.add_sheet("obligations")
+        for number, cells in enumerate([HEADER, G1, G2]):
+            for column, value in enumerate(cells[: 6 if number else 7]):
+                sheet.write(number, column, value)
+        sheet.write_merge(1, 2, 6, 6, 7)
+        sheet.row(2).hidden = True
+    read = Imported("book.xls")
+    assert read.column("obligations", "price") == ["7", "7"]
+    assert "hidden sheets, so skipped: draft" in read.said
+    assert "merged cells: G2:G3" in read.said
+    assert "hidden or filtered rows were read like the others: 3" in read.said
+
+
+@pytest.mark.parametrize("error", ["#N/A!", "#REF!", "#DIV/0!"])
+def test_an_xls_error_in_an_optional_column_is_refused(error):
+    with old_workbook(HEADER, G1) as (_, sheet):
+        sheet.row(1).set_cell_error(6, error)
+    assert "row 2, column price" in (said := refusal("book.xls"))
+    assert "#ERROR!" in said
+
+
+@pytest.mark.parametrize(
+    ("result", "found"),
+    [(BAD_REFERENCE, "#ERROR!"), (EMPTY_TEXT, "never calculated"), (ZERO, "never calculated")],
+    ids=["error", "empty", "zero"],
+)
+def test_an_xls_formula_without_a_value_is_refused(result, found):
+    assert "row 2, column price" in (said := refusal(xls_with_formula(result)))
+    assert found in said
+
+
+@pytest.mark.parametrize("is_manual", [False, True])
+@pytest.mark.parametrize(
+    ("result", "price"), [(EMPTY_TEXT, None), (ZERO, "0"), (SEVEN, "7")], ids=["empty", "zero", "seven"]
+)
+def test_a_calculated_xls_formula_is_read(result, price, is_manual):
+    xls_with_formula(result, calc_mode=int(not is_manual))
+    sign_as_calculated()
+    read = Imported("book.xls")
+    assert read.column("obligations", "price") == [price]
+    assert ("calculation is set to manual" in read.said) == is_manual
+
+
+def test_an_xls_sheet_that_asks_to_be_calculated_is_refused():
+    xls_with_formula(ZERO)
+    sign_as_calculated()
+    patch_xls(record(0x0C, b"\x64\0"), record(0x5E, bytes(2)))
+    assert "never calculated" in refusal("book.xls")
+
+
+def test_an_xls_format_that_changes_what_a_cell_says():
+    with old_workbook(HEADER, G1) as (_, sheet):
+        sheet.write(1, 0, 7, xlwt.easyxf(num_format_str="000"))
+    assert Imported("book.xls").column("obligations", "id") == ["007"]
+    with old_workbook(HEADER, G1) as (_, sheet):
+        sheet.write(1, 5, 0.5, xlwt.easyxf(num_format_str="0%"))
+    assert "column mw: expected a number such as 1234.5; found '50%'" in refusal("book.xls")
+
+
+def test_an_xls_whose_layout_is_damaged_is_refused():
+    with old_workbook(HEADER, G1):
+        pass
+    # A column's record that is too short to say whether it is hidden.
+    patch_xls(record(0x0C, b"\x64\0"), record(0x7D, bytes(2)))
+    assert "expected a workbook, but it is damaged" in refusal("book.xls")
+
+
+def small_xls(stream, is_loop):
+    """Under 4,096 bytes, a workbook is kept in sectors of 64 bytes. xlwt pads its own to avoid that."""
+
+    def table(*sectors):
+        return struct.pack(f"<{len(sectors)}i", *sectors).ljust(512, b"\xff")
+
+    def entry(name, kind, child, start, size):
+        return struct.pack(
+            "<64sHBx3i36xiI4x", name.encode("utf-16le"), 2 * len(name) + 2, kind, -1, -1, child, start, size
+        )
+
+    last = (len(stream) - 1) // 64
+    head = struct.pack("<8s16x5H10x", bytes.fromhex("d0cf11e0a1b11ae1"), 62, 3, 0xFFFE, 9, 6)
+    parts = (
+        (head + table(1, 1, 0, 4096, 2, 1, -2, 0, 0))[:512],
+        table(-3, -2, -2, *range(4, 11), -2),
+        (entry("Root Entry", 5, 1, 3, 4096) + entry("Workbook", 2, -1, 0, len(stream))).ljust(512, b"\0"),
+        table(*range(1, last + 1), last if is_loop else -2),
+        stream.ljust(4096, b"\0"),
+    )
+    return b"".join(parts)
+
+
+def test_an_xls_whose_sectors_form_a_loop_is_refused():
+    with old_workbook(HEADER, G1) as (book, _):
+        stream = book.get_biff_data()
+    assert Imported("book.xls", small_xls(stream, is_loop=False)).column("obligations", "mw") == ["100"]
+    assert "damaged" in refusal("book.xls", small_xls(stream, is_loop=True))
+
+
+def test_an_xlsb_workbook_is_refused_with_the_way_out():
+    assert "save it as .xlsx" in refusal(zipped("book.xlsb", {"xl/workbook.bin": b""}))

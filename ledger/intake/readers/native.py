@@ -35,6 +35,64 @@ def workbook_grids(content: bytes, most_cells: int) -> list[tuple[str, Any, Any]
     return grids
 
 
+def xls_contents(content: bytes, most_cells: int) -> tuple[list[tuple[str, Any, Any]], dict[str, Any]]:
+    """The grids, and what xlrd knows besides. Among its sheets, a hidden one is None."""
+    import xlrd.compdoc
+
+    grids, sheets = workbook_grids(content, most_cells), list[dict[str, Any] | None]()
+    _refuse_loops(xlrd.compdoc.CompDoc(content, logfile=io.StringIO()))
+    book: Any = xlrd.open_workbook(
+        file_contents=content,
+        # Its warnings would otherwise go to standard output, which carries the result.
+        logfile=io.StringIO(),
+        formatting_info=True,
+        on_demand=True,
+        ragged_rows=True,
+        # Some programs write a container with overlapping parts, whose values are read all the same.
+        ignore_workbook_corruption=True,
+    )
+    for index in range(book.nsheets):
+        sheet = book.sheet_by_index(index)
+        if sheet.visibility:
+            sheets.append(None)
+        elif (most_cells := most_cells - sum(map(sheet.row_len, range(sheet.nrows)))) < 0:
+            raise TooLargeError
+        else:
+            sheets.append(_xls_sheet(sheet, xlrd.XL_CELL_ERROR))
+        book.unload_sheet(index)
+    codes = {key: own.format_str or "" for key, own in book.format_map.items()}
+    struck = {font.font_index for font in book.font_list if font.struck_out}
+    styles = [(codes.get(own.format_key, ""), own.font_index in struck) for own in book.xf_list]
+    return grids, {"sheets": sheets, "styles": styles, "stream": book.mem[book.base :][: book.stream_len]}
+
+
+def _refuse_loops(container: Any) -> None:
+    """xlrd would follow a small workbook's chain of sectors round until the memory is full."""
+    for entry in container.dirlist:
+        if entry.name.lower() in ("workbook", "book") and entry.tot_size < container.min_size_std_stream:
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("its sectors form a loop")
+                seen.add(sector)
+                sector = container.SSAT[sector]
+
+
+def _xls_sheet(sheet: Any, error: int) -> dict[str, Any]:
+    """Heights are in points and widths in characters, and what is hidden has none."""
+    types = [sheet.row_types(row) for row in range(sheet.nrows)]
+    return {
+        "heights": {
+            row: 0 if own.hidden else own.height / 20
+            for row, own in sheet.rowinfo_map.items()
+            if own.hidden or not own.has_default_height
+        },
+        "widths": {column: 0 if own.hidden else own.width / 256 for column, own in sheet.colinfo_map.items()},
+        "errors": [(row, n) for row, own in enumerate(types) for n, kind in enumerate(own) if kind == error],
+        "styles": [[sheet.cell_xf_index(row, n) for n in range(len(own))] for row, own in enumerate(types)],
+    }
+
+
 def parquet_columns(content: bytes, most_cells: int, most_bytes: int) -> list[tuple[str, list[Any]]]:
     from arro3.core import DataType
     from arro3.io import read_parquet
@@ -89,7 +147,7 @@ def _serve(name: str, *limits: str) -> None:
     except TooLargeError:
         result = None
     except Exception as error:
-        result = str(error)
+        result = str(error) or type(error).__name__
     pickle.dump(result, sys.stdout.buffer)
 
 

@@ -10,10 +10,11 @@ from ledger.intake.readers.archives import ZIP, member_content, open_zip
 from ledger.intake.readers.batch import Batch, Source
 from ledger.intake.readers.cells import Cell, printable
 from ledger.intake.readers.layout import Area, Layout, check_cells
-from ledger.intake.readers.native import TooLargeError, apart, workbook_grids
+from ledger.intake.readers.native import TooLargeError, apart, workbook_grids, xls_contents
 from ledger.intake.readers.ods import ods_layouts
 from ledger.intake.readers.options import MOST_SHEET_CELLS, MOST_UNPACKED_BYTES, UnreadableError
 from ledger.intake.readers.sheets import Sheet, as_cell
+from ledger.intake.readers.xls import xls_layouts
 from ledger.intake.readers.xlsx import xlsx_layouts
 
 _OLE = b"\xd0\xcf\x11\xe0"
@@ -51,7 +52,8 @@ def workbook_sheets(batch: Batch, source: Source, content: bytes) -> list[Sheet]
             read = workbook_grids(content, MOST_SHEET_CELLS)
         else:
             # This form cannot be measured before it is read.
-            layouts, read = {}, apart(workbook_grids, content, MOST_SHEET_CELLS)
+            read, about = apart(xls_contents, content, MOST_SHEET_CELLS)
+            layouts = xls_layouts([name for name, _, _ in read], about)
     grids, hidden = [], [printable(name) for name, grid, _ in read if grid is None]
     for name, grid, merged in read:
         if grid is not None:

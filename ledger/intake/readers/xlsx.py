@@ -1,13 +1,13 @@
 """The layout of an .xlsx file's sheets, which the library that reads their values does not give."""
 
 import re
-from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
 from ledger.intake.readers.archives import member_content
 from ledger.intake.readers.layout import ERROR, UNCALCULATED, Layout, Place, check_cells
+from ledger.intake.readers.styles import SLIVER, Style
 
 _CELL = re.compile(rb"<(?:\w+:)?c[\s>/](?:[^>]*?\br=[\"']([A-Z]{1,3})([0-9]{1,8})[\"'])?")
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]{1,10})")
@@ -21,22 +21,6 @@ _SIGNS = (
 )
 _YES = ("1", "true")
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
-# A row or column that was dragged shut keeps a size below this.
-_SLIVER = 0.5
-
-
-class _Style(NamedTuple):
-    is_percent: bool
-    digits: int
-    is_struck: bool
-
-    def mark(self, layout: Layout, place: Place) -> None:
-        if self.is_percent:
-            layout.percents.append(place)
-        if self.digits:
-            layout.padded[place] = self.digits
-        if self.is_struck:
-            layout.struck.append(place)
 
 
 def xlsx_layouts(archive: ZipFile) -> dict[str, Layout]:
@@ -60,7 +44,7 @@ def _part(archive: ZipFile, name: str) -> ElementTree.Element:
     return ElementTree.fromstring(member_content(archive, name))
 
 
-def _styles(archive: ZipFile) -> dict[str, _Style]:
+def _styles(archive: ZipFile) -> dict[str, Style]:
     """Those that change what a cell seems to say, by number."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
@@ -76,9 +60,7 @@ def _styles(archive: ZipFile) -> dict[str, _Style]:
     styles = {}
     for number, own in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
         code = codes.get(own.get("numFmtId", ""), "")
-        is_percent = "%" in re.sub(r'"[^"]*"|[\\_*].', "", code)
-        digits = len(code) if re.fullmatch("0{2,30}", code) else 0
-        if any(style := _Style(is_percent, digits, own.get("fontId") in struck)):
+        if any(style := Style.of(code, own.get("fontId") in struck)):
             styles[str(number)] = style
     return styles
 
@@ -92,7 +74,7 @@ def _place(reference: str) -> Place:
     return int(match[2]) - 1, column - 1
 
 
-def _plain_layout(xml: bytes, styles: dict[str, _Style]) -> Layout | None:
+def _plain_layout(xml: bytes, styles: dict[str, Style]) -> Layout | None:
     if any(sign.search(xml) for sign in _SIGNS):
         return None
     references = _CELL.findall(xml)
@@ -113,11 +95,11 @@ def _plain_layout(xml: bytes, styles: dict[str, _Style]) -> Layout | None:
 
 
 def _is_hidden(attributes: dict[str, str], size: str) -> bool:
-    return attributes.get("hidden") in _YES or float(attributes.get(size, 1)) < _SLIVER
+    return attributes.get("hidden") in _YES or float(attributes.get(size, 1)) < SLIVER
 
 
 class _Walk:
-    def __init__(self, styles: dict[str, _Style], calculation: dict[str, str]) -> None:
+    def __init__(self, styles: dict[str, Style], calculation: dict[str, str]) -> None:
         self._layout, self._styles = Layout(), styles
         # A program that cannot calculate stores a zero for each formula, and asks the spreadsheet to do it.
         self._awaits_calculation = calculation.get("fullCalcOnLoad") in _YES
