@@ -1,13 +1,13 @@
 """What all facts share: a table, a natural key and the months that they bear on."""
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import cache
 from typing import Any, ClassVar, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
-from events.calendar import Hour, Month, Period, clock_time, local_month
+from events.calendar import Hour, Month, Period, clock_time, day_start, local_day, local_month
 from events.fields import Instant, Name, Unit
 
 ALL_MONTHS = (Month("1000-01"), Month("9999-12"))
@@ -108,6 +108,9 @@ class IntervalFact(Fact):
 
     def months(self) -> tuple[Month, Month]:
         return local_month(self.start), local_month(self.end - timedelta.resolution)
+
+    def falls_on(self, day: date) -> bool:
+        return local_day(self.start) <= day and day_start(day) < self.end
 
 
 class HourlyFact(Fact):

@@ -6,8 +6,14 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator
 
+from events.calendar import Month
 from events.fields import Number, Unit, not_negative
 from events.isone.locations import HUB, LOAD_ZONES, SYSTEM, location_among
+
+
+def is_summer(month: Month) -> bool:
+    """June to September. Seasonal MW call the other eight months winter."""
+    return 6 <= month.number <= 9
 
 
 def _zone_list(value: object) -> object:

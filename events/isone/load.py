@@ -7,7 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator
 from events.base import Fact, MonthsFact
 from events.calendar import Month
 from events.fields import MW, Day, Name, Year
-from events.isone.fields import LoadZone
+from events.isone.fields import LoadZone, is_summer
 
 
 class _AtThePeak(Fact):
@@ -119,4 +119,4 @@ class Ctr(MonthsFact):
 
     def column_for(self, month: Month) -> str:
         """The column that holds the month's MW. `winter_mw` is for October to May."""
-        return "mw" if self.winter_mw is None or 6 <= month.number <= 9 else "winter_mw"
+        return "mw" if self.winter_mw is None or is_summer(month) else "winter_mw"

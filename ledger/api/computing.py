@@ -89,7 +89,7 @@ class Computing(LedgerBase[Table]):
         try:
             (statement,) = view.statements([when])
         except MissingDataError:
-            (statement,) = view.partial_statements([when])
+            (statement,) = view.partial_statements([when], participant)
             if not any(line[1:3] == (code, subject) for line in statement.lines):
                 raise
         line, tree = view.explain(statement, code, subject, participant)

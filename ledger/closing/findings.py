@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 
 from events.base import ALL_MONTHS, Fact
@@ -76,7 +77,10 @@ def findings_report(view: View, months: list[Month]) -> Report:
     """A month that lacks data is still checked, but cannot pass."""
     rows: list[Row] = []
     for month in months:
-        for found in view.findings(month):
+        statement = None
+        with suppress(MissingDataError):
+            (statement,) = view.statements([month])
+        for found in view.findings(month, statement):
             row = found.rows[0] if found.rows else None
             place = (row.file, row.row, row.position) if row else (None, None, None)
             rows.append((month, found.id, found.removesuffix(f" [{found.id}]"), *place))

@@ -16,6 +16,16 @@ def not_begun(month: Month) -> list[Caution]:
     return [caution("not-begun", "The month has not begun, so its facts cannot be final. Check the year.")]
 
 
+def without_echoes(findings: list[Caution]) -> list[Caution]:
+    """A slip whose row is already named would only be found again in the lines that it moves."""
+    named = [found for found in findings if found.rows]
+    return [
+        found
+        for found in findings
+        if found.rows or not (found.owner and any(own.reaches(found.owner) for own in named))
+    ]
+
+
 def a_few_of_each(findings: Iterable[Caution]) -> list[Caution]:
     """A column in the wrong unit draws a finding on every row."""
     by_id = defaultdict(list)

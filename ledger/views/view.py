@@ -12,7 +12,7 @@ from events.errors import InputError, expected_among
 from events.markets import MARKETS
 from ledger.reports.statements import Amounts, amounts, changes_report, gains_and_losses, lines_report
 from ledger.views.date_ranges import months_in, one_period, periods_in
-from ledger.views.findings import a_few_of_each, not_begun
+from ledger.views.findings import a_few_of_each, not_begun, without_echoes
 from ledger.views.garbage_collection import collection_paused
 from ledger.views.partial import partial_statement
 from ledger.views.recorded_results import differences, summary
@@ -25,7 +25,7 @@ from projections.core.missing import GapError, MissingDataError, each
 from projections.core.report import Report
 from projections.core.rules import Rules, Setting
 from projections.core.run import Run
-from projections.core.statement import Line, Statement
+from projections.core.statement import Line, Statement, with_reach
 from projections.markets import market_named
 
 
@@ -68,29 +68,27 @@ class View:
         with self._listing_gaps("settle", months):
             return each(lambda month: self._market.settle(self._run, month), months)
 
-    def partial_statements(self, months: list[Month]) -> list[Statement]:
+    def partial_statements(self, months: list[Month], participant: str | None) -> list[Statement]:
         with self._listing_gaps("settle any of", months):
-            return each(lambda month: partial_statement(self._market, self._run, month), months)
+            return each(lambda month: partial_statement(self._market, self._run, month, participant), months)
 
-    def findings(self, month: Month) -> list[Caution]:
+    def findings(self, month: Month, statement: Statement | None = None) -> list[Caution]:
+        """All of them. Their reach is decided from the statement's lines; without one, it is everyone."""
         with collection_paused():
-            market, run = self._market, self._run
-            on_facts = market.check_facts(run, month)
-            for found in on_facts if run.portfolio else ():
-                # What participants share is published, so a row moves only its owner's lines.
-                if found.owner and found.id != "similar-names":
-                    found.reach = frozenset([found.owner])
-            # A slip that is already named would only be found again in the lines that it moves.
-            on_lines = [] if any(found.rows for found in on_facts) else market.check_lines(run, month)
-            return [*not_begun(month), *on_facts, *on_lines]
+            found = [*self._market.check_facts(self._run, month), *self._market.check_lines(self._run, month)]
+            return [
+                *not_begun(month),
+                *without_echoes(with_reach(found, statement.lines) if statement else found),
+            ]
 
     def cautions(self, statement: Statement, participant: str | None = None) -> list[Caution]:
-        """Its findings and other warnings; or those that can change one participant's lines."""
-        found = a_few_of_each(own for own in self.findings(statement.month) if own.reaches(participant))
-        return [*found, *(own for own in statement.warnings if own.reaches(participant))]
+        """The findings and other warnings that can change its lines, or one participant's."""
+        found = (own for own in self.findings(statement.month, statement) if own.reaches(participant))
+        return [*a_few_of_each(found), *(own for own in statement.warnings if own.reaches(participant))]
 
     def settle(self, months: str, participant: str | None = None, partial: bool = False) -> Report:
-        statements = (self.partial_statements if partial else self.statements)(months_in(months))
+        wanted = months_in(months)
+        statements = self.partial_statements(wanted, participant) if partial else self.statements(wanted)
         is_whole = not any(own.id == "partial" for statement in statements for own in statement.warnings)
         if is_whole:
             check_participant(_participants(statements), participant, months)

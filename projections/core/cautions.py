@@ -1,6 +1,8 @@
 """A statement's warnings. Each has an id by which it is accepted, and knows whose lines it can change."""
 
 from collections.abc import Collection, Iterable, Mapping
+from copy import copy
+from typing import Self
 
 from events.calendar import Month, describe_months
 from projections.core.terms import Citation
@@ -12,32 +14,46 @@ class Caution(str):
     id: str
     # The participants whose lines it can change. None is everyone.
     reach: frozenset[str] | None = None
-    # For a finding: the rows that it doubts, the first being the one that it names, and whose they are.
-    rows: tuple[Citation, ...] = ()
+    # The positions of events. Given some, `reach.decided` finds those participants from the lines.
+    doubts: frozenset[int] = frozenset()
+    # Whose figure is in doubt, where it is one participant's.
     owner: str | None = None
+    # For a finding: the rows that it doubts, the first being the one that it names.
+    rows: tuple[Citation, ...] = ()
 
     def reaches(self, participant: str | None) -> bool:
-        return participant is None or self.reach is None or participant in self.reach
+        """None asks about anyone."""
+        return self.reach is None or (bool(self.reach) if participant is None else participant in self.reach)
+
+    def reaching(self, participants: Collection[str]) -> Self:
+        limited = copy(self)
+        limited.reach, limited.doubts = frozenset(participants), frozenset()
+        return limited
 
 
-def caution(id: str, text: str, reach: Collection[str] | None = None) -> Caution:
+def caution(
+    id: str,
+    text: str,
+    reach: Collection[str] | None = None,
+    *,
+    doubts: Iterable[int] = (),
+    owner: str | None = None,
+    rows: Iterable[Citation] = (),
+) -> Caution:
     """Users' scripts name the id, so it never changes."""
     made = Caution(f"{text} [{id}]")
     made.id, made.reach = id, None if reach is None else frozenset(reach)
+    made.doubts, made.owner, made.rows = frozenset(doubts), owner, tuple(rows)
     return made
 
 
-def cautions(id: str, texts: Iterable[str]) -> list[Caution]:
-    return [caution(id, text) for text in texts]
+def cautions(id: str, texts: Iterable[str], reach: Collection[str] | None = None) -> list[Caution]:
+    return [caution(id, text, reach) for text in texts]
 
 
 def reaching(participants: Collection[str], warnings: Iterable[Caution]) -> list[Caution]:
-    """Those that name nobody of their own reach these participants alone."""
-    limited = list(warnings)
-    for warning in limited:
-        if warning.reach is None:
-            warning.reach = frozenset(participants)
-    return limited
+    """Those that say nothing of their own reach are for these participants alone."""
+    return [own if own.doubts or own.reach is not None else own.reaching(participants) for own in warnings]
 
 
 def by_month(warnings: Mapping[Month, Iterable[str]]) -> tuple[str, ...]:

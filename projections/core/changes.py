@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from typing import Generic, TypeVar
 
-from projections.core.formulas import inputs_of
+from projections.core.formulas import inputs_of, nodes_below
 from projections.core.money import cleared
 from projections.core.terms import Node, Origin, Quantity
 
@@ -78,13 +78,4 @@ class Comparison(Generic[Cause]):
 
     @cached_property
     def _everything(self) -> list[dict[Label, list[Node]]]:
-        indexes = []
-        for roots in self._roots:
-            seen: dict[Node, None] = dict.fromkeys(roots)
-            waiting: list[Node] = list(roots)
-            while waiting:
-                fresh = [node for node in _inputs(waiting.pop()) if node not in seen]
-                seen.update(dict.fromkeys(fresh))
-                waiting += fresh
-            indexes.append(_by_label(seen))
-        return indexes
+        return [_by_label(nodes_below(roots)) for roots in self._roots]

@@ -15,19 +15,20 @@ from events.record import DOUBT
 from projections.core.cautions import Caution, caution
 from projections.core.facts import Entry, cite
 from projections.core.formulas import inputs_of
-from projections.core.missing import GapError
+from projections.core.missing import GapError, each
 from projections.core.money import EXACT, ZERO, rounded
 from projections.core.run import Run
 from projections.core.statement import Line
 from projections.core.terms import Cited, Quantity
+from projections.core.units import KW_PER_MW
 
 Check = Callable[[Run, Month], Iterable[Caution]]
-_KW_PER_MW = 1000
 # A name shorter than this is one letter from too many others.
 _SHORTEST_MISTYPED = 5
 _LONGEST_MARK = len("VIII")
 # What a spreadsheet makes of a long number, and of an id such as 1-2.
 _RETYPED = re.compile(r"\d(\.\d+)?E\+\d+|\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d|\d{4}-\d\d-\d\d")
+_COMPANY_FORM = re.compile(r"(?i)[\W_]+(l\.?l\.?c|l\.?p|inc|corp|co|ltd)\.?$")
 
 
 def limit(run: Run, month: Month, name: str) -> Decimal:
@@ -43,10 +44,13 @@ def where(row: Cited) -> str:
     return f"{cited.place()} ({cited.table} {cited.key})"
 
 
-def finding(id: str, text: str, *rows: Cited, owner: str | None = None) -> Caution:
-    found = caution(id, f"{where(rows[0])}: {text}")
-    found.rows, found.owner = tuple(row.citation() for row in rows), owner
-    return found
+def finding(
+    id: str, text: str, *rows: Cited, owner: str | None = None, reach: Collection[str] | None = None
+) -> Caution:
+    """It reaches whoever reads the rows. One about rows that are absent must give its `reach`."""
+    doubts = (row.event.position for row in rows if reach is None)
+    cited = (row.citation() for row in rows)
+    return caution(id, f"{where(rows[0])}: {text}", reach, doubts=doubts, owner=owner, rows=cited)
 
 
 def all_of(run: Run, month: Month, checks: Iterable[Check]) -> list[Caution]:
@@ -58,8 +62,13 @@ def all_of(run: Run, month: Month, checks: Iterable[Check]) -> list[Caution]:
     return found
 
 
+def each_of(run: Run, month: Month, checks: Iterable[Check]) -> list[Caution]:
+    """For a complete statement's warnings, none of which may be lost for want of data."""
+    return [found for own in each(lambda check: list(check(run, month)), checks) for found in own]
+
+
 def as_kw(mw: Decimal) -> str:
-    return f"If it is in kW, it is {spelt(EXACT.divide(mw, _KW_PER_MW))} MW."
+    return f"If it is in kW, it is {spelt(EXACT.divide(mw, KW_PER_MW))} MW."
 
 
 def too_many_mw(
@@ -80,9 +89,9 @@ def too_many_mw(
 def doubted_rows(run: Run, month: Month, models: Iterable[type[Fact]]) -> Iterator[Caution]:
     for event in (event for model in models for event in run.facts.doubted(model, month)):
         row = cite(event, {})
-        found = caution("doubtful-reading", f"{row.place()}: {(row.note or '').removeprefix(DOUBT)}")
-        found.rows = (row,)
-        yield found
+        # It reaches everyone: read the other way, the row may bear on lines that do not read it now.
+        text = f"{row.place()}: {(row.note or '').removeprefix(DOUBT)}"
+        yield caution("doubtful-reading", text, rows=[row])
 
 
 def _folded(name: str) -> str:
@@ -91,25 +100,36 @@ def _folded(name: str) -> str:
     return re.sub(r"(?<!\d)[\W_]+|[\W_]+(?!\d)", "", text)
 
 
-def repeated_rows(entries: Collection[Entry[Any]]) -> Iterator[Caution]:
-    """Rows in force together whose ids a spreadsheet may have made different."""
+def _is_retyped(entry: Entry[Any]) -> bool:
+    return bool(_RETYPED.fullmatch(entry.fact.id))
+
+
+def repeated_rows(
+    entries: Collection[Entry[Any]], is_single: Callable[[Any], bool] = lambda fact: False
+) -> Iterator[Caution]:
+    """Rows in force together whose ids a spreadsheet may have made different; and rows of two imports that
+    differ in nothing but their ids, where one is retyped or a fact of their kind `is_single`."""
     alike: dict[object, dict[str, Entry[Any]]] = defaultdict(dict)
     for entry in entries:
         alike[_folded(entry.fact.id)][entry.fact.id] = entry
     pairs = [pair for group in alike.values() for pair in combinations(group.values(), 2)]
-    for retyped in (entry for entry in entries if _RETYPED.fullmatch(entry.fact.id)):
-        pairs += [
-            (entry, retyped)
-            for entry in entries
-            if entry.event.batch != retyped.event.batch
-            and not _RETYPED.fullmatch(entry.fact.id)
-            and entry.fact.model_copy(update={"id": retyped.fact.id}).__dict__ == retyped.fact.__dict__
-        ]
+    twins: dict[object, list[Entry[Any]]] = defaultdict(list)
+    if len({entry.event.batch for entry in entries}) > 1:
+        for entry in entries:
+            twins[tuple((entry.fact.__dict__ | {"id": ""}).values())].append(entry)
+    pairs += [
+        (one, other)
+        for group in twins.values()
+        for one, other in combinations(group, 2)
+        if one.event.batch != other.event.batch
+        and _folded(one.fact.id) != _folded(other.fact.id)
+        and (is_single(one.fact) or _is_retyped(one) != _is_retyped(other))
+    ]
     for pair in pairs:
         older, newer = sorted(pair, key=lambda entry: entry.event.position)
         text = (
             f"id {newer.fact.id!r} counts beside id {older.fact.id!r} of {older.citation().place()}. "
-            "If a spreadsheet retyped the id, the row counts twice: retract one."
+            "If the id was retyped, as spreadsheets do, the row counts twice: retract one."
         )
         yield finding("repeated-row", text, newer, older)
 
@@ -132,29 +152,38 @@ def _are_sisters(one: str, other: str) -> bool:
     return bool(words & others) and all(len(word) <= _LONGEST_MARK for word in words ^ others)
 
 
-def similar_names(noun: str, named: Mapping[str, Cited], by_spelling: bool) -> Iterator[Caution]:
-    """Names that differ only in case, spacing or leading zeros; or, by spelling, in one slip of a letter.
-    Names often differ on purpose in a digit, or in a first or last letter, so those do not count."""
+def similar_names(noun: str, named: Mapping[str, Cited]) -> Iterator[Caution]:
+    """Names that differ only in case, spacing or leading zeros; or, for participants, in one slip of a letter
+    or by a company's form. They often differ on purpose in a digit, or in a first or last letter."""
+    are_participants = noun == "participant"
     near: dict[str, dict[str, str]] = defaultdict(dict)
     for name in named:
         folded = _folded(name)
-        letters = (at for at, letter in enumerate(folded) if letter.isalpha()) if by_spelling else ()
+        letters = (at for at, letter in enumerate(folded) if letter.isalpha()) if are_participants else ()
         # Two names that are one slip apart become the same when each loses at most one letter.
         for key in (folded, *(folded[:at] + folded[at + 1 :] for at in letters)):
             near[key][name] = folded
+
+    def by_age(*names: str) -> tuple[str, ...]:
+        return tuple(sorted(names, key=lambda name: (named[name].event.position, name)))
+
     pairs = {
-        tuple(sorted((one, other), key=lambda name: named[name].event.position))
+        by_age(one, other)
         for group in near.values()
         for one, other in combinations(group, 2)
         if group[one] == group[other]
         or (_is_mistyped(group[one], group[other]) and not _are_sisters(one, other))
     }
+    for name in named if are_participants else ():
+        if (bare := _folded(_COMPANY_FORM.sub("", name))) != _folded(name):
+            pairs |= {by_age(name, other) for other, folded in near[bare].items() if folded == bare}
     for older, newer in sorted(pairs):
         text = (
             f"{newer!r} counts as another {noun} than {older!r} of {named[older].citation().place()}. "
             "If one is misspelt, retract its rows and import them under the other."
         )
-        yield finding("similar-names", text, named[newer], named[older], owner=newer if by_spelling else None)
+        owner, reach = (newer, (older, newer)) if are_participants else (None, None)
+        yield finding("similar-names", text, named[newer], named[older], owner=owner, reach=reach)
 
 
 def _rows_behind(lines: Iterable[Line]) -> dict[int, Quantity]:
@@ -170,9 +199,8 @@ def _rows_behind(lines: Iterable[Line]) -> dict[int, Quantity]:
     return found
 
 
-def _likely_row(now: list[Line], before: list[Line]) -> str:
+def _likely_row(new: dict[int, Quantity], old: dict[int, Quantity]) -> str:
     """Of the figures that only this month reads, the one furthest from last month's of its name."""
-    new, old = _rows_behind(now), _rows_behind(before)
     earlier: dict[str, Decimal] = {}
     for node in old.values():
         earlier[node.name] = max(earlier.get(node.name, ZERO), node.value.copy_abs())
@@ -211,10 +239,12 @@ def jumps(run: Run, month: Month, now: list[Line], before: list[Line]) -> Iterat
             and large >= EXACT.multiply(small, factor)
             and large >= limit(run, month, "least_change_dollars")
         ):
-            slip = _likely_row(
-                *([line for line in side if line[:2] == (participant, code)] for side in (now, before))
+            rows_now, rows_before = (
+                _rows_behind(line for line in side if line[:2] == (participant, code))
+                for side in (now, before)
             )
+            slip = _likely_row(rows_now, rows_before)
             text = f"The {code} of {participant} is {new:,}, against {old:,} in {month.plus(-1)}. {slip}"
-            found = caution("month-change", text, [participant])
-            found.owner = participant
-            yield found
+            doubts = [at for at, node in rows_now.items() if node.unit == "MW" or at not in rows_before]
+            reach = None if doubts else [participant]
+            yield caution("month-change", text, reach, doubts=doubts, owner=participant)

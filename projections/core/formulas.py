@@ -1,7 +1,7 @@
 """Reads a quantity's formula and inputs back from the arithmetic that made it."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from events.fields import plain
 from projections.core.terms import NOTHING, Node, Quantity, Term
@@ -13,6 +13,23 @@ _BINDING = {"+": _SUM, "−": _SUM, "×": _PRODUCT, "÷": _PRODUCT}
 def inputs_of(quantity: Quantity) -> list[Node]:
     named = [*(found for term in quantity.operands for found in _named(term)), *quantity.given]
     return [node for node in dict.fromkeys(named) if node is not NOTHING]
+
+
+def nodes_below(roots: Iterable[Node]) -> dict[Node, list[Node]]:
+    """The roots and all that they rest on, each with its inputs, and after them."""
+    found: dict[Node, list[Node]] = {}
+
+    def visit(node: Node) -> None:
+        inputs = inputs_of(node) if isinstance(node, Quantity) else []
+        for below in inputs:
+            if below not in found:
+                visit(below)
+        found[node] = inputs
+
+    for root in roots:
+        if root not in found:
+            visit(root)
+    return found
 
 
 def formula_of(quantity: Quantity) -> str:

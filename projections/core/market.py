@@ -1,6 +1,6 @@
 """What a market gives the ledger."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from events.calendar import Month, Period
 from events.errors import InputError
 from projections.core.auction import Auction
 from projections.core.cautions import Caution
+from projections.core.checks import Check
 from projections.core.facts import Facts
 from projections.core.report import Report
 from projections.core.rules import RuleBook
@@ -37,8 +38,8 @@ class Market:
     months_covered: Callable[[Run], list[Month]]
     # What `settle` is made of. It raises where a fault in the facts would make even these wrong.
     parts: Callable[[Run, Month], list[Part]] | None = None
-    # The warnings on those of a month's lines that could be computed.
-    warnings_on: Callable[[Run, Month, list[Line]], list[Caution]] = lambda run, month, lines: []
+    # What gives the warnings on these lines, which may be only those that could be computed.
+    warnings_on: Callable[[list[Line]], Iterable[Check]] = lambda lines: ()
     # What looks wrong in the facts that bear on a month. It needs no complete month.
     check_facts: Callable[[Run, Month], list[Caution]] = lambda run, month: []
     # What looks wrong in a month's lines, beside those of the month before.

@@ -21,6 +21,11 @@ class Gap(NamedTuple):
     # Months, days and hours are listed as ranges.
     which: object
 
+    @property
+    def is_likely(self) -> bool:
+        """Whether other gaps hide it, so that it is only likely."""
+        return self.what.startswith(_AFTERWARDS)
+
 
 class MissingDataError(LedgerError):
     """The facts do not suffice to settle. `problems` lists what to supply."""

@@ -1,7 +1,8 @@
 """Statement lines: posting them, sharing a sum among them, and closing a month at zero."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from operator import itemgetter
 from typing import Literal, NamedTuple
 
@@ -10,6 +11,7 @@ from events.errors import LedgerError
 from projections.core.cautions import Caution, by_month, caution
 from projections.core.missing import each
 from projections.core.money import CENT, EXACT, share
+from projections.core.reach import decided
 from projections.core.terms import NOTHING, Node, Quantity, Term, stated, to_the_cent, total
 
 OPERATOR = "ISO"
@@ -50,6 +52,8 @@ class Part(NamedTuple):
     what: str
     subject: str
     compute: Callable[[], Iterable[Line | None]]
+    # Who can have them. None is anyone.
+    holders: Collection[str] | None = None
 
 
 def lines_of(parts: Iterable[Part]) -> list[Line]:
@@ -118,9 +122,16 @@ class Pool:
 
 def statement_of(month: Month, lines: Iterable[Line], warnings: Iterable[Caution]) -> Statement:
     posted = sorted((line for line in lines if line.amount is not NOTHING), key=itemgetter(0, 1, 2))
-    return Statement(
-        month, tuple(posted), tuple(dict.fromkeys(own for own in warnings if own.reach != frozenset()))
+    reaching = (own for own in with_reach(warnings, posted) if own.reaches(None))
+    return Statement(month, tuple(posted), tuple(dict.fromkeys(reaching)))
+
+
+def with_reach(warnings: Iterable[Caution], lines: Sequence[Line]) -> list[Caution]:
+    """A sum without takers has no lines but its own, and might have been anyone's."""
+    unshared = (
+        (other.participant, line.amount) for line in lines if line.code == UNDISTRIBUTED for other in lines
     )
+    return decided(warnings, chain(((line.participant, line.amount) for line in lines), unshared))
 
 
 def close(month: Month, lines: Iterable[Line], warnings: Iterable[Caution], section: str) -> Statement:

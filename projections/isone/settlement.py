@@ -1,24 +1,36 @@
 """A month's statement: every provision's lines, closed at zero."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
 from typing import TypeVar
 
 from events.calendar import YEARS, Month
 from events.isone import Obligation, PublishedFigure
 from projections.core.cautions import caution
+from projections.core.checks import each_of
 from projections.core.missing import Gap, GapError, both, each, lacking
 from projections.core.run import Run, once
-from projections.core.statement import Line, Part, Statement, close, lines_of, statement_of
+from projections.core.statement import (
+    OPERATOR,
+    UNDISTRIBUTED,
+    Line,
+    Part,
+    Statement,
+    close,
+    lines_of,
+    statement_of,
+)
 from projections.core.terms import NOTHING
 from projections.isone.auction.elections import check_own_auction
+from projections.isone.checks.parties import load_servers, owner_of, resource_owners
+from projections.isone.codes import LOAD_CHARGE, PERFORMANCE_ALLOCATION, PERFORMANCE_PAYMENT
 from projections.isone.coverage import check_bilaterals, check_names
 from projections.isone.demand.energy import energy_lines
 from projections.isone.demand.variances import zone_variance_lines
 from projections.isone.interchange.exports import export_lines
 from projections.isone.interchange.import_credits import import_credit_lines
 from projections.isone.interchange.import_penalties import import_penalty_lines
-from projections.isone.load.method import load_parts
+from projections.isone.load.method import LOAD_PARTS, load_parts
 from projections.isone.needs import hidden_gaps
 from projections.isone.per.adjustment import per_adjustment
 from projections.isone.performance.payments import performance_parts
@@ -34,7 +46,7 @@ from projections.isone.supply.reconfiguration import transaction_lines
 from projections.isone.supply.reliability import reliability_lines
 from projections.isone.supply.suppliers import Supplier, holdings, registered
 from projections.isone.warnings import PORTFOLIO_HINT, warnings_on
-from projections.isone.zones import parts_by_zone
+from projections.isone.zones import parts_by_zone, zone_named
 
 _BY_RESOURCE: dict[str, Callable[[Run, Supplier], Iterable[Line | None]]] = {
     "capacity payments": supplier_payments,
@@ -42,6 +54,7 @@ _BY_RESOURCE: dict[str, Callable[[Run, Supplier], Iterable[Line | None]]] = {
     "availability_penalty": lambda run, resource: [availability_penalty(run, resource)],
 }
 _BY_ZONE = {"availability_credit": zone_credits, "demand penalties and incentives": zone_variance_lines}
+_RELIABILITY = "reliability payments and charges"
 _AT_ONCE: dict[str, Callable[[Run, Month], list[Line]]] = {
     "reconfiguration_transaction": transaction_lines,
     "failure_to_cover": failure_lines,
@@ -49,7 +62,7 @@ _AT_ONCE: dict[str, Callable[[Run, Month], list[Line]]] = {
     "export_charge": export_lines,
     "import_penalty": import_penalty_lines,
     "import_penalty_credit": import_credit_lines,
-    "reliability payments and charges": reliability_lines,
+    _RELIABILITY: reliability_lines,
 }
 # A part whose rule is switched off has no lines, and so lacks nothing.
 _SWITCHES = {
@@ -112,13 +125,24 @@ def _parts(run: Run, month: Month) -> list[Part]:
 def parts(run: Run, month: Month) -> list[Part]:
     _check_whole_market(run, month)
     _guard(run, month)
-    return _parts(run, month)
+    return [part._replace(holders=_holders(run, month, part)) for part in _parts(run, month)]
+
+
+def _holders(run: Run, month: Month, part: Part) -> Collection[str] | None:
+    if part.what in (*_BY_RESOURCE, PERFORMANCE_PAYMENT.code, PERFORMANCE_ALLOCATION.code) and part.subject:
+        return [owner] if (owner := owner_of(run, month, part.subject)) else None
+    if part.what in (_RELIABILITY, UNDISTRIBUTED):
+        return None if part.what == _RELIABILITY else [OPERATOR]
+    zone = zone_named(run, month, part.subject, part.what) if part.subject else None
+    if part.what in (*LOAD_PARTS, "import_penalty_credit"):
+        return load_servers(run, month, zone if part.what == LOAD_CHARGE.code else None)
+    return resource_owners(run, month, zone)
 
 
 def _statement(run: Run, month: Month) -> Statement:
     _check_whole_market(run, month)
     _, lines = both(lambda: _guard(run, month), lambda: lines_of(_parts(run, month)))
-    warnings = warnings_on(run, month, lines)
+    warnings = each_of(run, month, warnings_on(lines))
     if not run.portfolio:
         return close(month, lines, warnings, cited("III.13.7.3.2", month))
     if not any(line.amount is not NOTHING for line in lines):

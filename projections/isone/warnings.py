@@ -1,11 +1,10 @@
 """A statement's warnings, each for those whose lines it can change."""
 
-from collections.abc import Callable
 from functools import partial
 
 from events.calendar import Month
 from projections.core.cautions import Caution, caution, cautions, reaching
-from projections.core.checks import Check, all_of
+from projections.core.checks import Check
 from projections.core.run import Run
 from projections.core.statement import Code, Line, holders_of
 from projections.isone import codes
@@ -18,11 +17,10 @@ from projections.isone.per.adjustment import per_warnings
 from projections.isone.performance.warnings import performance_warnings
 from projections.isone.portfolio.holders import two_sided_trades
 from projections.isone.portfolio.zone_figures import looks_like_portfolio
-from projections.isone.shortages.availability.hours import is_measured
 from projections.isone.shortages.warnings import shortage_warnings
 from projections.isone.supply.reliability import reliability_warnings
 from projections.isone.supply.stations import station_warnings
-from projections.isone.supply.suppliers import negative_csos, suppliers
+from projections.isone.supply.suppliers import negative_csos
 
 PORTFOLIO_HINT = "This ledger holds much less than the published market, so it looks like a portfolio"
 _LOAD = (codes.LOAD_CHARGE, codes.CTR_FUND, codes.EXPORT_CREDIT, codes.IMPORT_CREDIT)
@@ -75,36 +73,23 @@ def _on_load(lines: list[Line], run: Run, month: Month) -> list[Caution]:
     return warnings if run.portfolio else reaching(holders_of(lines, *_LOAD, codes.CTR_SPECIFIC), warnings)
 
 
-def _on_shortages(run: Run, month: Month) -> list[Caution]:
-    warnings = shortage_warnings(run, month)
-    measured = (found.participant for found in suppliers(run, month) if is_measured(run, found))
-    return reaching(set(measured), warnings) if warnings else []
-
-
-def warnings_on(run: Run, month: Month, lines: list[Line]) -> list[Caution]:
+def warnings_on(lines: list[Line]) -> tuple[Check, ...]:
     def on(warn: Check, *changed: Code) -> Check:
         return lambda run, month: (
             reaching(holders_of(lines, *changed), warnings) if (warnings := list(warn(run, month))) else []
         )
 
-    def named(id: str, warn: Callable[[Run, Month], list[str]]) -> Check:
-        return lambda run, month: cautions(id, warn(run, month))
+    def on_stations(run: Run, month: Month) -> list[Caution]:
+        return cautions("station-status", station_warnings(run, month))
 
-    penalties = codes.AVAILABILITY_PENALTY, codes.AVAILABILITY_CREDIT
-    return all_of(
-        run,
-        month,
-        (
-            _on_any_line,
-            on(performance_warnings, codes.PERFORMANCE_PAYMENT, codes.PERFORMANCE_ALLOCATION),
-            partial(_on_a_portfolio, lines),
-            on(per_warnings, codes.PER_ADJUSTMENT, *penalties, *_LOAD),
-            _on_shortages,
-            on(named("net-supply", variance_warnings), codes.DEMAND_PENALTY, codes.DEMAND_INCENTIVE, *_LOAD),
-            named("negative-cso", negative_csos),
-            on(
-                named("station-status", station_warnings), codes.RELIABILITY_PAYMENT, codes.RELIABILITY_CHARGE
-            ),
-            partial(_on_load, lines),
-        ),
+    return (
+        _on_any_line,
+        on(performance_warnings, codes.PERFORMANCE_PAYMENT, codes.PERFORMANCE_ALLOCATION),
+        partial(_on_a_portfolio, lines),
+        on(per_warnings, codes.PER_ADJUSTMENT, codes.AVAILABILITY_PENALTY, codes.AVAILABILITY_CREDIT, *_LOAD),
+        shortage_warnings,
+        variance_warnings,
+        negative_csos,
+        on(on_stations, codes.RELIABILITY_PAYMENT, codes.RELIABILITY_CHARGE),
+        partial(_on_load, lines),
     )

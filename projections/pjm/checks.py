@@ -21,7 +21,7 @@ from events.pjm import (
     PjmZone,
 )
 from events.tables import TABLES_BY_MARKET
-from projections.core.cautions import Caution, reaching
+from projections.core.cautions import Caution
 from projections.core.checks import (
     all_of,
     as_kw,
@@ -38,6 +38,7 @@ from projections.core.facts import Entry
 from projections.core.money import EXACT, ZERO, add_up
 from projections.core.run import Run, once
 from projections.core.statement import Line
+from projections.core.units import DAYS_PER_YEAR, KW_PER_MW, MONTHS_PER_YEAR
 from projections.pjm import codes
 from projections.pjm.load.published import FIGURES
 from projections.pjm.sections import PRICE_UNIT
@@ -45,8 +46,6 @@ from projections.pjm.settlement import daily_amounts, settle
 from projections.pjm.supply.commitments import commitments
 from projections.pjm.tables import row_of, rows
 
-_DAYS_PER_YEAR = 365
-_KW_MONTHS_PER_MW_YEAR = 12_000
 _ZONE_SIZES: dict[type[Fact], tuple[str, ...]] = {
     PjmZone: ("forecast_mw", "peak_mw"),
     PjmFinalZone: ("forecast_mw", "peak_mw"),
@@ -114,9 +113,9 @@ def _prices(run: Run, month: Month) -> Iterator[Caution]:
     ]
     for entry, name, price, is_annual in prices:
         if price and price.copy_abs() > most:
-            slip = f"If it is in $/MW-year, it is {spelt(EXACT.divide(price, _DAYS_PER_YEAR))} $/MW-day."
+            slip = f"If it is in $/MW-year, it is {spelt(EXACT.divide(price, DAYS_PER_YEAR))} $/MW-day."
         elif price and is_annual and price < least:
-            by_day = EXACT.divide(EXACT.multiply(price, _KW_MONTHS_PER_MW_YEAR), _DAYS_PER_YEAR)
+            by_day = EXACT.divide(EXACT.multiply(price, KW_PER_MW * MONTHS_PER_YEAR), DAYS_PER_YEAR)
             slip = (
                 f"If it is in $/kW-month, it is {spelt(by_day)} $/MW-day."
                 if price > 0
@@ -184,7 +183,7 @@ def _load_servers(run: Run, month: Month) -> dict[str, Entry[Any]]:
 def _names(run: Run, month: Month) -> Iterator[Caution]:
     held = list(dict.fromkeys(entry for own in commitments(run, month).values() for entry, _ in own))
     sellers = {entry.fact.seller: entry for entry in reversed(held)}
-    yield from similar_names("participant", sellers | _load_servers(run, month), by_spelling=True)
+    yield from similar_names("participant", sellers | _load_servers(run, month))
     yield from doubted_rows(run, month, TABLES_BY_MARKET["pjm"].values())
     yield from repeated_rows(held)
     yield from repeated_rows(rows(run, PjmRight, month.period))
@@ -192,8 +191,7 @@ def _names(run: Run, month: Month) -> Iterator[Caution]:
 
 @once
 def check_facts(run: Run, month: Month) -> list[Caution]:
-    on_load = reaching(_load_servers(run, month), all_of(run, month, (_loads, _factors)))
-    return [*all_of(run, month, (_commitments, _prices, _names)), *on_load]
+    return all_of(run, month, (_commitments, _prices, _names, _loads, _factors))
 
 
 def _steady_lines(run: Run, month: Month) -> list[Line]:

@@ -1,7 +1,9 @@
 """A month's statement: the daily amounts, added up."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any
 
 from events.base import Fact
 from events.calendar import Month, Period
@@ -17,7 +19,8 @@ from events.pjm import (
     PjmZone,
 )
 from projections.core.cautions import Caution, caution, cautions, reaching
-from projections.core.checks import all_of
+from projections.core.checks import Check, each_of
+from projections.core.facts import Entry
 from projections.core.missing import GapError, each, likely_too, names_in
 from projections.core.run import Run, once
 from projections.core.statement import Code, Line, Part, Statement, close, holders_of, statement_of
@@ -35,7 +38,7 @@ from projections.pjm.supply.commitments import (
     resource_amounts,
 )
 from projections.pjm.supply.credits import ilr_amounts, right_amounts, unclaimed_amounts
-from projections.pjm.tables import rows
+from projections.pjm.tables import rows, rows_by
 
 _FIRST_YEAR = Period("2007-08")
 _CAPACITY_PERFORMANCE = Period("2016-17")
@@ -50,23 +53,28 @@ def daily_amounts(run: Run, month: Month) -> list[Daily]:
     return [amount for own in each(lambda step: step(run, month), steps) for amount in own or ()]
 
 
-def warnings_on(run: Run, month: Month, lines: list[Line]) -> list[Caution]:
-    sellers = holders_of(lines, codes.RESOURCE_CREDIT, codes.INCREMENTAL_AUCTION)
+def _on_the_era(lines: list[Line], run: Run, month: Month) -> Iterator[Caution]:
+    yield from cautions("stale-auction", AUCTION.staleness(run.facts, month.period))
+    if month.period < _FIRST_YEAR:
+        text = f"The Reliability Pricing Model began in {_FIRST_YEAR}; earlier rules are not built in."
+        yield caution("outside-era", text)
+    if month.period >= _CAPACITY_PERFORMANCE:
+        text = "Capacity Performance applied by then. This statement lacks its charges and bonuses."
+        sellers = holders_of(lines, codes.RESOURCE_CREDIT, codes.INCREMENTAL_AUCTION)
+        yield caution("capacity-performance", text, sellers)
+
+
+def _on_load(lines: list[Line], run: Run, month: Month) -> list[Caution]:
     on_prices = holders_of(
         lines, codes.RELIABILITY_CHARGE, codes.ILR_CREDIT, codes.INCREMENTAL_CTR_CREDIT, codes.UNCLAIMED
     )
-    warnings = cautions("stale-auction", AUCTION.staleness(run.facts, month.period))
-    if month.period < _FIRST_YEAR:
-        text = f"The Reliability Pricing Model began in {_FIRST_YEAR}; earlier rules are not built in."
-        warnings.append(caution("outside-era", text))
-    if month.period >= _CAPACITY_PERFORMANCE:
-        text = "Capacity Performance applied by then. This statement lacks its charges and bonuses."
-        warnings.append(caution("capacity-performance", text, sellers))
-    on_load = (
-        load_warnings,
-        lambda run, month: cautions("misplaced-figure", misplaced_figures(run, month.period)),
-    )
-    return warnings + reaching(on_prices, all_of(run, month, on_load))
+    # A whole market's lines read no published figure.
+    misplaced = misplaced_figures(run, month.period) if run.portfolio else []
+    return reaching(on_prices, [*load_warnings(run, month), *cautions("misplaced-figure", misplaced)])
+
+
+def warnings_on(lines: list[Line]) -> tuple[Check, ...]:
+    return partial(_on_the_era, lines), partial(_on_load, lines)
 
 
 def _lines(amounts: list[Daily]) -> list[Line]:
@@ -79,14 +87,24 @@ def _lines(amounts: list[Daily]) -> list[Line]:
 
 
 def parts(run: Run, month: Month) -> list[Part]:
-    def part(what: str, subject: str, amounts: Callable[..., list[Daily]]) -> Part:
-        return Part(what, subject, lambda: _lines(amounts(run, month, *filter(None, [subject]))))
+    def part(what: str, subject: str, amounts: Callable[..., list[Daily]], holders: Iterable[str]) -> Part:
+        return Part(what, subject, lambda: _lines(amounts(run, month, *filter(None, [subject]))), {*holders})
 
+    def holders(held: Iterable[Entry[Any]]) -> list[str]:
+        return [entry.fact.participant for entry in held]
+
+    period, loads = month.period, rows_by(run, PjmLoad, month.period, "zone")
     return [
-        *(part("resource credits", resource, resource_amounts) for resource in commitments(run, month)),
-        part("ilr_credit", "", ilr_amounts),
-        part("credits for rights", "", right_amounts),
-        *(part("load charges and CTR credits", zone, zone_amounts) for zone in zone_names(run, month.period)),
+        *(
+            part("resource credits", resource, resource_amounts, (entry.fact.seller for entry, _ in held))
+            for resource, held in commitments(run, month).items()
+        ),
+        part("ilr_credit", "", ilr_amounts, holders(rows(run, PjmIlr, period))),
+        part("credits for rights", "", right_amounts, holders(rows(run, PjmRight, period))),
+        *(
+            part("load charges and CTR credits", zone, zone_amounts, holders(loads.get(zone, ())))
+            for zone in zone_names(run, period)
+        ),
     ]
 
 
@@ -112,7 +130,7 @@ def settle(run: Run, month: Month) -> Statement:
     except GapError as error:
         hidden = set(_absent_tables(run, month)) - names_in(error.gaps)
         raise GapError([*error.gaps, *likely_too(month, hidden)]) from None
-    warnings = warnings_on(run, month, lines)
+    warnings = each_of(run, month, warnings_on(lines))
     if not run.portfolio:
         return close(month, lines, warnings, FINAL_PRICES)
     if not lines:

@@ -58,7 +58,10 @@ def test_the_manual_lists_every_id():
         for path in (ROOT / folder).rglob("*.py")
     )
     used = set(
-        re.findall(r'\b(?:cautions?|finding|named|too_many_mw)\(\s*"([a-z]+(?:-[a-z]+)*)",', source)
+        re.findall(
+            r'\b(?:cautions?|finding|doubt|_absent|too_many_mw)\(\s*(?:run, month, )?"([a-z]+(?:-[a-z]+)*)",',
+            source,
+        )
     ) | {"whole-market"}
     manual = (ROOT / "docs/checks.md").read_text("utf-8")
     listed = {

@@ -18,6 +18,7 @@ from tests.market import (
     peaks,
     quotes,
     rows,
+    spiked,
     table,
     with_a,
     write,
@@ -28,6 +29,7 @@ from tests.today import TODAY, today
 
 AUGUST = "2016-08"
 HOURS, PUBLISHED = "resource,date,hour_ending,available_mw", "month,zone,name,value"
+LOADS_OF_2016 = "location,date,hour_ending,mw"
 SHORT = table("id,start,end", "1,2016-08-11 15:00,2016-08-11 16:00")
 
 
@@ -161,12 +163,38 @@ def test_an_id_that_a_spreadsheet_retyped_is_found_with_its_twin(first, resaved)
     assert "repeated-row" in found(ledger)
 
 
+def test_an_award_that_comes_again_under_another_id_is_found_but_a_trade_is_not():
+    ledger = market(obligations=held(100))
+    trade = f"{OBLIGATIONS},price", "{},B,reconfiguration,2016-06,2017-05,5,2"
+    for name in ("T1", "T2"):
+        add(ledger, obligations=table(*trade).format(name))
+    assert found(ledger) == {}
+    add(ledger, obligations=held(100, "FCA7-A"))
+    assert "id 'FCA7-A' counts beside id '1'" in found(ledger)["repeated-row"]
+
+
+@pytest.mark.parametrize(
+    ("given", "id", "words"),
+    [
+        ({"price": "119773.6"}, "price-range", "lmps.csv row 257"),
+        ({"loads": table(LOADS_OF_2016, "system,2016-08-11,16,20000000")}, "load-mw", "it is 20,000 MW"),
+        ({"loads": table(LOADS_OF_2016, "system,2016-08-11,16,20")}, "load-mw", "may be in GW"),
+    ],
+)
+def test_a_slip_in_an_hour_with_rent_is_found(given, id, words):
+    assert found(spiked(), "2016-09") == {}
+    assert words in found(spiked(**given), "2016-09")[id]
+
+
 @pytest.mark.parametrize(
     ("names", "is_found"),
     [
         ("HARBOR HARBR", True),
         ("HARBOR HARBUR", True),
         ("007 7", True),
+        ("PINE PINE_LLC", True),
+        ("PINE_LP PINE_LLC", False),
+        ("PINE PINECO", False),
         ("LSE001 LSE010", False),
         ("GENCO1 GENCO2", False),
         ("UNITA UNITB", False),

@@ -267,8 +267,12 @@ def test_part_of_an_incremental_commitment_changes_hands_once():
 
 
 def test_a_published_figure_that_nothing_reads_is_pointed_out():
-    with pytest.warns(LedgerWarning, match="total_credits for PJM; expected RTO"):
-        pjm(**MARKET, published=listed("zone,name,value", "PJM,total_credits,5")).settle("2014-06")
+    ledger = pjm(**MARKET, published=listed("zone,name,value", "PJM,total_credits,5"))
+    with pytest.warns(LedgerWarning) as caught:
+        ledger.settle("2014-06", portfolio=True)
+    assert any("total_credits for PJM; expected RTO" in str(own.message) for own in caught)
+    # A whole market's lines would not read it under the right name either.
+    assert not ledger.settle("2014-06").attrs["warnings"]
 
 
 def test_a_month_warns_when_the_benchmark_of_its_planned_offers_changed(recorded):

@@ -1,7 +1,7 @@
 """What an import of New England's tables points out."""
 
 from events.base import Fact
-from events.calendar import Month, day_start, describe_months, local_day
+from events.calendar import Month, describe_months
 from events.isone import Availability, DailyPeakContribution, DemandAudit, DemandValue, ImportOffer, Shortage
 from events.isone.locations import LOAD_ZONES, SYSTEM
 from ledger.intake.readers.batch import Batch
@@ -35,7 +35,7 @@ def _misdated_availability(batch: Batch, stored: Facts) -> list[str]:
         return []
     shortages = [read.fact for read in batch.facts.values() if isinstance(read.fact, Shortage)]
     shortages += [entry.fact for entry in stored.ever(Shortage)]
-    used = (day for day in days for s in shortages if local_day(s.start) <= day and day_start(day) < s.end)
+    used = (day for day in days for s in shortages if s.falls_on(day))
     short = {month for shortage in shortages for month in shortage.months()}
     if not (missed := sorted(set(map(Month.of, days)) & short - set(map(Month.of, used)))):
         return []

@@ -8,6 +8,7 @@ from events.calendar import Period
 from projections.core.money import decimal_of
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Node, Quantity, Term, stated, total
+from projections.core.units import KW_PER_MW
 from projections.isone.auction.book import Segment, book
 from projections.isone.auction.carried_bids import kept_by_carry_forward
 from projections.isone.auction.conditions import condition
@@ -16,7 +17,6 @@ from projections.isone.auction.frame import PRICE
 from projections.isone.auction.market import price_of
 from projections.isone.auction.needs import cleared_share
 from projections.isone.auction.results import carry_forward_warnings, clock_price, outcome, zone_price
-from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone
 
 _SECTIONS = {

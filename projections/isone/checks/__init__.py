@@ -2,26 +2,15 @@
 
 from events.calendar import Month
 from events.isone import FuelPrice, Lmp, Load, PeakAdjustment, PeakContribution
-from projections.core.cautions import Caution, reaching
+from projections.core.cautions import Caution
 from projections.core.checks import all_of
 from projections.core.run import Run, once
 from projections.isone.checks import load, names, prices, scarcity, supply
-from projections.isone.checks.parties import load_servers, resource_owners
 
 
 @once
 def check_facts(run: Run, month: Month) -> list[Caution]:
-    owners, servers = resource_owners(run, month), load_servers(run, month).keys()
-    on_supply = all_of(run, month, supply.CHECKS)
-    if not scarcity.has_pools(run, month):
-        for found in (found for found in on_supply if found.owner):
-            reaching({found.owner or "", *servers}, [found])
-    return [
-        *on_supply,
-        *all_of(run, month, (*prices.CHECKS, *names.CHECKS)),
-        *reaching(servers, all_of(run, month, load.CHECKS)),
-        *reaching(owners, all_of(run, month, scarcity.CHECKS)),
-    ]
+    return all_of(run, month, (*supply.CHECKS, *prices.CHECKS, *names.CHECKS, *load.CHECKS, *scarcity.CHECKS))
 
 
 def months_checked(table: str, first: Month, last: Month) -> tuple[Month, Month] | None:

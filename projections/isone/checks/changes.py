@@ -3,20 +3,19 @@
 from collections.abc import Iterator
 
 from events.calendar import Month
+from events.isone.fields import is_summer
 from projections.core.cautions import Caution
 from projections.core.checks import all_of, jumps
 from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import NOTHING
-from projections.isone.checks.parties import load_servers
+from projections.isone.checks.prices import hours_with_rent
 from projections.isone.codes import FCA_PAYMENT, LOAD_CHARGE
 from projections.isone.load.daily.obligations import stretches
 from projections.isone.load.method import is_by_rates, load_lines, load_obligations, load_shares
 from projections.isone.supply.payments import payment_lines
 from projections.isone.supply.suppliers import holdings, registered
 from projections.isone.zones import zones
-
-_SEASON_STARTS = (6, 10)
 
 
 @once
@@ -42,14 +41,11 @@ def _plain_charges(run: Run, month: Month) -> list[Line]:
 def _supply(run: Run, month: Month) -> Iterator[Caution]:
     """An intermittent resource's obligation steps with the season."""
     now = _payments(run, month)
-    if month.number in _SEASON_STARTS:
+    if is_summer(month) != is_summer(month.plus(-1)):
         now = [
             line for line in now if not registered(run, month, line.subject).type.startswith("intermittent")
         ]
-    for found in jumps(run, month, now, _payments(run, month.plus(-1))):
-        if found.reach and not run.portfolio:
-            found.reach = found.reach.union(load_servers(run, month))
-        yield found
+    return jumps(run, month, now, _payments(run, month.plus(-1)))
 
 
 def _load(run: Run, month: Month) -> Iterator[Caution]:
@@ -57,4 +53,4 @@ def _load(run: Run, month: Month) -> Iterator[Caution]:
 
 
 def check_lines(run: Run, month: Month) -> list[Caution]:
-    return all_of(run, month, (_supply, _load))
+    return all_of(run, month, (hours_with_rent, _supply, _load))

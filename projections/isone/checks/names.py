@@ -41,14 +41,19 @@ _AT_THE_PEAK = (PeakContribution, PeakAdjustment)
 
 def _names(run: Run, month: Month) -> Iterator[Caution]:
     wires = {entry.fact.participant: entry for entry in run.facts.during(NetworkLoad, month)}
-    named = wires | resource_owners(run, month) | load_servers(run, month)
-    yield from similar_names("participant", named, by_spelling=True)
-    yield from similar_names("resource", registry(run, month), by_spelling=False)
+    named = wires | resource_owners(run, month) | load_servers(run, month, None)
+    yield from similar_names("participant", named)
+    yield from similar_names("resource", registry(run, month))
+
+
+def _is_award(fact: Fact) -> bool:
+    """Two equal trades are common, but not two equal awards to one resource."""
+    return isinstance(fact, Obligation) and fact.source == "fca"
 
 
 def _ids(run: Run, month: Month) -> Iterator[Caution]:
     for model in _WITH_IDS:
-        yield from repeated_rows(run.facts.during(model, month))
+        yield from repeated_rows(run.facts.during(model, month), _is_award)
 
 
 def _readings(run: Run, month: Month) -> Iterator[Caution]:

@@ -18,6 +18,7 @@ from projections.core.facts import Entry
 from projections.core.money import add_up
 from projections.core.run import Run, once
 from projections.isone.supply.suppliers import registry
+from projections.isone.zones import Zone
 
 _NAMING = ("participant", "from_participant", "to_participant")
 # The earlier method looks back this far.
@@ -34,13 +35,23 @@ def owner_of(run: Run, month: Month, resource: str | None) -> str | None:
     return entry.fact.participant if entry else None
 
 
-def resource_owners(run: Run, month: Month) -> dict[str, Entry[Any]]:
+def _may_be_in(zone: Zone | None, entry: Entry[Any]) -> bool:
+    columns = entry.fact.__dict__
+    if zone is None:
+        return True
+    if "load_zone" in columns:
+        return columns["load_zone"] in zone.load_zones
+    return bool(columns.get("capacity_zone", zone.name) == zone.name)
+
+
+def resource_owners(run: Run, month: Month, zone: Zone | None = None) -> dict[str, Entry[Any]]:
     """Each with a row that names it."""
-    return {entry.fact.participant: entry for entry in reversed(registry(run, month).values())}
+    rows = reversed(registry(run, month).values())
+    return {entry.fact.participant: entry for entry in rows if _may_be_in(zone, entry)}
 
 
 @once
-def load_servers(run: Run, month: Month) -> dict[str, Entry[Any]]:
+def load_servers(run: Run, month: Month, zone: Zone | None) -> dict[str, Entry[Any]]:
     """Those who can have a charge or a right, each with the first row that names it."""
     rows: list[Entry[Any]] = [
         *peak_rows(run, month),
@@ -56,7 +67,7 @@ def load_servers(run: Run, month: Month) -> dict[str, Entry[Any]]:
             who := entry.fact.for_participant or owner_of(run, month, entry.fact.resource)
         ):
             found.setdefault(who, entry)
-    for entry in rows:
+    for entry in (row for row in rows if _may_be_in(zone, row)):
         for column in _NAMING:
             if name := entry.fact.__dict__.get(column):
                 found.setdefault(name, entry)

@@ -18,16 +18,19 @@ from events.isone import (
     ReconfigurationResult,
     ReconfigurationTransaction,
 )
-from projections.core.cautions import Caution, reaching
-from projections.core.checks import Check, finding, limit, spelt, too_many_mw
-from projections.core.facts import Entry
+from projections.core.cautions import Caution
+from projections.core.checks import Check, as_kw, finding, limit, spelt, too_many_mw
+from projections.core.facts import Entry, HourEntry
+from projections.core.formulas import nodes_below
 from projections.core.money import EXACT
 from projections.core.run import Run
-from projections.isone.checks.parties import load_servers, owner_of
+from projections.core.terms import Quantity
+from projections.core.units import DAYS_PER_YEAR, GALLONS_PER_BARREL, KW_PER_MW, MONTHS_PER_YEAR
+from projections.isone.checks.parties import owner_of
+from projections.isone.per.adjustment import rents_used
+from projections.isone.per.monthly import SCALING_FACTOR
 from projections.isone.portfolio.published import FIGURES, figures
-from projections.isone.units import GALLONS_PER_BARREL, KW_PER_MW, MONTHS_PER_YEAR
 
-_DAYS_PER_YEAR = 365
 # An auction's own prices cannot pass its starting price.
 _CLEARED: dict[type[Fact], tuple[str, ...]] = {
     AuctionResult: ("clearing_price", "prorated_price", "existing_rate", "new_rate"),
@@ -46,7 +49,7 @@ _WHOLE_RATES = ("effective_charge_rate", "fca_rate")
 
 def _slip(price: Decimal, most: Decimal) -> str:
     """The unit in which it would be within range."""
-    by_day = EXACT.divide(EXACT.multiply(price, _DAYS_PER_YEAR), MONTHS_PER_YEAR * KW_PER_MW)
+    by_day = EXACT.divide(EXACT.multiply(price, DAYS_PER_YEAR), MONTHS_PER_YEAR * KW_PER_MW)
     unit, ours = (
         ("$/MW-day", by_day) if by_day.copy_abs() <= most else ("$/MW-month", EXACT.divide(price, KW_PER_MW))
     )
@@ -78,9 +81,7 @@ def _capacity_prices(run: Run, month: Month) -> Iterator[Caution]:
 def _published_prices(run: Run, month: Month) -> Iterator[Caution]:
     most = limit(run, month, "highest_price")
     rows = [e for e in run.facts.during(PublishedFigure, month) if e.fact.name != "monthly_per"]
-    yield from reaching(
-        load_servers(run, month), filter(None, (_published_price(entry, most) for entry in rows))
-    )
+    yield from filter(None, (_published_price(entry, most) for entry in rows))
     if run.is_on("per.enabled", month.first_day):
         rents = (e for e in _in_per_window(run, month, PublishedFigure) if e.fact.name == "monthly_per")
         yield from filter(None, (_published_price(entry, most) for entry in rents))
@@ -145,16 +146,34 @@ def _too_low_or_apart(run: Run, month: Month) -> Iterator[Caution]:
         if name != "effective_charge_rate" or not 0 <= rate <= limit(run, month, "highest_price"):
             continue
         if rate < least:
-            found = finding("price-range", f"{name} is {spelt(rate)}, below any real one. {slip}", entry)
+            yield finding("price-range", f"{name} is {spelt(rate)}, below any real one. {slip}", entry)
         elif cleared and rate > EXACT.multiply(cleared.fact.clearing_price, factor):
             text = (
                 f"{name} is {spelt(rate)}, though the zone cleared at {spelt(cleared.fact.clearing_price)}. "
                 "A digit may have slipped."
             )
-            found = finding("price-range", text, entry, cleared)
-        else:
+            yield finding("price-range", text, entry, cleared)
+
+
+def hours_with_rent(run: Run, month: Month) -> Iterator[Caution]:
+    """Other hours' prices and loads move no line, and there are too many to look at."""
+    most_mw, factor = limit(run, month, "system_mw"), limit(run, month, "supply_to_peak_factor")
+    hours = (hour for past in rents_used(run, month) for hour in past.hourly)
+    for node, inputs in nodes_below(hours).items():
+        if not isinstance(node, Quantity):
             continue
-        yield from reaching(load_servers(run, month), [found])
+        if isinstance(node.origin, HourEntry):
+            if node.unit == "$/MWh" and node.value > (most := limit(run, month, "highest_lmp")):
+                text = f"price is {spelt(node.value)}, above any real LMP (at most {spelt(most)})."
+                yield finding("price-range", f"{text} Its point may have slipped.", node.origin)
+            elif node.unit == "MW" and node.value > most_mw:
+                text = f"mw is {spelt(node.value)}, more than all of New England. {as_kw(node.value)}"
+                yield finding("load-mw", text, node.origin)
+        elif node.name == SCALING_FACTOR and EXACT.multiply(node.value, factor) < 1:
+            load, peak = inputs
+            if isinstance(load.origin, HourEntry) and Decimal(peak.value) <= most_mw:
+                text = f"the system's load is {load.value} MW, against a peak forecast of {peak.value} MW."
+                yield finding("load-mw", f"{text} It may be in GW, or one zone's.", load.origin)
 
 
 CHECKS: tuple[Check, ...] = (_too_low_or_apart, _capacity_prices, _published_prices, _per_inputs)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import groupby
 
 from events.base import HourlyFact
-from events.calendar import INTERVAL_MINUTES, ONE_DAY, Month, day_start, describe_days, local_day
+from events.calendar import Month, describe_days, local_day
 from events.isone import (
     Availability,
     DemandValue,
@@ -24,12 +24,12 @@ from projections.core.facts import HourEntry
 from projections.core.money import EXACT, ZERO, add_up
 from projections.core.run import Run
 from projections.core.terms import Cited
-from projections.isone.checks.parties import largest_mw, owner_of
+from projections.isone.checks.parties import largest_mw, owner_of, resource_owners
 from projections.isone.checks.supply import capability
 from projections.isone.performance.conditions import area_cso, area_of
+from projections.isone.performance.scores import over_an_interval
 from projections.isone.portfolio.published import figures
 from projections.isone.supply.suppliers import holdings
-from projections.isone.units import MINUTES_PER_HOUR
 
 # Of system-wide Capacity Scarcity Conditions, from public reports. The list may be incomplete.
 _KNOWN_SCARCITY = tuple(
@@ -44,9 +44,9 @@ _PERCENT = 100
 _Largest = dict[tuple[str, str], tuple[Decimal, Cited]]
 
 
-def has_pools(run: Run, month: Month) -> bool:
-    """Whether one resource's figures can move another's lines."""
-    return any(run.facts.during(model, month) for model in (Shortage, ScarcityInterval, DemandValue))
+def _absent(run: Run, month: Month, id: str, text: str, *rows: Cited) -> Caution:
+    """No line reads an event that was forgotten, and it could change any supplier's."""
+    return finding(id, text, *rows, reach=resource_owners(run, month))
 
 
 def _ratios(run: Run, month: Month) -> Iterator[Caution]:
@@ -105,12 +105,14 @@ def _provided(run: Run, month: Month) -> Iterator[Caution]:
     most, size_factor = largest_mw(run, month), limit(run, month, "size_factor")
     capability_factor = limit(run, month, "capability_factor")
     for (name, column), (mw, row) in _largest_figures(run, month).items():
-        size_mw = add_up(part.mw.value for part in holdings(run, month).get(name, ()) if part.mw.value > 0)
+        taken = [part for part in holdings(run, month).get(name, ()) if part.mw.value > 0]
+        size_mw, beside = add_up(part.mw.value for part in taken), list[Cited]()
         able_mw = capability(run, month, name)
         if able_mw and mw > EXACT.multiply(able_mw, capability_factor):
             against = f"though resources gives {name} only {spelt(able_mw)} MW"
         elif size_mw and not able_mw and mw > EXACT.multiply(size_mw, size_factor):
             against = f"though the CSO of {name} is at most {spelt(size_mw)} MW"
+            beside += (part.entry for part in taken)
         elif mw > most:
             against = f"more than any resource has (at most {spelt(most)})"
         else:
@@ -119,6 +121,7 @@ def _provided(run: Run, month: Month) -> Iterator[Caution]:
             "provided-mw",
             f"{column} is {spelt(mw)}, {against}. {as_kw(mw)}",
             row,
+            *beside,
             owner=owner_of(run, month, name),
         )
 
@@ -146,22 +149,19 @@ def _without_shortages(run: Run, month: Month) -> Iterator[Caution]:
         if series.values
     }
 
-    def is_short(day: date) -> bool:
-        return any(own.start < day_start(day + ONE_DAY) and day_start(day) < own.end for own in shortages)
-
-    if calm := _unexplained(rows, is_short, month):
+    if calm := _unexplained(rows, lambda day: any(own.falls_on(day) for own in shortages), month):
         text = (
             f"no shortage falls on {describe_days(calm)}, so there is no penalty. The shortages may be "
             "forgotten or misdated."
         )
-        yield finding("no-shortage", text, *(rows[day] for day in calm))
+        yield _absent(run, month, "no-shortage", text, *(rows[day] for day in calm))
     elif (
         not shortages
         and (intervals := run.facts.during(ScarcityInterval, month))
         and not run.is_on("performance.enabled", month.first_day)
     ):
         text = "the month has scarcity_intervals rows, but no shortages, so no availability penalties."
-        yield finding("no-shortage", text, intervals[0])
+        yield _absent(run, month, "no-shortage", text, intervals[0])
 
 
 def _without_intervals(run: Run, month: Month) -> Iterator[Caution]:
@@ -176,21 +176,21 @@ def _without_intervals(run: Run, month: Month) -> Iterator[Caution]:
             f"there are no scarcity_intervals on {describe_days(calm)}, so no performance lines. They may "
             "be forgotten or misdated."
         )
-        yield finding("no-scarcity", text, *(rows[day] for day in calm))
+        yield _absent(run, month, "no-scarcity", text, *(rows[day] for day in calm))
     elif (
         not scarce
         and (shortages := run.facts.during(Shortage, month))
         and not run.is_on("penalty.enabled", month.first_day)
     ):
         text = "the month has shortages rows but no scarcity_intervals, so no performance lines."
-        yield finding("no-scarcity", text, shortages[0])
+        yield _absent(run, month, "no-scarcity", text, shortages[0])
     if known and not scarce and holdings(run, month):
         text = (
             f"Public reports give scarcity on {describe_days(known)}, but the month has no "
             "scarcity_intervals, "
             "and so no performance lines. Import them, with your performance."
         )
-        yield caution("known-scarcity", text)
+        yield caution("known-scarcity", text, resource_owners(run, month))
 
 
 def _negative(run: Run, month: Month) -> Iterator[Caution]:
@@ -210,7 +210,7 @@ def _without_obligations(run: Run, month: Month) -> Iterator[Caution]:
             "no resource has an obligation in the month, so all its MW are paid for. The obligations may "
             "be forgotten or misdated."
         )
-        yield finding("no-obligation", text, *rows)
+        yield _absent(run, month, "no-obligation", text, *rows)
 
 
 def _pool(run: Run, month: Month) -> Iterator[Caution]:
@@ -223,17 +223,16 @@ def _pool(run: Run, month: Month) -> Iterator[Caution]:
         return
     if not intervals:
         if holdings(run, month):
-            yield finding(
-                "no-scarcity", "a pool is published, but the month has no scarcity_intervals.", balance
+            yield _absent(
+                run,
+                month,
+                "no-scarcity",
+                "a pool is published, but the month has no scarcity_intervals.",
+                balance,
             )
     elif weight and (mw := weight.fact.value):
         own_mw = add_up(part.mw.value for held in holdings(run, month).values() for part in held)
-        rate = (
-            run.number("performance.rate", month.first_day)
-            * len(intervals)
-            * INTERVAL_MINUTES
-            / MINUTES_PER_HOUR
-        )
+        rate = over_an_interval(run.number("performance.rate", month.first_day)) * len(intervals)
         most = EXACT.multiply(EXACT.multiply(rate.value, limit(run, month, "highest_ratio")), max(mw, own_mw))
         if (
             mw > limit(run, month, "system_mw")

@@ -8,9 +8,9 @@ from projections.core.facts import HourEntry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Node, Quantity, Term, greatest, least, total
+from projections.core.units import MINUTES_PER_HOUR
 from projections.isone.demand.factors import uplift
 from projections.isone.supply.suppliers import DEMAND_TYPES, Supplier, of_type
-from projections.isone.units import MINUTES_PER_HOUR
 
 DISPATCHED_TYPES = {"real_time_demand_response": "III.13.7.1.5.7", "emergency_generation": "III.13.7.1.5.8"}
 

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 from events.calendar import Month, describe_months
 from events.isone import Obligation
+from projections.core.cautions import Caution
 from projections.core.facts import Entry
 from projections.core.missing import each
 from projections.core.run import Run, once
 from projections.core.statement import Line, Pool
 from projections.core.terms import NOTHING, Quantity, Term, to_the_cent, total
+from projections.core.units import KW_PER_MW
 from projections.isone.codes import DEMAND_INCENTIVE, DEMAND_PENALTY
 from projections.isone.demand.factors import uplift
 from projections.isone.demand.values import reduction_value
@@ -17,7 +19,6 @@ from projections.isone.supply.payments import emergency_ratio
 from projections.isone.supply.prices import reference_price
 from projections.isone.supply.rates import elected_in, payment_rate
 from projections.isone.supply.suppliers import DEMAND_TYPES, Supplier, for_suppliers, suppliers
-from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone, lines_by_zone
 
 _NETTING = "III.13.7.2.7.5.4"
@@ -130,10 +131,14 @@ def variance_lines(run: Run, month: Month) -> list[Line]:
     return lines_by_zone(run, month, zone_variance_lines)
 
 
-def variance_warnings(run: Run, month: Month) -> list[str]:
+def variance_warnings(run: Run, month: Month) -> list[Caution]:
     return [
-        f"The net supply of {found.resource} in {describe_months(list(own.untested))} may be too high: it is "
-        "tested on monthly averages (III.13.7.1.5.2). Give customer_load_mw in its other demand_hours."
+        found.doubt(
+            "net-supply",
+            f"The net supply of {found.resource} in {describe_months(list(own.untested))} may be too high: "
+            "it is tested on monthly averages (III.13.7.1.5.2). Give customer_load_mw in its other "
+            "demand_hours.",
+        )
         for found in suppliers(run, month)
         if (own := variance(run, found)) and own.untested
     ]

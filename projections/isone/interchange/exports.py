@@ -10,11 +10,11 @@ from projections.core.missing import both, each
 from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import Quantity, Term, to_the_cent, total
+from projections.core.units import KW_PER_MW
 from projections.isone.codes import EXPORT_CHARGE
 from projections.isone.sections import citing
 from projections.isone.supply.prices import auction_price
 from projections.isone.supply.suppliers import Supplier, registered
-from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone, zone_named
 
 

@@ -11,10 +11,10 @@ from projections.core.money import ZERO
 from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import NOTHING, Node, Premise, Quantity, Term, greatest, least, stated, total
+from projections.core.units import KW_PER_MW
 from projections.isone.codes import IMPORT_PENALTY
 from projections.isone.supply.rates import interface_of, interface_reference_price
 from projections.isone.supply.suppliers import Supplier, of_type
-from projections.isone.units import KW_PER_MW
 
 _SECTION = IMPORT_PENALTY.section
 _EXCEPTIONS = {"interface_full": "a", "minimum_generation": "c", "ramping": "c"}

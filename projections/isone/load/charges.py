@@ -7,6 +7,7 @@ from projections.core.missing import both, each, lacking, unless_lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import NOTHING, Quantity, total
+from projections.core.units import KW_PER_MW
 from projections.isone import codes
 from projections.isone.demand.variances import zone_variance_lines
 from projections.isone.interchange.exports import export_charges
@@ -18,7 +19,6 @@ from projections.isone.sections import cited, citing
 from projections.isone.supply.failure_to_cover import failure_charges
 from projections.isone.supply.payments import supplier_payments
 from projections.isone.supply.suppliers import PAID_SOURCES, suppliers
-from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone
 
 

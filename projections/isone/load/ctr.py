@@ -8,12 +8,12 @@ from projections.core.missing import both, each
 from projections.core.run import Run, once
 from projections.core.statement import Line, Pool
 from projections.core.terms import Quantity, Term, to_the_cent, total
+from projections.core.units import KW_PER_MW
 from projections.isone.codes import CTR_FUND, CTR_SPECIFIC
 from projections.isone.load.charges import load_obligations, total_load_obligation, zone_cost
 from projections.isone.portfolio.published import published_pool
 from projections.isone.sections import cited, citing
 from projections.isone.supply.prices import reference_price
-from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone, rest_of_pool, zones
 
 _FUND = "III.13.7.3.3.1"

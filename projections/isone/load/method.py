@@ -31,6 +31,7 @@ from projections.isone.zones import Zone, parts_by_zone
 
 _BY_PRICE = {"load_charge": charges.zone_charges, "ctr_specific": specific_lines, "ctr_fund": fund_lines}
 _BY_RATES = {"load_charge": charge_lines, "ctr_specific": right_lines, "export_credit": export_credit_lines}
+LOAD_PARTS = {*_BY_PRICE, *_BY_RATES}
 _LATER_TABLES: tuple[type[Fact], ...] = (DailyPeakContribution, ReconfigurationResult, FailureToCover)
 # The earlier method has a failure_to_cover_rate too.
 _LATER_FIGURES = {

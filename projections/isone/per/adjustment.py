@@ -8,13 +8,13 @@ from projections.core.missing import both, each, unless_lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import NOTHING, Quantity, Term, greatest, least, total
+from projections.core.units import KW_PER_MW
 from projections.isone import codes
 from projections.isone.per.monthly import MonthlyPer, monthly_per
 from projections.isone.supply.delays import transmission_delay
 from projections.isone.supply.payments import fca_payment
 from projections.isone.supply.prices import reference_price
 from projections.isone.supply.suppliers import DEMAND_TYPES, Supplier, for_suppliers
-from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone
 
 _SECTION = "III.13.7.2.7.1.1.2(a)"
@@ -83,9 +83,14 @@ def per_lines(run: Run, month: Month) -> list[Line]:
     return for_suppliers(run, month, lambda supplier: per_adjustment(run, supplier))
 
 
-def per_warnings(run: Run, month: Month) -> list[Caution]:
+@once
+def rents_used(run: Run, month: Month) -> list[MonthlyPer]:
     paying = for_suppliers(run, month, lambda found: None if _per_cso(run, found) is NOTHING else found.zone)
-    return warnings_on(run, [past for zone in set(paying) for past in average_per(run, zone, month).window])
+    return [past for zone in dict.fromkeys(paying) for past in average_per(run, zone, month).window]
+
+
+def per_warnings(run: Run, month: Month) -> list[Caution]:
+    return warnings_on(run, rents_used(run, month))
 
 
 def warnings_on(run: Run, used: list[MonthlyPer]) -> list[Caution]:

@@ -13,12 +13,13 @@ from projections.core.missing import Gap, GapError, both, each, lacking
 from projections.core.money import ZERO
 from projections.core.run import Run, once, once_for_the_facts
 from projections.core.terms import NOTHING, Node, Quantity, least, stated, total
+from projections.core.units import KW_PER_MW
 from projections.isone.per.strike import strike
 from projections.isone.periods import needed_period_figure
 from projections.isone.portfolio.published import figures, published
-from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone
 
+SCALING_FACTOR = "Scaling Factor"
 _HOURLY = "III.13.7.2.7.1.1.1(a)"
 _MONTHLY = "III.13.7.2.7.1.1.2(a)"
 
@@ -29,6 +30,8 @@ class MonthlyPer(NamedTuple):
     is_published: bool = False
     # Days that had PER while oil alone set the strike.
     days_without_gas: tuple[date, ...] = ()
+    # Each Hourly PER above zero.
+    hourly: tuple[Quantity, ...] = ()
 
 
 @dataclass
@@ -70,6 +73,7 @@ def _monthly_per(run: Run, zone: str, locations: tuple[str, ...], month: Month) 
         month,
         total([*hourly, no_rent]).named("Monthly PER", "$/kW-month", _MONTHLY, about),
         days_without_gas=tuple(day.day for day in days if day.hourly and strike(run, day.day).lacks_gas),
+        hourly=tuple(hourly),
     )
 
 
@@ -171,4 +175,4 @@ def _scaling_factor(run: Run, hour: Hour) -> Quantity:
         lambda: _load(run, SYSTEM, hour, "System load"),
         lambda: needed_period_figure(run, Month.of(hour.day).period, "peak_forecast_mw"),
     )
-    return least(1, load_mw / peak_mw).named("Scaling Factor", "", _HOURLY, str(hour))
+    return least(1, load_mw / peak_mw).named(SCALING_FACTOR, "", _HOURLY, str(hour))

@@ -9,7 +9,7 @@ from projections.core.facts import Entry
 from projections.core.missing import both, lacking
 from projections.core.run import Run, once
 from projections.core.terms import Quantity, Term, greatest, least
-from projections.isone.units import GALLONS_PER_BARREL, KW_PER_MW
+from projections.core.units import GALLONS_PER_BARREL, KW_PER_MW
 
 _FUEL_SECTION = "III.13.7.2.7.1.1.1(b)(i)"
 

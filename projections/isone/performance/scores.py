@@ -7,10 +7,10 @@ from events.calendar import INTERVAL_MINUTES, Month, clock_time, describe_interv
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, total
+from projections.core.units import MINUTES_PER_HOUR
 from projections.isone.performance.conditions import area_of, conditions, covers, ratios, scored_cso
 from projections.isone.performance.provided import performance_rows, provided_mw
 from projections.isone.supply.suppliers import Supplier, registered, suppliers
-from projections.isone.units import MINUTES_PER_HOUR
 
 _PAYMENT = "III.13.7.2.6"
 

@@ -7,6 +7,7 @@ from events.isone import ScarcityInterval
 from projections.core.missing import Gap, GapError, both
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Node, Quantity, Term, greatest, least, total
+from projections.core.units import KW_PER_MW, MONTHS_PER_YEAR
 from projections.isone.auction.frame import starting_price
 from projections.isone.performance.conditions import area_of, conditions, covers
 from projections.isone.performance.provided import performance_rows
@@ -14,7 +15,6 @@ from projections.isone.performance.scores import earned
 from projections.isone.supply.prices import auction_price
 from projections.isone.supply.rates import elected_in, payment_rate
 from projections.isone.supply.suppliers import Supplier, changed_hands, holdings, is_recorded, registered
-from projections.isone.units import KW_PER_MW, MONTHS_PER_YEAR
 
 _SECTION, _MONTHLY, _ANNUAL = "III.13.7.3", "III.13.7.3.1", "III.13.7.3.2"
 

@@ -21,6 +21,7 @@ from projections.core.terms import (
     to_the_cent,
     total,
 )
+from projections.core.units import KW_PER_MW, MINUTES_PER_HOUR, MONTHS_PER_YEAR
 from projections.isone import codes
 from projections.isone.per.adjustment import per_adjustment
 from projections.isone.shortages.availability.hours import available_mw, events_faced
@@ -29,7 +30,6 @@ from projections.isone.shortages.events import ShortageEvent
 from projections.isone.shortages.stretches import minutes_in
 from projections.isone.supply.prices import penalty_price
 from projections.isone.supply.suppliers import Supplier, changed_hands, supplier
-from projections.isone.units import KW_PER_MW, MINUTES_PER_HOUR, MONTHS_PER_YEAR
 
 _PENALTY = "III.13.7.2.7.1.2(b)"
 _CAPS = "III.13.7.2.7.1.3"

@@ -5,33 +5,40 @@ from collections.abc import Iterable, Iterator
 
 from events.calendar import Month, describe_months, local_month
 from events.isone import Shortage
-from projections.core.cautions import Caution, cautions
+from projections.core.cautions import Caution, caution, cautions
 from projections.core.run import Run
 from projections.core.terms import NOTHING
+from projections.core.units import MONTHS_PER_YEAR
 from projections.isone.shortages.availability.hours import is_measured
 from projections.isone.shortages.penalties import annualized_payment, capped_outages, penalties
 from projections.isone.shortages.triggers import SYSTEM_WIDE, spared_of
 from projections.isone.supply.suppliers import Supplier, is_recorded, suppliers
-from projections.isone.units import MONTHS_PER_YEAR
 from projections.isone.zones import Zone
 
 
-def spared_zone_warnings(run: Run, month: Month, zones: Iterable[Zone]) -> list[str]:
+def _spared_zones(run: Run, month: Month, zones: Iterable[Zone]) -> dict[Shortage, list[str]]:
     """A row is taken for the zone that it names, even where the tariff would take it for all."""
     rows = (entry.fact for entry in run.facts.during(Shortage, month))
     if not any(row.capacity_zone and row.trigger in SYSTEM_WIDE for row in rows):
-        return []
+        return {}
     spared = defaultdict(list)
     for zone in sorted(set(zones), key=lambda zone: zone.name):
         for row in spared_of(run, zone):
             if local_month(row.fact.start) == month:
                 spared[row.fact].append(zone.name)
-    return [
+    return spared
+
+
+def _spares(row: Shortage, names: list[str]) -> str:
+    return (
         f"Shortage {row.id} names {row.capacity_zone} alone, which spares {', '.join(names)}, but "
         f"{row.trigger} reserves are the whole system's (III.13.7.1.1.1). Leave its capacity_zone blank, or "
         "give the trigger declared if the ISO kept it to that zone."
-        for row, names in spared.items()
-    ]
+    )
+
+
+def spared_zone_warnings(run: Run, month: Month, zones: Iterable[Zone]) -> list[str]:
+    return [_spares(*found) for found in _spared_zones(run, month, zones).items()]
 
 
 def _cap_warnings(run: Run, resource: Supplier) -> Iterator[str]:
@@ -67,7 +74,13 @@ def shortage_warnings(run: Run, month: Month) -> list[Caution]:
     if not run.is_on("penalty.enabled", month.first_day) or not run.facts.during(Shortage, month):
         return []
     measured = [found for found in suppliers(run, month) if is_measured(run, found)]
-    return [
-        *cautions("zonal-shortage", spared_zone_warnings(run, month, (found.zone for found in measured))),
-        *cautions("months-not-imported", (text for found in measured for text in _cap_warnings(run, found))),
-    ]
+    warnings = []
+    for row, spared in _spared_zones(run, month, (found.zone for found in measured)).items():
+        owners = {found.participant for found in measured if found.zone.name in spared}
+        warnings.append(caution("zonal-shortage", _spares(row, spared), owners))
+    for resource in measured:
+        if texts := list(_cap_warnings(run, resource)):
+            # A penalty is shared within its zone.
+            owners = {found.participant for found in measured if found.zone.name == resource.zone.name}
+            warnings += cautions("months-not-imported", texts, owners)
+    return warnings

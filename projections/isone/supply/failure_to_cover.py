@@ -7,9 +7,9 @@ from projections.core.missing import each
 from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import Quantity
+from projections.core.units import KW_PER_MW
 from projections.isone.codes import FAILURE_TO_COVER
 from projections.isone.supply.suppliers import Supplier, registered
-from projections.isone.units import KW_PER_MW
 
 
 @once

@@ -7,13 +7,13 @@ from projections.core.missing import each, lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import NOTHING, Quantity, Term, least, total
+from projections.core.units import KW_PER_MW
 from projections.isone import codes
 from projections.isone.portfolio.published import published
 from projections.isone.sections import cited, citing
 from projections.isone.supply.delays import transmission_delay
 from projections.isone.supply.rates import payment_rate
 from projections.isone.supply.suppliers import Supplier, for_suppliers, suppliers
-from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone
 
 

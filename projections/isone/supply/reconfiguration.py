@@ -9,9 +9,9 @@ from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import Quantity, Term, total
+from projections.core.units import KW_PER_MW
 from projections.isone.codes import RECONFIGURATION_TRANSACTION
 from projections.isone.supply.suppliers import Supplier, registered
-from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone, zone_named
 
 

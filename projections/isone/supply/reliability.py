@@ -14,6 +14,7 @@ from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once
 from projections.core.statement import Code, Line, Pool
 from projections.core.terms import NOTHING, Quantity, Term, to_the_cent, total
+from projections.core.units import KW_PER_MW
 from projections.isone.auction.declaration import is_own_record
 from projections.isone.codes import CAPITAL_PAYMENT, RELIABILITY_CHARGE, RELIABILITY_PAYMENT
 from projections.isone.portfolio.published import figures, published_pool
@@ -21,7 +22,6 @@ from projections.isone.supply.payments import emergency_ratio, fca_payment, paid
 from projections.isone.supply.rates import payment_rate
 from projections.isone.supply.stations import common_costs, paid_on_costs
 from projections.isone.supply.suppliers import Supplier, for_suppliers, registered
-from projections.isone.units import KW_PER_MW
 
 _RETAINED = "III.13.2.5.2.5.1"
 

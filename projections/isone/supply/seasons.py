@@ -2,13 +2,12 @@
 
 from events.calendar import Month
 from events.isone import Obligation
+from events.isone.fields import is_summer
 from projections.core.facts import Entry
 from projections.core.missing import Gap, GapError
 from projections.core.run import Run, once
 from projections.core.terms import Term
 from projections.isone.supply.suppliers import Supplier, suppliers
-
-_SUMMER = range(6, 10)
 
 
 @once
@@ -24,7 +23,7 @@ def seasonal_obligations(run: Run, month: Month) -> list[tuple[Supplier, Term, E
     if gaps := [
         Gap(what, entry.fact.id)
         for resource, _, entry in found
-        if month.number in _SUMMER or not resource.type.startswith("intermittent")
+        if is_summer(month) or not resource.type.startswith("intermittent")
     ]:
         raise GapError(gaps)
     return found

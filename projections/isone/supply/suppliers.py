@@ -9,11 +9,12 @@ from typing import NamedTuple, TypeVar, cast
 from events.calendar import Month
 from events.fields import plain
 from events.isone import CsoBilateral, Obligation, Resource
+from projections.core.cautions import Caution, caution
 from projections.core.facts import Entry
 from projections.core.missing import GapError, each, lacking
 from projections.core.run import Run, once_for_the_facts
 from projections.core.statement import Code, Line
-from projections.core.terms import Node, Premise, Quantity, Term, total
+from projections.core.terms import Cited, Node, Premise, Quantity, Term, total
 from projections.isone.sections import LATER_TEXT_FROM
 from projections.isone.zones import Zone, zone_holding
 
@@ -63,6 +64,11 @@ class Supplier:
         return [
             (held.mw, cast("Entry[Obligation]", held.entry)) for held in self.held if held.source == source
         ]
+
+    def doubt(self, id: str, text: str) -> Caution:
+        """For its owner, and for those whose lines read its obligations."""
+        doubted: list[Cited] = [self.entry, *(held.entry for held in self.held)]
+        return caution(id, text, doubts=(row.event.position for row in doubted), owner=self.participant)
 
     def post(self, code: Code, amount: Term, *given: Node, note: str = "") -> Line:
         return code.post(
@@ -185,10 +191,13 @@ def suppliers(run: Run, month: Month) -> list[Supplier]:
     return each(lambda resource: registered(run, month, resource), holdings(run, month))
 
 
-def negative_csos(run: Run, month: Month) -> list[str]:
+def negative_csos(run: Run, month: Month) -> list[Caution]:
     """They are rare, so a row is more likely to be missing or mistyped."""
     return [
-        f"{found.resource} has a negative CSO of {plain(found.cso_mw.value)} MW. Check what it shed."
+        found.doubt(
+            "negative-cso",
+            f"{found.resource} has a negative CSO of {plain(found.cso_mw.value)} MW. Check what it shed.",
+        )
         for found in suppliers(run, month)
         if found.cso_mw.value < 0
     ]

@@ -131,4 +131,5 @@ def load_warnings(run: Run, month: Month) -> Iterator[Caution]:
                     f"The peak loads of {name} total {plain(load.value)} MW against its peak of "
                     f"{plain(peak.value)} MW, and were scaled to it. If they are only yours, use "
                     "--portfolio.",
+                    {entry.fact.participant for entry in in_force},
                 )

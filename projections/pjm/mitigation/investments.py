@@ -11,13 +11,13 @@ from projections.core.facts import Entry
 from projections.core.missing import Gap, GapError, each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import Node, Quantity, total
+from projections.core.units import KW_PER_MW
 from projections.pjm.ldas import net_cone
 from projections.pjm.mitigation.units import Unit, auction_day, lda_of
 from projections.pjm.sections import PRICE_UNIT, YEARLY_UNIT
 from projections.pjm.tables import rows_by
 
 SECTION = "DD 6.8(a)"
-_KW_PER_MW = 1000
 _AGE_BANDS = ("age_1_to_5", "age_6_to_10", "age_11_to_15", "age_16_to_20", "age_21_to_25", "age_25_plus")
 _BAND_YEARS = 5
 _FIRST_OPTION_YEAR = Period("2009-10")
@@ -100,7 +100,7 @@ def recoveries(run: Run, unit: Unit) -> list[Recovery]:
             raise lacking(
                 f"pjm_investments: the unit is not entitled to {fact.option} ({SECTION}) for", fact.id
             )
-        invested = entry.number("dollars_per_kw", "Project Investment", fact.id) * _KW_PER_MW
+        invested = entry.number("dollars_per_kw", "Project Investment", fact.id) * KW_PER_MW
         rate = invested * run.number(f"crf.{schedule}", day)
         given: list[Node] = [in_service, years]
         return Recovery(entry, schedule, rate.named("Recovery", YEARLY_UNIT, SECTION, fact.id, given=given))

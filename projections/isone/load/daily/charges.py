@@ -11,13 +11,13 @@ from projections.core.missing import both, each, unless_lacking
 from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import NOTHING, Quantity, Term, total
+from projections.core.units import KW_PER_MW
 from projections.isone.codes import LOAD_CHARGE
 from projections.isone.load.daily.costs import SECTION
 from projections.isone.load.daily.obligations import load_obligations, obligations_by_day
 from projections.isone.load.daily.rates import charge_rate
 from projections.isone.load.daily.rights import unit_rights
 from projections.isone.portfolio.published import CHARGES, figures, published
-from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone, zones
 
 _CODE = LOAD_CHARGE._replace(section=SECTION)

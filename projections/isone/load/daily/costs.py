@@ -10,6 +10,7 @@ from projections.core.facts import Entry
 from projections.core.missing import both, each
 from projections.core.run import Run, once
 from projections.core.terms import Quantity, Term, total
+from projections.core.units import KW_PER_MW
 from projections.isone.demand.variances import variance_lines
 from projections.isone.per.adjustment import per_lines
 from projections.isone.supply.payments import fca_payment, substitution_amount, substitution_rate
@@ -18,7 +19,6 @@ from projections.isone.supply.rates import elected_in, payment_rate
 from projections.isone.supply.reconfiguration import auction_of
 from projections.isone.supply.seasons import seasonal_obligations
 from projections.isone.supply.suppliers import Supplier, for_suppliers, suppliers
-from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone, zones
 
 SECTION = "III.13.7.5.1.1"

@@ -9,6 +9,7 @@ from events.calendar import Month, Period
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, mean, total
+from projections.core.units import KW_PER_MW
 from projections.isone.load.adjustments import hqicc_mw
 from projections.isone.load.daily import costs
 from projections.isone.load.daily.costs import SECTION
@@ -19,7 +20,6 @@ from projections.isone.portfolio.published import CHARGES
 from projections.isone.supply.failure_to_cover import failure_charges
 from projections.isone.supply.prices import auction_price
 from projections.isone.supply.reconfiguration import reconfiguration_price
-from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone, rest_of_pool, zone_holding, zones
 
 # What HQICCs and self-supply let load avoid.

@@ -9,10 +9,10 @@ from projections.core.missing import each
 from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.terms import Quantity, total
+from projections.core.units import KW_PER_MW
 from projections.isone.codes import CTR_SPECIFIC
 from projections.isone.load.ctr import rights_in
 from projections.isone.supply.prices import auction_price
-from projections.isone.units import KW_PER_MW
 from projections.isone.zones import Zone, rest_of_pool, zone_holding, zone_outside
 
 _CODE = CTR_SPECIFIC._replace(section="III.13.7.5.4")

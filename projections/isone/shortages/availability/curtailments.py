@@ -8,8 +8,8 @@ from projections.core.facts import Entry
 from projections.core.money import ZERO
 from projections.core.run import Run, once
 from projections.core.terms import Node, Quantity, Term, least, stated, total
+from projections.core.units import MINUTES_PER_HOUR
 from projections.isone.shortages.stretches import minutes_in
-from projections.isone.units import MINUTES_PER_HOUR
 
 _SECTION = "III.13.7.1.5.10.2(a)"
 

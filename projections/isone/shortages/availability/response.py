@@ -10,13 +10,13 @@ from projections.core.missing import both, each, lacking
 from projections.core.money import ZERO
 from projections.core.run import Run
 from projections.core.terms import NOTHING, Node, Quantity, Term, greatest, least, stated, total
+from projections.core.units import MINUTES_PER_HOUR
 from projections.isone.demand.factors import uplift
 from projections.isone.shortages.availability.curtailments import curtailed_mw
 from projections.isone.shortages.availability.readings import Reading, planned_outage, planned_outage_off_peak
 from projections.isone.shortages.events import ShortageEvent
 from projections.isone.shortages.stretches import minutes_in
 from projections.isone.supply.suppliers import Supplier
-from projections.isone.units import MINUTES_PER_HOUR
 
 _SECTION = "III.13.7.1.5.10.1"
 

@@ -5,9 +5,9 @@ from projections.core.missing import both
 from projections.core.money import ZERO
 from projections.core.run import Run
 from projections.core.terms import NOTHING, Node, Term, greatest, least, stated
+from projections.core.units import MINUTES_PER_HOUR
 from projections.isone.shortages.availability.readings import Reading, planned_outage, planned_outage_off_peak
 from projections.isone.supply.suppliers import Supplier
-from projections.isone.units import MINUTES_PER_HOUR
 
 _UNIT = "III.13.7.1.1.3"
 _CASES = {"online": "a", "not_following": "e", "transmission_outage": "f", "self_schedule_denied": "g"}
