@@ -13,6 +13,7 @@ from events.calendar import Month, hour_endings
 from ledger import Ledger
 
 PERIODS = [f"{year}-{year - 1999}" for year in range(2010, 2020)]
+PER_ZONES = ("ROP", "CT", "ME")
 OBLIGATIONS = "id,resource,source,first_month,last_month,mw"
 
 
@@ -20,7 +21,7 @@ def table(header, *rows):
     return "\n".join([header, *rows]) + "\n"
 
 
-def monthly_per(zones=("ROP", "CT", "ME"), first="2009-06", last="2020-05", **rents):
+def monthly_per(zones=PER_ZONES, first="2009-06", last="2020-05", **rents):
     """Published figures: zero, but for those given as m2016_01="1.2"."""
     months = Month(first).through(Month(last))
     rows = (
@@ -87,8 +88,11 @@ def add(ledger, reason=None, **tables):
 
 def market(base=ONE_ZONE, **tables):
     """A ledger in memory. A table given as None is left out."""
-    ledger = Ledger(":memory:")
-    add(ledger, **(base | tables))
+    ledger, tables = Ledger(":memory:"), base | tables
+    if tables.get("published") is ONE_ZONE["published"] and tables.get("zones"):
+        # Most of the default rows would be the PER of zones that the market does not have.
+        tables["published"] = monthly_per([zone for zone in PER_ZONES if zone in tables["zones"]])
+    add(ledger, **tables)
     return ledger
 
 

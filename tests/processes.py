@@ -14,7 +14,7 @@ from ledger.api import PlainLedger
 from ledger.cli import main
 
 _CONTEXT = multiprocessing.get_context("forkserver")
-_CONTEXT.set_forkserver_preload([__name__, "psycopg", "sqlalchemy.dialects.postgresql"])
+_CONTEXT.set_forkserver_preload([__name__, "psycopg", "sqlalchemy.dialects.postgresql", "tests.warm_up"])
 
 
 def start(target, *arguments):

@@ -3,6 +3,7 @@
 import inspect
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -17,6 +18,14 @@ from projections.isone.market import MARKET
 from projections.markets import market_named
 
 ROOT = Path(__file__).resolve().parents[2]
+DEMO_LEDGER = "capledger-demo/ledger.db"
+# The walk-throughs start these commands as programs, so a line that needs no shell can spare the start.
+# A sweep starts workers, and --output loads libraries of its own.
+PLAIN_LINE = re.compile(
+    r"^capledger (?!.*--(?:sweep|output))"
+    r"((?:auction|diff|explain|import|issue|reconcile|replay|settle|statement) [\w .,=\"-]*)$",
+    re.MULTILINE,
+)
 
 
 def page(name):
@@ -29,14 +38,15 @@ def blocks(name, language):
 
 def shell(script):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {"PATH": path, "CAPLEDGER_DB": "capledger-demo/ledger.db"}
+    environment = os.environ | {"PATH": path, "CAPLEDGER_DB": DEMO_LEDGER}
     done = subprocess.run(["bash", "-ec", script], env=environment, capture_output=True, text=True)
     assert done.returncode == 0, (script, done.stderr)
     return done.stdout
 
 
-def test_the_examples_run_on_the_demo(run):
+def test_the_examples_run_on_the_demo(run, monkeypatch):
     run("demo", "--resources", 40, "--load-servers", 6)
+    monkeypatch.setenv("CAPLEDGER_DB", DEMO_LEDGER)
     scripts = [
         blocks("README.md", "sh")[1].replace(". .venv/bin/activate", ""),
         *blocks("docs/commands.md", "sh"),
@@ -46,7 +56,11 @@ def test_the_examples_run_on_the_demo(run):
         *blocks("docs/operations.md", "sh"),
     ]
     for script in scripts:
-        shell(script)
+        for number, part in enumerate(PLAIN_LINE.split(script)):
+            if number % 2:
+                run(*shlex.split(part))
+            elif part.strip():
+                shell(part)
     for number, example in enumerate(blocks("docs/python.md", "python")):
         Path(f"example{number}.py").write_text(example)
         shell(f"python example{number}.py")

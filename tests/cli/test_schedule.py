@@ -7,17 +7,27 @@ from threading import Event, Timer
 
 import pytest
 
+from events.calendar import Month
 from ledger.api import PlainLedger
 from ledger.scheduler.inbox import Inbox
 from ledger.scheduler.routine import Policy, Routine
-from tests.market import OBLIGATIONS, table
+from tests.market import OBLIGATIONS, TWO_ZONES, table, write
 
 ONCE = ("schedule", "--once", "--wait", "0", "--from", "2018-04")
 CREDIT = "id,participant,first_month,last_month,mw\n{},BAY,2018-05,2018-05,10\n"
 
 
 @pytest.fixture
-def inbox(doubtful):
+def inputs(inputs):
+    """The obligations end in July 2018, since every pass settles each held month again."""
+    return write(inputs, {"obligations": TWO_ZONES["obligations"].replace("2020-05", "2018-07")})
+
+
+@pytest.fixture
+def inbox(run, imported):
+    """Each month from June 2018 has an hour's shortage but no scarcity intervals, and so a warning."""
+    hours = (f"{m},{m}-20 14:00,{m}-20 15:00" for m in Month("2018-06").through(Month("2020-05")))
+    run("import", write(Path("doubtful"), {"shortages": table("id,start,end", *hours)}))
     Path("inbox").mkdir()
     return Path("inbox")
 
@@ -32,6 +42,8 @@ def issued():
 
 
 def test_it_catches_up_holds_what_has_warnings_and_issues_nothing_twice(run, inbox):
+    longer = write(Path("longer"), {"obligations": TWO_ZONES["obligations"]})
+    run("import", longer, "--reason", "two years to catch up")
     said = run(*ONCE).err
     assert "Held 2018-06" in said
     assert "--accept-warnings" in said
@@ -85,7 +97,7 @@ def test_a_file_that_is_still_growing_is_left(inbox):
 
 def test_a_correction_waits_for_a_reason_and_then_resettles(run, inbox):
     run(*ONCE)
-    (inbox / "obligations.csv").write_text(table(OBLIGATIONS, "1,A,fca,2012-06,2020-05,90"))
+    (inbox / "obligations.csv").write_text(table(OBLIGATIONS, "1,A,fca,2012-06,2018-07,90"))
     assert "Held obligations.csv" in run(*ONCE).err
     assert (inbox / "obligations.csv").exists()
     assert "resettling is switched off" in run(*ONCE, "--reason", "ISO feed", "--no-resettle").err
@@ -157,7 +169,7 @@ def test_a_wrong_address_or_folder_stops_the_start(run, inbox):
 
 def test_a_later_file_does_not_overtake_a_held_one(run, inbox):
     for name, mw in (("1.csv", 90), ("2.csv", 100)):
-        (inbox / name).write_text(table(OBLIGATIONS, f"1,A,fca,2012-06,2020-05,{mw}"))
+        (inbox / name).write_text(table(OBLIGATIONS, f"1,A,fca,2012-06,2018-07,{mw}"))
     (inbox / "3.csv").write_text(CREDIT.format(1))
     assert "Imported 3.csv" in run(*ONCE).err
     run(*ONCE, "--reason", "ISO feed")

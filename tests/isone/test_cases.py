@@ -6,6 +6,7 @@ import pytest
 
 from ledger import Ledger
 from ledger.views.date_ranges import months_in
+from ledger.views.garbage_collection import collection_paused
 from projections.core.derivation import derive
 
 
@@ -68,6 +69,7 @@ def test_five_years_of_real_prices(run, shared):
 
 @pytest.mark.filterwarnings("ignore::ledger.LedgerWarning")
 @pytest.mark.parametrize("case", ["every-cap", "every-line", *TODAY])
+@collection_paused()
 def test_every_line_of_a_case_is_explained_down_to_events_and_rules(shared, case):
     ledger = Ledger(":memory:")
     ledger.import_files(shared / "cases" / case / "input")

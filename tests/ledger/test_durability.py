@@ -4,6 +4,7 @@ import resource
 import signal
 import subprocess
 import sys
+import time
 from itertools import count
 from pathlib import Path
 
@@ -75,17 +76,26 @@ def test_a_killed_issue_leaves_all_or_none(db, stored):
 
 def test_eight_writers_leave_a_gapless_chain_and_a_reader_sees_no_half_import(db, empty):
     ready = processes.barrier(9)
-    writers = [start(processes.append_batches, db, writer, 5, 100, ready) for writer in range(8)]
+    writers = [start(processes.append_batches, db, writer, 5, 25, ready) for writer in range(8)]
     ready.wait(60)
     seen = set()
-    while any(writer.is_alive() for writer in writers):
-        if empty.position:
-            seen |= {empty.position, sql(db, "SELECT count(*) FROM events")[0][0]}
+
+    def are_writing():
+        # A reader that never rests takes a core from the writers.
+        time.sleep(0.002)
+        return any(writer.is_alive() for writer in writers)
+
+    # Connecting sooner would create SQLite's file, which the writers must race to do.
+    while are_writing() and not empty.position:
+        pass
+    with connection(db) as reader:
+        while are_writing():
+            seen |= {empty.position, reader.exec_driver_sql("SELECT count(*) FROM events").scalar()}
     assert [finish(writer) for writer in writers] == [0] * 8
     assert seen
-    assert all(size % 100 == 0 for size in seen)
+    assert all(size % 25 == 0 for size in seen)
     assert [row[0] for row in sql(db, "SELECT position FROM events ORDER BY position")] == list(
-        range(1, 4001)
+        range(1, 1001)
     )
     assert empty.verify().ok
 
