@@ -1,10 +1,11 @@
-"""What the ledger itself records as final: a month's statements, and a cleared auction."""
+"""What the ledger itself records as final: a month's statements, their signatures, and a cleared auction."""
 
+from base64 import b64decode, b64encode
 from datetime import date
 from hashlib import sha256
-from typing import Any
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from events.base import MonthFact, PeriodFact
 from events.record import canonical_json
@@ -55,6 +56,27 @@ class IssuedStatement(MonthFact):
             for warning, reached in zip(self.warnings, reach, strict=True)
             if participant is None or reached is None or participant in reached
         ]
+
+
+class Signature(MonthFact):
+    """Someone's word for a version, and so for every event up to it."""
+
+    table = "signatures"
+    key_columns = ("market", "month", "version", "public_key")
+
+    market: str
+    version: int
+    act: Literal["issue", "approve"]
+    # As in an OpenSSH .pub file, without the comment.
+    public_key: Annotated[str, Field(pattern=r"^ssh-ed25519 [A-Za-z0-9+/]{68}$")]
+    # What was signed, and OpenSSH's signature of it, so that `ssh-keygen -Y verify` can check them.
+    message: str
+    signature: str
+
+    def fingerprint(self) -> str:
+        """As `ssh-keygen -l` prints it."""
+        digest = sha256(b64decode(self.public_key.partition(" ")[2])).digest()
+        return f"SHA256:{b64encode(digest).decode().rstrip('=')}"
 
 
 class RecordedAuction(PeriodFact):

@@ -39,15 +39,26 @@ class Event(NamedTuple):
     last_month: str
     body: str
     source_file: str | None
+    # It names the event's attachment: its file or, for an issued version, its derivations.
     source_sha256: str | None
     source_sheet: str | None
     # A JSON list: the fact's row, or a row for each hour of a day.
     source_rows: str | None
     source_note: str | None
     hash: str
+    # Null in format 0001. The user chooses neither, and SQLite has no roles.
+    login: str | None = None
+    db_role: str | None = None
+
+    def hashed_fields(self) -> tuple[object, ...]:
+        own, author = self[:_HASH_AT], self[_HASH_AT + 1 :]
+        return own if author == (None, None) else own + author
 
     def row(self, index: int = 0) -> int | None:
         return int(json.loads(self.source_rows)[index]) if self.source_rows else None
+
+
+_HASH_AT = Event._fields.index("hash")
 
 
 def chained_hash(

@@ -12,6 +12,7 @@ from events.calendar import Month
 from events.codec import describe_cells
 from events.record import Event
 from events.tables import TABLES
+from ledger.closing.privacy import OwnFacts
 from ledger.intake.fact_history import FactVersion, months_of_key, versions_in
 from ledger.reports.statements import LineKey, amounts, differing
 from ledger.store.log import Log
@@ -127,15 +128,24 @@ def _rule_cause(key: str, old: Rules, new: Rules) -> Cause | None:
     return Cause("rules", key, before, after, ", ".join(by))
 
 
-def find_causes(log: Log, month: Month, old: Side, new: Side) -> dict[LineKey, list[Cause]]:
-    """For each line that differs."""
-    changed = differing(old.amounts, new.amounts)
+def find_causes(
+    log: Log, month: Month, old: Side, new: Side, participant: str | None
+) -> dict[LineKey, list[Cause]]:
+    """For each line that differs. Given a participant, for its lines, and without others' figures."""
+    changed = [key for key in differing(old.amounts, new.amounts) if participant in (None, key[1])]
     if not changed:
         return {}
     differences = _Differences(log, old.basis, new.basis)
     before, after = (_roots(log, month, side.basis) for side in (old, new))
     comparison = Comparison(list(before.values()), list(after.values()), differences.cause_of)
     search = _Search(log, month, new, differences)
+    own = None if participant is None else OwnFacts(log, new.basis.market, participant, before, after)
+
+    @cache
+    def shown(cause: Cause) -> Cause:
+        is_open = own is None or cause.position is None or own.holds(cause.table, cause.key, cause.position)
+        return cause if is_open else Cause(cause.table, "(another participant's)", "", "")
+
     found = {}
     for key in changed:
         causes = {*comparison.causes(before.get(key), after.get(key))}
@@ -149,9 +159,8 @@ def find_causes(log: Log, month: Month, old: Side, new: Side) -> dict[LineKey, l
                 )
         if old.basis.portfolio != new.basis.portfolio:
             causes.add(Cause("rules", "--portfolio", spell(old.basis.portfolio), spell(new.basis.portfolio)))
-        found[key] = sorted(
-            search.completed(key, causes), key=lambda cause: (cause.position or 0, cause.row or 0, cause[:2])
-        )
+        causes = set(map(shown, search.completed(key, causes)))
+        found[key] = sorted(causes, key=lambda cause: (cause.position or 0, cause.row or 0, cause[:2]))
     return found
 
 

@@ -19,7 +19,7 @@ def diff(log: Log, month: Month, old: Version, new: Version | Basis, participant
     else:
         after = Side("now", new, amounts(View(log, new).statements([month])))
     changes = changes_report(before.amounts, after.amounts, participant)
-    causes = find_causes(log, month, before, after)
+    causes = find_causes(log, month, before, after, participant)
     rows: list[Row] = [
         (*row, [cause._asdict() for cause in causes[str(row[0]), str(row[1]), str(row[2]), str(row[3])]])
         for row in changes.rows

@@ -205,7 +205,9 @@ def import_batch(
         made.findings = review(position, made.drafts)
         return [] if dry_run else amend(position, made.drafts)
 
-    positions = log.append(plan, reason)
+    positions = log.append(plan, reason, None if dry_run else batch.files)
     if not dry_run:
         log.database.create()
+    if attached := len(batch.files.for_older_events):
+        plans[-1].notes["Files that earlier events cite, and that the ledger now keeps"] = attached
     return plans[-1].report(positions)

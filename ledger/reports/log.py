@@ -6,7 +6,7 @@ from itertools import groupby
 from events.base import Fact, HourlyFact
 from events.codec import decode, decode_day, describe_cells, value_cells
 from events.errors import InputError
-from events.issued import IssuedStatement, RecordedAuction
+from events.issued import IssuedStatement, RecordedAuction, Signature
 from events.record import Event
 from events.setup import Setup
 from events.tables import TABLES
@@ -14,7 +14,12 @@ from ledger.intake.fact_history import FactVersion, months_of_key, versions_in, 
 from ledger.store.log import Log
 from projections.core.report import Report, Row
 
-_COMMANDS = {IssuedStatement.table: "issue", RecordedAuction.table: "auction", Setup.table: "setup"}
+_COMMANDS = {
+    IssuedStatement.table: "issue",
+    RecordedAuction.table: "auction",
+    Setup.table: "setup",
+    Signature.table: "sign",
+}
 
 
 def imports_report(log: Log, position: int) -> Report:
@@ -33,6 +38,8 @@ def imports_report(log: Log, position: int) -> Report:
                 sum(part.size for part in parts if part.action == "correction"),
                 ", ".join(files) if len(files) <= 3 else f"{files[0]} and {len(files) - 1} more",
                 first.reason,
+                first.login,
+                first.db_role,
             )
         )
     columns = (
@@ -44,6 +51,8 @@ def imports_report(log: Log, position: int) -> Report:
         "corrections",
         "files",
         "reason",
+        "login",
+        "db_role",
     )
     return Report(columns, rows)
 
@@ -61,6 +70,8 @@ def events_report(events: Iterable[Event]) -> Report:
         "row",
         "reason",
         "hash",
+        "login",
+        "db_role",
     )
     rows: list[Row] = [
         (
@@ -74,6 +85,8 @@ def events_report(events: Iterable[Event]) -> Report:
             e.row(),
             e.reason,
             e.hash,
+            e.login,
+            e.db_role,
         )
         for e in events
     ]
@@ -87,6 +100,9 @@ def _content(event: Event) -> tuple[str, str]:
             f"month={issued.month} version={issued.version}",
             f"lines: {len(issued.lines)}" + f" accepted: {' '.join(issued.accepted)}" * bool(issued.accepted),
         )
+    if event.kind == Signature.table:
+        signed = decode(Signature, event)
+        return f"month={signed.month} version={signed.version}", f"{signed.act}: {signed.fingerprint()}"
     if event.kind == Setup.table:
         return "", describe_cells(value_cells(decode(Setup, event)))
     if event.kind == RecordedAuction.table:

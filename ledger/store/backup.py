@@ -1,19 +1,26 @@
-"""The whole log as JSON Lines: a heading, then each event with its hash."""
+"""The whole log as JSON Lines: a heading, then each event with its hash.
+
+The first event that cites an attachment carries it, packed and in base64.
+"""
 
 import json
+from base64 import b64decode, b64encode
 from collections import deque
 from collections.abc import Iterable
+from functools import partial
 from typing import BinaryIO, Literal
 
 from pydantic import BaseModel, ValidationError
 
 from events.errors import InputError, LedgerError
 from events.record import Event
-from ledger.store.chain import Chain
+from ledger.store.attachments import packed
+from ledger.store.chain import Chain, Citations
 from ledger.store.log import Log
 from ledger.store.schema import REVISION
 
 _LONGEST_HEADING = 1000
+_ATTACHMENT = "attachment"
 _TYPES = {name: str if name == "action" else kind for name, kind in Event.__annotations__.items()}
 
 
@@ -29,11 +36,19 @@ def export(log: Log, out: BinaryIO) -> Chain:
     out.write(
         _Heading(format="capacity-ledger", revision=REVISION, events=head).model_dump_json().encode() + b"\n"
     )
+    cited = Citations()
     for event in log.scan(last=head):
         chain.follow(event)
-        if chain.faults:
-            raise LedgerError("The log was altered, so it is not exported:", chain.faults)
-        out.write(json.dumps(event._asdict(), separators=(",", ":")).encode() + b"\n")
+        content = cited.follow(event, partial(packed, log.database))
+        if faults := chain.faults + cited.faults:
+            raise LedgerError("The log was altered, so it is not exported:", faults)
+        fields = event._asdict()
+        if event.login is None:
+            # As format 0001 spelt it.
+            del fields["login"], fields["db_role"]
+        if content is not None:
+            fields[_ATTACHMENT] = b64encode(content).decode()
+        out.write(json.dumps(fields, separators=(",", ":")).encode() + b"\n")
     return chain
 
 
@@ -47,20 +62,22 @@ def restore(log: Log, lines: Iterable[bytes], name: str) -> Chain:
         raise InputError(refusal, ["line 1: expected the heading that `capledger export` writes"]) from None
     if heading.revision > REVISION:
         raise InputError(refusal, [f"a newer capacity-ledger wrote it (format {heading.revision}). Upgrade."])
-    events, chain = [], Chain()
+    events, files, chain, cited = [], {}, Chain(), Citations()
     for number, line in numbered:
-        event = _event(line)
+        event, carried = _read(line)
         if event is None:
             raise InputError(refusal, [f"line {number}: expected an event; the file is damaged or cut off"])
         chain.follow(event)
-        if chain.faults:
-            raise InputError(refusal, [f"line {number}, {chain.faults[0]}"])
+        if content := cited.follow(event, {event.source_sha256: carried}.get):
+            files[str(event.source_sha256)] = content
+        if faults := chain.faults + cited.faults:
+            raise InputError(refusal, [f"line {number}, {faults[0]}"])
         events.append(event)
     if len(events) != heading.events:
         raise InputError(
             refusal, [f"expected {heading.events:,} events, as its heading says; found {len(events):,}"]
         )
-    log.fill(events)
+    log.fill(events, files)
     return chain
 
 
@@ -71,12 +88,16 @@ def last_exported(file: BinaryIO) -> Event | None:
     except ValidationError:
         return None
     # The very last line may have been cut off.
-    return next(filter(None, map(_event, reversed(deque(filter(bytes.strip, file), maxlen=2)))), None)
+    last_lines = reversed(deque(filter(bytes.strip, file), maxlen=2))
+    return next((event for event, _ in map(_read, last_lines) if event), None)
 
 
-def _event(line: bytes) -> Event | None:
+def _read(line: bytes) -> tuple[Event | None, bytes | None]:
     try:
-        event = Event(**json.loads(line))
+        fields = dict(json.loads(line))
+        carried = b64decode(fields.pop(_ATTACHMENT), validate=True) if _ATTACHMENT in fields else None
+        event = Event(**fields)
     except (ValueError, TypeError, RecursionError):
-        return None
-    return event if all(isinstance(value, _TYPES[name]) for name, value in event._asdict().items()) else None
+        return None, None
+    is_typed = all(isinstance(value, _TYPES[name]) for name, value in event._asdict().items())
+    return event if is_typed else None, carried

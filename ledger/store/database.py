@@ -7,7 +7,7 @@ of settling a month. Writing, and all else, goes through SQLAlchemy.
 import os
 import sqlite3
 import weakref
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from functools import cached_property, partial
 from pathlib import Path
@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING, Any
 from events.errors import InputError, LedgerError
 from events.record import Event
 from ledger.store.address import MEMORY, parse_address, public_name, without_password
-from ledger.store.schema import COLUMNS, READ_AS_THEY_ARE, REVISION, VERSION_TABLE
-from ledger.store.whole_files import draft_of
+from ledger.store.schema import COLUMNS, FIRST_COLUMNS, FIRST_FORMAT, REVISION, VERSION_TABLE
+from ledger.store.whole_files import draft_of, sync_folder
 
 if TYPE_CHECKING:
     from sqlalchemy import URL, Connection, Engine
@@ -41,6 +41,7 @@ _FAILURES = {
     "55P03": _LOCKED,
     "53100": _DISK_FULL,
 }
+_NOT_ALLOWED = "42501"
 _SQLITE_TABLES = "SELECT name FROM sqlite_master WHERE type = 'table'"
 _POSTGRESQL_TABLES = "SELECT tablename FROM pg_tables WHERE schemaname = ANY (current_schemas(false))"
 
@@ -76,11 +77,28 @@ class Database:
         """Whether a ledger is there, migrating one that cannot be read as it is. Looking creates nothing."""
         if self._format is None and not (self.file and not self.file.exists()):
             revision = self._revision(self._query)
-            if revision in (None, REVISION, *READ_AS_THEY_ARE):
+            if revision in (None, REVISION, FIRST_FORMAT):
                 self._format = revision
             else:
                 self._migrate()
         return self._format is not None
+
+    def look_again(self) -> None:
+        """Another program may have migrated the ledger meanwhile."""
+        if self._format == FIRST_FORMAT:
+            self._format = None
+
+    def has_attachments(self) -> bool:
+        return self.holds_ledger() and self._format != FIRST_FORMAT
+
+    @property
+    def columns(self) -> str:
+        """What to select for an `Event`."""
+        return COLUMNS if self.has_attachments() else FIRST_COLUMNS
+
+    def role(self, connection: "Connection") -> str | None:
+        """The one that logged in, which SET ROLE does not change."""
+        return None if self._is_sqlite else str(query_on(connection, "SELECT session_user")[0][0])
 
     def create(self) -> None:
         """A ledger of today's format: an empty one, unless one is there."""
@@ -90,6 +108,7 @@ class Database:
             with suppress(OSError, StoreError), draft_of(self.file) as draft:
                 Database(draft)._migrate()
                 self.file.hardlink_to(draft)
+                sync_folder(self.file.parent)
         if not self.holds_ledger() or self._format != REVISION:
             self._migrate()
 
@@ -112,9 +131,15 @@ class Database:
         except sqlite3.Error as error:
             raise self._failure(error) from None
 
-    def insert(self, connection: "Connection", events: Sequence[Event]) -> None:
-        marks = ", ".join(["?" if self._is_sqlite else "%s"] * len(Event._fields))
+    def insert(self, connection: "Connection", events: Sequence[Event], files: Mapping[str, bytes]) -> None:
+        """`files` are attachments, packed."""
+        mark = "?" if self._is_sqlite else "%s"
+        for file in files.items():
+            connection.exec_driver_sql(
+                f"INSERT INTO attachments (sha256, gzip) VALUES ({mark}, {mark})", file
+            )
         if events:
+            marks = ", ".join([mark] * len(Event._fields))
             connection.exec_driver_sql(f"INSERT INTO events ({COLUMNS}) VALUES ({marks})", events)
 
     @contextmanager
@@ -125,15 +150,15 @@ class Database:
             yield connection
 
     def _migrate(self) -> None:
-        from ledger.store import first_format
+        from ledger.store import first_format, second_format
 
         with self._locked() as connection:
             query = partial(query_on, connection)
             if self._revision(query) is None:
                 first_format.create(connection)
-                if "0001" in READ_AS_THEY_ARE:
-                    # The migrations would change only the number, and Alembic is slow to load.
-                    connection.exec_driver_sql(f"UPDATE {VERSION_TABLE} SET version_num = '{REVISION}'")
+                # What the migration would do, since Alembic is slow to load.
+                second_format.upgrade(connection)
+                connection.exec_driver_sql(f"UPDATE {VERSION_TABLE} SET version_num = '0002'")
             if self._revision(query) != REVISION:
                 from ledger.store.migrations import upgrade
 
@@ -144,6 +169,8 @@ class Database:
     def _locked(self) -> Iterator["Connection"]:
         with self._connect() as connection:
             if self._is_sqlite:
+                # Deleting the journal is what commits, and only this level then syncs the folder.
+                connection.exec_driver_sql("PRAGMA synchronous = EXTRA")
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             else:
                 connection.exec_driver_sql(
@@ -167,6 +194,8 @@ class Database:
         name = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
         said = " ".join(without_password(self._address, str(error)).split()).rstrip(".")
         cause = _FAILURES.get(name or getattr(error, "sqlstate", None) or "", said)
+        if self._format == FIRST_FORMAT and getattr(error, "sqlstate", None) == _NOT_ALLOWED:
+            cause += ". Its owner must make the first write with this release, which migrates it"
         return StoreError(f"Cannot use {self.name}: {cause}.")
 
     def _revision(self, query: Query) -> str | None:
@@ -177,7 +206,7 @@ class Database:
         if VERSION_TABLE not in tables:
             raise StoreError(f"Cannot use {self.name}: it is another program's database, not a ledger.")
         revision = next((str(row[0]) for row in query(f"SELECT version_num FROM {VERSION_TABLE}")), "unknown")
-        if revision not in (REVISION, *READ_AS_THEY_ARE):
+        if revision not in (REVISION, FIRST_FORMAT):
             from ledger.store.migrations import revisions
 
             if revision not in revisions():

@@ -1,23 +1,49 @@
 """Appending to the log, and reading it back."""
 
-import getpass
-import os
-from collections.abc import Callable, Iterator, Sequence
-from datetime import UTC, datetime
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from events.base import Fact
 from events.calendar import Month
-from events.errors import InputError
+from events.errors import InputError, LedgerError, first_few
 from events.record import NO_HASH, Action, Event, chained_hash, ordered_json
+from ledger.store.attachments import Attachments, held
+from ledger.store.chain import Chain, changed, follows
 from ledger.store.database import Database, Query, query_on
 from ledger.store.drafts import Draft
 from ledger.store.schema import COLUMNS
+from ledger.store.stamps import login, time_of_writing, timestamp, user_name
 from projections.core.facts import Facts
 
 _PAGE = 5000
-_SELECT = f"SELECT {COLUMNS} FROM events"
+
+
+class AlteredError(LedgerError):
+    def __init__(self, faults: Sequence[str]) -> None:
+        super().__init__(
+            "The log was altered. Run `capledger verify`, and restore a backup:", first_few(faults)
+        )
+
+
+class LoggedFacts(Facts):
+    """It remembers what it has loaded, so that those events can be checked against their hashes."""
+
+    def __init__(self, log: "Log", position: int) -> None:
+        unchecked: list[Event] = []
+        self._log, self._unchecked = log, unchecked
+
+        def source(model: type[Fact], first: Month, last: Month) -> list[Event]:
+            events = log.bearing_on(model, first, last, position) if position else []
+            unchecked.extend(events)
+            return events
+
+        super().__init__(source)
+
+    def check(self) -> None:
+        self._log.check(self._unchecked)
+        self._unchecked.clear()
 
 
 class Part(NamedTuple):
@@ -26,6 +52,8 @@ class Part(NamedTuple):
     batch: int
     recorded_at: str
     recorded_by: str
+    login: str | None
+    db_role: str | None
     reason: str | None
     source_file: str | None
     kind: str
@@ -40,14 +68,52 @@ class Log:
         self.database = database
         self._query = database.query
 
+    @property
+    def _select(self) -> str:
+        return f"SELECT {self.database.columns} FROM events"
+
     def head(self) -> int:
         """The last position."""
+        self.database.look_again()
         return int(self._query("SELECT max(position) FROM events")[0][0] or 0)
+
+    def hash_at(self, position: int) -> str:
+        """It stands for all the events up to there. A position alone does not, once a backup is restored."""
+        return str(dict(self._at("position, hash", [position])).get(position, NO_HASH))
+
+    def events_at(self, positions: Collection[int]) -> dict[int, Event]:
+        return {row[0]: Event._make(row) for row in self._at(self.database.columns, positions)}
+
+    def _at(self, columns: str, positions: Collection[int]) -> Iterator[Any]:
+        wanted = [str(int(position)) for position in sorted(positions)]
+        for start in range(0, len(wanted), _PAGE):
+            listed = ", ".join(wanted[start : start + _PAGE])
+            yield from self._query(f"SELECT {columns} FROM events WHERE position IN ({listed})")
+
+    def check(self, events: Iterable[Event]) -> None:
+        """Refuses any that fails its hash. It costs the same however long the log is."""
+        given = {event.position: event for event in events}
+        hashes = {0: NO_HASH} | {position: event.hash for position, event in given.items()}
+        hashes |= dict(self._at("position, hash", {position - 1 for position in given} - hashes.keys()))
+        if faults := [changed(at) for at in sorted(given) if not follows(given[at], hashes.get(at - 1))]:
+            raise AlteredError(faults)
+
+    def check_gapless(self) -> None:
+        ((last, count),) = self._query("SELECT max(position), count(*) FROM events")
+        if (last or 0) != count:
+            self.check_chain()
+
+    def check_chain(self) -> None:
+        chain = Chain()
+        for event in self.scan():
+            chain.follow(event)
+        if chain.faults:
+            raise AlteredError(chain.faults)
 
     def position_at(self, moment: datetime) -> int:
         """The last position recorded by then."""
         sql = "SELECT position FROM events WHERE recorded_at <= :moment ORDER BY position DESC LIMIT 1"
-        return next((int(row[0]) for row in self._query(sql, moment=_timestamp(moment))), 0)
+        return next((int(row[0]) for row in self._query(sql, moment=timestamp(moment))), 0)
 
     def import_across(self, position: int) -> range:
         """The positions of the import that goes on beyond this one, if there is such."""
@@ -57,15 +123,12 @@ class Log:
         sql = "SELECT max(position) FROM events WHERE position > :position AND batch = :first"
         return range(first, self._query(sql, position=position, first=first)[0][0] + 1)
 
-    def facts(self, position: int) -> Facts:
-        def source(model: type[Fact], first: Month, last: Month) -> list[Event]:
-            return self.bearing_on(model, first, last, position) if position else []
-
-        return Facts(source)
+    def facts(self, position: int) -> LoggedFacts:
+        return LoggedFacts(self, position)
 
     def bearing_on(self, model: type[Fact], first: Month, last: Month, position: int) -> list[Event]:
         # The position is applied here, so that the database has only the month index to choose.
-        sql = f"{_SELECT} WHERE kind = :kind AND last_month >= :first AND first_month <= :last"
+        sql = f"{self._select} WHERE kind = :kind AND last_month >= :first AND first_month <= :last"
         sql += " AND last_month <= :last" * model.within_one_month
         rows = self._query(sql, kind=model.table, first=str(first), last=str(last))
         return sorted(Event._make(row) for row in rows if row[0] <= position)
@@ -78,7 +141,7 @@ class Log:
         while True:
             # A damaged log may hold positions below 1, and `verify` must see them.
             wanted = " AND position >= :first" * (first is not None) + " AND kind = :kind" * bool(kind)
-            sql = f"{_SELECT} WHERE position <= :last{wanted} ORDER BY position LIMIT {_PAGE}"
+            sql = f"{self._select} WHERE position <= :last{wanted} ORDER BY position LIMIT {_PAGE}"
             page = [Event._make(row) for row in self._query(sql, first=first, last=last, kind=kind)]
             yield from page
             if len(page) < _PAGE:
@@ -100,59 +163,74 @@ class Log:
     def batches(self, last: int) -> list[Part]:
         shared = ", ".join(Part._fields[:-3])
         sql = (
-            f"SELECT {shared}, min(position), max(position), count(*) FROM events WHERE position <= :last "
+            f"SELECT {shared}, min(position), max(position), count(*) FROM ({self._select}) AS own "
+            "WHERE position <= :last "
             f"GROUP BY {shared} ORDER BY min(position)"
         )
         return [Part._make(row) for row in self._query(sql, last=last)]
 
-    def append(self, plan: Callable[[int], Sequence[Draft]], reason: str | None) -> range:
+    def append(
+        self,
+        plan: Callable[[int], Sequence[Draft]],
+        reason: str | None,
+        attachments: Attachments | None = None,
+        seal: Callable[[Event], Sequence[Draft]] = lambda last: (),
+    ) -> range:
         """Append, all or nothing, what `plan` makes of the log at a position. Gives the new positions.
 
         The plan is made before the lock is taken, and made again only if another writer came first.
+        `seal` is given its last event, hash and all, and may add others that speak of it.
         """
+
+        def planned(position: int) -> tuple[Sequence[Draft], dict[str, bytes]]:
+            drafts = plan(position)
+            cited = {draft.source_sha256 for draft in drafts}
+            return drafts, attachments.to_keep(self.database, cited) if attachments else {}
+
         seen = self.head() if self.database.holds_ledger() else 0
-        drafts = plan(seen)
-        if not drafts:
+        drafts, files = planned(seen)
+        if not drafts and not files:
             return range(0)
         with self.database.writing() as connection:
-            last = _last(partial(query_on, connection))
+            query = partial(query_on, connection)
+            last = _last(query)
             head = last.position if last else 0
             if head != seen:
-                drafts = plan(head)
-            self.database.insert(connection, list(_chain(last, drafts, reason)))
-        return range(head + 1, head + 1 + len(drafts))
+                drafts, files = planned(head)
+            events: list[Event] = []
+            if drafts:
+                stamp = _Stamp(head + 1, time_of_writing(last), reason, self.database.role(connection))
+                events += _chain(last, drafts, stamp)
+                events += _chain(events[-1], seal(events[-1]), stamp)
+            kept = held(query) if files else set()
+            self.database.insert(connection, events, {at: own for at, own in files.items() if at not in kept})
+        return range(head + 1, head + 1 + len(events))
 
-    def fill(self, chained: Sequence[Event]) -> None:
+    def fill(self, chained: Sequence[Event], files: Mapping[str, bytes]) -> None:
         """Give an empty log the events of another, hashes and all."""
         with self.database.writing() as connection:
             if _last(partial(query_on, connection)):
                 raise InputError(
                     f"Nothing was restored: {self.database.name} already holds events. Name a new ledger."
                 )
-            self.database.insert(connection, chained)
+            self.database.insert(connection, chained, files)
+
+
+class _Stamp(NamedTuple):
+    batch: int
+    recorded_at: str
+    reason: str | None
+    db_role: str | None
 
 
 def _last(query: Query) -> Event | None:
-    return next(map(Event._make, query(f"{_SELECT} ORDER BY position DESC LIMIT 1")), None)
+    return next(map(Event._make, query(f"SELECT {COLUMNS} FROM events ORDER BY position DESC LIMIT 1")), None)
 
 
-def _chain(last: Event | None, drafts: Sequence[Draft], reason: str | None) -> Iterator[Event]:
-    batch, previous = (last.position + 1, last.hash) if last else (1, NO_HASH)
-    # Never earlier than the event before, even if the clock is set back: --as-of relies on the order.
-    now = max(_timestamp(datetime.now(UTC)), last.recorded_at if last else "")
-    user = _user()
-    for position, draft in enumerate(drafts, batch):
-        fields = position, batch, now, user, reason, *draft
-        previous = chained_hash(previous, fields, ordered_json)
-        yield Event._make((*fields, previous))
-
-
-def _timestamp(moment: datetime) -> str:
-    return moment.astimezone(UTC).isoformat(timespec="microseconds")
-
-
-def _user() -> str:
-    try:
-        return os.environ.get("CAPLEDGER_USER") or getpass.getuser()
-    except (KeyError, OSError):
-        return "unknown"
+def _chain(last: Event | None, drafts: Sequence[Draft], stamp: _Stamp) -> Iterator[Event]:
+    first, previous = (last.position + 1, last.hash) if last else (1, NO_HASH)
+    shared, author = (stamp.batch, stamp.recorded_at, user_name(), stamp.reason), (login(), stamp.db_role)
+    for position, draft in enumerate(drafts, first):
+        fields = position, *shared, *draft
+        previous = chained_hash(previous, fields + author, ordered_json)
+        yield Event._make((*fields, previous, *author))

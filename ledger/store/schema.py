@@ -1,10 +1,13 @@
-"""The stored format as the latest migration leaves it: one table, with the fields of `Event`."""
+"""The stored format as the latest migration leaves it: the fields of `Event`, and the attachments."""
 
 from events.record import Event
 
 # Opening a ledger compares this with its version table, so Alembic loads only when there is work for it.
 REVISION = "0002"
-# Earlier formats that have today's tables. They are read as they are, and migrated by the first write.
-READ_AS_THEY_ARE = ("0001",)
+# It is read as it is, so that a read-only ledger opens, and is migrated by the first write.
+FIRST_FORMAT = "0001"
 VERSION_TABLE = "capledger_version"
 COLUMNS = ", ".join(Event._fields)
+FIRST_COLUMNS = ", ".join(
+    f"NULL AS {name}" if name in Event._field_defaults else name for name in Event._fields
+)

@@ -69,6 +69,9 @@ class Entry(Generic[F]):
     def premise(self, name: str, value: str, about: str = "") -> Premise:
         return Premise(value, name, self, about=about)
 
+    def source(self) -> tuple[Event, int]:
+        return self.event, 0
+
     def citation(self) -> Citation:
         return cite(self.event, key_cells(self.fact))
 
@@ -149,17 +152,17 @@ class HourEntry:
             )
         return text
 
-    def _source(self) -> tuple[Event, int]:
+    def source(self) -> tuple[Event, int]:
         found = self.series.latest(self.elapsed)
         assert found, self.about
         return found
 
     @property
     def event(self) -> Event:
-        return self._source()[0]
+        return self.source()[0]
 
     def citation(self) -> Citation:
-        event, place = self._source()
+        event, place = self.source()
         return cite(event, hour_key_cells(self.series.model, self.series.subject, self.hour), place)
 
 

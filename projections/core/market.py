@@ -1,6 +1,6 @@
 """What a market gives the ledger."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -52,6 +52,8 @@ class Market:
     # A function, so that a market can load them late: settling needs none of them.
     determinants: Callable[[], Determinants] = Determinants
     auction: Auction | None = None
+    # Those that hold no participant's own figures.
+    public_tables: Collection[str] = ()
 
     def needed_auction(self) -> Auction:
         if self.auction is None:

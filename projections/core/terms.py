@@ -41,6 +41,9 @@ class Cited(Protocol):
     @property
     def event(self) -> Event: ...
 
+    def source(self) -> tuple[Event, int]:
+        """The event, and the fact's place among those that it holds."""
+
     def citation(self) -> Citation: ...
 
 

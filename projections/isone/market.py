@@ -10,6 +10,11 @@ from projections.isone.portfolio.zone_figures import differences_from_published
 from projections.isone.settlement import months_covered, parts, settle
 from projections.isone.warnings import warnings_on
 
+_PUBLIC = """
+    apr_history auction_parameters auction_results fuel_prices handy_whitman interfaces lmps loads
+    offer_thresholds periods published reconfiguration_results scarcity_conditions scarcity_intervals
+    shortages zone_limits zones"""
+
 
 def _determinants() -> Determinants:
     from projections.isone.auction.reports import AUCTION_QUANTITIES, AUCTION_TABLES, auction_quantity
@@ -33,4 +38,5 @@ MARKET = Market(
     differences_from_published=differences_from_published,
     determinants=_determinants,
     auction=AUCTION,
+    public_tables=_PUBLIC.split(),
 )

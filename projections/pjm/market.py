@@ -11,6 +11,10 @@ from projections.pjm.show import PERIOD_TABLES
 from projections.pjm.show.load import daily_table
 from projections.pjm.show.quantities import QUANTITIES, quantity
 
+_PUBLIC = """
+    pjm_auctions pjm_cost_indices pjm_ctrs pjm_demand_curves pjm_final_zones pjm_ldas pjm_parameters
+    pjm_planning pjm_published pjm_requirements pjm_results pjm_zones"""
+
 MARKET = Market(
     name=AUCTION.market,
     title="PJM",
@@ -26,4 +30,5 @@ MARKET = Market(
     differences_from_published=lambda run, month: differences(run, month.period),
     determinants=lambda: Determinants({"daily": daily_table}, PERIOD_TABLES, QUANTITIES, quantity),
     auction=AUCTION,
+    public_tables=_PUBLIC.split(),
 )

@@ -153,6 +153,22 @@ def test_each_line_has_its_own_causes():
     ]
 
 
+def test_one_participant_s_diff_shows_its_own_and_public_causes_but_no_other_s(run, imported):
+    run("issue", "2016-06")
+    correct(run)
+    Path("auction_results.csv").write_text("period,capacity_zone,clearing_price\n2016-17,ROP,3.5\n")
+    run("import", "auction_results.csv", "--reason", "ISO notice")
+    for style in ("table", "csv", "json"):
+        theirs, own = (
+            "".join(run("diff", "2016-06", "--participant", name, "--format", style)[1:])
+            for name in ("RIVER", "NORTH")
+        )
+        private = ("available_mw=70", "meter re-read", "fix.csv", "resource=A")
+        assert [word for word in private if word in theirs] == []
+        assert [word for word in private if word in own] == list(private)
+        assert ("another participant's" in theirs, "ISO notice" in theirs) == (True, True)
+
+
 def test_a_new_quote_that_lifts_the_strike_above_the_price_is_found():
     ledger = spiked(price="300", fuel_prices=quotes(gas=None) + "2016-08-09,gas,3\n")
     ledger.issue("2016-09")

@@ -21,8 +21,10 @@ FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
 
 def test_the_hash_can_be_checked_without_this_program(db, stored):
     previous = "0" * 64
-    for *fields, recorded in sql(db, "SELECT * FROM events ORDER BY position"):
-        previous = sha256(json.dumps([previous, *fields], separators=(",", ":")).encode()).hexdigest()
+    for *fields, recorded, login, role in sql(db, "SELECT * FROM events ORDER BY position"):
+        previous = sha256(
+            json.dumps([previous, *fields, login, role], separators=(",", ":")).encode()
+        ).hexdigest()
         assert recorded == previous
     assert stored.verify().head_hash == previous
 
@@ -37,7 +39,7 @@ def test_the_database_refuses_anything_but_an_append(db, stored):
 
 def test_verify_finds_a_change_in_any_column(db, stored):
     unguard(db)
-    columns = Event._fields[1:-1]
+    columns = [column for column in Event._fields[1:] if column != "hash"]
     sql(
         db,
         *(f"UPDATE events SET {column} = '77' WHERE position = {n}" for n, column in enumerate(columns, 1)),
@@ -171,20 +173,3 @@ def test_a_stored_ledger_of_both_markets_still_opens_and_verifies(db, run):
     assert "A,-332208.33" in run("statement", "2022-12", "--format", "csv").out
     assert "make_whole,GAS1,34100.00" in run("statement", "2014-07", "--market", "pjm", "--format", "csv").out
     assert "Nothing changed" in run("issue", "2014-07", "--market", "pjm").out
-
-
-def test_the_first_format_is_read_as_it_is_and_migrated_by_a_write(db, run):
-    def stored_format():
-        with connection(db) as opened:
-            return opened.exec_driver_sql("SELECT version_num FROM capledger_version").scalar()
-
-    run("restore", FIXTURES / "ledger-0001.jsonl")
-    assert stored_format() == "0002"
-    sql(db, "UPDATE capledger_version SET version_num = '0001'")
-    with Ledger(db) as ledger:
-        before = ledger.verify()
-        assert (before.ok, stored_format()) == (True, "0001")
-        # A key of format 0001 is still the same key, though its table has gained a key column.
-        rent = table("month,zone,name,value", "2016-05,ROP,monthly_per,7")
-        assert add(ledger, reason="audit", published=rent).changed == 1
-        assert (ledger.verify(expect=before.head_hash).ok, stored_format()) == (True, "0002")

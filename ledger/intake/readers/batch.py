@@ -21,6 +21,7 @@ from events.codec import (
     value_cells,
 )
 from events.errors import InputError, first_few
+from ledger.store.attachments import Attachments
 
 
 class Source(NamedTuple):
@@ -69,6 +70,7 @@ class Batch:
     days: dict[tuple[type[HourlyFact], str, date], ReadDay | dict[int, ReadHour]] = field(
         default_factory=dict
     )
+    files: Attachments = field(default_factory=Attachments)
     # What the readers did that the user should know, and how often.
     notes: Counter[str] = field(default_factory=Counter)
     # The same, where each concerns one file.

@@ -1,7 +1,6 @@
 """Finds the files of an import, opens each, and hands its sheets to their readers."""
 
 from collections.abc import Iterable, Iterator
-from hashlib import sha256
 from pathlib import Path, PurePath, PurePosixPath
 
 from ledger.intake.readers.archives import GZIP, ZIP, contents, gunzipped, open_zip
@@ -76,7 +75,7 @@ def _opened(batch: Batch, file: Path, hints: Hints) -> Iterator[_Opened]:
         except OSError as error:
             batch.problem(Source(printable(str(file))), f"cannot be read: {error.strerror}")
             return
-        source, name = source._replace(sha256=sha256(content).hexdigest()), _unpacked(file)
+        source, name = source._replace(sha256=batch.files.add(content)), _unpacked(file)
         if content.startswith(GZIP):
             content = gunzipped(content)
         if content.startswith(ZIP) and name.suffix.lower() not in _WORKBOOKS and not is_workbook(content):

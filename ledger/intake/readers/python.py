@@ -1,10 +1,12 @@
 """Facts that a program hands over: models, or a DataFrame."""
 
+import json
 from collections.abc import Iterable
-from hashlib import sha256
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, cast
 
 from pydantic import ValidationError
+from pydantic_core import to_json
 
 from events.base import Fact
 from events.errors import InputError
@@ -24,7 +26,7 @@ def read_objects(
 ) -> None:
     name = printable(name)
     if hasattr(facts, "columns") and not isinstance(facts, Fact):
-        read_sheet(batch, _frame_sheet(name, cast("pd.DataFrame", facts)), name, hints)
+        read_sheet(batch, _frame_sheet(batch, name, cast("pd.DataFrame", facts)), name, hints)
     elif hints != Hints():
         raise InputError("Options such as table and location go with a DataFrame, and not with models.")
     else:
@@ -44,13 +46,31 @@ def _add_model(batch: Batch, fact: object, source: Source, row: int) -> None:
             batch.problem(source, expectation(detail), row, column_at_fault(detail))
 
 
-def _frame_sheet(name: str, frame: "pd.DataFrame") -> Sheet:
-    """The first row of data is row 1."""
+def _frame_sheet(batch: Batch, name: str, frame: "pd.DataFrame") -> Sheet:
+    """The first row of data is row 1. It is kept as JSON, which `pd.read_json(orient="split")` reads."""
     if any(level is not None and level not in frame.columns for level in frame.index.names):
         frame = frame.reset_index()
     columns = [_cells(series) for _, series in frame.items()]
     rows: list[Cells] = [[str(heading) for heading in frame.columns], *zip(*columns, strict=True)]
-    return Sheet(Source(name, sha256(repr(rows).encode()).hexdigest()), rows, range(len(rows)), header_at=0)
+    table = {"columns": rows[0], "data": rows[1:]}
+    try:
+        kept = to_json(table)
+    except ValueError:
+        # Text that is not Unicode, which its reader will name.
+        kept = json.dumps(table, separators=(",", ":"), default=str).encode()
+    return Sheet(Source(name, batch.files.add(kept)), rows, range(len(rows)), header_at=0)
+
+
+def kept_frame(source: Source, content: bytes) -> Sheet | None:
+    """No file of this shape can be imported, so it was a DataFrame."""
+    if not content.startswith(b'{"columns":['):
+        return None
+    with suppress(ValueError):
+        if list(table := json.loads(content)) == ["columns", "data"]:
+            return Sheet(
+                source, [table["columns"], *table["data"]], range(len(table["data"]) + 1), header_at=0
+            )
+    return None
 
 
 def _cells(series: "pd.Series[Any]") -> list[Cell]:
