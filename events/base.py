@@ -3,11 +3,21 @@
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from functools import cache
-from typing import Any, ClassVar, Self, get_args
+from typing import Any, ClassVar, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
-from events.calendar import Hour, Month, Period, clock_time, day_start, local_day, local_month
+from events.calendar import (
+    ONE_HOUR,
+    Hour,
+    Month,
+    Period,
+    clock_time,
+    day_start,
+    local_day,
+    local_month,
+    step_containing,
+)
 from events.fields import Instant, Name, Unit
 
 ALL_MONTHS = (Month("1000-01"), Month("9999-12"))
@@ -113,23 +123,40 @@ class IntervalFact(Fact):
         return local_day(self.start) <= day and day_start(day) < self.end
 
 
-class HourlyFact(Fact):
-    """One hour of a series. Its key is a subject and `hour_start`; the log keeps it by the day."""
+class SeriesFact(Fact):
+    """One step of a series. Its key is a subject and the step's start; the log keeps it by the day.
+
+    A check across columns may ask whether a number is blank, but not how large it is: of a long file's rows
+    that differ only in their numbers, just one is put to it.
+    """
 
     within_one_month = True
+    step: ClassVar[timedelta]
+    # What the steps are called. Every event's body holds the word.
+    steps_name: ClassVar[Literal["hours", "intervals"]]
     value_columns: ClassVar[tuple[str, ...]]
 
     @classmethod
     def __pydantic_init_subclass__(cls, **_: Any) -> None:
         cls.value_columns = tuple(column for column in cls.model_fields if column not in cls.key_columns)
 
-    @property
-    def hour(self) -> Hour:
-        return Hour.containing(getattr(self, self.key_columns[1]))
+    def day_and_step(self) -> tuple[date, int]:
+        return step_containing(getattr(self, self.key_columns[1]), self.step)
 
     def months(self) -> tuple[Month, Month]:
-        month = Month.of(self.hour.day)
+        month = Month.of(self.day_and_step()[0])
         return month, month
+
+
+class HourlyFact(SeriesFact):
+    """Its start is `hour_start`, which people know by its date and hour ending."""
+
+    step = ONE_HOUR
+    steps_name = "hours"
+
+    @property
+    def hour(self) -> Hour:
+        return Hour(*self.day_and_step())
 
 
 def type_parts(model: type[Fact], column: str) -> list[Any]:

@@ -12,6 +12,7 @@ from pydantic_core import core_schema
 EASTERN = ZoneInfo("America/New_York")
 ONE_HOUR = timedelta(hours=1)
 INTERVAL_MINUTES = 5
+ONE_INTERVAL = timedelta(minutes=INTERVAL_MINUTES)
 ONE_DAY = timedelta(days=1)
 # A date outside these years is a typing error.
 YEARS = range(1970, 2200)
@@ -198,6 +199,23 @@ def day_start(day: date) -> datetime:
     return datetime.combine(day, time(), EASTERN).astimezone(UTC)
 
 
+def step_containing(moment: datetime, step: timedelta) -> tuple[date, int]:
+    """Its day, and the whole steps that have elapsed since that began."""
+    day = local_day(moment)
+    return day, (moment - day_start(day)) // step
+
+
+@lru_cache(512)
+def step_starts(day: date, step: timedelta) -> tuple[datetime, ...]:
+    first = day_start(day)
+    return tuple(first + n * step for n in range((day_start(day + ONE_DAY) - first) // step))
+
+
+@lru_cache(512)
+def step_times(day: date, step: timedelta) -> tuple[str, ...]:
+    return tuple(map(clock_time, step_starts(day, step)))
+
+
 @cache
 def hour_endings(day: date) -> tuple[str, ...]:
     """The ISO's labels for the day's 23, 24 or 25 hours, in order of time."""
@@ -218,8 +236,7 @@ class Hour(NamedTuple):
 
     @classmethod
     def containing(cls, moment: datetime) -> Self:
-        day = local_day(moment)
-        return cls(day, (moment - day_start(day)) // ONE_HOUR)
+        return cls(*step_containing(moment, ONE_HOUR))
 
     @classmethod
     def ending(cls, day: date, label: str) -> Self:
@@ -254,9 +271,7 @@ def describe_hour(day: date, elapsed: int) -> str:
 
 def describe_intervals(starts: Iterable[datetime]) -> str:
     """Five-minute intervals by their starts, with each unbroken run as a range."""
-    runs = _runs(
-        list(starts), lambda start, following: start + timedelta(minutes=INTERVAL_MINUTES) == following
-    )
+    runs = _runs(list(starts), lambda start, following: start + ONE_INTERVAL == following)
     return ", ".join(" to ".join(map(clock_time, dict.fromkeys(run))) for run in runs)
 
 

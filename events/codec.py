@@ -5,37 +5,37 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import TypeVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import AliasChoices, BaseModel, ConfigDict, Field
 
-from events.base import Fact, HourlyFact
-from events.calendar import Hour, clock_time
-from events.errors import LedgerError
+from events.base import Fact, HourlyFact, SeriesFact
+from events.calendar import clock_time, hour_endings, step_times
 from events.fields import plain
 from events.record import Event, canonical_json, ordered_json
-from events.upcasters import current_body
+from events.upcasters import current_body, unreadable
 
 F = TypeVar("F", bound=Fact)
 M = TypeVar("M", bound=BaseModel)
 
-# An hour's value columns, each spelt by `cell`, so that equal facts are equal text.
-HourValues = tuple[str | None, ...]
+# The value columns of one step of a series, each spelt by `cell`, so that equal facts are equal text.
+StepValues = tuple[str | None, ...]
 
 
-class HourlyDay(BaseModel):
-    """The hours of one subject and day that a single event adds, corrects or withdraws."""
+class SeriesDay(BaseModel):
+    """Steps of one subject and day, such as those that a single event adds, corrects or withdraws."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", cache_strings="keys")
 
     subject: str
     day: date
-    hours: tuple[int, ...]
+    # Each is the number of steps that have elapsed since the day began.
+    steps: tuple[int, ...] = Field(validation_alias=AliasChoices("hours", "intervals"))
     values: dict[str, tuple[str | None, ...]]
 
     def column(self, name: str) -> tuple[str | None, ...]:
-        return self.values.get(name) or (None,) * len(self.hours)
+        return self.values.get(name) or (None,) * len(self.steps)
 
-    def by_hour(self, model: type[HourlyFact]) -> dict[int, HourValues]:
-        return dict(zip(self.hours, zip(*map(self.column, model.value_columns), strict=True), strict=True))
+    def by_step(self, model: type[SeriesFact]) -> dict[int, StepValues]:
+        return dict(zip(self.steps, zip(*map(self.column, model.value_columns), strict=True), strict=True))
 
 
 def stored(value: object) -> object:
@@ -51,15 +51,17 @@ def encode(content: BaseModel) -> str:
 
 
 def encode_day(
-    model: type[HourlyFact],
+    model: type[SeriesFact],
     subject: str,
     day: date,
-    hours: Sequence[int],
+    steps: Sequence[int],
     columns: Iterable[Sequence[str | None]],
 ) -> str:
-    """The body that `HourlyDay` reads. A column that is blank throughout is left out."""
+    """The body that `SeriesDay` reads. A column that is blank throughout is left out."""
     filled = {name: own for name, own in sorted(zip(model.value_columns, columns, strict=True)) if any(own)}
-    return ordered_json({"day": day.isoformat(), "hours": hours, "subject": subject, "values": filled})
+    return ordered_json(
+        {"day": day.isoformat(), model.steps_name: steps, "subject": subject, "values": filled}
+    )
 
 
 def key_of(fact: Fact) -> str:
@@ -71,7 +73,7 @@ def day_key(subject: str, day: date) -> str:
     return ordered_json([subject, day.isoformat()])
 
 
-def hour_values(fact: HourlyFact) -> HourValues:
+def step_values(fact: SeriesFact) -> StepValues:
     return tuple(cell(getattr(fact, column)) or None for column in fact.value_columns)
 
 
@@ -79,15 +81,15 @@ def decode(model: type[F], event: Event) -> F:
     return decode_as(model, event, model.schema_version)
 
 
-def decode_day(model: type[HourlyFact], event: Event) -> HourlyDay:
-    return decode_as(HourlyDay, event, model.schema_version)
+def decode_day(model: type[SeriesFact], event: Event) -> SeriesDay:
+    return decode_as(SeriesDay, event, model.schema_version)
 
 
 def decode_as(shape: type[M], event: Event, schema_version: int) -> M:
     try:
         return shape.model_validate_json(current_body(event, schema_version))
     except (ValueError, TypeError, KeyError) as error:
-        raise LedgerError(f"Event {event.position} cannot be read. Run `capledger verify`.") from error
+        raise unreadable(event) from error
 
 
 def cell(value: object) -> str:
@@ -113,11 +115,14 @@ def describe_fact(fact: Fact) -> str:
     return f"{fact.table} {describe_cells(key_cells(fact))}"
 
 
-def hour_key_cells(model: type[HourlyFact], subject: str, hour: Hour) -> dict[str, str]:
-    return {model.key_columns[0]: subject, "date": hour.day.isoformat(), "hour_ending": hour.label}
+def step_key_cells(model: type[SeriesFact], subject: str, day: date, elapsed: int) -> dict[str, str]:
+    whose, start = model.key_columns
+    if issubclass(model, HourlyFact):
+        return {whose: subject, "date": day.isoformat(), "hour_ending": hour_endings(day)[elapsed]}
+    return {whose: subject, start: step_times(day, model.step)[elapsed]}
 
 
-def hour_value_cells(model: type[HourlyFact], values: HourValues) -> dict[str, str]:
+def step_value_cells(model: type[SeriesFact], values: StepValues) -> dict[str, str]:
     return {column: value or "" for column, value in zip(model.value_columns, values, strict=True)}
 
 

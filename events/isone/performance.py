@@ -5,8 +5,8 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from events.base import Fact, HourlyFact, IntervalFact
-from events.calendar import INTERVAL_MINUTES, Month, local_month
+from events.base import Fact, HourlyFact, IntervalFact, SeriesFact
+from events.calendar import INTERVAL_MINUTES, ONE_INTERVAL, Month, local_month
 from events.fields import MW, HourStart, Instant, Name, NonNegative, SignedMW
 
 
@@ -81,12 +81,14 @@ class ScarcityCondition(_FiveMinuteFact):
     capacity_zone: Name | None = None
 
 
-class Performance(_FiveMinuteFact):
+class Performance(_FiveMinuteFact, SeriesFact):
     """Actual Capacity Provided, or a generator's parts of it (III.13.7.2.2(a))."""
 
     table = "performance"
-    schema_version = 2
+    schema_version = 3
     key_columns = ("resource", "interval_start")
+    step = ONE_INTERVAL
+    steps_name = "intervals"
 
     resource: Name
     provided_mw: SignedMW | None = None

@@ -12,12 +12,14 @@ from events.calendar import Month
 from events.codec import describe_cells
 from events.record import Event
 from events.tables import TABLES
+from events.upcasters import current_key
 from ledger.closing.privacy import OwnFacts
 from ledger.intake.fact_history import FactVersion, months_of_key, versions_in
 from ledger.reports.statements import LineKey, amounts, differing
 from ledger.store.log import Log
 from ledger.views.view import Basis, View
 from projections.core.changes import Comparison
+from projections.core.facts import by_current_key
 from projections.core.missing import MissingDataError
 from projections.core.rules import Rules, spell
 from projections.core.terms import Origin, Quantity
@@ -55,29 +57,30 @@ class _Differences:
         self._log, self._old, self._new = log, old, new
         self._first, self._last = sorted((old.position, new.position))
         self.events = [event for event in log.scan(self._first + 1, self._last) if event.kind in TABLES]
-        self._touched = {(event.kind, event.key): event for event in self.events}
+        self._touched = {(event.kind, current_key(event)): event for event in self.events}
         self.rules = {
             key: cause for key in new.rules.parameters if (cause := _rule_cause(key, old.rules, new.rules))
         }
         self._histories = cache(self._load_histories)
-        self.in_key = cache(self._changed_facts)
+        self._in_key = cache(self._changed_facts)
 
     def cause_of(self, origin: Origin) -> Cause | None:
         if isinstance(origin, str):
             return self.rules.get(origin)
         event = origin.event
-        if (event.kind, event.key) not in self._touched:
-            return None
-        return self.in_key(event.kind, event.key).get(origin.citation().key)
+        key = event.kind, current_key(event)
+        return self._in_key(*key).get(origin.citation().key) if key in self._touched else None
+
+    def in_event(self, event: Event) -> set[Cause]:
+        changed = self._in_key(event.kind, current_key(event))
+        labels = (describe_cells(version.key) for version in versions_in(TABLES[event.kind], event))
+        return {changed[label] for label in labels if label in changed}
 
     def _load_histories(self, kind: str, first: Month, last: Month) -> dict[str, list[Event]]:
-        by_key = defaultdict(list)
-        for event in self._log.bearing_on(TABLES[kind], first, last, self._last):
-            by_key[event.key].append(event)
-        return by_key
+        return by_current_key(self._log.bearing_on(TABLES[kind], first, last, self._last))
 
     def _changed_facts(self, kind: str, key: str) -> dict[str, Cause]:
-        """By the fact's label. An hourly key is a day, and holds a fact for each hour."""
+        """By the fact's label. The key of a series is a day, and holds a fact for each step."""
         events = self._histories(kind, *months_of_key(self._touched[kind, key]))[key]
         history = defaultdict(list)
         for event in events:
@@ -214,4 +217,4 @@ class _Search:
         if not events or amount_at(events[-1].position) == start:
             return set()
         event = events[bisect_left(events, True, key=lambda event: amount_at(event.position) != start)]
-        return set(self._differences.in_key(event.kind, event.key).values())
+        return self._differences.in_event(event)

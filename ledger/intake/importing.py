@@ -6,22 +6,21 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from events.base import ALL_MONTHS, Fact, HourlyFact
-from events.calendar import Hour
+from events.base import ALL_MONTHS, Fact, SeriesFact
 from events.codec import (
-    HourValues,
+    StepValues,
     decode,
     describe_cells,
     describe_change,
     describe_fact,
-    hour_key_cells,
-    hour_value_cells,
     key_cells,
+    step_key_cells,
+    step_value_cells,
     value_cells,
 )
 from events.errors import InputError, first_few
-from events.record import Action, Event, ordered_json
-from ledger.intake.readers.batch import Batch, ReadDay, ReadFact, ReadHour, Source
+from events.record import DOUBT, Action, Event, ordered_json
+from ledger.intake.readers.batch import Batch, ReadDay, ReadFact, ReadStep, Source
 from ledger.intake.remarks import remarks_on
 from ledger.store.drafts import Draft, columns_draft, day_draft, fact_draft
 from ledger.store.log import Log
@@ -34,7 +33,7 @@ class ReasonNeededError(InputError):
 
 @dataclass(frozen=True)
 class Counts:
-    """Facts, where each hour of a series is one."""
+    """Facts, where each step of a series is one."""
 
     new: int = 0
     unchanged: int = 0
@@ -73,15 +72,11 @@ class _Plan:
             by_model[model][key] = read
         for model, incoming in by_model.items():
             self._compare_facts(model, incoming)
-        for (hourly, subject, day), hours in batch.days.items():
-            if not isinstance(hours, ReadDay):
-                self._compare_day(hourly, subject, day, hours)
-            elif position and self._facts.series(hourly, subject, day).events:
-                self._compare_day(hourly, subject, day, hours.by_hour())
+        for (series, subject, day), steps in batch.days.items():
+            if isinstance(steps, ReadDay):
+                self._compare_columns(series, subject, day, steps)
             else:
-                self.outcomes[hourly.table]["new"] += len(hours.hours)
-                draft = columns_draft(hourly, subject, day, hours.hours, hours.columns, "new")
-                self.drafts.append(_sourced(draft, hours.source, hours.rows))
+                self._compare_steps(series, subject, day, steps)
         self._remarks += remarks_on(batch, self._facts)
         if self._clashes:
             raise InputError(
@@ -133,24 +128,38 @@ class _Plan:
             ]
             group.append((fact, source.place(row)))
 
-    def _compare_day(
-        self, model: type[HourlyFact], subject: str, day: date, hours: dict[int, ReadHour]
+    def _compare_columns(self, model: type[SeriesFact], subject: str, day: date, read: ReadDay) -> None:
+        """A day that is all new, or all as it was, needs no look at its steps."""
+        stored = self._facts.series(model, subject, day) if self._position else None
+        if not stored or not stored.events:
+            self.outcomes[model.table]["new"] += len(read.steps)
+            draft = columns_draft(model, subject, day, read.steps, read.columns, "new")
+            self.drafts.append(_sourced(draft, read.source, read.rows))
+        elif stored.steps == read.steps and [*map(stored.column, model.value_columns)] == read.columns:
+            self.outcomes[model.table]["unchanged"] += len(read.steps)
+        else:
+            self._compare_steps(model, subject, day, read.by_step())
+
+    def _compare_steps(
+        self, model: type[SeriesFact], subject: str, day: date, steps: dict[int, ReadStep]
     ) -> None:
         stored = self._facts.series(model, subject, day)
-        parts: dict[tuple[Source, Action], dict[int, HourValues]] = defaultdict(dict)
-        for elapsed, (values, source, row) in sorted(hours.items()):
+        parts: dict[tuple[Source, Action, int | None], dict[int, StepValues]] = defaultdict(dict)
+        for elapsed, (values, source, row) in sorted(steps.items()):
             old = stored.values.get(elapsed)
+            # A doubt stands until its own row is corrected, so that row shares no event.
+            apart = row if source.note and source.note.startswith(DOUBT) else None
             if old == values:
                 self.outcomes[model.table]["unchanged"] += 1
             elif old is None:
                 self._new(model, withdrawn[0] if (withdrawn := stored.latest(elapsed)) else None)
-                parts[source, "new"][elapsed] = values
+                parts[source, "new", apart][elapsed] = values
             else:
-                change = describe_change(hour_value_cells(model, old), hour_value_cells(model, values))
-                self._changed(model, hour_key_cells(model, subject, Hour(day, elapsed)), change, source, row)
-                parts[source, "correction"][elapsed] = values
-        for (source, action), part in parts.items():
-            rows = [hours[elapsed][2] for elapsed in part]
+                change = describe_change(step_value_cells(model, old), step_value_cells(model, values))
+                self._changed(model, step_key_cells(model, subject, day, elapsed), change, source, row)
+                parts[source, "correction", apart][elapsed] = values
+        for (source, action, _), part in parts.items():
+            rows = [steps[elapsed][2] for elapsed in part]
             self.drafts.append(_sourced(day_draft(model, subject, day, part, action), source, rows))
 
     def _new(self, model: type[Fact], retraction: Event | None) -> None:

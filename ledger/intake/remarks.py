@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from functools import cache
 from typing import NamedTuple
 
-from events.base import Fact, HourlyFact
+from events.base import Fact, SeriesFact
 from events.tables import MARKET_OF_TABLE, TABLES, TABLES_BY_MARKET
 from ledger.intake.readers.batch import Batch, ReadDay, Source
 from ledger.markets import part_of, parts_of_all
@@ -67,11 +67,14 @@ def _names_in(batch: Batch) -> dict[_Scope, _Places]:
         for column, scope in _named_by(fact.table):
             if name := getattr(fact, column):
                 found[scope].setdefault(name, (source, row))
-    for (model, subject, _), hours in batch.days.items():
+    for (model, subject, _), read in batch.days.items():
         for _, scope in _named_by(model.table):
             if subject not in found[scope]:
-                by_hour = hours.by_hour() if isinstance(hours, ReadDay) else hours
-                found[scope][subject] = next(iter(by_hour.values()))[1:]
+                found[scope][subject] = (
+                    (read.source, min(read.rows))
+                    if isinstance(read, ReadDay)
+                    else next(iter(read.values()))[1:]
+                )
     return found
 
 
@@ -84,7 +87,7 @@ def _on_names(scope: _Scope, places: _Places, batch: Batch, stored: Facts) -> It
     models = [
         model
         for model in map(TABLES.__getitem__, (kind.listed_in,) if kind.listed_in else tables)
-        if not issubclass(model, HourlyFact) and set(kind.columns) & model.model_fields.keys()
+        if not issubclass(model, SeriesFact) and set(kind.columns) & model.model_fields.keys()
     ]
     known = _names(kind, (entry.fact for model in models for entry in stored.ever(model)))
     listed = known | _names(kind, (read.fact for read in batch.facts.values() if type(read.fact) in models))

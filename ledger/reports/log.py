@@ -3,15 +3,17 @@
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 
-from events.base import Fact, HourlyFact
+from events.base import Fact, HourlyFact, SeriesFact
 from events.codec import decode, decode_day, describe_cells, value_cells
 from events.errors import InputError
 from events.issued import IssuedStatement, RecordedAuction, Signature
 from events.record import Event
 from events.setup import Setup
 from events.tables import TABLES
+from events.upcasters import current_key
 from ledger.intake.fact_history import FactVersion, months_of_key, versions_in, versions_of
 from ledger.store.log import Log
+from projections.core.facts import by_current_key
 from projections.core.report import Report, Row
 
 _COMMANDS = {
@@ -113,9 +115,13 @@ def _content(event: Event) -> tuple[str, str]:
     model = TABLES.get(event.kind)
     if model is None:
         return event.key, ""
-    if issubclass(model, HourlyFact):
+    if issubclass(model, SeriesFact):
         day = decode_day(model, event)
-        return f"{model.key_columns[0]}={day.subject} date={day.day}", f"hours: {len(day.hours)}"
+        if len(day.steps) > 1 or issubclass(model, HourlyFact):
+            return (
+                f"{model.key_columns[0]}={day.subject} date={day.day}",
+                f"{model.steps_name}: {len(day.steps)}",
+            )
     (version,) = versions_in(model, event)
     return describe_cells(version.key), describe_cells(version.values)
 
@@ -130,13 +136,12 @@ def event_history(log: Log, position: int, key: str | None) -> tuple[Event, Repo
     if event is None or event.kind not in TABLES:
         raise InputError(f"There is no fact at position {position}.")
     model = TABLES[event.kind]
-    same_key = (
-        other for other in log.bearing_on(model, *months_of_key(event), head) if other.key == event.key
-    )
-    versions = (version for other in same_key for version in versions_in(model, other))
-    return event, _versions_report(
-        version for version in versions if key in (None, describe_cells(version.key))
-    )
+    same_key = by_current_key(log.bearing_on(model, *months_of_key(event), head))[current_key(event)]
+    versions = [version for other in same_key for version in versions_in(model, other)]
+    # An hourly event's page shows its whole day.
+    own = (v for v in versions if v.event.position == position or issubclass(model, HourlyFact))
+    wanted = {describe_cells(version.key) for version in own} if key is None else {key}
+    return event, _versions_report(version for version in versions if describe_cells(version.key) in wanted)
 
 
 def _versions_report(versions: Iterable[FactVersion]) -> Report:

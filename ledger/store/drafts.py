@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from events.base import Fact, HourlyFact
+from events.base import Fact, SeriesFact
 from events.calendar import Month
-from events.codec import HourValues, day_key, encode, encode_day, key_of
+from events.codec import StepValues, day_key, encode, encode_day, key_of
 from events.record import Action, Event
 
 
@@ -35,18 +35,18 @@ def fact_draft(fact: Fact, action: Action, earlier: Event | None) -> Draft:
 
 
 def day_draft(
-    model: type[HourlyFact], subject: str, day: date, hours: dict[int, HourValues], action: Action
+    model: type[SeriesFact], subject: str, day: date, steps: dict[int, StepValues], action: Action
 ) -> Draft:
-    return columns_draft(model, subject, day, tuple(hours), zip(*hours.values(), strict=True), action)
+    return columns_draft(model, subject, day, tuple(steps), zip(*steps.values(), strict=True), action)
 
 
 def columns_draft(
-    model: type[HourlyFact],
+    model: type[SeriesFact],
     subject: str,
     day: date,
-    hours: Sequence[int],
+    steps: Sequence[int],
     columns: Iterable[Sequence[str | None]],
     action: Action,
 ) -> Draft:
-    month, body = str(Month.of(day)), encode_day(model, subject, day, hours, columns)
+    month, body = str(Month.of(day)), encode_day(model, subject, day, steps, columns)
     return Draft(model.table, model.schema_version, day_key(subject, day), action, month, month, body)

@@ -13,7 +13,8 @@ from events.calendar import Month
 from events.fields import plain
 from events.record import DOUBT
 from projections.core.cautions import Caution, caution
-from projections.core.facts import Entry, cite
+from projections.core.citing import cite
+from projections.core.facts import Entry
 from projections.core.formulas import inputs_of
 from projections.core.missing import GapError, each
 from projections.core.money import EXACT, ZERO, rounded
@@ -187,12 +188,13 @@ def similar_names(noun: str, named: Mapping[str, Cited]) -> Iterator[Caution]:
 
 
 def _rows_behind(lines: Iterable[Line]) -> dict[int, Quantity]:
-    """The figures that are the participant's own, or published, by their events' positions."""
-    found, waiting, seen = {}, [line.amount for line in lines], set()
+    """The figures that are the participant's own, or published: the largest of each event, by position."""
+    found, waiting, seen = dict[int, Quantity](), [line.amount for line in lines], set()
     while waiting:
         node = waiting.pop()
         if node.origin is not None and not isinstance(node.origin, str):
-            found[node.origin.event.position] = node
+            at = node.origin.event.position
+            found[at] = max(node, found.get(at, node), key=lambda own: own.value.copy_abs())
         elif node not in seen and not node.involves_others:
             seen.add(node)
             waiting += [below for below in inputs_of(node) if isinstance(below, Quantity)]

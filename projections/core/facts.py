@@ -2,47 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
 from pydantic_core import from_json
 
-from events.base import ALL_MONTHS, Fact, HourlyFact, unit_of
-from events.calendar import Hour, Month, describe_hour
-from events.codec import (
-    HourlyDay,
-    HourValues,
-    day_key,
-    decode,
-    decode_day,
-    describe_cells,
-    hour_key_cells,
-    key_cells,
-)
+from events.base import ALL_MONTHS, Fact, HourlyFact, SeriesFact, unit_of
+from events.calendar import Hour, Month
+from events.codec import day_key, decode, key_cells
 from events.record import DOUBT, Event
+from events.upcasters import current_key
+from projections.core.citing import cite
 from projections.core.missing import lacking
+from projections.core.series import HourEntry, Series
 from projections.core.terms import NOTHING, Citation, Premise, Quantity
 
 F = TypeVar("F", bound=Fact)
 
 # A table's events that bear on any month from the first to the last, in order of position.
 EventSource = Callable[[type[Fact], Month, Month], Iterable[Event]]
-
-
-def cite(event: Event, key: dict[str, str], index: int = 0) -> Citation:
-    return Citation(
-        position=event.position,
-        table=event.kind,
-        key=describe_cells(key),
-        file=event.source_file,
-        sheet=event.source_sheet,
-        row=event.row(index),
-        sha256=event.source_sha256,
-        note=event.source_note,
-    )
 
 
 @dataclass(eq=False, slots=True)
@@ -74,96 +54,6 @@ class Entry(Generic[F]):
 
     def citation(self) -> Citation:
         return cite(self.event, key_cells(self.fact))
-
-
-@dataclass(eq=False, slots=True)
-class Series:
-    """The known hours of one subject and day, merged from every event that touched it."""
-
-    model: type[HourlyFact]
-    subject: str
-    day: date
-    values: dict[int, HourValues] = field(default_factory=dict)
-    # In order of position, each with the hours that it lists.
-    events: list[tuple[Event, tuple[int, ...]]] = field(default_factory=list)
-
-    def apply(self, event: Event) -> None:
-        content = decode_day(self.model, event)
-        if event.action == "retraction":
-            for elapsed in content.hours:
-                self.values.pop(elapsed, None)
-        else:
-            self.values.update(content.by_hour(self.model))
-        self.events.append((event, content.hours))
-
-    def latest(self, elapsed: int) -> tuple[Event, int] | None:
-        """The last event that lists the hour, and the hour's place in it."""
-        for event, hours in reversed(self.events):
-            if elapsed in hours:
-                return event, hours.index(elapsed)
-        return None
-
-    def numbers(self) -> dict[int, Decimal]:
-        """The first value column by the hour, untraced, for looking through many hours quickly."""
-        return dict(zip(self.values, map(Decimal, map(itemgetter(0), self.values.values())), strict=True))
-
-    def number(self, elapsed: int, column: str, name: str) -> Quantity:
-        return HourEntry(self, elapsed).number(column, name)
-
-
-@dataclass(eq=False, slots=True)
-class HourEntry:
-    """One hour of a series."""
-
-    series: Series
-    elapsed: int
-
-    @property
-    def hour(self) -> Hour:
-        return Hour(self.series.day, self.elapsed)
-
-    @property
-    def about(self) -> str:
-        return f"{self.series.subject}, {describe_hour(self.series.day, self.elapsed)}"
-
-    def text(self, column: str) -> str | None:
-        return self.series.values[self.elapsed][self.series.model.value_columns.index(column)]
-
-    def number(self, column: str, name: str) -> Quantity:
-        """An optional column that was left blank is NOTHING."""
-        text = self.text(column)
-        if text is None:
-            return NOTHING
-        return Quantity(Decimal(text), name, unit_of(self.series.model, column), "", self.about, self)
-
-    def needed(self, column: str, name: str) -> Quantity:
-        """An optional column that this calculation cannot do without."""
-        self._require(column)
-        return self.number(column, name)
-
-    def premise(self, column: str, name: str) -> Premise:
-        return Premise(self._require(column), name, self, about=self.about)
-
-    def _require(self, column: str) -> str:
-        text = self.text(column)
-        if text is None:
-            raise lacking(
-                f"{self.series.model.table}: supply the {column} of {self.series.subject} for", self.hour
-            )
-        return text
-
-    def source(self) -> tuple[Event, int]:
-        found = self.series.latest(self.elapsed)
-        assert found, self.about
-        return found
-
-    @property
-    def event(self) -> Event:
-        return self.source()[0]
-
-    def citation(self) -> Citation:
-        event, place = self.source()
-        return cite(event, hour_key_cells(self.series.model, self.series.subject, self.hour), place)
 
 
 def _latest(events: Iterable[Event]) -> list[Event]:
@@ -212,27 +102,19 @@ class Facts:
 
     def holds(self, model: type[Fact], month: Month) -> bool:
         """Whether the table has any row that bears on the month."""
-        if issubclass(model, HourlyFact):
-            return any(series.values for series in self.every_series(model, month))
+        if issubclass(model, SeriesFact):
+            return any(self._series_of(model, key).steps for key in self._days(model, month))
         return bool(self.during(model, month))
 
     def doubted(self, model: type[Fact], month: Month) -> list[Event]:
         """The events on which a reader noted a doubt, and that nothing has corrected since."""
-        if issubclass(model, HourlyFact):
-            days = self._days(model, month).values()
-            events = [
-                e
-                for own in days
-                for n, e in enumerate(own)
-                if all(later.action == "new" for later in own[n + 1 :])
-            ]
+        if issubclass(model, SeriesFact):
+            keys = (key for key, own in self._days(model, month).items() if any(map(_is_doubted, own)))
+            days = (self._series_of(model, key) for key in sorted(keys))
+            events = [entry.event for own in days for entry in own.first_of_each_event(own.steps)]
         else:
             events = self._standing(model, *_loaded_with(model, month, month))
-        return [
-            e
-            for e in events
-            if e.source_note and e.source_note.startswith(DOUBT) and e.first_month <= month <= e.last_month
-        ]
+        return [e for e in events if _is_doubted(e) and e.first_month <= month <= e.last_month]
 
     def changed_since(self, model: type[F], month: Month, position: int) -> list[F]:
         """What later events that bear on the month added, corrected or withdrew."""
@@ -248,49 +130,36 @@ class Facts:
     def ever(self, model: type[F]) -> list[Entry[F]]:
         return self.during(model, *ALL_MONTHS)
 
-    def series(self, model: type[HourlyFact], subject: str, day: date) -> Series:
+    def series(self, model: type[SeriesFact], subject: str, day: date) -> Series:
         slot = model.table, subject, day
         series = self._series.get(slot)
         if series is None:
-            series = Series(model, subject, day)
-            for event in self._days(model, Month.of(day)).get(day_key(subject, day), ()):
-                series.apply(event)
-            self._series[slot] = series
+            events = self._days(model, Month.of(day)).get(day_key(subject, day), ())
+            series = self._series[slot] = Series(model, subject, day, events)
         return series
+
+    def _series_of(self, model: type[SeriesFact], key: str) -> Series:
+        return self.series(model, *_subject_and_day(key))
 
     def hour(self, model: type[HourlyFact], subject: str, hour: Hour) -> HourEntry | None:
         series = self.series(model, subject, hour.day)
-        return HourEntry(series, hour.elapsed) if hour.elapsed in series.values else None
+        place = series.place_of(hour.elapsed)
+        return None if place is None else HourEntry(series, place)
 
-    def whole_days(self, model: type[HourlyFact], first: Month, last: Month) -> Iterator[HourlyDay]:
-        """Untraced, by subject and then in order of time. Most days are one event, with nothing to merge."""
-        by_key: dict[str, list[Event]] = defaultdict(list)
-        for event in self._source(model, first, last):
-            by_key[event.key].append(event)
-        # One at a time, so that each day's text can go before the next is decoded.
-        for key in sorted(by_key, key=from_json):
-            events = by_key[key]
-            day = decode_day(model, events[0])
-            if len(events) > 1 or list(day.hours) != sorted(day.hours):
-                series = Series(model, day.subject, day.day)
-                for event in events:
-                    series.apply(event)
-                hours = tuple(sorted(series.values))
-                columns = zip(*map(series.values.__getitem__, hours), strict=True)
-                values = dict(zip(model.value_columns, columns, strict=bool(hours)))
-                day = day.model_copy(update={"hours": hours, "values": values})
-            yield day
+    def whole_days(self, model: type[SeriesFact], first: Month, last: Month) -> Iterator[Series]:
+        """As `every_series`, but none is kept, so that each day's text can go before the next is decoded."""
+        by_key = by_current_key(self._source(model, first, last))
+        return (Series(model, *_subject_and_day(key), by_key[key]) for key in _in_order(model, by_key))
 
-    def every_series(self, model: type[HourlyFact], month: Month) -> list[Series]:
+    def every_series(self, model: type[SeriesFact], month: Month) -> list[Series]:
         """By subject, and then in order of time."""
-        named = sorted(map(from_json, self._days(model, month)))
-        return [self.series(model, subject, date.fromisoformat(day)) for subject, day in named]
+        return [self._series_of(model, key) for key in _in_order(model, self._days(model, month))]
 
     def hours(self, model: type[HourlyFact], month: Month) -> dict[str, list[HourEntry]]:
         """Every subject's hours of the month, in order of time."""
         found: dict[str, list[HourEntry]] = defaultdict(list)
         for series in self.every_series(model, month):
-            found[series.subject] += [HourEntry(series, elapsed) for elapsed in sorted(series.values)]
+            found[series.subject] += [HourEntry(series, place) for place in range(len(series.steps))]
         return {subject: hours for subject, hours in found.items() if hours}
 
     def _entry(self, model: type[F], event: Event) -> Entry[F]:
@@ -298,14 +167,32 @@ class Facts:
             self._entries[event.position] = Entry(decode(model, event), event)
         return self._entries[event.position]
 
-    def _days(self, model: type[HourlyFact], month: Month) -> dict[str, list[Event]]:
+    def _days(self, model: type[SeriesFact], month: Month) -> dict[str, list[Event]]:
         slot = model.table, month
         if slot not in self._day_events:
-            by_key = defaultdict(list)
-            for event in self._source(model, month, month):
-                by_key[event.key].append(event)
-            self._day_events[slot] = by_key
+            self._day_events[slot] = by_current_key(self._source(model, month, month))
         return self._day_events[slot]
+
+
+def by_current_key(events: Iterable[Event]) -> dict[str, list[Event]]:
+    by_key = defaultdict(list)
+    for event in events:
+        by_key[current_key(event)].append(event)
+    return by_key
+
+
+def _subject_and_day(key: str) -> tuple[str, date]:
+    subject, day = from_json(key)
+    return subject, date.fromisoformat(day)
+
+
+def _in_order(model: type[SeriesFact], keys: Iterable[str]) -> list[str]:
+    """Only hourly tables go by the name itself. All others go by the key's text, where `A 1` precedes `A`."""
+    return sorted(keys, key=from_json) if issubclass(model, HourlyFact) else sorted(keys)
+
+
+def _is_doubted(event: Event) -> bool:
+    return bool(event.source_note and event.source_note.startswith(DOUBT))
 
 
 def _bears_on(fact: Fact, first: Month, last: Month) -> bool:

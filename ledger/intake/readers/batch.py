@@ -7,17 +7,16 @@ from datetime import date
 from operator import itemgetter
 from typing import NamedTuple
 
-from events.base import Fact, HourlyFact
-from events.calendar import Hour
+from events.base import Fact, SeriesFact
 from events.codec import (
-    HourValues,
+    StepValues,
     describe_cells,
     describe_change,
-    hour_key_cells,
-    hour_value_cells,
-    hour_values,
     key_cells,
     key_of,
+    step_key_cells,
+    step_value_cells,
+    step_values,
     value_cells,
 )
 from events.errors import InputError, first_few
@@ -45,20 +44,20 @@ class ReadFact(NamedTuple):
 
 
 Progress = Callable[[str, int, int], None]
-ReadHour = tuple[HourValues, Source, int]
+ReadStep = tuple[StepValues, Source, int]
 
 
 class ReadDay(NamedTuple):
-    """Hours of one subject and day from one sheet, by the column."""
+    """Steps of one subject and day from one sheet, by the column."""
 
-    hours: tuple[int, ...]
+    steps: tuple[int, ...]
     columns: list[tuple[str | None, ...]]
     source: Source
     rows: tuple[int, ...]
 
-    def by_hour(self) -> dict[int, ReadHour]:
+    def by_step(self) -> dict[int, ReadStep]:
         values = zip(*self.columns, strict=True)
-        return {n: (own, self.source, row) for n, own, row in zip(self.hours, values, self.rows, strict=True)}
+        return {n: (own, self.source, row) for n, own, row in zip(self.steps, values, self.rows, strict=True)}
 
 
 @dataclass
@@ -67,7 +66,7 @@ class Batch:
     # A statement that lists a line twice may be billing it twice.
     takes_repeats: bool = True
     facts: dict[tuple[type[Fact], str], ReadFact] = field(default_factory=dict)
-    days: dict[tuple[type[HourlyFact], str, date], ReadDay | dict[int, ReadHour]] = field(
+    days: dict[tuple[type[SeriesFact], str, date], ReadDay | dict[int, ReadStep]] = field(
         default_factory=dict
     )
     files: Attachments = field(default_factory=Attachments)
@@ -80,9 +79,9 @@ class Batch:
     _problems: dict[str, list[tuple[int, str]]] = field(default_factory=dict)
 
     def add(self, fact: Fact, source: Source, row: int) -> None:
-        if isinstance(fact, HourlyFact):
+        if isinstance(fact, SeriesFact):
             subject = getattr(fact, fact.key_columns[0])
-            self.add_hour(type(fact), subject, fact.hour, hour_values(fact), source, row)
+            self.add_step(type(fact), subject, fact.day_and_step(), step_values(fact), source, row)
             return
         read = ReadFact(fact, source, row)
         earlier = self.facts.setdefault((type(fact), key_of(fact)), read)
@@ -90,27 +89,32 @@ class Batch:
             change = describe_change(value_cells(earlier.fact), value_cells(fact))
             self._repeat(key_cells(fact), change, earlier.source.place(earlier.row), source, row)
 
-    def add_day(self, model: type[HourlyFact], subject: str, day: date, read: ReadDay) -> None:
+    def add_day(self, model: type[SeriesFact], subject: str, day: date, read: ReadDay) -> None:
         if self.days.setdefault((model, subject, day), read) is not read:
-            for elapsed, (values, source, row) in read.by_hour().items():
-                self.add_hour(model, subject, Hour(day, elapsed), values, source, row)
+            for elapsed, (values, source, row) in read.by_step().items():
+                self.add_step(model, subject, (day, elapsed), values, source, row)
 
-    def add_hour(
-        self, model: type[HourlyFact], subject: str, hour: Hour, values: HourValues, source: Source, row: int
+    def add_step(
+        self,
+        model: type[SeriesFact],
+        subject: str,
+        when: tuple[date, int],
+        values: StepValues,
+        source: Source,
+        row: int,
     ) -> None:
-        read = values, source, row
-        hours = self.days.setdefault((model, subject, hour.day), {})
-        if isinstance(hours, ReadDay):
-            hours = self.days[model, subject, hour.day] = hours.by_hour()
-        earlier = hours.setdefault(hour.elapsed, read)
+        read, (day, elapsed) = (values, source, row), when
+        steps = self.days.setdefault((model, subject, day), {})
+        if isinstance(steps, ReadDay):
+            steps = self.days[model, subject, day] = steps.by_step()
+        earlier = steps.setdefault(elapsed, read)
         if earlier is not read:
-            change = describe_change(hour_value_cells(model, earlier[0]), hour_value_cells(model, values))
-            self._repeat(
-                hour_key_cells(model, subject, hour), change, earlier[1].place(earlier[2]), source, row
-            )
+            change = describe_change(step_value_cells(model, earlier[0]), step_value_cells(model, values))
+            key = step_key_cells(model, subject, day, elapsed)
+            self._repeat(key, change, earlier[1].place(earlier[2]), source, row)
             # Whole days are read before single rows, but the first row is the one to cite.
             if earlier[1] == source and row < earlier[2]:
-                hours[hour.elapsed] = read
+                steps[elapsed] = read
 
     def _repeat(self, key: dict[str, str], change: str, earlier: str, source: Source, row: int) -> None:
         if change or not self.takes_repeats:

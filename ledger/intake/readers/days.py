@@ -1,28 +1,27 @@
-"""Reads a long hourly sheet by the column and the day, which is several times as fast as by the row.
+"""Reads a long sheet of a series by the column and the day, which is several times as fast as by the row.
 
 It takes only days that are plainly in order. It leaves every other row to the reader of single rows,
-which alone mends clock changes and reports problems.
+which alone mends clock changes, keeps doubts and reports problems.
 """
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
+from itertools import repeat
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar
 
-from events.base import HourlyFact
-from events.calendar import Hour, hour_endings
+from events.base import SeriesFact
+from events.calendar import day_start
 from events.codec import cell
 from ledger.intake.readers.batch import Batch, ReadDay
 from ledger.intake.readers.by_column import column_of
-from ledger.intake.readers.cells import PLAIN, Cell, Notation, column_reader, column_type, parse_hour_label
-from ledger.intake.readers.dates import parse_date
-from ledger.intake.readers.options import DateOrder
-from ledger.intake.readers.sheets import BAD, Cells, Sheet
+from ledger.intake.readers.cells import PLAIN, Cell, Notation, column_reader, column_type
+from ledger.intake.readers.clocks import Clock
+from ledger.intake.readers.sheets import BAD, Sheet
 from ledger.intake.readers.totals import is_label
 
 # Any line but a number above zero, of at most 15 digits, that is spelt as the log spells it.
@@ -30,7 +29,9 @@ _NOT_AS_STORED = re.compile(r"\n(?!(?:[1-9][0-9]{0,8}+|0(?=\.))(?:\.[0-9]{1,6}+(
 # Such a number of 1 or more, but for zeros at its end.
 _PADDED = re.compile(r"[1-9][0-9]{0,8}\.[0-9]{0,6}")
 _LEAST, _MOST = "0.000001", "999999999.999999"
-_USUAL_HOURS = 24
+_FEWEST_ROWS = 24
+_ANY_NUMBER = "1"
+_BLANK_OR_BAD = {None: None, BAD: BAD}
 
 T = TypeVar("T")
 
@@ -38,7 +39,7 @@ T = TypeVar("T")
 class Target(NamedTuple):
     """A table that the sheet feeds."""
 
-    model: type[HourlyFact]
+    model: type[SeriesFact]
     # Its subject, or the place of the column that holds it.
     subject: str | int
     # The places of the value columns that the sheet has.
@@ -53,7 +54,7 @@ def _or_bad(read: Callable[..., Any], *given: Any) -> Any:
 
 
 def _values(
-    model: type[HourlyFact], column: str, cells: tuple[Any, ...], notation: Notation
+    model: type[SeriesFact], column: str, cells: tuple[Any, ...], notation: Notation
 ) -> tuple[tuple[Any, ...], bool]:
     """As the log spells them, or BAD; and whether any is BAD."""
     parse = column_reader(model, column)
@@ -78,53 +79,54 @@ def _values(
 
 
 @lru_cache(4096)
-def _subject(model: type[HourlyFact], given: Cell) -> Any:
+def _subject(model: type[SeriesFact], given: Cell) -> Any:
     if is_label(given):
         return BAD
     return _or_bad(column_reader(model, model.key_columns[0]), given, PLAIN)
 
 
-@lru_cache(4096)
-def _usual_day(given: Cell, order: DateOrder | None) -> date | None:
-    """If it is a date, and has no clock change."""
-    day = _or_bad(parse_date, given, order)
-    return day if day is not BAD and len(hour_endings(day)) == _USUAL_HOURS else None
+def _unsound(model: type[SeriesFact], columns: list[tuple[Any, ...]]) -> Iterable[int]:
+    """The places of the rows that fail the model's checks across columns."""
+    if not model.__pydantic_decorators__.model_validators:
+        return ()
+    named = dict(zip(model.value_columns, columns, strict=True))
 
+    def shapes() -> Iterable[tuple[Any, ...]]:
+        """All that such a check may ask."""
+        telling = [
+            map(_BLANK_OR_BAD.get, own, repeat(_ANY_NUMBER)) if column_type(model, name) is Decimal else own
+            for name, own in named.items()
+        ]
+        return zip(*telling, strict=True)
 
-@lru_cache(4096)
-def _hours(labels: tuple[Cell, ...]) -> tuple[int, ...] | None:
-    """On a day with no clock change, if they rise."""
-    if len(labels) > _USUAL_HOURS:
-        return None
-    hours = [_or_bad(Hour.ending, date(2001, 1, 1), parse_hour_label(label)) for label in labels]
-    return tuple(hour.elapsed for hour in hours) if BAD not in hours and hours == sorted(set(hours)) else None
+    def is_sound(shape: tuple[Any, ...]) -> bool:
+        key = dict(zip(model.key_columns, ("any", day_start(date(2001, 1, 1))), strict=True))
+        return _or_bad(model.model_validate, key | dict(zip(named, shape, strict=True))) is not BAD
+
+    failing = {shape for shape in set(shapes()) if BAD not in shape and not is_sound(shape)}
+    return (n for n, shape in enumerate(shapes() if failing else ()) if shape in failing)
 
 
 def _picked(items: Sequence[T], places: Sequence[int]) -> Sequence[T]:
     return items if len(places) == len(items) else [items[n] for n in places]
 
 
-def _days_in(rows: Sequence[Cells], key_places: list[int]) -> Iterable[list[int]]:
-    """The places of each day's rows."""
-    days = defaultdict(list)
-    for n, key in enumerate(zip(*(column_of(rows, place) for place in key_places), strict=True)):
-        days[key].append(n)
-    return days.values()
+def _picker(members: list[int]) -> Callable[[Any], Any]:
+    first, end = members[0], members[0] + len(members)
+    return itemgetter(slice(first, end)) if members == [*range(first, end)] else itemgetter(*members)
 
 
-def take_days(
-    batch: Batch, sheet: Sheet, hour_place: int, targets: list[Target], notation: Notation
-) -> Sheet:
+def take_days(batch: Batch, sheet: Sheet, clock: Clock, targets: list[Target], notation: Notation) -> Sheet:
     """Adds what it can to the batch, and gives the sheet with the rows that are left."""
     body, start, width = sheet.body, sheet.header_index + 1, len(sheet.headings)
     fitting = range(len(body)) if sheet.is_regular else [n for n, row in enumerate(body) if len(row) == width]
-    if not all(sheet.headings) or len(fitting) < _USUAL_HOURS:
+    if not all(sheet.headings) or len(fitting) < _FEWEST_ROWS:
         return sheet
     batch.on_progress(sheet.source.place(), 0, len(body))
     rows, numbers = _picked(body, fitting), tuple(_picked(sheet.numbers[start:], fitting))
-    labels, bad = column_of(rows, hour_place), set[int]()
+    bad = {n for n, number in enumerate(numbers if sheet.doubts else ()) if number in sheet.doubts}
 
-    def column(model: type[HourlyFact], name: str, place: int | None) -> tuple[Any, ...]:
+    def column(model: type[SeriesFact], name: str, place: int | None) -> tuple[Any, ...]:
         if place is None:
             return (None,) * len(rows)
         values, has_bad = _values(model, name, column_of(rows, place), notation)
@@ -133,19 +135,20 @@ def take_days(
 
     values = [[column(m, name, places.get(name)) for name in m.value_columns] for m, _, places in targets]
     left = set() if sheet.is_regular else set(range(len(body))) - set(fitting)
-    date_place = sheet.columns.index("date")
-    for members in _days_in(rows, [date_place, *(s for _, s, _ in targets if isinstance(s, int))]):
-        first, end = rows[members[0]], members[-1] + 1
-        is_run = end - members[0] == len(members)
-        pick: Callable[[Any], Any] = itemgetter(slice(members[0], end)) if is_run else itemgetter(*members)
-        day, hours = _usual_day(first[date_place], notation.dates), _hours(pick(labels))
-        subjects = [s if isinstance(s, str) else _subject(model, first[s]) for model, s, _ in targets]
-        if not day or not hours or BAD in subjects or (bad and not bad.isdisjoint(members)):
+    for (model, _, _), columns in zip(targets, values, strict=True):
+        bad.update(_unsound(model, columns))
+    named = [column_of(rows, s) for _, s, _ in targets if isinstance(s, int)]
+    for members, day, steps in clock.days(sheet, rows, named, notation):
+        subjects = [
+            s if isinstance(s, str) else _subject(model, rows[members[0]][s]) for model, s, _ in targets
+        ]
+        if not day or not steps or BAD in subjects or (bad and not bad.isdisjoint(members)):
             left.update(fitting[n] for n in members)
             continue
+        pick = _picker(members)
         for (model, _, _), subject, columns in zip(targets, subjects, values, strict=True):
             batch.add_day(
-                model, subject, day, ReadDay(hours, [*map(pick, columns)], sheet.source, pick(numbers))
+                model, subject, day, ReadDay(steps, [*map(pick, columns)], sheet.source, pick(numbers))
             )
     kept = [start - 1, *(start + n for n in sorted(left))]
     return replace(

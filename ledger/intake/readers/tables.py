@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from events.base import Fact, HourlyFact, unit_of
+from events.base import Fact, HourlyFact, SeriesFact, unit_of
 from events.calendar import Hour, Month
 from events.codec import cell
 from ledger.intake.readers.batch import Batch
@@ -27,6 +27,7 @@ from ledger.intake.readers.cells import (
     parse_hour_label,
     squeezed,
 )
+from ledger.intake.readers.clocks import HourEndings, Starts
 from ledger.intake.readers.dates import date_order_shown, parse_date, seasonal_doubt
 from ledger.intake.readers.days import Target, take_days
 from ledger.intake.readers.headers import header_problems, required_columns
@@ -116,6 +117,11 @@ def read_table(
 
     if issubclass(model, HourlyFact):
         _read_hours(batch, sheet, model, notation, hints.location, facts_in)
+    elif issubclass(model, SeriesFact):
+        target = _target(sheet, model, sheet.columns.index(model.key_columns[0]))
+        _read_facts(
+            batch, facts_in(take_days(batch, sheet, Starts(model), [target], notation)), model, notation
+        )
     else:
         _read_facts(batch, facts_in(sheet), model, notation)
 
@@ -196,6 +202,12 @@ def _read_facts(batch: Batch, sheet: Sheet, model: type[Fact], notation: Notatio
                 batch.add(fact, sheet.source_of(number), number)
 
 
+def _target(sheet: Sheet, model: type[SeriesFact], subject: str | int) -> Target:
+    return Target(
+        model, subject, {name: n for n, name in enumerate(sheet.columns) if name in model.value_columns}
+    )
+
+
 def _read_hours(
     batch: Batch,
     sheet: Sheet,
@@ -218,6 +230,7 @@ def _read_hours(
         except ValueError as error:
             raise UnreadableError(f"--location: {error}; {found(location or '')}") from None
     if "hour_start" in columns:
+        sheet = take_days(batch, sheet, Starts(model), [_target(sheet, model, subject)], notation)
         start = column_reader(model, "hour_start")
         read_hour = sheet.reader(
             batch, columns.index("hour_start"), lambda *given: Hour.containing(start(*given)), notation
@@ -225,10 +238,8 @@ def _read_hours(
     else:
         if sheet.source.sheet and any(map(is_midnight, sheet.distinct_texts(columns.index("hour_ending")))):
             batch.remarks.append(f"{sheet.source.place()}: times up to 24:00 were read as hours ending.")
-        places = {name: columns.index(name) for name in model.value_columns if name in columns}
-        sheet = take_days(
-            batch, sheet, columns.index("hour_ending"), [Target(model, subject, places)], notation
-        )
+        clock = HourEndings(columns.index("hour_ending"))
+        sheet = take_days(batch, sheet, clock, [_target(sheet, model, subject)], notation)
         read_hour = hour_ending_reader(batch, sheet, columns.index("hour_ending"), notation)
     value_readers = [
         value_reader(batch, sheet, columns.index(name), model, name, notation)
@@ -241,7 +252,7 @@ def _read_hours(
         whose, hour = read_subject(number, cells), read_hour(number, cells)
         values = tuple([read(number, cells) for read in value_readers])
         if whose is not BAD and hour is not BAD and BAD not in values:
-            batch.add_hour(model, whose, hour, values, sheet.source_of(number), number)
+            batch.add_step(model, whose, hour, values, sheet.source_of(number), number)
 
 
 def _constant(value: Any, number: int, cells: Cells) -> Any:

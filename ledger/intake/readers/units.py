@@ -87,10 +87,10 @@ def in_our_units(batch: Batch, sheet: Sheet, model: type[Fact], notation: Notati
         elif split_heading(heading)[0] != heading and squeezed(heading) != squeezed(name):
             batch.remarks.append(f"{place}: {heading} was read as {name}.")
         # A long series is not searched for the sake of a remark.
-        texts = sorted(sheet.distinct_texts(index)) if not (ours and issubclass(model, HourlyFact)) else []
+        texts = sheet.distinct_texts(index) if not (ours and issubclass(model, HourlyFact)) else set()
         if any(map(is_accounting_zero, texts)):
             batch.remarks.append(f"{place}: $ - under {heading} was read as 0, which Excel shows so.")
-        percentage = None if ours else next((text for text in texts if text.endswith("%")), None)
+        percentage = None if ours else min((text for text in texts if text.endswith("%")), default=None)
         if percentage and not power:
             batch.remarks.append(f"{place}: percentages such as {percentage} were read as fractions.")
         if power or percentage or sheet.layout.percents:

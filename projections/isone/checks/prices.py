@@ -20,10 +20,11 @@ from events.isone import (
 )
 from projections.core.cautions import Caution
 from projections.core.checks import Check, as_kw, finding, limit, spelt, too_many_mw
-from projections.core.facts import Entry, HourEntry
+from projections.core.facts import Entry
 from projections.core.formulas import nodes_below
 from projections.core.money import EXACT
 from projections.core.run import Run
+from projections.core.series import HourEntry
 from projections.core.terms import Quantity
 from projections.core.units import DAYS_PER_YEAR, GALLONS_PER_BARREL, KW_PER_MW, MONTHS_PER_YEAR
 from projections.isone.checks.parties import owner_of

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Collection, Iterator
 from datetime import date
 from decimal import Decimal
-from itertools import groupby
+from itertools import groupby, product
 
-from events.base import HourlyFact
+from events.base import HourlyFact, SeriesFact
 from events.calendar import Month, describe_days, local_day
 from events.isone import (
     Availability,
@@ -20,9 +20,9 @@ from events.isone import (
 from events.isone.locations import SYSTEM
 from projections.core.cautions import Caution, caution
 from projections.core.checks import Check, as_kw, finding, limit, spelt
-from projections.core.facts import HourEntry
 from projections.core.money import EXACT, ZERO, add_up
 from projections.core.run import Run
+from projections.core.series import SeriesEntry
 from projections.core.terms import Cited
 from projections.isone.checks.parties import largest_mw, owner_of, resource_owners
 from projections.isone.checks.supply import capability
@@ -85,15 +85,16 @@ def _largest_figures(run: Run, month: Month) -> _Largest:
         if mw and mw > found.get((resource, column), (ZERO,))[0]:
             found[resource, column] = mw, row
 
+    def see_series(model: type[SeriesFact], *columns: str) -> None:
+        for series, column in product(run.facts.every_series(model, month), columns):
+            if text := max(filter(None, series.column(column)), key=Decimal, default=None):
+                row = series.entry(series.steps[series.column(column).index(text)])
+                see(series.subject, column, Decimal(text), row)
+
     if run.is_on("performance.enabled", month.first_day):
-        for entry in run.facts.during(Performance, month):
-            for column in ("provided_mw", "output_mw", "reserve_mw"):
-                see(entry.fact.resource, column, entry.fact.__dict__[column], entry)
+        see_series(Performance, "provided_mw", "output_mw", "reserve_mw")
     if run.is_on("penalty.enabled", month.first_day):
-        for series in run.facts.every_series(Availability, month):
-            if mws := series.numbers():
-                hour = max(mws, key=mws.__getitem__)
-                see(series.subject, "available_mw", mws[hour], HourEntry(series, hour))
+        see_series(Availability, "available_mw")
     if run.is_on("demand.variances", month.first_day):
         for value in run.facts.during(DemandValue, month):
             see(value.fact.resource, "reduction_mw", value.fact.reduction_mw, value)
@@ -143,10 +144,10 @@ def _without_shortages(run: Run, month: Month) -> Iterator[Caution]:
         return
     shortages = [entry.fact for entry in run.facts.during(Shortage, month)]
     rows = {
-        series.day: HourEntry(series, min(series.values))
+        series.day: series.entry(series.steps[0])
         for model in _STATUSES
         for series in reversed(run.facts.every_series(model, month))
-        if series.values
+        if series.steps
     }
 
     if calm := _unexplained(rows, lambda day: any(own.falls_on(day) for own in shortages), month):
@@ -168,8 +169,10 @@ def _without_intervals(run: Run, month: Month) -> Iterator[Caution]:
     if not run.is_on("performance.enabled", month.first_day):
         return
     scarce = {local_day(entry.fact.interval_start) for entry in run.facts.during(ScarcityInterval, month)}
-    by_start = {entry.fact.interval_start: entry for entry in reversed(run.facts.during(Performance, month))}
-    rows = {local_day(start): by_start[start] for start in sorted(by_start, reverse=True)}
+    rows: dict[date, SeriesEntry] = {}
+    for series in run.facts.every_series(Performance, month):
+        if series.steps and (series.day not in rows or series.steps[0] < rows[series.day].elapsed):
+            rows[series.day] = series.entry(series.steps[0])
     known = [day for day in _KNOWN_SCARCITY if Month.of(day) == month]
     if calm := _unexplained(rows, scarce.__contains__, month):
         text = (
@@ -195,17 +198,21 @@ def _without_intervals(run: Run, month: Month) -> Iterator[Caution]:
 
 def _negative(run: Run, month: Month) -> Iterator[Caution]:
     """The ISO reports none."""
-    rows = [entry for entry in run.facts.during(Performance, month) if (entry.fact.provided_mw or 0) < 0]
-    if rows and run.is_on("performance.enabled", month.first_day):
-        text = (
-            f"provided_mw is {spelt(rows[0].fact.provided_mw or ZERO)}, which counts as zero. Its sign may "
-            "be turned."
-        )
-        yield finding("provided-mw", text, *rows, owner=owner_of(run, month, rows[0].fact.resource))
+    if not run.is_on("performance.enabled", month.first_day):
+        return
+    rows: list[SeriesEntry] = []
+    for series in run.facts.every_series(Performance, month):
+        texts = zip(series.steps, series.column("provided_mw"), strict=True)
+        rows += series.first_of_each_event([n for n, text in texts if text and text[0] == "-"])
+    if rows:
+        mw = rows[0].number("provided_mw", "Provided MW").value
+        text = f"provided_mw is {spelt(mw)}, which counts as zero. Its sign may be turned."
+        yield finding("provided-mw", text, *rows, owner=owner_of(run, month, rows[0].series.subject))
 
 
 def _without_obligations(run: Run, month: Month) -> Iterator[Caution]:
-    if not holdings(run, month) and (rows := run.facts.during(Performance, month)):
+    days = () if holdings(run, month) else run.facts.every_series(Performance, month)
+    if rows := [row for series in days for row in series.first_of_each_event(series.steps)]:
         text = (
             "no resource has an obligation in the month, so all its MW are paid for. The obligations may "
             "be forgotten or misdated."

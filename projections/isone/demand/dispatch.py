@@ -4,9 +4,9 @@ from collections import defaultdict
 
 from events.calendar import Hour, Month
 from events.isone import DemandHour
-from projections.core.facts import HourEntry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
+from projections.core.series import HourEntry
 from projections.core.terms import NOTHING, Node, Quantity, Term, greatest, least, total
 from projections.core.units import MINUTES_PER_HOUR
 from projections.isone.demand.factors import uplift

@@ -2,9 +2,9 @@
 
 from events.calendar import Month
 from events.isone import Lmp
-from projections.core.facts import HourEntry
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run
+from projections.core.series import HourEntry
 from projections.core.statement import OPERATOR, Line
 from projections.core.terms import NOTHING, Node, Quantity, Term, least, total
 from projections.isone.codes import DEMAND_ENERGY, ENERGY_MARKET

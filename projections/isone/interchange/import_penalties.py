@@ -5,10 +5,10 @@ from itertools import groupby
 
 from events.calendar import ONE_DAY, Month, hour_endings
 from events.isone import ImportOffer, OfferThreshold
-from projections.core.facts import HourEntry
 from projections.core.missing import both, each, lacking
 from projections.core.money import ZERO
 from projections.core.run import Run, once
+from projections.core.series import HourEntry
 from projections.core.statement import Line
 from projections.core.terms import NOTHING, Node, Premise, Quantity, Term, greatest, least, stated, total
 from projections.core.units import KW_PER_MW

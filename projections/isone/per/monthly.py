@@ -8,10 +8,10 @@ from typing import NamedTuple
 from events.calendar import Hour, Month, describe_hours, hour_endings
 from events.isone import Lmp, Load
 from events.isone.locations import HUB, SYSTEM
-from projections.core.facts import Series
 from projections.core.missing import Gap, GapError, both, each, lacking
 from projections.core.money import ZERO
 from projections.core.run import Run, once, once_for_the_facts
+from projections.core.series import Series
 from projections.core.terms import NOTHING, Node, Quantity, least, stated, total
 from projections.core.units import KW_PER_MW
 from projections.isone.per.strike import strike

@@ -112,7 +112,7 @@ def _doubtful_rows(run: Run, resource: Supplier) -> Iterator[Caution]:
     differing = [
         score.start
         for score in scores(run, resource)
-        if rows[score.start].fact.output_mw is not None
+        if rows[score.start].text("output_mw")
         and (from_parts(rows[score.start], "") - score.provided_mw).value.copy_abs() > _ROUNDING_MW
     ]
     if differing:

@@ -11,6 +11,7 @@ from events.isone import Lmp, Load
 from events.isone.locations import HUB, SYSTEM, find_location
 from ledger.intake.readers.batch import Batch
 from ledger.intake.readers.cells import Cell, parse_hour_label, parse_text
+from ledger.intake.readers.clocks import HourEndings
 from ledger.intake.readers.days import Target, take_days
 from ledger.intake.readers.options import Hints, UnreadableError
 from ledger.intake.readers.sheets import BAD, Sheet
@@ -51,7 +52,7 @@ def read_smd(batch: Batch, sheet: Sheet, name: str, hints: Hints) -> None:
     # A sheet that labels the repeated hour has each day's true hours, and needs no mending.
     has_true_hours = any(text.upper().endswith("2X") for text in sheet.distinct_texts(hour_index))
     targets = [Target(Lmp, priced_at, {"price": price_index}), Target(Load, loaded_at, {"mw": load_index})]
-    rest = take_days(batch, sheet, hour_index, targets, notation)
+    rest = take_days(batch, sheet, HourEndings(hour_index), targets, notation)
     rows = [(number, cells, read_hour(number, cells)) for number, cells in rest.records(batch)]
     spring: dict[date, dict[str, Cell]] = defaultdict(dict)
     for _, cells, hour in rows:
@@ -81,8 +82,8 @@ def read_smd(batch: Batch, sheet: Sheet, name: str, hints: Hints) -> None:
             source = source._replace(note=_AUTUMN_SUM if is_sum else _AUTUMN_AVERAGE)
             batch.notes[str(source.note)] += 1
         for each_hour in hours:
-            batch.add_hour(Lmp, priced_at, each_hour, (price,), source, number)
-            batch.add_hour(Load, loaded_at, each_hour, (load,), source, number)
+            batch.add_step(Lmp, priced_at, each_hour, (price,), source, number)
+            batch.add_step(Load, loaded_at, each_hour, (load,), source, number)
 
 
 def _has_true_hours(loads: dict[str, Cell]) -> bool:

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from projections.core.facts import HourEntry
 from projections.core.money import ZERO
 from projections.core.run import Run
+from projections.core.series import HourEntry
 from projections.core.terms import NOTHING, Quantity, stated
 
 

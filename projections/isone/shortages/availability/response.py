@@ -5,10 +5,11 @@ from functools import cached_property
 
 from events.calendar import ONE_HOUR, Hour
 from events.isone import ResponseComponent, ResponseStatus
-from projections.core.facts import Entry, HourEntry
+from projections.core.facts import Entry
 from projections.core.missing import both, each, lacking
 from projections.core.money import ZERO
 from projections.core.run import Run
+from projections.core.series import HourEntry
 from projections.core.terms import NOTHING, Node, Quantity, Term, greatest, least, stated, total
 from projections.core.units import MINUTES_PER_HOUR
 from projections.isone.demand.factors import uplift

@@ -1,9 +1,9 @@
 """Available MW from the hourly status of a generator, a Settlement Only Resource or an import."""
 
-from projections.core.facts import HourEntry
 from projections.core.missing import both
 from projections.core.money import ZERO
 from projections.core.run import Run
+from projections.core.series import HourEntry
 from projections.core.terms import NOTHING, Node, Term, greatest, least, stated
 from projections.core.units import MINUTES_PER_HOUR
 from projections.isone.shortages.availability.readings import Reading, planned_outage, planned_outage_off_peak
