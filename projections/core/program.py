@@ -51,10 +51,22 @@ class Program:
         self._highs.addRow(float(low), float(high), len(terms), list(terms), values)
         return int(self._highs.getNumRow()) - 1
 
+    def _run(self) -> None:
+        try:
+            self._highs.run()
+        finally:
+            # Left to the thread's end, this can deadlock on Windows. The name changed between releases.
+            (getattr(self._highs, "resetThreadScheduler", None) or self._highs.resetGlobalScheduler)(False)
+
     def solve(self) -> Answer:
+        from concurrent.futures import ThreadPoolExecutor
+
         import highspy
 
-        self._highs.run()
+        # HiGHS fixes its number of threads at a thread's first run, and refuses any other after that.
+        # On a new thread, neither the caller's number nor ours binds the other.
+        with ThreadPoolExecutor(1) as apart:
+            apart.submit(self._run).result()
         status, kinds = self._highs.getModelStatus(), highspy.HighsModelStatus
         is_done = status in (kinds.kOptimal, kinds.kInfeasible)
         if not is_done and status != kinds.kSolutionLimit:
