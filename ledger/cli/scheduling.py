@@ -46,7 +46,8 @@ def schedule(
     """Import what arrives in an inbox, and close each month when it is due."""
     import logging
 
-    from ledger.scheduler.routine import Policy, log
+    from ledger.scheduler.notices import log
+    from ledger.scheduler.routine import Policy
     from ledger.scheduler.service import serve
     from ledger.views.date_ranges import one_month
 

@@ -1,15 +1,21 @@
 """The folder in which files arrive."""
 
+import os
+from hashlib import file_digest
 from itertools import count
 from pathlib import Path
+from stat import S_ISREG
 from threading import Event
 from time import time
 from typing import NamedTuple
 
-from ledger.store.whole_files import write_whole
-
+IMPORTED, REJECTED, MESSAGE = "imported", "rejected", ".error.txt"
+# Ours, and what office programs and macOS keep beside a file.
+_BOOKKEEPING = (".capledger", "..capledger", "~$", ".~", "._", ".DS_Store")
+# A name has 255 bytes, and needs room for a number, and for its message's ending and draft.
+_MOST_STEM_BYTES, _MOST_SUFFIX_BYTES = 190, 20
 # Programs give a file such a name while they are still writing it.
-_UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
+UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
 _TEXT = (".csv", ".tsv", ".txt", ".jsonl")
 _LINE_ENDS = (b"\n", b"\r", b"\n\0", b"\r\0")
 
@@ -23,6 +29,13 @@ class Arrival(NamedTuple):
 
     def is_unchanged(self) -> bool:
         return _look(self.path) == self
+
+    def is_unfinished(self) -> bool:
+        return self.path.name.startswith(".") or self.path.suffix.lower() in UNFINISHED
+
+    def sha256(self) -> str:
+        with self.path.open("rb") as file:
+            return file_digest(file, "sha256").hexdigest()
 
     def is_cut_off(self) -> bool:
         """Text that stops within a line may have lost the last digits of a number."""
@@ -38,35 +51,55 @@ def _look(path: Path) -> Arrival | None:
         status = path.stat()
     except FileNotFoundError:
         return None
-    return Arrival(status.st_mtime_ns, path, status.st_size)
+    except OSError:
+        # It is there, and reading it will say what is wrong.
+        return Arrival(0, path, 0)
+    return Arrival(status.st_mtime_ns, path, status.st_size) if S_ISREG(status.st_mode) else None
+
+
+def _files_in(folder: Path) -> list[Arrival]:
+    named = (path for path in folder.iterdir() if not path.name.startswith(_BOOKKEEPING))
+    return sorted(arrival for path in named if (arrival := _look(path)))
+
+
+def message_of(path: Path) -> Path:
+    return path.with_name(path.name + MESSAGE)
 
 
 class Inbox:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
+    def files(self) -> list[Arrival]:
+        """All that are there now, whole or not."""
+        return [own for own in _files_in(self.folder) if own.path.name not in (IMPORTED, REJECTED)]
+
     def arrivals(self, quiet_seconds: int, stop: Event) -> list[Arrival]:
         """The files that have lain unchanged for a while. It waits that long for any that are fresh."""
-        files = (path for path in self.folder.iterdir() if path.is_file())
-        named = (
-            p for p in files if not p.name.startswith((".", "~$")) and p.suffix.lower() not in _UNFINISHED
-        )
-        seen = sorted(arrival for path in named if (arrival := _look(path)))
+        seen = [arrival for arrival in self.files() if not arrival.is_unfinished()]
         if seen:
             age = time() - seen[-1].modified_ns / 1e9
             stop.wait(min(quiet_seconds, max(0, quiet_seconds - age)))
         return [arrival for arrival in seen if arrival.is_unchanged()]
 
-    def accept(self, arrival: Arrival) -> None:
-        arrival.path.rename(self._free_name("imported", arrival.path))
+    def rejected(self) -> list[Arrival]:
+        try:
+            return [own for own in _files_in(self.folder / REJECTED) if not own.path.name.endswith(MESSAGE)]
+        except (FileNotFoundError, NotADirectoryError):
+            return []
+        except OSError:
+            # The folder stands for whatever it holds.
+            return [Arrival(0, self.folder / REJECTED, 0)]
 
-    def set_aside(self, arrival: Arrival, message: str) -> Path:
-        target = self._free_name("rejected", arrival.path)
-        write_whole(target.with_name(f"{target.name}.error.txt"), f"{message}\n".encode())
-        return arrival.path.rename(target)
-
-    def _free_name(self, subfolder: str, path: Path) -> Path:
+    def free_name(self, subfolder: str, path: Path) -> Path:
         folder = self.folder / subfolder
         folder.mkdir(exist_ok=True)
-        names = (path.name if n == 1 else f"{path.stem} ({n}){path.suffix}" for n in count(1))
-        return next(folder / name for name in names if not (folder / name).exists())
+        stem, suffix = _shortened(path.stem, _MOST_STEM_BYTES), _shortened(path.suffix, _MOST_SUFFIX_BYTES)
+        names = (folder / (f"{stem}{suffix}" if n == 1 else f"{stem} ({n}){suffix}") for n in count(1))
+        return next(own for own in names if not own.exists())
+
+
+def _shortened(text: str, most_bytes: int) -> str:
+    while len(os.fsencode(text)) > most_bytes:
+        text = text[:-1]
+    return text

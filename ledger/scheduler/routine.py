@@ -1,7 +1,6 @@
 """One pass of the close. It works from the state of the inbox, the ledger and the reports,
-not from a memory of past runs, so it can be repeated, interrupted or late."""
+all of which are on the disk, so it can be repeated, interrupted or late."""
 
-import logging
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -10,26 +9,23 @@ from typing import cast
 
 from filelock import FileLock, Timeout
 
-from events.calendar import Month, local_day
-from events.errors import InputError
+from events.calendar import Month, describe_months, local_day
+from events.errors import LedgerError
 from events.markets import DEFAULT_MARKET
 from ledger.api import PlainLedger
 from ledger.api.arguments import Options
 from ledger.closing.diff import one_row_per_cause
 from ledger.closing.issuing import UnacceptedWarningsError
-from ledger.intake.importing import ReasonNeededError
 from ledger.reports.formats import as_csv_file
 from ledger.reports.statements import participant_totals
-from ledger.scheduler.inbox import Arrival, Inbox
+from ledger.scheduler.holds import Holds, Pending
+from ledger.scheduler.importer import Importer
+from ledger.scheduler.inbox import Inbox
+from ledger.scheduler.journal import Journal
+from ledger.scheduler.notices import Notices, described, log
+from ledger.store.database import StoreError
 from ledger.store.whole_files import write_whole
 from projections.core.missing import MissingDataError
-
-log = logging.getLogger("capledger.schedule")
-
-_CUT_OFF = (
-    "It does not end with a line break, so it may be half written. "
-    "If it is whole, add one or import it by hand."
-)
 
 
 @dataclass(frozen=True)
@@ -56,12 +52,10 @@ class Policy:
 class Routine:
     def __init__(self, ledger: PlainLedger, policy: Policy, stop: Event) -> None:
         self._ledger, self._policy, self._stop = ledger, policy, stop
-        self._inbox = Inbox(policy.inbox)
+        self._inbox, self._notices = Inbox(policy.inbox), Notices()
         self._lock = FileLock(policy.inbox / ".capledger.lock")
-        # These only spare a long-running process from repeating work and messages.
-        self._closed_at: tuple[int, Month] | None = None
-        self._held: dict[str, str] = {}
-        self._tables: dict[Arrival, set[str]] = {}
+        # It only spares a long-running process from repeating work.
+        self._closed_at: tuple[int, Month, set[tuple[Pending, ...]]] | None = None
 
     def run(self, now: datetime) -> None:
         while not self._stop.is_set():
@@ -73,70 +67,65 @@ class Routine:
                 continue
 
     def _pass(self, now: datetime) -> None:
-        waiting: set[str] = set()
+        self._ledger.warnings.clear()
+        self._notices.next_pass()
+        journal = Journal(self._inbox)
+        importer = Importer(self._ledger, self._inbox, journal, self._policy.reason, self._notices)
         for arrival in self._inbox.arrivals(self._policy.quiet_seconds, self._stop):
             if self._stop.is_set():
                 return
-            self._import(arrival, waiting)
-        state = self._ledger.position, self._policy.last_due(now)
-        if state != self._closed_at and not self._stop.is_set():
-            self._close_through(state[1])
+            importer.take(arrival)
+        holds = Holds(self._ledger, self._inbox, journal, importer.waiting, self._policy.options)
+        holds.pending()
+        # A file that comes or goes during the close adds to `seen`, so that the next pass looks again.
+        state = self._ledger.position, self._policy.last_due(now), holds.seen
+        if state == self._closed_at:
+            self._notices.keep()
+        elif not self._stop.is_set():
+            self._closed_at = None
+            self._close_through(state[1], holds)
             self._closed_at = state
-        self._ledger.warnings.clear()
 
-    def _import(self, arrival: Arrival, waiting: set[str]) -> None:
-        """`waiting` has the tables of held files. A later file of the same table must not overtake one."""
-        name = arrival.path.name
-        if not arrival.is_unchanged():
-            return
+    def _close_through(self, last: Month, holds: Holds) -> None:
+        first = self._policy.first_month
+        due = [month for month in self._ledger.months_to_date() if (first or month) <= month <= last]
         try:
-            if arrival.is_cut_off():
-                raise InputError(f"Nothing was imported from {name}. {_CUT_OFF}")
-            if waiting and waiting & self._tables_in(arrival):
-                raise ReasonNeededError("An earlier file of the same table is held, and must come first.")
-            report = self._ledger.import_files(arrival.path, reason=self._policy.reason)
-        except ReasonNeededError as error:
-            waiting |= self._tables_in(arrival)
-            self._hold(f"{name} in the inbox", str(error))
-        except (InputError, PermissionError) as error:
-            if arrival.is_unchanged():
-                log.warning("Set aside %s. %s", self._inbox.set_aside(arrival, str(error)), error)
-        else:
-            log.info(
-                "Imported %s: %d new, %d unchanged, %d changed.",
-                name,
-                report.new,
-                report.unchanged,
-                report.changed,
-            )
-            for note in report.notes:
-                log.info("%s", note)
-            # A file that grew meanwhile stays, and its further rows come with the next pass.
-            if arrival.is_unchanged():
-                self._inbox.accept(arrival)
-
-    def _tables_in(self, arrival: Arrival) -> set[str]:
-        if arrival not in self._tables:
-            self._tables[arrival] = set(self._ledger.import_files(arrival.path, dry_run=True).by_table)
-        return self._tables[arrival]
-
-    def _close_through(self, last: Month) -> None:
-        policy = self._policy
-        due = [
-            month for month in self._ledger.months_to_date() if (policy.first_month or month) <= month <= last
-        ]
-        for row in self._ledger.status(f"{due[0]}..{due[-1]}", **policy.options).rows if due else ():
-            month, state, version = Month(str(row[0])), row[1], cast(int | None, row[2])
+            together = self._states(due)
+        except StoreError:
+            raise
+        except Exception:
+            # Each month is then asked alone, which tells whose fault it is.
+            together = {}
+        failed = []
+        for month in due:
             if self._stop.is_set():
                 return
-            if month not in due:
-                continue
-            if state == "out of date" and not policy.resettle:
-                self._hold(month, "It is out of date, and resettling is switched off.")
-            elif state != "issued":
+            try:
+                self._close(month, *(together or self._states([month]))[month], holds)
+            except StoreError:
+                raise
+            except Exception as error:
+                failed.append(month)
+                self._notices.warn(f"Could not finish {month}. {described(error)}")
+        if failed:
+            raise LedgerError(f"Could not finish {describe_months(failed)}. No other month was kept waiting.")
+
+    def _states(self, months: list[Month]) -> dict[Month, tuple[str, int | None]]:
+        rows = (
+            self._ledger.status(f"{months[0]}..{months[-1]}", **self._policy.options).rows if months else ()
+        )
+        return {Month(str(row[0])): (str(row[1]), cast(int | None, row[2])) for row in rows}
+
+    def _close(self, month: Month, state: str, version: int | None, holds: Holds) -> None:
+        if state == "out of date" and not self._policy.resettle:
+            self._hold(month, "It is out of date, and resettling is switched off.")
+        elif state != "issued":
+            if why := holds.on(month):
+                self._hold(month, why)
+            else:
                 version = self._issue(month, version) or version
-            for number in range(1, (version or 0) + 1):
-                self._write_reports(month, number)
+        for number in range(1, (version or 0) + 1):
+            self._write_reports(month, number)
 
     def _issue(self, month: Month, latest: int | None) -> int | None:
         options = Options() if latest else self._policy.options
@@ -157,10 +146,8 @@ class Routine:
                 log.warning("%s: %s", month, warning)
         return issued.version
 
-    def _hold(self, what: str, why: str) -> None:
-        if self._held.get(what) != why:
-            self._held[what] = why
-            log.warning("Held %s. %s", what, why)
+    def _hold(self, month: Month, why: str) -> None:
+        self._notices.warn(f"Held {month}. {why}")
 
     def _statement_file(self, month: Month, version: int) -> Path:
         # Another market's reports have a folder of their own, so that two schedules can share one.

@@ -8,7 +8,8 @@ from apscheduler.schedulers.background import BackgroundScheduler
 
 from events.errors import InputError, LedgerError
 from ledger.api import PlainLedger
-from ledger.scheduler.routine import Policy, Routine, log
+from ledger.scheduler.notices import log
+from ledger.scheduler.routine import Policy, Routine
 
 
 def serve(ledger: PlainLedger, policy: Policy, poll_seconds: int | None) -> None:
