@@ -3,6 +3,7 @@
 from base64 import b64decode, b64encode
 from datetime import date
 from hashlib import sha256
+from itertools import zip_longest
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -28,7 +29,8 @@ def rules_hash(settings: tuple[StoredSetting, ...]) -> str:
 
 
 class IssuedStatement(MonthFact):
-    """One version, with all that it takes to compute it again. It cannot be imported or retracted."""
+    """One version, with all that it takes to compute it again. It cannot be imported or retracted.
+    Its event's attachment holds its derivations."""
 
     table = "statements"
     schema_version = 2
@@ -46,16 +48,18 @@ class IssuedStatement(MonthFact):
     # The ids of the warnings that were accepted, and for each warning those whose lines it could change.
     accepted: tuple[str, ...] = ()
     reach: tuple[tuple[str, ...] | None, ...] = ()
+    # For each warning: null, or else who alone may read more than its id. That may be nobody, a blank.
+    private_to: tuple[str | None, ...] = ()
     # Participant, code, subject and amount.
-    lines: tuple[tuple[str, str, str, str], ...]
+    lines: tuple[tuple[str, str, str, Annotated[str, Field(pattern=r"^-?\d+(\.\d+)?$")]], ...]
 
-    def warnings_for(self, participant: str | None) -> list[str]:
-        reach = self.reach or (None,) * len(self.warnings)
-        return [
-            warning
-            for warning, reached in zip(self.warnings, reach, strict=True)
+    def warnings_for(self, participant: str | None) -> dict[str, str | None]:
+        """Each with its `private_to`."""
+        return {
+            warning: owner
+            for warning, reached, owner in zip_longest(self.warnings, self.reach, self.private_to)
             if participant is None or reached is None or participant in reached
-        ]
+        }
 
 
 class Signature(MonthFact):

@@ -1,5 +1,7 @@
 """A ledger's defaults, which its commands take where no flag says otherwise."""
 
+from pydantic import NonNegativeInt
+
 from events.base import Fact
 from events.markets import DEFAULT_MARKET
 
@@ -13,3 +15,5 @@ class Setup(Fact):
     market: str = DEFAULT_MARKET
     # None until the user has said.
     portfolio: bool | None = None
+    # How many others must approve a version before it is final.
+    approvals: NonNegativeInt = 0

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from projections.core.derivation import Derivation
     from projections.core.missing import MissingDataError
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = ["Derivation", "InputError", "Ledger", "LedgerError", "LedgerWarning", "MissingDataError"]
 
 _HOMES = {

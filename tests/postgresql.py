@@ -40,11 +40,10 @@ def sql(address, *statements):
         return result.all() if result.returns_rows else None
 
 
-def unguard(address):
-    on_table = " ON events" if address.startswith("postgresql") else ""
-    sql(
-        address, *(f"DROP TRIGGER events_{name}{on_table}" for name in ("no_update", "no_delete", "in_order"))
-    )
+def unguard(address, table="events"):
+    on_table = f" ON {table}" if address.startswith("postgresql") else ""
+    names = "no_update", "no_delete", "in_order"
+    sql(address, *(f"DROP TRIGGER IF EXISTS {table}_{name}{on_table}" for name in names))
 
 
 class Server:

@@ -51,16 +51,19 @@ def command_when_ready(arguments, ready):
     main(arguments)
 
 
-def command_killed(arguments, step, delay):
-    """Dies at a step of its talk with the database or, given a delay, that long into its INSERT."""
-    steps = count()
+def command_killed(arguments, step, delay, first=None):
+    """Dies at a step of its talk with the database or, given a delay, that long into its INSERT.
+    Steps count from the statement that starts with `first`, or else from the first that is no mere read."""
+    steps, begun = count(), []
 
     def die():
         os.kill(os.getpid(), signal.SIGKILL)
 
     def on_step(connection, cursor=None, statement="", *_):
+        if statement.startswith(first) if first else not statement.startswith("SELECT"):
+            begun.append(statement)
         # Facts are read hundreds of times, and a death after one such read is like any other.
-        if "WHERE kind" not in statement and next(steps) == step:
+        if begun and "WHERE kind" not in statement and next(steps) == step:
             die()
 
     def on_statement(connection, cursor, statement, *_):

@@ -7,12 +7,13 @@ from traceback import walk_stack
 from typing import TYPE_CHECKING
 
 from events.calendar import Month, Period
-from events.record import Event
+from events.record import NO_HASH, Event
 from ledger.api.arguments import AsOf, Options, position_at
 from ledger.api.base import FilePath, Table
 from ledger.api.closing import Closing
 from ledger.api.computing import Computing
 from ledger.api.recording import Recording
+from ledger.closing.approvals import Approval, signatures_of
 from ledger.closing.status import months_to_date
 from ledger.closing.versions import Version, issued_versions
 from ledger.reports.formats import as_frame
@@ -64,8 +65,10 @@ class PlainLedger(_Ledger[Report]):
     def market(self) -> Market:
         return self._market
 
-    def versions(self, as_of: AsOf = None) -> list[Version]:
-        return issued_versions(self._log, self._market, position_at(self._log, as_of))
+    def versions(self, as_of: AsOf = None) -> list[tuple[Version, Approval]]:
+        position = position_at(self._log, as_of)
+        signed = signatures_of(self._log, position, issued_versions(self._log, self._market, position))
+        return [(own.version, own.approval()) for own in signed]
 
     def version(self, month: str, number: int | None, as_of: AsOf) -> Version:
         return self._version(month, number, as_of)
@@ -73,6 +76,11 @@ class PlainLedger(_Ledger[Report]):
     def fact_history(self, position: int, key: str | None) -> tuple[Event, Report]:
         """An event, and every version of the facts that it touches, or of the one with that key."""
         return event_history(self._log, position, key)
+
+    def head(self) -> tuple[int, str]:
+        """The last position and its hash. Whatever is remembered of the ledger must go by the hash."""
+        position = self.position
+        return position, self._log.hash_at(position) if position else NO_HASH
 
     def position_at(self, as_of: AsOf) -> int:
         return position_at(self._log, as_of)

@@ -10,7 +10,9 @@ from typing import Generic, Self, TypeVar
 from events.errors import InputError
 from events.markets import checked_name
 from ledger.api.arguments import WHOLE_MARKET, AsOf, Options, basis_from, position_at
+from ledger.closing.approvals import approval_of, not_final
 from ledger.closing.defaults import defaults_of
+from ledger.closing.derivations import KeptDerivations
 from ledger.closing.versions import Version, find_version
 from ledger.store.database import Database
 from ledger.store.log import Log
@@ -33,6 +35,7 @@ class LedgerBase(ABC, Generic[Table]):
         self._market_name = None if market is None else checked_name(market)
         self._log = Log(Database(os.environ.get("CAPLEDGER_DB") or "ledger.db" if db is None else db))
         self._views: dict[Hashable, View] = {}
+        self._kept: dict[str, KeptDerivations] = {}
 
     @cached_property
     def _default_market(self) -> str:
@@ -79,14 +82,31 @@ class LedgerBase(ABC, Generic[Table]):
         return self._view_of(self._basis(options))
 
     def _view_of(self, basis: Basis) -> View:
-        """The latest few are kept. A position's facts never change, so they never go stale."""
-        key = basis.identity(), basis.caveats
+        """The latest few are kept. The facts under a hash never change, so they never go stale."""
+        key = basis.identity(), basis.caveats, self._log.hash_at(basis.position)
         view = self._views.pop(key, None) or View(self._log, basis)
         self._views = dict([*self._views.items(), (key, view)][-self._VIEWS_KEPT :])
         return view
 
+    def _derivations(self, version: Version) -> KeptDerivations:
+        """The last version's are kept, since a reader opens one line after another."""
+        key = version.entry.event.hash
+        kept = self._kept.get(key) or KeptDerivations(self._log, version)
+        self._kept = {key: kept}
+        return kept
+
     def _version(self, month: str, number: int | None, as_of: AsOf = None) -> Version:
+        self._log.check_gapless()
         return find_version(self._log, self._market, position_at(self._log, as_of), one_month(month), number)
+
+    def _notes_on(self, version: Version, participant: str | None, as_of: AsOf = None) -> list[str]:
+        """What goes with its lines wherever they are shown."""
+        notes = [
+            f"{version} was issued with this warning: {own}"
+            for own in version.issued.warnings_for(participant)
+        ]
+        approval = approval_of(self._log, position_at(self._log, as_of), version)
+        return notes if approval.is_final else [*notes, not_final(version, approval)]
 
     def _issued_alone(self, month: str, version: int, options: Options) -> Version:
         found = self._version(month, version)

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
+from events.calendar import Month
 from events.errors import InputError
 from ledger.api.arguments import (
     WHOLE_MARKET,
@@ -19,17 +20,31 @@ from ledger.api.arguments import (
     tolerance_of,
 )
 from ledger.api.base import FilePath, LedgerBase, Table
+from ledger.closing import signing
+from ledger.closing.approvals import Approval, approval_of
 from ledger.closing.auctions import record_auction
 from ledger.closing.findings import findings_report
 from ledger.closing.issuing import Issued, issue
 from ledger.closing.reconcile import reconcile
+from ledger.closing.releases import program_changed_for, why_it_differs
 from ledger.closing.status import months_to_date, status_report, statuses
 from ledger.closing.versions import Version
 from ledger.intake.importing import ImportReport
 from ledger.reports.statements import lines_report
 from ledger.views.date_ranges import months_in, one_month, one_period
-from ledger.views.view import check_participant
-from projections.core.cautions import Caution
+from ledger.views.view import Basis, check_participant
+from projections.core.cautions import Caution, as_sent_to, by_month
+from projections.core.derivation import derive_privately
+from projections.core.statement import Line
+
+if TYPE_CHECKING:
+    from ledger.closing.ssh_keys import SigningKey
+
+
+def _signing_key(file: FilePath) -> "SigningKey":
+    from ledger.closing.ssh_keys import SigningKey
+
+    return SigningKey(Path(file))
 
 
 class Closing(LedgerBase[Table]):
@@ -54,12 +69,14 @@ class Closing(LedgerBase[Table]):
         accept: str | Iterable[str] = (),
         accept_warnings: bool = False,
         reason: str | None = None,
+        sign: FilePath | None = None,
         **options: Unpack[Options],
     ) -> Issued[Table]:
         """Record the month as final, in a new version if it changed. Unless told otherwise,
         a resettlement keeps the latest version's revised rules, and whether it is a portfolio.
-        `accept` names the ids of warnings that may stand."""
-        named = accepted_ids(accept)
+        `accept` names the ids of warnings that may stand. `sign` is a private key's file; it signs
+        the version that stands, even where nothing changed."""
+        named, key = accepted_ids(accept), None if sign is None else _signing_key(sign)
 
         def accepts(warning: Caution, latest: Version | None) -> bool:
             # A whole market that was asked for, now or for the latest version, is no oversight.
@@ -75,8 +92,21 @@ class Closing(LedgerBase[Table]):
             lambda position, latest: basis_from(self._log, self._market, position, latest, **options),
             accepts,
             clean_reason(reason),
+            key,
         )
-        return Issued(done.version, done.is_new, self._table(done.adjustments))
+        version = self._version(month, done.version)
+        if key and not done.is_new:
+            signing.sign(self._log, version, key, "issue", clean_reason(reason))
+        approval = approval_of(self._log, self._log.head(), version)
+        return Issued(done.version, done.is_new, self._table(done.adjustments), approval.is_final)
+
+    def approve(
+        self, month: str, *, sign: FilePath, version: int | None = None, reason: str | None = None
+    ) -> Approval:
+        """Sign a version that another has issued, the latest by default, once it passes its checks."""
+        key, found = _signing_key(sign), self._version(month, version)
+        signing.sign(self._log, found, key, "approve", clean_reason(reason))
+        return approval_of(self._log, self._log.head(), found)
 
     def statement(
         self, month: str, *, version: int | None = None, participant: str | None = None, as_of: AsOf = None
@@ -85,11 +115,7 @@ class Closing(LedgerBase[Table]):
         found = self._version(month, version, as_of)
         lines = found.amounts()
         check_participant({key[1] for key in lines}, participant, str(found))
-        kept = tuple(
-            f"{found} was issued with this warning: {warning}"
-            for warning in found.issued.warnings_for(participant)
-        )
-        return self._table(lines_report(lines, participant, kept))
+        return self._table(lines_report(lines, participant, tuple(self._notes_on(found, participant, as_of))))
 
     def statement_page(
         self, month: str, participant: str, *, version: int | None = None, **options: Unpack[Options]
@@ -100,20 +126,47 @@ class Closing(LedgerBase[Table]):
         when = one_month(month)
         issued = None if version is None else self._issued_alone(month, version, options)
         basis = issued.basis() if issued else self._basis(options)
-        view = self._view_of(basis)
-        lines = view.settle(month, participant)
-        if issued and lines.rows != lines_report(issued.amounts(), participant, ()).rows:
-            raise InputError(
-                f"This program restates {issued}, so it cannot derive it as issued. See `capledger diff`."
-            )
-        for warning in () if issued else lines.warnings:
-            self._warn(warning)
-        (head,) = self._log.scan(basis.position, basis.position)
-        lines = replace(lines, warnings=view.own_warnings(when, participant))
-        derivations = view.own_derivations(when, participant)
+        if issued and issued.keeps_derivations:
+            lines, warnings = self._kept_lines(issued, participant)
+        else:
+            lines, warnings = self._computed_lines(when, participant, basis, issued)
+        approval = approval_of(self._log, self._log.head(), issued) if issued else None
+        posted = {(str(when), *line[:3]): line.amount.value for line in lines}
         return dossier(
-            when, participant, issued.entry if issued else None, basis, head.hash, lines, derivations
+            when,
+            participant,
+            issued.entry if issued else None,
+            bool(approval and approval.is_final),
+            approval.signed_by if approval else (),
+            basis,
+            self._log.hash_at(basis.position),
+            lines_report(posted, participant, warnings),
+            list(zip(lines, derive_privately(line.amount for line in lines), strict=True)),
         )
+
+    def _kept_lines(self, version: Version, participant: str) -> tuple[list[Line], tuple[str, ...]]:
+        kept = self._derivations(version)
+        check_participant({key[0] for key in kept.amounts()}, participant, str(version))
+        lines = kept.lines(key for key, amount in kept.amounts().items() if key[0] == participant and amount)
+        return lines, by_month(
+            {version.issued.month: as_sent_to(participant, version.issued.warnings_for(participant))}
+        )
+
+    def _computed_lines(
+        self, month: Month, participant: str, basis: Basis, version: Version | None
+    ) -> tuple[list[Line], tuple[str, ...]]:
+        self._log.check_gapless()
+        with (view := self._view_of(basis)).intact(), program_changed_for(version):
+            settled = view.settle(month, participant)
+            (statement,) = view.statements([month])
+        if version and settled.rows != lines_report(version.amounts(), participant, ()).rows:
+            raise InputError(
+                f"{version} keeps no derivations. {why_it_differs(version)} See `capledger diff`."
+            )
+        for warning in () if version else settled.warnings:
+            self._warn(warning)
+        lines = [line for line in statement.lines if line.participant == participant and line.amount.value]
+        return lines, view.own_warnings(statement, participant)
 
     def check(self, months: str, **options: Unpack[Options]) -> Table:
         """The findings: facts that contradict each other or real markets, and lines that jumped."""

@@ -4,14 +4,19 @@ import functools
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal, Unpack
 
+from events.calendar import Month
 from events.errors import InputError
 from ledger.api.arguments import Options
 from ledger.api.base import LedgerBase, Table
+from ledger.closing.releases import program_changed_for, why_it_differs
 from ledger.views.date_ranges import months_in, one_month, one_period
+from ledger.views.garbage_collection import collection_paused
+from ledger.views.lines import find_line
 from ledger.views.revised_rules import RuleFiles, Settings, revised_rules, rules_report
-from ledger.views.view import compared
-from projections.core.derivation import Derivation
+from ledger.views.view import View, compared
+from projections.core.derivation import Derivation, derive
 from projections.core.missing import MissingDataError
+from projections.core.statement import Line
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -79,26 +84,30 @@ class Computing(LedgerBase[Table]):
         if code not in self._market.codes and code in self._market.determinants().quantities:
             if participant is not None or version is not None:
                 raise InputError(f"{code} is a period's figure, which has no --participant or --version.")
-            tree, doubts = self._view(options).explain_period(month, code, subject)
+            with (view := self._view(options)).intact():
+                tree, doubts = view.explain_period(month, code, subject)
             for warning in doubts:
                 self._warn(warning)
             return tree
         when = one_month(month)
         issued = None if version is None else self._issued_alone(month, version, options)
-        view = self._view_of(issued.basis() if issued else self._basis(options))
-        try:
-            (statement,) = view.statements([when])
-        except MissingDataError:
-            (statement,) = view.partial_statements([when], participant)
-            if not any(line[1:3] == (code, subject) for line in statement.lines):
-                raise
-        line, tree = view.explain(statement, code, subject, participant)
-        noted = view.warnings([statement], line.participant)
-        if issued and (amount := issued.amounts().get((when, *line[:3]), 0)) != line.amount.value:
-            noted += (f"{issued} has {amount} on this line. This program restates it as shown.",)
+        if issued and issued.keeps_derivations:
+            kept = self._derivations(issued)
+            with collection_paused():
+                (line,) = kept.lines([find_line(kept.amounts(), when, code, subject, participant)])
+            noted = self._notes_on(issued, line.participant)
+        else:
+            self._log.check_gapless()
+            view = self._view_of(issued.basis() if issued else self._basis(options))
+            with view.intact(), program_changed_for(issued):
+                line, noted = _computed_line(view, when, code, subject, participant)
+            if issued and (amount := issued.amounts().get((when, *line[:3]), 0)) != line.amount.value:
+                noted.append(
+                    f"{issued} has {amount} on this line. {why_it_differs(issued)} Shown is today's."
+                )
         for warning in noted:
             self._warn(warning)
-        return tree
+        return derive(line.amount, f"{line.participant}, {line.subject}, {when}")
 
     def rules(self, *, rules: RuleFiles = None, set: Settings = None) -> Table:
         """Every parameter with its dates, unit and tariff section."""
@@ -108,3 +117,20 @@ class Computing(LedgerBase[Table]):
         """Each zone's result, cleared from the period's offers."""
         self._market.needed_auction()
         return self._table(self._view_of(self._auction_basis(options)).show("auction", one_period(period)))
+
+
+def _computed_line(
+    view: View, month: Month, code: str, subject: str, participant: str | None
+) -> tuple[Line, list[str]]:
+    """With its participant's warnings."""
+    try:
+        (statement,) = view.statements([month])
+    except MissingDataError:
+        (statement,) = view.partial_statements([month], participant)
+        if not any(line[1:3] == (code, subject) for line in statement.lines):
+            raise
+    lines = {line[:3]: line for line in statement.lines}
+    line = lines[
+        find_line({key: own.amount.value for key, own in lines.items()}, month, code, subject, participant)
+    ]
+    return line, [*view.warnings([statement], line.participant)]

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, BinaryIO, Unpack
 from events.base import ALL_MONTHS, Fact
 from events.codec import cell
 from events.errors import InputError
+from events.issued import IssuedStatement
 from events.markets import checked_name
 from ledger.api.arguments import AsOf, FileOptions, clean_reason, hints_from, position_at
 from ledger.api.base import FilePath, LedgerBase, Table
 from ledger.closing.defaults import defaults_of, record_defaults
 from ledger.closing.findings import findings_on
+from ledger.closing.listing import versions_report
 from ledger.closing.verification import Verification, verify
 from ledger.intake.importing import ImportReport, import_batch
 from ledger.intake.readers.batch import Batch, Progress
@@ -28,6 +30,8 @@ from projections.core.report import Report
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_MOST_APPROVALS = 99
 
 
 class Recording(LedgerBase[Table]):
@@ -70,18 +74,31 @@ class Recording(LedgerBase[Table]):
         )
 
     def setup(
-        self, *, portfolio: bool | None = None, market: str | None = None, reason: str | None = None
+        self,
+        *,
+        portfolio: bool | None = None,
+        market: str | None = None,
+        approvals: int | None = None,
+        reason: str | None = None,
     ) -> Table:
         """Record the ledger's defaults, where any are given, and give them all."""
-        given = {"portfolio": portfolio, "market": None if market is None else checked_name(market)}
+        if approvals is not None and (type(approvals) is not int or not 0 <= approvals <= _MOST_APPROVALS):
+            raise InputError(
+                f"--approvals: expected a number from 0 to {_MOST_APPROVALS}; found {approvals!r}."
+            )
+        market = None if market is None else checked_name(market)
+        given = {"portfolio": portfolio, "market": market, "approvals": approvals}
         if changes := {name: value for name, value in given.items() if value is not None}:
             record_defaults(self._log, dict(changes), clean_reason(reason))
             vars(self).pop("_default_market", None)
         self._log.head()
         now = defaults_of(self._log)
-        return self._table(
-            Report(("setting", "value"), [("market", now.market), ("portfolio", cell(bool(now.portfolio)))])
-        )
+        listed = {
+            "market": now.market,
+            "portfolio": cell(bool(now.portfolio)),
+            "approvals": cell(now.approvals),
+        }
+        return self._table(Report(("setting", "value"), list(listed.items())))
 
     def retract(
         self, table: str, key: Mapping[str, object], *, reason: str, every: bool = False
@@ -109,7 +126,10 @@ class Recording(LedgerBase[Table]):
         first: int | None = None,
         as_of: AsOf = None,
     ) -> Table:
-        """The imports; the events of a table or from a position; or every version of a key's facts."""
+        """The imports; the events of a table or from a position; or every version of a key's facts.
+        The table `statements` gives the issued versions."""
+        if table and table.strip().lower() == IssuedStatement.table:
+            return self._table(versions_report(self._log, position_at(self._log, as_of), key or {}, first))
         position, model = position_at(self._log, as_of), table_named(table) if table else None
         if key and (not model or first is not None):
             raise InputError("A key goes with its table, and not with --from or --events.")
@@ -119,9 +139,27 @@ class Recording(LedgerBase[Table]):
             return self._table(events_report(self._log.scan(first, position, model.table if model else None)))
         return self._table(imports_report(self._log, position))
 
-    def verify(self, *, expect: str | None = None) -> Verification:
-        """Check the hash chain, and compute every issued version again. `expect` is an earlier head hash."""
-        return verify(self._log, expect)
+    def source(self, position: int, *, encoding: str | None = None) -> Table:
+        """The rows that an event cites, under their header, from the file as the ledger keeps it."""
+        from ledger.intake.sources import cited_file, cited_rows
+
+        return self._table(cited_rows(*cited_file(self._log, position), encoding))
+
+    def source_file(self, position: int) -> bytes:
+        """That file, byte for byte as it was imported."""
+        from ledger.intake.sources import cited_file
+
+        return cited_file(self._log, position)[1]
+
+    @collection_paused()
+    def verify(self, *, expect: str | None = None, signers: FilePath | None = None) -> Verification:
+        """Check the hash chain and the kept files, and compute every issued version again. `expect` is an
+        earlier head hash. `signers` lists the public keys that must have signed the versions."""
+        if signers is None:
+            return verify(self._log, expect, None)
+        from ledger.closing.ssh_keys import trusted_signers
+
+        return verify(self._log, expect, trusted_signers(Path(signers)))
 
     def export(self, file: FilePath | BinaryIO) -> str:
         """Write the whole log as JSON Lines. Gives the head hash."""

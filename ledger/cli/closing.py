@@ -24,6 +24,8 @@ from ledger.cli.shared import COMPUTING, LEDGER, READING, Shared, taking
 
 app = typer.Typer()
 
+_SIGN = typer.Option(metavar="KEY", help="Sign it with this OpenSSH Ed25519 private key.", readable=False)
+
 
 @app.command()
 @taking(*COMPUTING)
@@ -56,6 +58,7 @@ def issue(
     accept: Accept = None,
     accept_warnings: AcceptWarnings = False,
     reason: Annotated[str | None, typer.Option(metavar="TEXT", help="A note for the log.")] = None,
+    sign: Annotated[Path | None, _SIGN] = None,
     style: Format = Style.TABLE,
 ) -> None:
     """Record the month's statements as final, in a new version if they changed.
@@ -63,7 +66,7 @@ def issue(
     A new version keeps the latest one's revised rules, and whether it is a portfolio, unless told otherwise.
     """
     issued = shared.ledger.issue(
-        month, accept=accept or (), accept_warnings=accept_warnings, reason=reason, **shared.basis
+        month, accept=accept or (), accept_warnings=accept_warnings, reason=reason, sign=sign, **shared.basis
     )
     if issued.is_new or style is not Style.TABLE:
         emit(issued.adjustments, style)
@@ -71,6 +74,41 @@ def issue(
         say(style, f"\nIssued {month} version {issued.version}.")
     else:
         say(style, f"Nothing changed: {month} version {issued.version} stands.")
+    if sign:
+        say(style, "It bears your signature.")
+    if not issued.is_final:
+        say(style, f"It is not final until it is approved: `capledger approve {month} --sign KEY`.")
+
+
+@app.command()
+@taking(*LEDGER)
+def approve(
+    shared: Shared,
+    month: OneMonth,
+    sign: Annotated[Path, _SIGN],
+    version: Version = None,
+    reason: Annotated[str | None, typer.Option(metavar="TEXT", help="A note for the log.")] = None,
+) -> None:
+    """Check and sign a version that someone else issued; by default the latest."""
+    done = shared.ledger.approve(month, sign=sign, version=version, reason=reason)
+    state = "It is final." if done.is_final else f"Approvals: {done.approvals} of {done.needed}."
+    print(f"Approved {month} version {done.version}. {state}")
+    if version is None:
+        _warn_of_changes(shared, month)
+
+
+def _warn_of_changes(shared: Shared, month: str) -> None:
+    """On the month's latest version."""
+    from ledger.closing.releases import why_it_differs
+    from ledger.closing.status import FAILS_VERIFY, OUT_OF_DATE, RESTATED
+
+    ledger, see = shared.ledger, f"See `capledger diff {month}`."
+    state = ledger.status(month, as_of=shared.as_of).rows[0][1]
+    if state == OUT_OF_DATE:
+        ledger.warnings.append(f"The facts have changed since this was issued. {see}")
+    elif state in (RESTATED, FAILS_VERIFY):
+        latest = ledger.version(month, None, shared.as_of)
+        ledger.warnings.append(f"{latest}: {why_it_differs(latest)} {see}")
 
 
 @app.command()
@@ -87,8 +125,8 @@ def statement(
     """Print an issued version; by default the latest."""
     ledger = shared.ledger
     lines = ledger.statement(month, version=version, participant=participant, as_of=shared.as_of)
-    if version is None and ledger.status(month, as_of=shared.as_of).rows[0][1] == "out of date":
-        ledger.warnings.append(f"The facts have changed since this was issued. See `capledger diff {month}`.")
+    if version is None:
+        _warn_of_changes(shared, month)
     issued = ledger.version(month, version, shared.as_of).issued
     number = issued.version
     if revised_by := dict.fromkeys(s.revised_by for s in issued.rules if s.revised_by):

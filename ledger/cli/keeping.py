@@ -1,6 +1,7 @@
 """The commands that set up, check, back up and restore a ledger."""
 
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -16,14 +17,22 @@ app = typer.Typer()
 @taking("portfolio", *LEDGER)
 def setup(
     shared: Shared,
+    approvals: Annotated[
+        int | None, typer.Option(metavar="N", help="How many others must approve each later version.")
+    ] = None,
     reason: Annotated[str | None, typer.Option(metavar="TEXT", help="A note for the log.")] = None,
     style: Format = Style.TABLE,
 ) -> None:
-    """Record whether the ledger is a portfolio, and its market, as every command's defaults.
+    """Record the ledger's market, whether it is a portfolio, and the approvals that a version needs.
 
-    Without either, it prints them.
+    Without any, it prints them.
     """
-    emit(shared.ledger.setup(portfolio=shared.portfolio, market=shared.market, reason=reason), style)
+    emit(
+        shared.ledger.setup(
+            portfolio=shared.portfolio, market=shared.market, approvals=approvals, reason=reason
+        ),
+        style,
+    )
 
 
 @app.command()
@@ -33,16 +42,27 @@ def verify(
     expect: Annotated[
         str | None, typer.Option(metavar="HASH", help="An earlier head hash, which the log must hold.")
     ] = None,
+    signers: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Public keys. Every version must be signed with them.", readable=False
+        ),
+    ] = None,
 ) -> None:
-    """Check the hash chain, and compute every issued statement and recorded auction again."""
-    result = shared.ledger.verify(expect=expect)
+    """Check the hash chain and kept files, and compute every issued statement and recorded auction again."""
+    result = shared.ledger.verify(expect=expect, signers=signers)
     for restated in (*result.restated, *result.restated_auctions):
         print(f"Restated: {restated}")
+    for note in result.notes:
+        print(f"Note: {note}")
     if not result.ok:
         print("The ledger fails its checks:", *result.faults, sep="\n  - ")
         raise typer.Exit(1)
     print(f"The hash chain of {result.events:,} events is intact.")
+    print(f"Kept files and derivations: {result.attachments:,} match their hashes.")
     print(f"Issued versions: {result.statements:,} computed again, {len(result.restated):,} restated.")
+    if signers:
+        print("Every version has its trusted signatures.")
     if result.auctions:
         restated_count = len(result.restated_auctions)
         print(f"Recorded auctions: {result.auctions:,} cleared again, {restated_count:,} restated.")

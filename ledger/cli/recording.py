@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ledger.cli.options import Format, Output, Style, pairs
-from ledger.cli.printing import deliver, emit, say
+from ledger.cli.printing import deliver, emit, say, write_output
 from ledger.cli.shared import LEDGER, READING, Shared, taking
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
+_SELDOM = ("login", "db_role", "approvals", "approvals_needed", "accepted", "signed_by")
 Key = Annotated[list[str] | None, typer.Argument(metavar="COLUMN=VALUE...", help="The fact's key.")]
 
 
@@ -131,7 +132,10 @@ def retract(
 @taking("as_of", *LEDGER)
 def log(
     shared: Shared,
-    table: Annotated[str | None, typer.Argument(metavar="[TABLE]", help="List this table's events.")] = None,
+    table: Annotated[
+        str | None,
+        typer.Argument(metavar="[TABLE]", help="List this table's events; or, for statements, the versions."),
+    ] = None,
     key: Key = None,
     events: Annotated[bool, typer.Option("--events", help="List every event, not the imports.")] = False,
     first: Annotated[
@@ -142,7 +146,49 @@ def log(
 ) -> None:
     """List the imports, the events, or every version of one fact."""
     report = shared.ledger.log(table, _key(key), first=first or (1 if events else None), as_of=shared.as_of)
-    emit(report, style, report.without("hash"))
+    # A terminal has no room for the rest.
+    blank = (
+        name
+        for at, name in enumerate(report.columns)
+        if name in _SELDOM and not any(row[at] for row in report.rows)
+    )
+    emit(report, style, report.without("hash", *blank))
+
+
+@app.command()
+@taking("encoding", *LEDGER)
+def source(
+    shared: Shared,
+    position: Annotated[
+        int, typer.Argument(metavar="POSITION", help="An event's, as `explain` and `log` give it.")
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write the whole file, as it was imported."),
+    ] = None,
+    style: Format = Style.TABLE,
+) -> None:
+    """Show the rows that an event cites, from the ledger's own copy of its file."""
+    ledger = shared.ledger
+    if output is None:
+        rows, (event, _) = (
+            ledger.source(position, encoding=shared.encoding),
+            ledger.fact_history(position, ""),
+        )
+        sheet = f" [{event.source_sheet}]" if event.source_sheet else ""
+        say(
+            style,
+            f"{event.source_file}{sheet}, SHA-256 {event.source_sha256}",
+            *filter(None, [event.source_note]),
+            "",
+        )
+        emit(rows, style)
+        return
+    content = ledger.source_file(position)
+    if output.is_file() and output.read_bytes() == content:
+        print(f"{output} is that file already.", file=sys.stderr)
+    else:
+        write_output(ledger, output, content)
 
 
 @app.command()

@@ -4,21 +4,28 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from events.calendar import Month
 from events.errors import LedgerError
 from events.issued import IssuedStatement, rules_hash
 from ledger import __version__
+from ledger.closing.approvals import signature_draft
 from ledger.closing.versions import Version, issued_versions, stored_rules
 from ledger.reports.statements import LineKey, amounts, differing
+from ledger.store.attachments import Attachments
 from ledger.store.drafts import Draft, fact_draft
 from ledger.store.log import Log
+from ledger.views.garbage_collection import collection_paused
 from ledger.views.view import Basis, View
 from projections.core.cautions import Caution, caution
+from projections.core.kept import kept_form
 from projections.core.market import Market
 from projections.core.money import EXACT, add_up, rounded
 from projections.core.report import Report, Row
+
+if TYPE_CHECKING:
+    from ledger.closing.ssh_keys import SigningKey
 
 Table = TypeVar("Table")
 
@@ -33,6 +40,8 @@ class Issued(Generic[Table]):
     # False where nothing had changed, and the latest version stands.
     is_new: bool
     adjustments: Table
+    # False while it lacks approvals.
+    is_final: bool = True
 
 
 def issue(
@@ -42,21 +51,25 @@ def issue(
     basis_for: Callable[[int, Version | None], Basis],
     accepts: Callable[[Caution, Version | None], bool],
     reason: str | None,
+    key: "SigningKey | None",
 ) -> Issued[Report]:
     """`basis_for` is given the log's position and the month's latest version there."""
     log.head()
-    outcomes = []
+    outcomes, derivations = [], Attachments()
 
     def plan(position: int) -> list[Draft]:
         latest = next(reversed(issued_versions(log, market, position, (month, month))), None)
         basis = basis_for(position, latest)
         view = View(log, basis)
-        (statement,) = view.statements([month])
+        with view.intact():
+            (statement,) = view.statements([month])
         before, after = latest.amounts() if latest else {}, amounts([statement])
         number = latest.issued.version if latest else 0
         if latest and before == after:
+            log.check_gapless()
             outcomes.append(Issued(number, False, adjustments(after, after, number)))
             return []
+        log.check_chain()
         warnings = (*view.cautions(statement), *view.basis_warnings())
         if latest and basis.position < latest.issued.facts_position:
             text = f"It rests on older facts than {latest} did, and so undoes later corrections."
@@ -80,13 +93,16 @@ def issue(
             warnings=warnings,
             accepted=tuple(sorted({warning.id for warning in warnings})),
             reach=tuple(None if own.reach is None else tuple(sorted(own.reach)) for own in warnings),
+            private_to=tuple(None if basis.portfolio else own.private_to for own in warnings),
             lines=tuple((*key[1:], str(amount)) for key, amount in after.items()),
         )
         table = adjustments(before, after, number + 1)
         outcomes.append(Issued(number + 1, True, replace(table, warnings=warnings)))
-        return [fact_draft(issued, "new", None)]
+        with collection_paused():
+            digest = derivations.add(kept_form(statement.lines), is_light=False)
+        return [fact_draft(issued, "new", None)._replace(source_sha256=digest)]
 
-    log.append(plan, reason)
+    log.append(plan, reason, derivations, lambda event: [signature_draft(key, "issue", event)] if key else [])
     return outcomes[-1]
 
 

@@ -1,17 +1,27 @@
 """Month by month: what is issued, what is out of date, and what data is still missing."""
 
 from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from events.calendar import Month, local_month
+from ledger.closing.approvals import signatures_of
+from ledger.closing.releases import why_not_restated
 from ledger.closing.versions import Version, issued_versions
-from ledger.reports.statements import amounts, differing
+from ledger.reports.statements import Amounts, amounts, differing
 from ledger.store.log import Log
 from ledger.views.findings import a_few_of_each
 from ledger.views.view import Basis, View
 from projections.core.missing import MissingDataError
 from projections.core.report import Report, Row
+
+OUT_OF_DATE, RESTATED, FAILS_VERIFY, AWAITING_APPROVAL = (
+    "out of date",
+    "restated",
+    "fails verify",
+    "awaiting approval",
+)
 
 
 @dataclass(frozen=True)
@@ -22,11 +32,14 @@ class MonthStatus:
     changed_lines: int | None
     missing: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    # Of the latest version.
+    mismatch: str | None = None
+    is_final: bool = True
 
     @property
     def state(self) -> str:
         if self.latest:
-            return "issued" if self.changed_lines == 0 else "out of date"
+            return self.mismatch or ("issued" if self.is_final else AWAITING_APPROVAL)
         return "missing data" if self.missing else "has warnings" if self.warnings else "ready"
 
 
@@ -40,22 +53,45 @@ def months_to_date(log: Log, basis: Basis) -> list[Month]:
 def statuses(log: Log, basis: Basis, months: list[Month]) -> Iterator[MonthStatus]:
     """`basis` is for months not yet issued; an issued one keeps its own revisions and view."""
     latest = {version.issued.month: version for version in issued_versions(log, basis.market, basis.position)}
+    wanted = (latest[month] for month in months if month in latest)
+    final = {
+        own.version.issued.month: own.approval().is_final
+        for own in signatures_of(log, basis.position, wanted)
+    }
     views: dict[Hashable, View] = {}
     for month in months:
         version = latest.get(month)
         own = version.carried_to(basis.position) if version else basis
         if own.identity() not in views:
             views[own.identity()] = View(log, own)
-        view = views[own.identity()]
-        try:
-            (statement,) = view.statements([month])
-        except MissingDataError as error:
-            yield MonthStatus(
-                month, version, None, error.problems, tuple(a_few_of_each(view.findings(month)))
-            )
-            continue
-        changed = len(differing(version.amounts() if version else {}, amounts([statement])))
-        yield MonthStatus(month, version, changed, warnings=tuple(view.cautions(statement)))
+        with (view := views[own.identity()]).intact():
+            try:
+                (statement,) = view.statements([month])
+            except MissingDataError as error:
+                now, missing, warnings = None, error.problems, a_few_of_each(view.findings(month))
+            else:
+                now, missing, warnings = amounts([statement]), (), view.cautions(statement)
+        issued = version.amounts() if version else {}
+        changed = None if now is None else len(differing(issued, now))
+        mismatch = _mismatch(log, version, now) if version and changed != 0 else None
+        yield MonthStatus(month, version, changed, missing, tuple(warnings), mismatch, final.get(month, True))
+
+
+def _mismatch(log: Log, version: Version, now: Amounts | None) -> str:
+    """Why its lines are not those of now. Its own facts, under this program, tell which changed."""
+
+    def computed(basis: Basis) -> Amounts | None:
+        with (view := View(log, basis)).intact(), suppress(MissingDataError):
+            return amounts(view.statements([version.issued.month]))
+        return None
+
+    then = computed(version.carried_to(version.issued.facts_position))
+    if then == version.amounts():
+        return OUT_OF_DATE
+    if why_not_restated(version.entry) and computed(version.basis()) != version.amounts():
+        return FAILS_VERIFY
+    # Where this program cannot settle the facts of then, nothing shows that later ones made a difference.
+    return RESTATED if then is None or then == now else OUT_OF_DATE
 
 
 def status_report(found: list[MonthStatus]) -> Report:

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import TypeVar
 
-from events.base import ALL_MONTHS
+from events.base import ALL_MONTHS, Fact
 from events.calendar import Month
+from events.codec import decode, key_of
 from events.errors import InputError
 from events.issued import IssuedStatement, StoredSetting
 from ledger.reports.statements import LineKey
@@ -14,6 +16,8 @@ from projections.core.facts import Entry
 from projections.core.market import Market
 from projections.core.rules import Rules, Setting, spell
 from projections.markets import market_named
+
+F = TypeVar("F", bound=Fact)
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,11 @@ class Version:
     @property
     def market(self) -> Market:
         return market_named(self.issued.market)
+
+    @property
+    def keeps_derivations(self) -> bool:
+        """Format 0001 had neither logins nor derivations."""
+        return self.entry.event.login is not None
 
     def __str__(self) -> str:
         return f"{self.issued.month} version {self.issued.version}"
@@ -49,13 +58,29 @@ class Version:
         return Basis(self.market, position, revised, self.issued.portfolio)
 
 
+def first_of_each(log: Log, model: type[F], position: int, months: tuple[Month, Month]) -> list[Entry[F]]:
+    """Results, in order of position. None is ever replaced or withdrawn, so an event that tries to is passed
+    over, and `verify` reports it."""
+    events = log.bearing_on(model, *months, position) if position else []
+    log.check(events)
+    found: dict[str, Entry[F]] = {}
+    for event in events:
+        fact = decode(model, event)
+        if (event.action, event.key, (event.first_month, event.last_month)) == (
+            "new",
+            key_of(fact),
+            fact.months(),
+        ):
+            found.setdefault(event.key, Entry(fact, event))
+    return list(found.values())
+
+
 def issued_versions(
     log: Log, market: Market | None, position: int, months: tuple[Month, Month] = ALL_MONTHS
 ) -> list[Version]:
     """One market's or every market's, in the order in which they were issued."""
-    entries = log.facts(position).during(IssuedStatement, *months)
-    own = [entry for entry in entries if market is None or entry.fact.market == market.name]
-    return [Version(entry) for entry in sorted(own, key=lambda entry: entry.event.position)]
+    entries = first_of_each(log, IssuedStatement, position, months)
+    return [Version(entry) for entry in entries if market is None or entry.fact.market == market.name]
 
 
 def has_issued_a_portfolio(log: Log, market: Market) -> bool:
@@ -67,9 +92,10 @@ def find_version(log: Log, market: Market, position: int, month: Month, number: 
     versions = issued_versions(log, market, position, (month, month))
     if not versions:
         raise InputError(f"{month} has not been issued for {market.title}. `capledger issue` issues it.")
-    if number is not None and not 1 <= number <= len(versions):
-        raise InputError(f"{month} has no version {number}: the latest is {len(versions)}.")
-    return versions[-1 if number is None else number - 1]
+    wanted = [version for version in versions if number in (None, version.issued.version)]
+    if not wanted:
+        raise InputError(f"{month} has no version {number}: the latest is {versions[-1].issued.version}.")
+    return wanted[-1]
 
 
 def stored_rules(rules: Rules) -> tuple[StoredSetting, ...]:

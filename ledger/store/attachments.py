@@ -28,11 +28,11 @@ class Attachments:
         # Those that the write kept for events that were there before it.
         self.for_older_events: set[str] = set()
 
-    def add(self, content: bytes, is_urgent: bool = True) -> str:
+    def add(self, content: bytes, is_light: bool = True) -> str:
         digest = sha256(content).hexdigest()
         if digest in self._packed:
             return digest
-        if is_urgent and len(content) > _LARGE_BYTES:
+        if is_light and len(content) > _LARGE_BYTES:
             from concurrent.futures import ThreadPoolExecutor
 
             self._packer = self._packer or ThreadPoolExecutor(1)

@@ -42,6 +42,7 @@ _FAILURES = {
     "53100": _DISK_FULL,
 }
 _NOT_ALLOWED = "42501"
+_VERSION = f"SELECT version_num FROM {VERSION_TABLE}"
 _SQLITE_TABLES = "SELECT name FROM sqlite_master WHERE type = 'table'"
 _POSTGRESQL_TABLES = "SELECT tablename FROM pg_tables WHERE schemaname = ANY (current_schemas(false))"
 
@@ -75,18 +76,23 @@ class Database:
 
     def holds_ledger(self) -> bool:
         """Whether a ledger is there, migrating one that cannot be read as it is. Looking creates nothing."""
-        if self._format is None and not (self.file and not self.file.exists()):
-            revision = self._revision(self._query)
-            if revision in (None, REVISION, FIRST_FORMAT):
-                self._format = revision
-            else:
-                self._migrate()
+        if self._format is None:
+            self._format = self._found_format()
         return self._format is not None
 
+    def _found_format(self) -> str | None:
+        revision = None if self.file and not self.file.exists() else self._revision(self._query)
+        if revision not in (None, REVISION, FIRST_FORMAT):
+            self._migrate()
+            return REVISION
+        return revision
+
     def look_again(self) -> None:
-        """Another program may have migrated the ledger meanwhile."""
-        if self._format == FIRST_FORMAT:
-            self._format = None
+        """Meanwhile another program may have migrated the ledger, or put a backup in its place."""
+        with suppress(StoreError):
+            if self._format is None or self._query(_VERSION) == [(self._format,)]:
+                return
+        self._format = self._found_format()
 
     def has_attachments(self) -> bool:
         return self.holds_ledger() and self._format != FIRST_FORMAT
@@ -205,7 +211,7 @@ class Database:
             return None
         if VERSION_TABLE not in tables:
             raise StoreError(f"Cannot use {self.name}: it is another program's database, not a ledger.")
-        revision = next((str(row[0]) for row in query(f"SELECT version_num FROM {VERSION_TABLE}")), "unknown")
+        revision = next((str(row[0]) for row in query(_VERSION)), "unknown")
         if revision not in (REVISION, FIRST_FORMAT):
             from ledger.store.migrations import revisions
 

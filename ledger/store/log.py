@@ -92,7 +92,8 @@ class Log:
 
     def check(self, events: Iterable[Event]) -> None:
         """Refuses any that fails its hash. It costs the same however long the log is."""
-        given = {event.position: event for event in events}
+        if not (given := {event.position: event for event in events}):
+            return
         hashes = {0: NO_HASH} | {position: event.hash for position, event in given.items()}
         hashes |= dict(self._at("position, hash", {position - 1 for position in given} - hashes.keys()))
         if faults := [changed(at) for at in sorted(given) if not follows(given[at], hashes.get(at - 1))]:

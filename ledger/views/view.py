@@ -11,21 +11,22 @@ from events.calendar import Month, Period, describe_months
 from events.errors import InputError, expected_among
 from events.markets import MARKETS
 from ledger.reports.statements import Amounts, amounts, changes_report, gains_and_losses, lines_report
+from ledger.store.log import LoggedFacts
 from ledger.views.date_ranges import months_in, one_period, periods_in
 from ledger.views.findings import a_few_of_each, not_begun, without_echoes
 from ledger.views.garbage_collection import collection_paused
 from ledger.views.partial import partial_statement
 from ledger.views.recorded_results import differences, summary
 from projections.core.auction import Record
-from projections.core.cautions import Caution, by_month, caution, cautions
-from projections.core.derivation import Derivation, derive, derive_privately
+from projections.core.cautions import Caution, as_sent_to, by_month, cautions
+from projections.core.derivation import Derivation, derive
 from projections.core.facts import Facts
 from projections.core.market import Market
 from projections.core.missing import GapError, MissingDataError, each
 from projections.core.report import Report
 from projections.core.rules import Rules, Setting
 from projections.core.run import Run
-from projections.core.statement import Line, Statement, with_reach
+from projections.core.statement import Statement, with_reach
 from projections.markets import market_named
 
 
@@ -60,6 +61,15 @@ class View:
     def __init__(self, log: FactSource, basis: Basis) -> None:
         self._market, self._caveats = basis.market, basis.caveats
         self._run = Run(log.facts(basis.position), basis.rules, basis.portfolio)
+
+    @contextmanager
+    def intact(self) -> Iterator[None]:
+        """Afterwards, refuses any event that was read and fails its hash. That may be why data is lacking."""
+        try:
+            yield
+        finally:
+            assert isinstance(self._run.facts, LoggedFacts)
+            self._run.facts.check()
 
     def months_covered(self) -> list[Month]:
         return self._market.months_covered(self._run)
@@ -143,12 +153,6 @@ class View:
             raise MissingDataError(errors[0].summary, dict.fromkeys(p for e in errors for p in e.problems))
         return sides[0], sides[1]
 
-    def explain(
-        self, statement: Statement, code: str, subject: str, participant: str | None
-    ) -> tuple[Line, Derivation]:
-        line = _find_line(statement, code, subject, participant)
-        return line, derive(line.amount, f"{line.participant}, {line.subject}, {statement.month}")
-
     def explain_period(self, period: str, code: str, subject: str) -> tuple[Derivation, tuple[str, ...]]:
         quantity = self._market.determinants().quantity
         assert quantity, code
@@ -173,22 +177,13 @@ class View:
     def auction_periods(self) -> list[Period]:
         return self._market.auction_periods(self._run.facts)
 
-    def own_derivations(self, month: Month, participant: str) -> list[tuple[Line, Derivation]]:
-        """A participant's lines, explained without any other's own figures."""
-        (statement,) = self.statements([month])
-        lines = [line for line in statement.lines if line.participant == participant and line.amount.value]
-        return list(zip(lines, derive_privately(line.amount for line in lines), strict=True))
-
-    def own_warnings(self, month: Month, participant: str) -> tuple[str, ...]:
-        """For a page that is sent on: a finding on a row that is not the participant's gives only its id."""
-        (statement,) = self.statements([month])
-        shown = (
-            own
-            if self._run.portfolio or not (own.rows or own.owner) or own.owner == participant
-            else caution(own.id, "A figure behind these lines is in doubt.")
-            for own in self.cautions(statement, participant)
-        )
-        return (*by_month({month: dict.fromkeys(shown)}), *self.basis_warnings())
+    def own_warnings(self, statement: Statement, participant: str) -> tuple[str, ...]:
+        """For a page that is sent on."""
+        is_own = self._run.portfolio
+        found: dict[str, str | None] = {
+            own: None if is_own else own.private_to for own in self.cautions(statement, participant)
+        }
+        return (*by_month({statement.month: as_sent_to(participant, found)}), *self.basis_warnings())
 
     def differences_from_published(self, months: list[Month]) -> list[str]:
         with self._listing_gaps("settle", months):
@@ -254,24 +249,3 @@ def _participants(statements: list[Statement]) -> set[str]:
 def check_participant(known: set[str], participant: str | None, months: str) -> None:
     if participant is not None and participant not in known:
         raise InputError(f"{participant!r} has no lines in {months}. {expected_among(participant, known)}")
-
-
-def _find_line(statement: Statement, code: str, subject: str, participant: str | None) -> Line:
-    lines, where = list(statement.lines), str(statement.month)
-    for field, wanted in (("code", code), ("subject", subject), ("participant", participant)):
-        if wanted is not None:
-            known = {getattr(line, field) for line in lines}
-            if wanted not in known:
-                is_party = field == "subject" and any(line.participant == wanted for line in lines)
-                hint = " A subject is a resource or a zone; give a participant with --participant." * is_party
-                raise InputError(
-                    f"No line of {where} has the {field} {wanted!r}. {expected_among(wanted, known)}{hint}"
-                )
-            lines, where = [line for line in lines if getattr(line, field) == wanted], f"{where} {wanted}"
-    lines = [line for line in lines if line.amount.value] or lines
-    if len(lines) > 1:
-        sharers = ", ".join(line.participant for line in lines)
-        raise InputError(
-            f"Several participants have a line {where}. Choose one with --participant: {sharers}."
-        )
-    return lines[0]

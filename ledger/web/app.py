@@ -52,13 +52,13 @@ def create_app(ledger: PlainLedger, portfolio: bool | None = None, hosts: Iterab
     app.state.templates = environment("ledger.web", *[f"ledger.markets.{ledger.market.name}"] * bool(own))
     app.state.site = {"market": ledger.market, "menu": pages.menu, "links_of": pages.links_of}
 
-    # The log only grows, so a page holds good until the last position or the day changes.
+    # A page holds good until the last event's hash or the day changes.
     @lru_cache(_PAGES_KEPT)
     def compute(
-        method: Callable[..., Page], given: tuple[tuple[str, Any], ...], head: int, day: date
+        method: Callable[..., Page], given: tuple[tuple[str, Any], ...], head: tuple[int, str], day: date
     ) -> Page:
         arguments = dict(given)
-        position = head if arguments.get("as_of") is None else ledger.position_at(arguments["as_of"])
+        position = head[0] if arguments.get("as_of") is None else ledger.position_at(arguments["as_of"])
         ledger.warnings.clear()
         page = method(**arguments | ({"as_of": str(position)} if "as_of" in arguments else {}))
         page.position, page.warnings = position, list(dict.fromkeys(ledger.warnings))
@@ -71,7 +71,7 @@ def create_app(ledger: PlainLedger, portfolio: bool | None = None, hosts: Iterab
         )
         # One at a time: a run's results are shared between requests, and Python would not run two faster.
         with turn:
-            return compute(method, given, ledger.position, local_day(datetime.now(UTC)))
+            return compute(method, given, ledger.head(), local_day(datetime.now(UTC)))
 
     for path, name in pages.routes.items():
         _add_page(app, path, getattr(pages, name), computed)

@@ -18,6 +18,8 @@ class IssuedVersion(BaseModel):
     issued_by: str
     portfolio: bool
     revised_rules: list[str]
+    is_final: bool = Field(description="False while it lacks approvals")
+    signed_by: list[str] = Field(description="The fingerprints of the keys that signed it")
 
 
 class Months(Page):
@@ -30,6 +32,7 @@ class MonthPage(Page):
     version: int | None = Field(description="The issued version shown; null for the facts now")
     versions: list[IssuedVersion]
     changed_lines: int | None = Field(description="How many lines differ now from the latest version")
+    state: str | None = Field(description="As `status` gives it, once the month is issued")
     totals: Table = Field(description="Each participant's supply, net charge, other and total")
     by_code: Table = Field(description="What was paid and charged under each line code")
 

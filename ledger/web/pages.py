@@ -12,7 +12,9 @@ from events.calendar import Month, describe_months
 from events.errors import InputError
 from ledger.api import PlainLedger
 from ledger.api.arguments import Options
+from ledger.closing.approvals import Approval
 from ledger.closing.diff import numbered
+from ledger.closing.status import AWAITING_APPROVAL
 from ledger.closing.versions import Version
 from ledger.reports.html.tables import Table
 from ledger.reports.statements import gains_and_losses, participant_totals
@@ -60,7 +62,7 @@ def _level(node: Derivation, path: str, page: int) -> models.Level:
     return models.Level(trail=trail, inputs=inputs, page=page, pages=pages)
 
 
-def _described(version: Version) -> models.IssuedVersion:
+def _described(version: Version, approval: Approval) -> models.IssuedVersion:
     issued, event = version.issued, version.entry.event
     return models.IssuedVersion(
         version=issued.version,
@@ -68,6 +70,8 @@ def _described(version: Version) -> models.IssuedVersion:
         issued_by=event.recorded_by,
         portfolio=issued.portfolio,
         revised_rules=[str(setting) for setting in version.basis().rules.revisions],
+        is_final=approval.is_final,
+        signed_by=list(approval.signed_by),
     )
 
 
@@ -128,29 +132,28 @@ class Pages:
     def months(self) -> models.Months:
         """The months that can be settled, with their issued versions."""
         listed: dict[str, list[models.IssuedVersion]] = {month: [] for month in self._ledger.months_to_date()}
-        for version in self._ledger.versions():
-            listed[version.issued.month].append(_described(version))
+        for version, approval in self._ledger.versions():
+            listed[version.issued.month].append(_described(version, approval))
         return models.Months(months=listed, auctions=[*self._ledger.auction_periods()])
 
     def month(self, month: str, version: IssuedNumber = None, as_of: AsOf = None) -> models.MonthPage:
         """A month's totals by participant and by line code."""
         lines = self._lines(month, version, as_of)
         versions = [
-            _described(found) for found in self._ledger.versions(as_of) if found.issued.month == month
+            _described(*found) for found in self._ledger.versions(as_of) if found[0].issued.month == month
         ]
+        (status,) = Table.of(self._ledger.status(month, as_of=as_of)).rows if versions else [{}]
+        is_current = status.get("state") in ("issued", AWAITING_APPROVAL)
         by_code = gains_and_losses(lines, "code")
         return models.MonthPage(
             month=month,
             version=version,
             versions=versions,
-            changed_lines=self._changed_lines(month, as_of) if versions else None,
+            changed_lines=0 if is_current else cast(int | None, status.get("changed_lines")),
+            state=cast(str | None, status.get("state")),
             totals=Table.of(participant_totals(self._ledger.market, lines).without("month")),
             by_code=Table.of(replace(by_code, columns=("code", "paid", "charged", "net"))),
         )
-
-    def _changed_lines(self, month: str, as_of: str | None) -> int | None:
-        (row,) = Table.of(self._ledger.status(month, as_of=as_of)).rows
-        return 0 if row["state"] == "issued" else cast(int | None, row["changed_lines"])
 
     def statement(
         self, month: str, participant: str, version: IssuedNumber = None, as_of: AsOf = None

@@ -25,6 +25,11 @@ class Caution(str):
         """None asks about anyone."""
         return self.reach is None or (bool(self.reach) if participant is None else participant in self.reach)
 
+    @property
+    def private_to(self) -> str | None:
+        """None if it gives away no participant's figure. Otherwise its owner, or a blank."""
+        return (self.owner or "") if self.rows or self.owner else None
+
     def reaching(self, participants: Collection[str]) -> Self:
         limited = copy(self)
         limited.reach, limited.doubts = frozenset(participants), frozenset()
@@ -54,6 +59,18 @@ def cautions(id: str, texts: Iterable[str], reach: Collection[str] | None = None
 def reaching(participants: Collection[str], warnings: Iterable[Caution]) -> list[Caution]:
     """Those that say nothing of their own reach are for these participants alone."""
     return [own if own.doubts or own.reach is not None else own.reaching(participants) for own in warnings]
+
+
+def as_sent_to(participant: str, warnings: Mapping[str, str | None]) -> list[str]:
+    """Given each one's `private_to`. One on a row that is not the participant's gives only its id."""
+    return list(
+        dict.fromkeys(
+            text
+            if owner in (None, participant)
+            else f"A figure behind these lines is in doubt. [{text.rpartition('[')[2]}"
+            for text, owner in warnings.items()
+        )
+    )
 
 
 def by_month(warnings: Mapping[Month, Iterable[str]]) -> tuple[str, ...]:

@@ -8,9 +8,8 @@ import pytest
 
 from events.calendar import Month
 from ledger import LedgerWarning
-from ledger.closing import issuing, verification
+from ledger.closing import issuing
 from projections.isone.market import MARKET
-from projections.isone.shortages import penalties
 from tests.market import LMPS, OBLIGATIONS, TWO_ZONES, add, market, monthly_per, quotes, spiked, table
 
 FIX = "resource,date,hour_ending,available_mw\nA,2016-06-20,16,70\n"
@@ -103,20 +102,6 @@ def test_a_version_is_verified_under_the_built_in_rules_of_its_day(run, imported
     monkeypatch.setattr(MARKET.rule_book, "built_in", replace(today, built_in=tuple(changed)))
     assert "0 restated" in run("verify").out
     assert "0.05  0.06" in run("diff", "2016-06").out
-
-
-def test_a_difference_is_a_failure_unless_a_later_program_restates_it(run, imported, monkeypatch):
-    run("issue", "2016-06")
-    monkeypatch.setattr(penalties, "MONTHS_PER_YEAR", 13)
-    assert "2016-06 version 1 computes differently in 3 of its lines" in run("verify", status=1).out
-    monkeypatch.setattr(verification, "__version__", "99.0")
-    assert "Restated: position" in run("verify").out
-    assert "A,-72000.00" in run("statement", "2016-06", "--format", "csv").out
-    assert (
-        "has -72000.00 on this line"
-        in run("explain", "2016-06", "availability_penalty", "A", "--version", 1).err
-    )
-    assert "this program computes it differently" in run("diff", "2016-06").out
 
 
 def test_status_says_what_is_missing(run, imported):

@@ -29,7 +29,11 @@ def lines(result):
 
 def test_a_portfolio_is_set_up_once_and_a_flag_still_overrides(db, run, tmp_path):
     assert "no ledger" in run("setup", status=2).err
-    assert lines(run("setup", "--portfolio", "--format", "csv")) == ["market,isone", "portfolio,yes"]
+    assert lines(run("setup", "--portfolio", "--format", "csv")) == [
+        "market,isone",
+        "portfolio,yes",
+        "approvals,0",
+    ]
     run("setup", "--portfolio")
     run("import", write(tmp_path / "in", GENERATOR | {"published": POOL}))
     settled = run("settle", MONTH, "--format", "csv")
@@ -44,7 +48,11 @@ def test_a_portfolio_is_set_up_once_and_a_flag_still_overrides(db, run, tmp_path
 def test_the_market_is_set_up_once_and_survives_a_backup(run, tmp_path):
     run("import", write(tmp_path / "in", {f"pjm_{name}": text for name, text in MARKET.items()} | ONE_ZONE))
     run("setup", "--market", "pjm")
-    assert lines(run("setup", "--whole-market", "--format", "csv")) == ["market,pjm", "portfolio,no"]
+    assert lines(run("setup", "--whole-market", "--format", "csv")) == [
+        "market,pjm",
+        "portfolio,no",
+        "approvals,0",
+    ]
     assert "resource_credit" in run("settle", "2014-06").out
     assert "fca_payment" in run("settle", "2014-06", "--market", "isone").out
     assert "per.enabled" not in run("rules").out

@@ -12,7 +12,14 @@ from ledger.intake.readers.options import MOST_FILE_BYTES, Hints, UnreadableErro
 from ledger.intake.readers.parquet import PARQUET, parquet_sheet
 from ledger.intake.readers.routing import read_sheet, read_workbook, reporting
 from ledger.intake.readers.sheets import Sheet
-from ledger.intake.readers.text import decode, is_json, json_documents, records_sheet, separated_sheet
+from ledger.intake.readers.text import (
+    decode,
+    is_json,
+    json_documents,
+    nested_records,
+    records_sheet,
+    separated_sheet,
+)
 from ledger.intake.readers.workbooks import is_workbook, workbook_sheets
 
 _WORKBOOKS = (".xls", ".xlsx", ".xlsm", ".xlsb", ".ods")
@@ -21,6 +28,8 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".json", ".jsonl", ".ndjson", ".parqu
 _NOT_THE_USERS = (".", "~$", "__MACOSX")
 # A file's name without its suffix, and its sheets.
 _Opened = tuple[str, list[Sheet]]
+# That name, where it came from, its suffix and its bytes, unpacked.
+_Content = tuple[str, Source, str, bytes]
 
 
 def read_paths(batch: Batch, paths: Iterable[Path], hints: Hints) -> None:
@@ -75,16 +84,33 @@ def _opened(batch: Batch, file: Path, hints: Hints) -> Iterator[_Opened]:
         except OSError as error:
             batch.problem(Source(printable(str(file))), f"cannot be read: {error.strerror}")
             return
-        source, name = source._replace(sha256=batch.files.add(content)), _unpacked(file)
-        if content.startswith(GZIP):
-            content = gunzipped(content)
-        if content.startswith(ZIP) and name.suffix.lower() not in _WORKBOOKS and not is_workbook(content):
-            yield from _members(batch, source, name.stem, content, hints)
-        else:
-            yield name.stem, _sheets(batch, source, name.suffix, content, hints)
+        source = source._replace(sha256=batch.files.add(content))
+        for name, own, suffix, unpacked in _contents(batch, source, file, content):
+            with reporting(batch, own):
+                yield name, _sheets(batch, own, suffix, unpacked, hints)
 
 
-def _members(batch: Batch, source: Source, name: str, content: bytes, hints: Hints) -> Iterator[_Opened]:
+def sheets_as_written(batch: Batch, cited: Source, content: bytes, hints: Hints) -> list[Sheet]:
+    """Those of a kept file, or of the one within it that is cited, with all their columns."""
+    file = cited.file.partition("/")[0]
+    with reporting(batch, cited):
+        for _, own, suffix, unpacked in _contents(batch, Source(file, cited.sha256), PurePath(file), content):
+            if own.file == cited.file:
+                return _sheets(batch, own, suffix, unpacked, hints, as_written=True)
+    return []
+
+
+def _contents(batch: Batch, source: Source, path: PurePath, content: bytes) -> Iterator[_Content]:
+    name = _unpacked(path)
+    if content.startswith(GZIP):
+        content = gunzipped(content)
+    if content.startswith(ZIP) and name.suffix.lower() not in _WORKBOOKS and not is_workbook(content):
+        yield from _members(batch, source, name.stem, content)
+    else:
+        yield name.stem, source, name.suffix, content
+
+
+def _members(batch: Batch, source: Source, name: str, content: bytes) -> Iterator[_Content]:
     """An archive is read as the folder that was packed."""
     archive = open_zip(content)
     paths = {own: PurePosixPath(own.replace("\\", "/")) for own in sorted(archive.namelist())}
@@ -105,12 +131,13 @@ def _members(batch: Batch, source: Source, name: str, content: bytes, hints: Hin
     for member, unpacked in contents(archive, tables):
         own, path = source._replace(file=f"{source.file}/{printable(member)}"), _unpacked(paths[member])
         takes_archive_name = len(tables) == 1 and table_in_name(name) and not table_in_name(path.stem)
-        with reporting(batch, own):
-            yield name if takes_archive_name else path.stem, _sheets(batch, own, path.suffix, unpacked, hints)
+        yield name if takes_archive_name else path.stem, own, path.suffix, unpacked
 
 
-def _sheets(batch: Batch, source: Source, suffix: str, content: bytes, hints: Hints) -> list[Sheet]:
-    """By what it holds and not by its suffix. A publisher's JSON is read at once."""
+def _sheets(
+    batch: Batch, source: Source, suffix: str, content: bytes, hints: Hints, as_written: bool = False
+) -> list[Sheet]:
+    """By what it holds and not by its suffix. A publisher's JSON is read at once, unless `as_written`."""
     if is_workbook(content):
         return workbook_sheets(batch, source, content)
     if suffix.lower() in _WORKBOOKS and suffix.lower() != ".xls":
@@ -121,10 +148,12 @@ def _sheets(batch: Batch, source: Source, suffix: str, content: bytes, hints: Hi
         return [parquet_sheet(source, content)]
     text = decode(batch, source, content, hints.encoding)
     if not is_json(text):
-        return [separated_sheet(source, text, needed_columns)]
+        return [separated_sheet(source, text, (lambda header: []) if as_written else needed_columns)]
     documents = json_documents(text)
     for known in known_formats().documents if len(documents) == 1 else ():
         if known.fits(documents[0][1]):
+            if as_written:
+                return [records_sheet(source, nested_records(documents[0][1]))]
             known.read(batch, source, documents[0][1], hints)
             return []
     is_list = len(documents) == 1 and isinstance(documents[0][1], list)

@@ -5,7 +5,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -160,6 +160,22 @@ def json_documents(text: str) -> list[tuple[int, Any]]:
         documents.append((line, document))
         line += text.count("\n", start.start(), end)
     return documents
+
+
+def nested_records(document: Any) -> list[tuple[int, Any]]:
+    """The list within a publisher's wrappers, from 1. An inner element is a column named by its path."""
+    while isinstance(document, dict) and len(inner := [key for key in document if key[:1] != "@"]) == 1:
+        document = document[inner[0]]
+    records = document if isinstance(document, list) else [document]
+    return [(number, dict(_flattened(record, ""))) for number, record in enumerate(records, 1)]
+
+
+def _flattened(content: Any, path: str) -> Iterator[tuple[str, Any]]:
+    if not isinstance(content, dict | list):
+        yield path, content
+        return
+    for name, inner in content.items() if isinstance(content, dict) else enumerate(content, 1):
+        yield from _flattened(inner, f"{path}/{name}".removeprefix("/"))
 
 
 def records_sheet(source: Source, records: list[tuple[int, Any]]) -> Sheet:

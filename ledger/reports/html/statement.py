@@ -1,5 +1,7 @@
 """One participant's statement and its derivations as a single HTML file, to attach to a dispute."""
 
+from collections.abc import Sequence
+
 from events.calendar import Month
 from events.issued import IssuedStatement
 from ledger.reports.html.rendering import environment
@@ -16,6 +18,8 @@ def dossier(
     month: Month,
     participant: str,
     issued: Entry[IssuedStatement] | None,
+    is_final: bool,
+    signed_by: Sequence[str],
     basis: Basis,
     head_hash: str,
     lines: Report,
@@ -28,6 +32,8 @@ def dossier(
             month=month,
             participant=participant,
             issued=issued,
+            is_final=is_final,
+            signed_by=signed_by,
             basis=basis,
             market=basis.market,
             head_hash=head_hash,

@@ -1,0 +1,88 @@
+"""An event's kept file, and the rows of it that the event cites."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from events.codec import cell
+from events.errors import InputError
+from events.record import Event
+from ledger.intake.readers.batch import Batch, Source
+from ledger.intake.readers.blocks import blocks_of
+from ledger.intake.readers.files import sheets_as_written
+from ledger.intake.readers.formats import format_of
+from ledger.intake.readers.headers import tables_fitting
+from ledger.intake.readers.options import Hints
+from ledger.intake.readers.python import kept_frame
+from ledger.intake.readers.sheets import Cells, Sheet
+from ledger.store.attachments import unpacked
+from ledger.store.log import Log
+from projections.core.report import Report, Row
+
+
+def cited_file(log: Log, position: int) -> tuple[Event, bytes]:
+    head = log.head()
+    if not 0 < position <= head:
+        raise InputError(f"There is no position {position}: the log ends at {head}.")
+    log.check_gapless()
+    event = log.events_at([position])[position]
+    log.check([event])
+    if event.source_file is None or event.source_sha256 is None:
+        origin = f" It came from {event.source_file}." if event.source_file else ""
+        raise InputError(f"The event at position {position} was not read from a file.{origin}")
+    if (content := unpacked(log.database, event.source_sha256)) is None:
+        raise InputError(
+            f"The ledger does not keep {event.source_file}, whose SHA-256 is {event.source_sha256}. "
+            "Import that same file again to attach it."
+        )
+    return event, content
+
+
+def cited_rows(event: Event, content: bytes, encoding: str | None) -> Report:
+    source = Source(event.source_file or "", event.source_sha256, event.source_sheet)
+    batch = Batch(failure=f"The rows of {source.place()} cannot be shown. --output gives the file.")
+    frame = kept_frame(source, content)
+    sheets = [frame] if frame else sheets_as_written(batch, source, content, Hints(encoding=encoding))
+    sheet = next((own for own in sheets if own.source == source), None)
+    numbers = sorted(set(json.loads(event.source_rows or "[]")))
+    places = {number: at for at, number in enumerate(sheet.numbers)} if sheet else {}
+    if sheet is None or not numbers or not places.keys() >= set(numbers):
+        batch.raise_problems()
+        raise InputError(batch.failure)
+    rows = [sheet.rows[places[number]] for number in numbers]
+    header = _header_above(sheet, places[numbers[0]])
+    filled = [
+        n for n in range(max(map(len, (header, *rows)))) if any(_at(own, n) != "" for own in (header, *rows))
+    ]
+    listed: list[Row] = [
+        (number, *(cell(_at(cells, n)) for n in filled)) for number, cells in zip(numbers, rows, strict=True)
+    ]
+    return Report(tuple(_distinct(["row", *(_at(header, n) or f"column {n + 1}" for n in filled)])), listed)
+
+
+def _at(cells: Cells, index: int) -> Any:
+    return cells[index] if index < len(cells) else ""
+
+
+def _header_above(sheet: Sheet, place: int) -> Cells:
+    number = sheet.numbers[place]
+    block = next(own for own in blocks_of(sheet) if number in own.numbers)
+    if block.header_row < number and (
+        sheet.header_at is not None or format_of(sheet) or tables_fitting(block, Hints())
+    ):
+        return block.headings
+    # In a publisher's own layout, it is the nearest row of words alone.
+    for cells in map(sheet.rows.__getitem__, reversed(range(place))):
+        filled = [str(own) for own in cells if own != ""]
+        if len(filled) > 1 and not any(re.fullmatch(r"[-+$(]*[\d.,E-]*\d[)%]?", text) for text in filled):
+            return cells
+    return block.headings
+
+
+def _distinct(headings: list[object]) -> Iterator[str]:
+    seen: set[str] = set()
+    for number, heading in enumerate(headings):
+        text = " ".join(str(heading).split())
+        yield f"{text} ({number})" if text in seen else text
+        seen.add(text)
