@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+LOWEST := .venv-lowest
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo install install-dev test lint wheel bench
+.PHONY: demo install install-dev test lowest lint wheel bench
 
 demo: install
 	$(BIN)/capledger demo
@@ -14,6 +15,11 @@ install-dev: $(VENV)/.installed-dev
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto --dist worksteal
+
+# The tests, with the lowest version that pyproject.toml allows of each library. The tools stay current.
+# Old libraries use what their own dependencies have since deprecated, which is no fault of ours.
+lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/pytest -W ignore::DeprecationWarning $(TESTS)
 
 bench: install
 	$(INSTALL) -e '.[bench]'
@@ -42,3 +48,13 @@ $(VENV)/.installed: $(VENV)/.created
 $(VENV)/.installed-dev: $(VENV)/.created
 	$(INSTALL) -e '.[dev]'
 	@touch $(VENV)/.installed $@
+
+# Without setuptools, as from Python 3.12, so that a library that needs it unsaid fails here too.
+$(LOWEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check uv
+	$(LOWEST)/bin/uv pip uninstall --quiet --python $(LOWEST) setuptools
+	$(LOWEST)/bin/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --no-deps \
+		--extra postgres --extra dask --extra bench --output-file $(LOWEST)/lowest.txt pyproject.toml
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) -c $(LOWEST)/lowest.txt -e '.[dev,bench]'
+	@touch $@

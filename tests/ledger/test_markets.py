@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+from click import unstyle
 
 from events.markets import MARKETS
 from projections.markets import market_named
@@ -117,7 +118,7 @@ def test_the_linter_keeps_a_third_market_apart(with_toy):
     Path("ledger/views/stray.py").write_text("import projections.toy\nfrom events import ToyUnit")
     Path("projections/toy/stray.py").write_text("import events.pjm.load")
     done = python("from importlinter.cli import lint_imports_command; lint_imports_command()")
-    assert (done.returncode, re.findall(r"(?m)^\S+ imports \S+$", done.stdout)) == (
+    assert (done.returncode, re.findall(r"(?m)^\S+ imports \S+$", unstyle(done.stdout))) == (
         1,
         [
             "ledger.views.stray imports events",
