@@ -49,6 +49,12 @@ class Recording(LedgerBase[Table]):
 
         batch = Batch(on_progress=progress) if progress else Batch()
         read_paths(batch, map(Path, paths), hints_from(**hints))
+        # One file may serve several locations.
+        is_plain = not (clean_reason(reason) or dry_run or hints.get("location"))
+        if is_plain and batch.files.are_all_older(self._log.database):
+            from ledger.intake.sources import attach
+
+            return attach(self._log, batch)
         return self._import(batch, reason, dry_run)
 
     @collection_paused()

@@ -26,6 +26,8 @@ from ledger.store.drafts import Draft, columns_draft, day_draft, fact_draft
 from ledger.store.log import Log
 from projections.core.facts import Entry
 
+ATTACHED = "Files that earlier events cite, and that the ledger now keeps"
+
 
 class ReasonNeededError(InputError):
     pass
@@ -218,5 +220,5 @@ def import_batch(
     if not dry_run:
         log.database.create()
     if attached := len(batch.files.for_older_events):
-        plans[-1].notes["Files that earlier events cite, and that the ledger now keeps"] = attached
+        plans[-1].notes[ATTACHED] = attached
     return plans[-1].report(positions)

@@ -3,11 +3,13 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from events.codec import cell
 from events.errors import InputError
 from events.record import Event
+from ledger.intake.importing import ATTACHED, Counts, ImportReport, import_batch
 from ledger.intake.readers.batch import Batch, Source
 from ledger.intake.readers.blocks import blocks_of
 from ledger.intake.readers.files import sheets_as_written
@@ -19,6 +21,25 @@ from ledger.intake.readers.sheets import Cells, Sheet
 from ledger.store.attachments import unpacked
 from ledger.store.log import Log
 from projections.core.report import Report, Row
+
+
+def attach(log: Log, batch: Batch) -> ImportReport:
+    """Keeps files that only older events cite. Their rows must not undo what was corrected since."""
+    counts, notes = ImportReport(), []
+    try:
+        found = import_batch(log, batch, None, dry_run=True)
+    except InputError as error:
+        notes += [f"Their rows were not compared with the ledger's: {own}" for own in error.problems[:1]]
+    else:
+        by_table = {table: Counts(unchanged=own.unchanged) for table, own in found.by_table.items()}
+        counts = ImportReport(unchanged=found.unchanged, by_table=by_table)
+        if differing := found.new + found.changed:
+            notes.append(
+                f"Rows of theirs that differ from the facts now, and were not imported: {differing:,}. "
+                "To import those too, run this again with a --reason."
+            )
+    log.append(lambda position: [], None, batch.files)
+    return replace(counts, notes=(f"{ATTACHED}: {len(batch.files.for_older_events):,}", *notes))
 
 
 def cited_file(log: Log, position: int) -> tuple[Event, bytes]:

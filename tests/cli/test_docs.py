@@ -53,6 +53,7 @@ def test_the_examples_run_on_the_demo(run, monkeypatch):
         *blocks("docs/checks.md", "sh"),
         *blocks("docs/close.md", "sh"),
         *blocks("docs/auctions.md", "sh"),
+        *blocks("docs/evidence.md", "sh"),
         *blocks("docs/operations.md", "sh"),
     ]
     for script in scripts:

@@ -12,6 +12,7 @@ import ledger
 from ledger.api import PlainLedger
 from ledger.api.arguments import FileOptions, Options
 from ledger.cli import app
+from ledger.closing.approvals import Approval
 from ledger.closing.issuing import Issued
 from ledger.closing.verification import Verification
 from ledger.intake.importing import ImportReport
@@ -29,7 +30,7 @@ def python_names():
             yield f"Ledger.{name}", [argument(n, p) for n, p in enumerate(parameters)]
     for kind in (Options, FileOptions):
         yield f"{kind.__name__} keywords", list(kind.__annotations__)
-    for kind in (ImportReport, Issued, Verification, Citation):
+    for kind in (ImportReport, Issued, Approval, Verification, Citation):
         yield f"{kind.__name__} fields", [field.name for field in fields(kind)]
     for name in events.__all__:
         model = getattr(events, name)
@@ -90,6 +91,7 @@ def output_columns(own, month):
         "reconcile": own.reconcile("bill.csv"),
         "log": own.log(),
         "log TABLE": own.log("zones"),
+        "log statements": own.log("statements"),
         "log TABLE KEY": own.log("zones", {"period": "2016-17"}),
     }
     return ((f"{name} columns", report.columns) for name, report in reports.items())

@@ -71,6 +71,20 @@ def test_importing_an_older_event_s_file_attaches_it_and_appends_nothing(db, run
     assert '"attachment"' in run("export").out
 
 
+@pytest.mark.parametrize("names", [["hqicc.csv"], ["hqicc.csv", "hqicc fix.csv"]])
+def test_attaching_a_file_undoes_no_later_correction_or_retraction(run, names):
+    Path("hqicc.csv").write_text(CREDITS)
+    Path("hqicc fix.csv").write_text(table(HEADER, "1,BAY,2016-06,2017-05,6"))
+    for command in (["import", "hqicc.csv"], ["import", "hqicc fix.csv"], ["retract", "hqicc", "id=2"]):
+        run(*command, "--reason", "audit", "--db", "first.db")
+    Path("old.jsonl").write_text(as_of_first_format(run("export", "--db", "first.db").out))
+    run("restore", "old.jsonl")
+    assert f"now keeps: {len(names)}" in run("import", *names).out
+    assert run("facts", "hqicc", "--format", "csv").out.splitlines()[1:] == ["1,2016-06,2017-05,BAY,6"]
+    assert "5.50" in run("source", 1).out
+    assert "need a --reason" in run("import", "hqicc.csv", status=2).err
+
+
 def as_of_first_format(export):
     heading, *lines = map(json.loads, export.splitlines())
     events, previous = [heading | {"revision": "0001"}], NO_HASH
