@@ -40,7 +40,7 @@ def send(name, text):
 
 def issued():
     with PlainLedger() as ledger:
-        return sorted(version.issued.month for version in ledger.versions())
+        return sorted(version.issued.month for version, _ in ledger.versions())
 
 
 def credits():
