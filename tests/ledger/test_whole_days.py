@@ -183,3 +183,9 @@ def test_a_repeated_hour_is_cited_at_its_first_row():
     day = [f"CT,2016-08-11,{hour},20" for hour in range(1, 25)]
     *_, versions = outcome("lmps.csv", table("location,date,hour_ending,price", *early, *day))
     assert sorted(ast.literal_eval(version)[3] for version in versions) == [2, 3, *range(6, 28)]
+
+
+@pytest.mark.parametrize("lines", ["a b,c", " a,c", "a ,c", "a, c", "a,c ", "a,c \r\na,c", "a,c\n a,c"])
+def test_a_space_is_kept_only_within_a_cell(lines):
+    sheet = text.separated_sheet(Source("x"), f"location,price\n{lines}", lambda header: [])
+    assert {tuple(row) for row in sheet.body} == {("a b" if "b" in lines else "a", "c")}

@@ -26,8 +26,8 @@ _MARKS = (
 _NOT_WESTERN = re.compile(
     r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|[^\x00-\x7f\u00c0-\u00ff\u00a0°§©®£€µ–—\u2018\u2019“”…œŒšŠ]"
 )
-# Without any of these, no cell of an ASCII file has anything to strip.
-_PADDING = ' "\t\v\f\x1c\x1d\x1e\x1f'
+# Without any of these, or a space at a cell's edge, no cell of an ASCII file has anything to strip.
+_PADDING = '"\t\v\f\x1c\x1d\x1e\x1f'
 _PIECE_CHARACTERS = 20_000
 
 
@@ -123,6 +123,7 @@ def separated_sheet(source: Source, text: str, needed: Callable[[Sheet], list[in
     """`needed` may name, given the header, the only columns that the sheet's reader will look at."""
     separator = _separator(text)
     is_bare = text.isascii() and not any(mark in text for mark in _PADDING if mark != separator)
+    is_bare = is_bare and not re.search(rf" (?:(?![^{separator}\r\n])|(?<![^{separator}\r\n] ))", text)
     rows = (is_bare and _plain_rows(text, separator, needed)) or _csv_rows(text, separator, is_bare)
     sheet = Sheet.of(source, rows, separator)
     if not any(sheet.headings):
