@@ -18,6 +18,8 @@ from ledger.store.stamps import login, time_of_writing, timestamp, user_name
 from projections.core.facts import Facts
 
 _PAGE = 5000
+# An event of a series holds a fact for each row that it cites.
+_FACTS = "count(*) + coalesce(sum(length(source_rows) - length(replace(source_rows, ',', ''))), 0)"
 
 
 class AlteredError(LedgerError):
@@ -164,7 +166,7 @@ class Log:
     def batches(self, last: int) -> list[Part]:
         shared = ", ".join(Part._fields[:-3])
         sql = (
-            f"SELECT {shared}, min(position), max(position), count(*) FROM ({self._select}) AS own "
+            f"SELECT {shared}, min(position), max(position), {_FACTS} FROM ({self._select}) AS own "
             "WHERE position <= :last "
             f"GROUP BY {shared} ORDER BY min(position)"
         )

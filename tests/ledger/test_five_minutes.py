@@ -78,6 +78,12 @@ def test_parts_of_a_day_merge_and_each_interval_cites_its_row():
     ]
 
 
+def test_the_log_counts_corrected_rows(empty):
+    give(empty, m40=1, m45=2, m50=3)
+    assert give(empty, "meter", m40=4, m45=5, m50=3) == (0, 1, 2)
+    assert list(empty.log().corrections) == [0, 2]
+
+
 def test_retracting_several_intervals_of_one_day_needs_all():
     ledger = scarce(THREE)
     give(ledger, m40=1, m45=2, m50=3)
