@@ -8,6 +8,7 @@ from pathlib import Path
 from sqlalchemy import text
 
 from events.record import Event, canonical_json
+from ledger.closing import releases
 from ledger.store import first_format
 from tests.postgresql import connection, sql
 
@@ -28,6 +29,11 @@ def of_first_format(db, fixture="ledger-0001.jsonl"):
         insert(opened, "events", events)
         opened.exec_driver_sql("COMMIT")
     return [event["hash"] for event in events]
+
+
+def next_release(monkeypatch):
+    monkeypatch.setitem(releases.RELEASES, "99.0", "0002")
+    monkeypatch.setattr(releases, "__version__", "99.0")
 
 
 def stored_format(db):

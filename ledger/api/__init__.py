@@ -6,6 +6,7 @@ from pathlib import Path
 from traceback import walk_stack
 from typing import TYPE_CHECKING
 
+from events.base import ALL_MONTHS
 from events.calendar import Month, Period
 from events.record import NO_HASH, Event
 from ledger.api.arguments import AsOf, Options, position_at
@@ -65,9 +66,10 @@ class PlainLedger(_Ledger[Report]):
     def market(self) -> Market:
         return self._market
 
-    def versions(self, as_of: AsOf = None) -> list[tuple[Version, Approval]]:
+    def versions(self, as_of: AsOf = None, month: Month | None = None) -> list[tuple[Version, Approval]]:
         position = position_at(self._log, as_of)
-        signed = signatures_of(self._log, position, issued_versions(self._log, self._market, position))
+        issued = issued_versions(self._log, self._market, position, (month, month) if month else ALL_MONTHS)
+        signed = signatures_of(self._log, position, issued)
         return [(own.version, own.approval()) for own in signed]
 
     def version(self, month: str, number: int | None, as_of: AsOf) -> Version:

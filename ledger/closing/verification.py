@@ -95,7 +95,7 @@ def verify(log: Log, expect: str | None, signers: Mapping[str, str] | None) -> V
         raise InputError("--expect: expected the 64 hexadecimal digits of a head hash that `verify` printed.")
     head = log.head()
     read = _Reading(log, head, expect)
-    chain, faults = read.chain, [*read.chain.faults, *read.cited.faults]
+    chain, faults = read.chain, [*(read.chain.faults or read.cited.faults)]
     if not read.holds_expected:
         faults.append(
             f"no event up to position {head} has the expected hash: the log was cut short or rewritten"

@@ -14,8 +14,11 @@ from events.errors import LedgerError
 from events.markets import DEFAULT_MARKET
 from ledger.api import PlainLedger
 from ledger.api.arguments import Options
+from ledger.closing.approvals import not_final
 from ledger.closing.diff import one_row_per_cause
 from ledger.closing.issuing import UnacceptedWarningsError
+from ledger.closing.releases import why_it_differs
+from ledger.closing.status import AWAITING_APPROVAL, FAILS_VERIFY, OUT_OF_DATE, RESTATED
 from ledger.reports.formats import as_csv_file
 from ledger.reports.statements import participant_totals
 from ledger.scheduler.holds import Holds, Pending
@@ -55,7 +58,7 @@ class Routine:
         self._inbox, self._notices = Inbox(policy.inbox), Notices()
         self._lock = FileLock(policy.inbox / ".capledger.lock")
         # It only spares a long-running process from repeating work.
-        self._closed_at: tuple[int, Month, set[tuple[Pending, ...]]] | None = None
+        self._closed_at: tuple[tuple[int, str], Month, set[tuple[Pending, ...]]] | None = None
 
     def run(self, now: datetime) -> None:
         while not self._stop.is_set():
@@ -78,7 +81,7 @@ class Routine:
         holds = Holds(self._ledger, self._inbox, journal, importer.waiting, self._policy.options)
         holds.pending()
         # A file that comes or goes during the close adds to `seen`, so that the next pass looks again.
-        state = self._ledger.position, self._policy.last_due(now), holds.seen
+        state = self._ledger.head(), self._policy.last_due(now), holds.seen
         if state == self._closed_at:
             self._notices.keep()
         elif not self._stop.is_set():
@@ -117,15 +120,22 @@ class Routine:
         return {Month(str(row[0])): (str(row[1]), cast(int | None, row[2])) for row in rows}
 
     def _close(self, month: Month, state: str, version: int | None, holds: Holds) -> None:
-        if state == "out of date" and not self._policy.resettle:
+        if state in (RESTATED, FAILS_VERIFY):
+            cause = why_it_differs(self._ledger.version(month, None, None))
+            self._hold(month, f"{cause} `capledger diff {month}` shows how, and `issue` resettles it.")
+        elif state == OUT_OF_DATE and not self._policy.resettle:
             self._hold(month, "It is out of date, and resettling is switched off.")
-        elif state != "issued":
+        elif state not in ("issued", AWAITING_APPROVAL):
             if why := holds.on(month):
                 self._hold(month, why)
             else:
                 version = self._issue(month, version) or version
-        for number in range(1, (version or 0) + 1):
-            self._write_reports(month, number)
+        # Reports are what gets sent on, so a version that is not final has none.
+        for issued, approval in self._ledger.versions(month=month) if version else ():
+            if approval.is_final:
+                self._write_reports(month, approval.version)
+            elif approval.version == version:
+                self._hold(month, not_final(issued, approval))
 
     def _issue(self, month: Month, latest: int | None) -> int | None:
         options = Options() if latest else self._policy.options

@@ -139,9 +139,7 @@ class Pages:
     def month(self, month: str, version: IssuedNumber = None, as_of: AsOf = None) -> models.MonthPage:
         """A month's totals by participant and by line code."""
         lines = self._lines(month, version, as_of)
-        versions = [
-            _described(*found) for found in self._ledger.versions(as_of) if found[0].issued.month == month
-        ]
+        versions = [_described(*found) for found in self._ledger.versions(as_of, one_month(month))]
         (status,) = Table.of(self._ledger.status(month, as_of=as_of)).rows if versions else [{}]
         is_current = status.get("state") in ("issued", AWAITING_APPROVAL)
         by_code = gains_and_losses(lines, "code")

@@ -14,6 +14,8 @@ import pytest
 from events.calendar import Month
 from ledger.api import PlainLedger
 from ledger.scheduler.routine import Policy, Routine
+from tests.forging import next_release
+from tests.ledger.test_signatures import key_file
 from tests.market import OBLIGATIONS, ONE_ZONE, add, monthly_per, peaks, table
 
 ONCE = ("schedule", "--once", "--wait", "0", "--from", "2018-04")
@@ -301,3 +303,24 @@ def test_what_an_earlier_release_rejected_is_explained_unless_it_was_mended(run)
     (INBOX / "rejected/old.csv").unlink()
     run(*ONCE)
     assert issued() == BOTH
+
+
+def test_a_month_is_not_resettled_only_because_the_program_changed(run, monkeypatch):
+    run(*ONCE)
+    monkeypatch.setattr("projections.isone.supply.payments.KW_PER_MW", 1001)
+    next_release(monkeypatch)
+    assert "Held 2018-04. The program has changed" in run(*ONCE).err
+    assert issued() == BOTH
+    send("obligations.csv", table(OBLIGATIONS, "3,A,fca,2018-05,2018-05,5"))
+    run(*ONCE)
+    assert issued() == [*BOTH, "2018-05"]
+
+
+def test_a_version_has_reports_only_once_it_is_final(run, monkeypatch):
+    key_file("key")
+    run("setup", "--approvals", 1)
+    assert "Held 2018-04. 2018-04 version 1 is not final" in run(*ONCE).err
+    monkeypatch.setenv("CAPLEDGER_USER", "controller")
+    run("approve", "2018-05", "--sign", "key")
+    run(*ONCE)
+    assert (issued(), [path.name for path in Path("reports").iterdir()]) == (BOTH, ["2018-05"])

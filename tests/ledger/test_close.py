@@ -92,7 +92,7 @@ def test_a_version_is_verified_under_the_built_in_rules_of_its_day(run, imported
     stored = issuing.stored_rules
     # As if an earlier program had lacked one parameter, and this one had changed another's value.
     monkeypatch.setattr(
-        issuing, "stored_rules", lambda r: tuple(s for s in stored(r) if s.key != "penalty.daily_cap")
+        issuing, "stored_rules", lambda r: tuple(s for s in stored(r) if s.key != "demand.variances")
     )
     run("issue", "2016-06")
     today = MARKET.rule_book.built_in

@@ -19,7 +19,7 @@ from projections.isone import settlement
 from projections.isone.shortages import penalties
 from tests import forging
 from tests.cli.test_pages import serving
-from tests.forging import edited_derivations, lines_with, next_version, of_first_format
+from tests.forging import edited_derivations, lines_with, next_release, next_version, of_first_format
 from tests.market import OBLIGATIONS, market, spiked, table, write
 from tests.pjm.test_statements import MARKET
 from tests.postgresql import sql, unguard
@@ -31,11 +31,6 @@ FIX = "resource,date,hour_ending,available_mw\nA,2016-06-20,16,85\n"
 
 def state(run):
     return json.loads(run("status", JUNE, "--format", "json").out)[0]["state"]
-
-
-def next_release(monkeypatch):
-    monkeypatch.setitem(releases.RELEASES, "99.0", "0002")
-    monkeypatch.setattr(releases, "__version__", "99.0")
 
 
 def another_penalty(monkeypatch):

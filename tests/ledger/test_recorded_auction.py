@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from ledger import Ledger
-from ledger.closing import verification
 from projections.isone.auction import records
 from tests.auctions import CURVE, KNAPSACK, PERIOD, new, offer, old, part, tables
+from tests.forging import next_release
 from tests.market import OBLIGATIONS, amounts, monthly_per, peaks, rows, table, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::ledger.LedgerWarning")
@@ -233,7 +233,7 @@ def test_verify_finds_a_record_that_clears_differently(run, monkeypatch):
         run("auction", PERIOD, "--record")
     found = run("verify", status=1).out
     assert f"auction {PERIOD} version 1 clears differently in 4 of its rows" in found
-    monkeypatch.setattr(verification, "__version__", "99.0")
+    next_release(monkeypatch)
     assert "1 cleared again, 1 restated" in run("verify").out
     with Ledger() as ledger:
         result = ledger.verify()
