@@ -109,30 +109,26 @@ def repeated_rows(
     entries: Collection[Entry[Any]], is_single: Callable[[Any], bool] = lambda fact: False
 ) -> Iterator[Caution]:
     """Rows in force together whose ids a spreadsheet may have made different; and rows of two imports that
-    differ in nothing but their ids, where one is retyped or a fact of their kind `is_single`."""
-    alike: dict[object, dict[str, Entry[Any]]] = defaultdict(dict)
-    for entry in entries:
-        alike[_folded(entry.fact.id)][entry.fact.id] = entry
-    pairs = [pair for group in alike.values() for pair in combinations(group.values(), 2)]
-    twins: dict[object, list[Entry[Any]]] = defaultdict(list)
-    if len({entry.event.batch for entry in entries}) > 1:
-        for entry in entries:
-            twins[tuple((entry.fact.__dict__ | {"id": ""}).values())].append(entry)
-    pairs += [
-        (one, other)
-        for group in twins.values()
-        for one, other in combinations(group, 2)
-        if one.event.batch != other.event.batch
-        and _folded(one.fact.id) != _folded(other.fact.id)
-        and (is_single(one.fact) or _is_retyped(one) != _is_retyped(other))
-    ]
-    for pair in pairs:
-        older, newer = sorted(pair, key=lambda entry: entry.event.position)
-        text = (
-            f"id {newer.fact.id!r} counts beside id {older.fact.id!r} of {older.citation().place()}. "
-            "If the id was retyped, as spreadsheets do, the row counts twice: retract one."
-        )
-        yield finding("repeated-row", text, newer, older)
+    differ in nothing but their ids, where one is retyped or a fact of their kind `is_single`.
+
+    A row is set beside the oldest of its likes alone, since pairs grow with the square of their number."""
+    by_id: dict[str, Entry[Any]] = {}
+    by_values: dict[object, Entry[Any]] = {}
+    are_of_one_import = len({entry.event.batch for entry in entries}) < 2
+    for newer in sorted(entries, key=lambda entry: entry.event.position):
+        older = by_id.setdefault(_folded(newer.fact.id), newer)
+        if older.fact.id == newer.fact.id and not are_of_one_import:
+            values = tuple((newer.fact.__dict__ | {"id": ""}).values())
+            is_retyped = None if is_single(newer.fact) else _is_retyped(newer)
+            by_values.setdefault((values, is_retyped), newer)
+            twin = by_values.get((values, None if is_retyped is None else not is_retyped), newer)
+            older = twin if twin.event.batch != newer.event.batch else older
+        if older.fact.id != newer.fact.id:
+            text = (
+                f"id {newer.fact.id!r} counts beside id {older.fact.id!r} of {older.citation().place()}. "
+                "If the id was retyped, as spreadsheets do, the row counts twice: retract one."
+            )
+            yield finding("repeated-row", text, newer, older)
 
 
 def _is_mistyped(one: str, other: str) -> bool:

@@ -173,6 +173,13 @@ def test_an_award_that_comes_again_under_another_id_is_found_but_a_trade_is_not(
     assert "id 'FCA7-A' counts beside id '1'" in found(ledger)["repeated-row"]
 
 
+def test_each_repeat_of_an_award_is_found_once_beside_the_oldest():
+    ledger = market(obligations=held(10))
+    for name in ("second", "third"):
+        notes = " ".join(add(ledger, obligations=held(10, name)).notes)
+    assert (notes.count("counts beside"), "id 'third' counts beside id '1'" in notes) == (1, True)
+
+
 @pytest.mark.parametrize(
     ("given", "id", "words"),
     [
