@@ -11,6 +11,7 @@ from events.calendar import Month, Period
 from events.record import NO_HASH, Event
 from ledger.api.arguments import AsOf, Options, position_at
 from ledger.api.base import FilePath, Table
+from ledger.api.bills import Bills
 from ledger.api.closing import Closing
 from ledger.api.computing import Computing
 from ledger.api.recording import Recording
@@ -37,7 +38,7 @@ def _caller_level() -> int:
     return next((n for n, name in enumerate(modules, 1) if not name.startswith("ledger.")), 1)
 
 
-class _Ledger(Recording[Table], Computing[Table], Closing[Table]):
+class _Ledger(Recording[Table], Computing[Table], Closing[Table], Bills[Table]):
     """Everything that a ledger does."""
 
 

@@ -2,30 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from events.calendar import Month
 from events.errors import InputError
-from ledger.api.arguments import (
-    WHOLE_MARKET,
-    AsOf,
-    FileOptions,
-    Options,
-    accepted_ids,
-    basis_from,
-    clean_reason,
-    hints_from,
-    tolerance_of,
-)
+from ledger.api.arguments import WHOLE_MARKET, AsOf, Options, accepted_ids, basis_from, clean_reason
 from ledger.api.base import FilePath, LedgerBase, Table
 from ledger.closing import signing
 from ledger.closing.approvals import Approval, approval_of
 from ledger.closing.auctions import record_auction
 from ledger.closing.findings import findings_report
 from ledger.closing.issuing import Issued, issue
-from ledger.closing.reconcile import reconcile
 from ledger.closing.releases import program_changed_for, why_it_differs
 from ledger.closing.status import months_to_date, status_report, statuses
 from ledger.closing.versions import Version
@@ -208,30 +196,3 @@ class Closing(LedgerBase[Table]):
         latest = self._version(month, None)
         now = new or basis_from(self._log, self._market, self._log.head(), latest, **options)
         return self._table(diff(self._log, when, old, now, participant))
-
-    def reconcile(
-        self,
-        file: FilePath,
-        *,
-        tolerance: Decimal | str | int = 0,
-        participant: str | None = None,
-        version: int | None = None,
-        reading: FileOptions | None = None,
-        **options: Unpack[Options],
-    ) -> Table:
-        """The lines of the ISO's statement that differ from ours, or that either lacks, largest first."""
-        from ledger.intake.readers.statements import read_statement
-
-        hints = hints_from(**reading or {})
-        if hints.table or hints.location:
-            raise InputError("reading: a statement has no table or location to choose.")
-        remarks: list[str] = []
-        theirs = read_statement(Path(file), hints, remarks)
-        issued = (
-            []
-            if version is None
-            else [self._issued_alone(month, version, options) for month in {k[0] for k in theirs}]
-        )
-        ours = issued or self._basis(options)
-        report = reconcile(self._log, theirs, ours, tolerance_of(tolerance), participant)
-        return self._table(replace(report, warnings=(*remarks, *report.warnings)))

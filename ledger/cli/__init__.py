@@ -11,6 +11,7 @@ import typer
 from ledger import __version__
 from ledger.cli import (
     auctions,
+    bills,
     closing,
     demo,
     explaining,
@@ -42,6 +43,7 @@ for module in (
     explaining,
     replaying,
     closing,
+    bills,
     auctions,
     scheduling,
     serving,

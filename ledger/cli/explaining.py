@@ -9,7 +9,7 @@ import typer
 
 from ledger.cli.options import Format, OneMonth, Style, Version
 from ledger.cli.printing import emit
-from ledger.cli.shared import COMPUTING, Shared, taking
+from ledger.cli.shared import WHAT_IF, Shared, taking
 
 if TYPE_CHECKING:
     from projections.core.derivation import Derivation
@@ -18,7 +18,7 @@ app = typer.Typer()
 
 
 @app.command()
-@taking(*COMPUTING)
+@taking(*WHAT_IF)
 def explain(
     shared: Shared,
     month: OneMonth,

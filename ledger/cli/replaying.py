@@ -9,7 +9,7 @@ import typer
 
 from ledger.cli.options import Format, Months, Output, Participant, Style, pairs
 from ledger.cli.printing import deliver, emit
-from ledger.cli.shared import COMPUTING, LEDGER, RULES, Shared, taking
+from ledger.cli.shared import LEDGER, RULES, WHAT_IF, Shared, taking
 
 app = typer.Typer()
 
@@ -20,7 +20,7 @@ class Grouping(StrEnum):
 
 
 @app.command()
-@taking(*COMPUTING)
+@taking(*WHAT_IF)
 def replay(
     shared: Shared,
     months: Months,

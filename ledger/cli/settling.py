@@ -9,7 +9,7 @@ from events.errors import InputError
 from events.markets import MARKETS
 from ledger.cli.options import Format, Months, Output, Participant, StatementOutput, Style, Totals
 from ledger.cli.printing import deliver, deliver_lines, is_page, write_output
-from ledger.cli.shared import COMPUTING, Shared, taking
+from ledger.cli.shared import COMPUTING, WHAT_IF, Shared, taking
 
 app = typer.Typer()
 
@@ -18,7 +18,7 @@ _SHOWN = " ".join(f"{name}: {import_module(f'ledger.markets.{name}').SHOWS}." fo
 
 
 @app.command()
-@taking(*COMPUTING)
+@taking(*WHAT_IF)
 def settle(
     shared: Shared,
     months: Months,

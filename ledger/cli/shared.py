@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 LEDGER = ("db", "market")
 RULES = ("settings", "rules")
 COMPUTING = ("as_of", *RULES, "portfolio", *LEDGER)
+# For the commands that may rest on facts that are not recorded.
+WHAT_IF = COMPUTING
 READING = ("encoding", "decimal", "dates", "ignored")
 
 
