@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ledger.cli.options import Format, OneMonth, Style, Version
-from ledger.cli.printing import emit
+from ledger.cli.options import Format, OneMonth, Output, Style, Version
+from ledger.cli.printing import emit, write_output
 from ledger.cli.shared import WHAT_IF, Shared, taking
 
 if TYPE_CHECKING:
@@ -44,16 +44,20 @@ def explain(
         typer.Option(metavar="WORDS", help="Start from one quantity, such as 'Monthly PER 2016-08'."),
     ] = None,
     style: Format = Style.TABLE,
+    output: Output = None,
 ) -> None:
-    """Show how a line was derived, down to rules and source rows."""
+    """Show how a line was derived, down to rules and source rows. A workbook has it as live formulas."""
     from ledger.reports.tree import find, nodes_report
 
-    root = shared.ledger.explain(
-        month, code, subject, participant=participant, version=version, **shared.basis
-    )
+    ledger = shared.ledger
+    root = ledger.explain(month, code, subject, participant=participant, version=version, **shared.basis)
     if focus:
         root = find(root, focus)
-    if style is Style.JSON:
+    if output:
+        from ledger.reports.output import derivation_content
+
+        write_output(ledger, output, derivation_content(output, root, depth, ledger.warnings))
+    elif style is Style.JSON:
         print(json.dumps(root.to_dict(depth), indent=1))
     elif style is Style.CSV:
         emit(nodes_report(root, depth), style)

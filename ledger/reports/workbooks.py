@@ -1,7 +1,7 @@
 """Reports as an Excel workbook, with real numbers, formats and totals."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -10,9 +10,10 @@ from ledger.reports.formats import TOTAL, cell_text
 from projections.core.money import add_up
 from projections.core.report import Report
 
-_MOST_ROWS = 1_048_574
+MOST_ROWS = 1_048_574
 _MOST_CHARACTERS = 32_767
-_DOLLARS = "#,##0.00;[Red]-#,##0.00"
+DOLLARS = "#,##0.00;[Red]-#,##0.00"
+HEADING = {"bold": True, "bg_color": "#E8EDF2", "bottom": 1}
 # Dollar columns whose sum means something.
 _SUMMED = frozenset(
     {"amount", "baseline", "revised", "change", "ours", "theirs", "difference"}
@@ -20,21 +21,33 @@ _SUMMED = frozenset(
 )
 
 
-def as_workbook(sheets: Mapping[str, Report]) -> bytes:
+def workbook(write: Callable[[Any], None]) -> bytes:
     from xlsxwriter import Workbook
 
     out = io.BytesIO()
     with Workbook(out, {"in_memory": True}) as book:
-        for name, report in sheets.items():
-            if len(report.rows) > _MOST_ROWS:
-                raise InputError(
-                    f"{len(report.rows):,} rows do not fit in a sheet. Write a .csv file, or fewer months."
-                )
-            _write_sheet(book, book.add_worksheet(name), report)
+        write(book)
     return out.getvalue()
 
 
-def _check_length(text: str, sheet: str, row: int, column: str) -> None:
+def as_workbook(sheets: Mapping[str, Report]) -> bytes:
+    return workbook(lambda book: write_sheets(book, sheets))
+
+
+def write_sheets(book: Any, sheets: Mapping[str, Report]) -> None:
+    for name, report in sheets.items():
+        if len(report.rows) > MOST_ROWS:
+            raise InputError(
+                f"{len(report.rows):,} rows do not fit in a sheet. Write a .csv file, or fewer months."
+            )
+        _write_sheet(book, book.add_worksheet(name), report)
+
+
+def warnings_sheet(warnings: Sequence[str]) -> dict[str, Report]:
+    return {"Warnings": Report(("warning",), [(warning,) for warning in warnings])} if warnings else {}
+
+
+def check_length(text: str, sheet: str, row: int, column: str) -> None:
     """The library would cut the text without a word. Excel counts an emoji as two characters."""
     if (length := len(text.encode("utf-16-le", "replace")) // 2) > _MOST_CHARACTERS:
         raise InputError(
@@ -49,13 +62,13 @@ def _write_sheet(book: Any, sheet: Any, report: Report) -> None:
     rows = report.rows[:-1] if report.rows and report.rows[-1][:1] == (TOTAL,) else report.rows
     # A row for each line and cause repeats the line's amounts, so they are not summed there.
     has_total = bool(rows) and bool(_SUMMED & set(report.columns)) and "reason" not in report.columns
-    heading = book.add_format({"bold": True, "bg_color": "#E8EDF2", "bottom": 1})
-    footing = book.add_format({"bold": True, "top": 1, "num_format": _DOLLARS})
+    heading = book.add_format(HEADING)
+    footing = book.add_format({"bold": True, "top": 1, "num_format": DOLLARS})
     for index, column in enumerate(report.columns):
         cells = [row[index] for row in rows]
         is_number = any(isinstance(cell, Decimal | int) for cell in cells)
         style = book.add_format(
-            {"num_format": _DOLLARS if column in _SUMMED else "General" if is_number else "@"}
+            {"num_format": DOLLARS if column in _SUMMED else "General" if is_number else "@"}
         )
         widest = max(len(column) + 4, *(len(cell_text(cell, ",")) + 3 for cell in cells), 12)
         sheet.set_column(index, index, min(widest, 100), style)
@@ -64,7 +77,7 @@ def _write_sheet(book: Any, sheet: Any, report: Report) -> None:
             if isinstance(cell, Decimal | int):
                 sheet.write_number(number, index, cell, style)
             elif cell:
-                _check_length(text := cell_text(cell), sheet.name, number + 1, column)
+                check_length(text := cell_text(cell), sheet.name, number + 1, column)
                 # Never `write`, which would turn a name such as =1+1 into a formula.
                 sheet.write_string(number, index, text, style)
         if has_total and column in _SUMMED:

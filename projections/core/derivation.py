@@ -1,16 +1,16 @@
 """The tree that `explain` gives."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from decimal import Decimal
 from functools import cached_property
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 from events.fields import plain
 from projections.core.formulas import formula_of, inputs_of
 from projections.core.money import cleared, rounded
-from projections.core.terms import Citation, Node, Premise, Quantity
+from projections.core.terms import NOTHING, Citation, Cited, Node, Premise, Quantity, Term
 
 _WITHHELD = "It rests on other participants' figures, which are not shown."
 
@@ -116,6 +116,26 @@ def derive(root: Node, about: str | None = None) -> Derivation:
 def derive_privately(roots: Iterable[Node]) -> list[Derivation]:
     """One participant's lines, stopping at each quantity that others' figures enter."""
     return list(map(_Tree(is_private=True).of, roots))
+
+
+class Working(NamedTuple):
+    """What lies behind a node, for whatever must compute it again."""
+
+    # None for a leaf, and for a quantity whose inputs are withheld.
+    term: Term | None
+    # What decided that the formula applies.
+    given: tuple[Derivation, ...]
+    # The node of a quantity in the term.
+    node_of: Callable[[Node], Derivation]
+    fact: Cited | None
+
+
+def working_of(derivation: Derivation) -> Working:
+    node, node_of = derivation._node, derivation._tree.of
+    if isinstance(node, Premise) or node.origin is not None or derivation._is_withheld:
+        return Working(None, (), node_of, None if isinstance(node.origin, str) else node.origin)
+    given = tuple(node_of(own) for own in node.given if own is not NOTHING)
+    return Working(node.operands[0] if node.operands else Term(node.value), given, node_of, None)
 
 
 def _tidy(value: Decimal, unit: str) -> Decimal:

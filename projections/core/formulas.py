@@ -11,7 +11,7 @@ _BINDING = {"+": _SUM, "−": _SUM, "×": _PRODUCT, "÷": _PRODUCT}
 
 
 def inputs_of(quantity: Quantity) -> list[Node]:
-    named = [*(found for term in quantity.operands for found in _named(term)), *quantity.given]
+    named = [*(found for term in quantity.operands for found in named_in(term)), *quantity.given]
     return [node for node in dict.fromkeys(named) if node is not NOTHING]
 
 
@@ -34,16 +34,20 @@ def nodes_below(roots: Iterable[Node]) -> dict[Node, list[Node]]:
 
 def formula_of(quantity: Quantity) -> str:
     (term,) = quantity.operands
-    uses = Counter(named.name for named in set(_named(term, into_sums=False)))
+    return in_words(term)
+
+
+def in_words(term: Term) -> str:
+    uses = Counter(named.name for named in set(named_in(term, into_sums=False)))
     return _spell(term, {name for name, count in uses.items() if count > 1})[0]
 
 
-def _named(term: Term, into_sums: bool = True) -> Iterator[Quantity]:
+def named_in(term: Term, into_sums: bool = True) -> Iterator[Quantity]:
     if isinstance(term, Quantity):
         yield term
     elif into_sums or term.operator != "sum":
         for operand in term.operands:
-            yield from _named(operand, into_sums)
+            yield from named_in(operand, into_sums)
 
 
 def _spell(term: Term, ambiguous: set[str]) -> tuple[str, int]:
@@ -76,10 +80,24 @@ def _spell(term: Term, ambiguous: set[str]) -> tuple[str, int]:
     return f"{operator}({', '.join(texts)})", _ATOM
 
 
+def _addends(term: Term, is_taken_off: bool = False) -> Iterator[tuple[bool, Term]]:
+    """With the sums within it opened, since how they were grouped tells a reader nothing."""
+    if term.operator in ("sum", "+", "−", "negate"):
+        for place, operand in enumerate(term.operands):
+            flips = term.operator == "negate" or (term.operator == "−" and place == 1)
+            yield from _addends(operand, is_taken_off != flips)
+    else:
+        yield is_taken_off, term
+
+
 def _spell_sum(term: Term) -> tuple[str, int]:
-    alike = Counter(_spell(operand, set()) for operand in term.operands)
-    parts = [
-        (f"Σ {text}" if binding == _ATOM else f"Σ ({text})") if count > 1 else text
-        for (text, binding), count in alike.items()
-    ]
-    return " + ".join(parts).replace("+ −", "− "), _SUM if len(parts) > 1 else _ATOM
+    alike = Counter((is_taken_off, *_spell(addend, set())) for is_taken_off, addend in _addends(term))
+    parts = []
+    for (is_taken_off, text, binding), count in alike.items():
+        if count > 1:
+            text = f"Σ {text}" if binding == _ATOM else f"Σ ({text})"
+        elif is_taken_off and binding < _PRODUCT:
+            text = f"({text})"
+        parts.append("−" * is_taken_off + text)
+    spelt = " + ".join(parts).replace("+ −", "− ")
+    return spelt, _SUM if len(parts) > 1 or spelt.startswith("−") else _ATOM

@@ -12,7 +12,7 @@ from projections.core.cautions import Caution, by_month, caution
 from projections.core.missing import each
 from projections.core.money import CENT, EXACT, share
 from projections.core.reach import decided
-from projections.core.terms import NOTHING, Node, Quantity, Term, stated, to_the_cent, total
+from projections.core.terms import NOTHING, Node, Quantity, Term, share_of, to_the_cent, total
 
 OPERATOR = "ISO"
 
@@ -97,9 +97,8 @@ class Pool:
         if self.is_published:
             return {party: self.amount * weight / self.total_weight for party, weight in weights.items()}
         shares = share(self.amount.value, {party: weight.value for party, weight in weights.items()})
-        words = "{} × {} ÷ {}, spare cents to the largest remainders"
         return {
-            party: stated(shares[party], words, self.amount, weight, self.total_weight)
+            party: share_of(shares[party], self.amount, weight, self.total_weight)
             for party, weight in weights.items()
         }
 

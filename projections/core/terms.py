@@ -4,6 +4,7 @@ A rule is written as plain arithmetic on terms, and `named` marks the results th
 word for. The formula and inputs that `explain` shows are read back from that same arithmetic.
 """
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
@@ -17,6 +18,11 @@ from projections.core.money import EXACT, ZERO, add_up, cleared, rounded
 # What `cleared` rounds away lies between these.
 _HALF_NOISE, _MINUS_HALF_NOISE = Decimal("5e-19"), Decimal("-5e-19")
 _VALUE = attrgetter("value")
+# Steps in words that `arithmetic_of` knows. Issued versions keep these words, so they never change.
+_SHARE = "{} × {} ÷ {}, spare cents to the largest remainders"
+_ROUND, _POWER, _ALL = "round({})", "({}) to the power of {}", "all of {}"
+_OPERATORS_OF_WORDS = {_ROUND: "round", _POWER: "power", _ALL: "all"}
+_DAYS = re.compile(r"\{\} × ([0-9]+) days?")
 
 
 @dataclass(frozen=True)
@@ -211,3 +217,38 @@ def to_the_cent(term: Term) -> Term:
 def stated(value: Decimal, words: str, *operands: Term) -> Term:
     """A step that arithmetic cannot spell. Each `{}` in `words` stands for an operand."""
     return Term(value, f"words:{words}", operands)
+
+
+def times_days(daily: Term, days: int) -> Term:
+    return stated((daily * days).value, f"{{}} × {days} day{'s' * (days > 1)}", daily)
+
+
+def to_nearest(term: Term) -> Term:
+    return stated(rounded(term.value, Decimal(1)), _ROUND, term)
+
+
+def power(base: Term, exponent: Term) -> Term:
+    return stated(EXACT.power(base.value, exponent.value), _POWER, base, exponent)
+
+
+def all_of(offered: Term) -> Term:
+    """An offer that an auction took whole."""
+    return stated(offered.value, _ALL, offered)
+
+
+def share_of(value: Decimal, amount: Term, weight: Term, total_weight: Term) -> Term:
+    """`value` is in whole cents, so it rests on the other parties' remainders too."""
+    return stated(value, _SHARE, amount, weight, total_weight)
+
+
+def arithmetic_of(step: Term) -> Term | None:
+    """What a step in words comes to, if it can be worked out from its operands.
+
+    Beside the usual operators it may have `round`, `power`, `all`, and `share`, of the exact share.
+    """
+    words, operands = step.operator.removeprefix("words:"), step.operands
+    if words == _SHARE:
+        return Term(step.value, "share", (operands[0] * operands[1] / operands[2],))
+    if days := _DAYS.fullmatch(words):
+        return operands[0] * int(days[1])
+    return Term(step.value, _OPERATORS_OF_WORDS[words], operands) if words in _OPERATORS_OF_WORDS else None

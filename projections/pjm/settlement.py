@@ -24,7 +24,7 @@ from projections.core.facts import Entry
 from projections.core.missing import GapError, each, likely_too, names_in
 from projections.core.run import Run, once
 from projections.core.statement import Code, Line, Part, Statement, close, holders_of, statement_of
-from projections.core.terms import Term, stated, total
+from projections.core.terms import Term, times_days, total
 from projections.pjm import codes
 from projections.pjm.auction.records import AUCTION
 from projections.pjm.daily import Daily
@@ -80,9 +80,7 @@ def warnings_on(lines: list[Line]) -> tuple[Check, ...]:
 def _lines(amounts: list[Daily]) -> list[Line]:
     sums: dict[tuple[Code, str, str], list[Term]] = defaultdict(list)
     for part in amounts:
-        days = part.days.length
-        over_days = stated((part.amount * days).value, f"{{}} × {days} day{'s' * (days > 1)}", part.amount)
-        sums[part.code, part.participant, part.subject].append(over_days)
+        sums[part.code, part.participant, part.subject].append(times_days(part.amount, part.days.length))
     return [code.post(who, subject, total(own)) for (code, who, subject), own in sums.items()]
 
 

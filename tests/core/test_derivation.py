@@ -12,7 +12,7 @@ def leaf(name, value, about=""):
     return Quantity(Decimal(value), name, "", about=about, origin=f"rule.{name}")
 
 
-A, B, C = leaf("a", 6), leaf("b", 3), leaf("c", 2)
+A, B, C, X = leaf("a", 6), leaf("b", 3), leaf("c", 2), leaf("x", 1)
 
 
 @pytest.mark.parametrize(
@@ -27,6 +27,9 @@ A, B, C = leaf("a", 6), leaf("b", 3), leaf("c", 2)
         (total([A, -B, C]) * C, "(a − b + c) × c", 10),
         (total([leaf("x", 1), leaf("x", 2), A]), "Σ x + a", 9),
         (total([leaf("x", 1) * C, leaf("x", 2) * C]) / B, "Σ (x × c) ÷ b", 2),
+        (total([total([X, X]) + A, X, total([X, X]), X + A]), "Σ x + Σ a", 18),
+        (total([A - X, A - (X - C), -(B * C)]), "Σ a − Σ x + c − b × c", 6),
+        (A - total([-X, -X]), "a − (−Σ x)", 8),
         (leaf("p", 5, "CT") - leaf("p", 3, "ROP"), "p [CT] − p [ROP]", 2),
         (to_the_cent(C / B), "c ÷ b, to the cent", Decimal("0.67")),
         (A - total([]) * B + NOTHING, "a", 6),

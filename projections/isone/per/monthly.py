@@ -12,7 +12,7 @@ from projections.core.missing import Gap, GapError, both, each, lacking
 from projections.core.money import ZERO
 from projections.core.run import Run, once, once_for_the_facts
 from projections.core.series import Series
-from projections.core.terms import NOTHING, Node, Quantity, least, stated, total
+from projections.core.terms import NOTHING, Node, Quantity, greatest, least, stated, total
 from projections.core.units import KW_PER_MW
 from projections.isone.per.strike import strike
 from projections.isone.periods import needed_period_figure
@@ -103,7 +103,8 @@ def _hourly_per(run: Run, zone: str, hour: Hour, lmp: Quantity) -> Quantity:
     margin = lmp - strike(run, hour.day).price
     if margin.sign <= 0:
         return NOTHING
-    rent = margin * _scaling_factor(run, hour) * run.number("per.availability_factor", hour.day)
+    # The floor never binds here, but does in a workbook whose LMP is lowered.
+    rent = greatest(0, margin) * _scaling_factor(run, hour) * run.number("per.availability_factor", hour.day)
     return (rent / KW_PER_MW).named("Hourly PER", "$/kW", _HOURLY, f"{zone}, {hour}")
 
 

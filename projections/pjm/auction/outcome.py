@@ -8,7 +8,7 @@ from events.calendar import Period
 from events.pjm.fields import PRODUCTS, Product
 from projections.core.money import ZERO, decimal_of
 from projections.core.run import Run, once
-from projections.core.terms import NOTHING, Node, Quantity, stated, total
+from projections.core.terms import NOTHING, Node, Quantity, all_of, stated, total
 from projections.pjm.auction.book import Demand, Segment, cell_of, demands
 from projections.pjm.auction.market import NIL, Block, Solution, is_above
 from projections.pjm.ldas import Lda
@@ -50,8 +50,11 @@ class Outcome:
 @once
 def cleared_part(run: Run, outcome: Outcome, segment: Segment) -> Quantity:
     mw = decimal_of(outcome.mw(segment))
-    words = "all of {}" if mw == segment.offer.max_mw else "part of {}" if mw else "none of {}"
-    return stated(mw, words, segment.max_mw).named("Cleared MW", "MW", CLEARING, segment.about)
+    if mw == segment.offer.max_mw:
+        part = all_of(segment.max_mw)
+    else:
+        part = stated(mw, "part of {}" if mw else "none of {}", segment.max_mw)
+    return part.named("Cleared MW", "MW", CLEARING, segment.about)
 
 
 @once

@@ -1,16 +1,14 @@
 """Flexible self-scheduling: a load server's own resources clear as far as its obligation needs them."""
 
 from collections import defaultdict
-from decimal import Decimal
 from fractions import Fraction
 
 from events.calendar import Period
 from events.pjm import PjmSelfSchedule
 from events.pjm.fields import PRODUCTS
 from projections.core.missing import Gap, GapError, each, lacking
-from projections.core.money import rounded
 from projections.core.run import Run
-from projections.core.terms import Quantity, stated
+from projections.core.terms import Quantity, to_nearest
 from projections.pjm.auction.book import Segment, by_resource
 from projections.pjm.auction.market import NIL
 from projections.pjm.auction.outcome import Outcome, cleared_in
@@ -46,8 +44,7 @@ def _target(run: Run, outcome: Outcome, seller: str, zone: str) -> Quantity:
         "factor", "Self-Schedule Factor", about
     )
     step = run.number("self_schedule.step_mw", period.first_day)
-    steps = stated(rounded((mw / step).value, Decimal(1)), "round({})", mw / step)
-    return (steps * step).named("Target Self-Schedule MW", "MW", SELF_SCHEDULING, about)
+    return (to_nearest(mw / step) * step).named("Target Self-Schedule MW", "MW", SELF_SCHEDULING, about)
 
 
 def needed_mw(run: Run, outcome: Outcome) -> dict[Segment, tuple[Fraction, Quantity]]:

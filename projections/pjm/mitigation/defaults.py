@@ -5,9 +5,8 @@ from itertools import pairwise
 from events.calendar import Period
 from events.pjm import PjmCostIndex
 from projections.core.missing import both, each, lacking
-from projections.core.money import EXACT
 from projections.core.run import Run, once
-from projections.core.terms import Quantity, Term, mean, stated
+from projections.core.terms import Quantity, Term, mean, power
 from projections.pjm.mitigation.units import Unit
 from projections.pjm.sections import PRICE_UNIT
 
@@ -54,7 +53,7 @@ def growth(run: Run, period: Period, last_year: int, years: Term) -> Term:
     span = run.number("acr.average_years", period.first_day)
     rate = _average_change(run, last_year - int(span.value), last_year)
     factor = 1 + rate.named("Long-run rate of change", "", _SECTION, period, given=[span])
-    return stated(EXACT.power(factor.value, years.value), "({}) to the power of {}", factor, years)
+    return power(factor, years)
 
 
 @once
