@@ -1,6 +1,7 @@
 """The methods that compute from the facts, and write nothing."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal, Unpack
 
@@ -81,6 +82,33 @@ class Computing(LedgerBase[Table]):
         **options: Unpack[Options],
     ) -> Derivation:
         """How a line was derived, down to rules and source rows. With a version, as it was issued."""
+        return self._explained(month, code, subject, participant, version, options)[0]
+
+    def derivation_workbook(
+        self,
+        month: str,
+        code: str,
+        subject: str,
+        *,
+        participant: str | None = None,
+        version: int | None = None,
+        **options: Unpack[Options],
+    ) -> bytes:
+        """What `explain` gives, as an .xlsx file of live formulas. It shows other participants' figures."""
+        from ledger.reports.live_workbook import explained_workbook
+
+        return explained_workbook(*self._explained(month, code, subject, participant, version, options))
+
+    def _explained(
+        self,
+        month: str,
+        code: str,
+        subject: str,
+        participant: str | None,
+        version: int | None,
+        options: Options,
+    ) -> tuple[Derivation, Sequence[str]]:
+        """With the warnings that it gave."""
         if code not in self._market.codes and code in self._market.determinants().quantities:
             if participant is not None or version is not None:
                 raise InputError(f"{code} is a period's figure, which has no --participant or --version.")
@@ -88,7 +116,7 @@ class Computing(LedgerBase[Table]):
                 tree, doubts = view.explain_period(month, code, subject)
             for warning in doubts:
                 self._warn(warning)
-            return tree
+            return tree, doubts
         when = one_month(month)
         issued = None if version is None else self._issued_alone(month, version, options)
         if issued and issued.keeps_derivations:
@@ -107,7 +135,7 @@ class Computing(LedgerBase[Table]):
                 )
         for warning in noted:
             self._warn(warning)
-        return derive(line.amount, f"{line.participant}, {line.subject}, {when}")
+        return derive(line.amount, f"{line.participant}, {line.subject}, {when}"), noted
 
     def rules(self, *, rules: RuleFiles = None, set: Settings = None) -> Table:
         """Every parameter with its dates, unit and tariff section."""

@@ -9,6 +9,7 @@ import typer
 from ledger.cli.options import (
     Accept,
     AcceptWarnings,
+    Derivations,
     Format,
     Months,
     OneMonth,
@@ -19,7 +20,15 @@ from ledger.cli.options import (
     Totals,
     Version,
 )
-from ledger.cli.printing import deliver, deliver_lines, emit, is_page, say, write_output
+from ledger.cli.printing import (
+    deliver,
+    deliver_lines,
+    emit,
+    is_page,
+    is_statement_workbook,
+    say,
+    write_output,
+)
 from ledger.cli.shared import COMPUTING, LEDGER, Shared, taking
 
 app = typer.Typer()
@@ -121,17 +130,29 @@ def statement(
     totals: Totals = False,
     style: Format = Style.TABLE,
     output: StatementOutput = None,
+    derivations: Derivations = False,
 ) -> None:
     """Print an issued version; by default the latest."""
-    ledger = shared.ledger
-    lines = ledger.statement(month, version=version, participant=participant, as_of=shared.as_of)
+    ledger, is_workbook = shared.ledger, is_statement_workbook(output, totals, derivations)
+    if not is_workbook:
+        lines = ledger.statement(month, version=version, participant=participant, as_of=shared.as_of)
     if version is None:
         _warn_of_changes(shared, month)
     issued = ledger.version(month, version, shared.as_of).issued
     number = issued.version
     if revised_by := dict.fromkeys(s.revised_by for s in issued.rules if s.revised_by):
         ledger.warnings.append(f"Version {number} was issued under rules revised by {', '.join(revised_by)}.")
-    if output and is_page(output, participant):
+    if output and is_workbook:
+        content = ledger.statement_workbook(
+            month,
+            participant,
+            version=number,
+            derivations=derivations,
+            remarks=[*ledger.warnings],
+            as_of=shared.as_of,
+        )
+        write_output(ledger, output, content)
+    elif output and is_page(output, participant):
         write_output(ledger, output, ledger.statement_page(month, participant or "", version=number).encode())
     else:
         deliver_lines(ledger, lines, totals, style, output)

@@ -37,6 +37,9 @@ AcceptWarnings = Annotated[
     bool, typer.Option("--accept-warnings", help="Go on despite any warning, and keep it.")
 ]
 Totals = Annotated[bool, typer.Option("--totals", help="Only each participant's totals.")]
+Derivations = Annotated[
+    bool, typer.Option("--derivations", help="Add one participant's lines to an .xlsx file as live formulas.")
+]
 
 
 def pairs(items: list[str] | None, form: str = "KEY=VALUE") -> list[tuple[str, str]]:

@@ -52,6 +52,17 @@ def is_page(output: Path | None, participant: str | None) -> bool:
     return wanted
 
 
+def is_statement_workbook(output: Path | None, only_totals: bool, derivations: bool) -> bool:
+    from events.errors import InputError
+
+    wanted = output is not None and output.suffix.lower() == ".xlsx" and not only_totals
+    if derivations and not wanted:
+        raise InputError(
+            "--derivations writes a workbook of lines: give --output FILE.xlsx, and no --totals."
+        )
+    return wanted
+
+
 def deliver_lines(
     ledger: "PlainLedger", lines: "Report", only_totals: bool, style: Style, output: Path | None
 ) -> None:
@@ -64,7 +75,7 @@ def deliver_lines(
     if only_totals:
         deliver(ledger, totals, style, output)
     elif output:
-        deliver(ledger, lines, style, output, Totals=totals)
+        deliver(ledger, lines, style, output)
     else:
         emit(lines, style, lines, totals)
 

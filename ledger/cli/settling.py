@@ -7,8 +7,17 @@ import typer
 
 from events.errors import InputError
 from events.markets import MARKETS
-from ledger.cli.options import Format, Months, Output, Participant, StatementOutput, Style, Totals
-from ledger.cli.printing import deliver, deliver_lines, is_page, write_output
+from ledger.cli.options import (
+    Derivations,
+    Format,
+    Months,
+    Output,
+    Participant,
+    StatementOutput,
+    Style,
+    Totals,
+)
+from ledger.cli.printing import deliver, deliver_lines, is_page, is_statement_workbook, write_output
 from ledger.cli.shared import COMPUTING, WHAT_IF, Shared, taking
 
 app = typer.Typer()
@@ -29,10 +38,16 @@ def settle(
     ] = False,
     style: Format = Style.TABLE,
     output: StatementOutput = None,
+    derivations: Derivations = False,
 ) -> None:
     """Compute the statements. Positive is paid to the participant."""
     ledger = shared.ledger
-    if output and is_page(output, participant):
+    if is_statement_workbook(output, totals, derivations) and output:
+        content = ledger.statement_workbook(
+            months, participant, derivations=derivations, partial=partial, **shared.basis
+        )
+        write_output(ledger, output, content)
+    elif output and is_page(output, participant):
         if partial:
             raise InputError("An HTML statement is of a whole month: write a part as .xlsx or .csv.")
         write_output(

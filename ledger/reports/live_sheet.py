@@ -1,5 +1,6 @@
 """The sheet of a derivation: its amount, then its quantities as formulas, then the inputs that they read."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from typing import Any
@@ -11,15 +12,15 @@ from ledger.reports.live_rows import Row
 from ledger.reports.workbooks import DOLLARS, HEADING, MOST_ROWS, check_length
 
 _COLUMNS = {
-    "Quantity": 36,
-    "About": 30,
-    "Value": 20,
-    "Unit": 12,
+    "Quantity": 38,
+    "About": 36,
+    "Value": 22,
+    "Unit": 14,
     "Formula or source": 58,
     "Section": 20,
-    "In the ledger": 20,
-    "Check": 10,
-    "Note": 60,
+    "In the ledger": 22,
+    "Check": 11,
+    "Note, on the ledger's figures": 64,
 }
 _VALUE, _WORDS, _SECTION, _LEDGER, _CHECK, _NOTE = 2, 4, 5, 6, 7, 8
 # The amount, its change and the headings stay in view. The guide follows them.
@@ -27,18 +28,25 @@ _FROZEN, _TOP = 3, 4
 _RECHECK = "Recheck"
 _GUIDE = (
     "Change a yellow input, and the amount follows. A change cannot alter which formula applies, bring in an "
-    "hour or a row that played no part, or move a grey, fixed cell. Where one may have done so, Check says "
-    f"{_RECHECK}: run capledger on the changed facts to be sure."
+    "hour or a row that played no part, or move a grey, fixed cell. "
+    f"Check says {_RECHECK} where a sign or a ground has changed. "
+    "To be sure of a new amount, run capledger on the new facts."
 )
+_HELD = " An input without a source is held as it was, even if other inputs enter it."
 _GROUNDS = "Grounds: these decided a formula or a fixed cell. Changing one does not move the amount."
 _AGREES, _CHANGED = "As the ledger computed it.", "Changed here. This is not the ledger's figure."
-_IN_DOUBT = f"May be wrong: a change may call for another formula. See {_RECHECK} in column H."
+_IN_DOUBT = f"May be wrong: another formula may apply. See {_RECHECK}, column H."
 _LOOKS: dict[str, dict[str, Any]] = {
     "input": {"bg_color": "#FFF8DC", "font_color": "#0000FF"},
     "fixed": {"bg_color": "#E0E0E0"},
     "ledger": {"font_color": "#666666"},
     "title": {"bold": True, "font_size": 14},
 }
+_WRAPPED = {"valign": "top", "text_wrap": True}
+# A column's width counts digits, and letters are narrower.
+_LETTERS_IN_A_DIGIT = 1.1
+_WIDTHS, _LINE_HEIGHT, _MOST_LINES = list(_COLUMNS.values()), 15, 27
+_LONGEST_TITLE = 28
 _ALARM = {"bold": True, "font_color": "#9C0006", "bg_color": "#FFC7CE"}
 
 
@@ -90,6 +98,15 @@ def _check(row: Row, is_live: bool) -> str:
     return f'=IF(ISNUMBER({now}),{formula},"{_RECHECK}")' if row.kind == "input" else f"={formula}"
 
 
+def _fit(sheet: Any, at: int, texts: dict[int, str]) -> None:
+    """Not every viewer makes room for wrapped text."""
+    lines = max(
+        math.ceil(len(text) / _WIDTHS[column] / _LETTERS_IN_A_DIGIT) for column, text in texts.items()
+    )
+    if lines > 1:
+        sheet.set_row(at, _LINE_HEIGHT * min(lines, _MOST_LINES))
+
+
 class LiveSheet:
     """`top` is the amount. If it is the total of `lines`, those come first."""
 
@@ -111,11 +128,12 @@ class LiveSheet:
     def write(self, book: Any, name: str, warnings: int) -> None:
         self._book, self._sheet = book, book.add_worksheet(name)
         sheet = self._sheet
-        text = book.add_format({"valign": "top", "text_wrap": True})
         for index, (heading, width) in enumerate(_COLUMNS.items()):
-            sheet.set_column(index, index, width, text)
-            align = "right" if index in (_VALUE, _LEDGER) else "left"
-            sheet.write_string(_FROZEN - 1, index, heading, book.add_format(HEADING | {"align": align}))
+            # Text that follows a number is set off from it.
+            look = {"align": "right" if index in (_VALUE, _LEDGER) else "left"}
+            indent = {"indent": int(index - 1 in (_VALUE, _LEDGER))}
+            sheet.set_column(index, index, width, book.add_format(_WRAPPED | look | indent))
+            sheet.write_string(_FROZEN - 1, index, heading, book.add_format(HEADING | look | indent))
         self._write_top(warnings)
         band = book.add_format({"bold": True, "font_color": "#FFFFFF", "bg_color": "#44546A"})
         for title, rows in self._sections.items():
@@ -149,11 +167,10 @@ class LiveSheet:
     def _write_top(self, warnings: int) -> None:
         book, sheet, top = self._book, self._sheet, self._top
         formula = top.held.text() if self._is_total else top.cell.text()
-        sheet.write_string(
-            0, 0, top.name, book.add_format(_LOOKS["title"] | {"text_wrap": True, "valign": "top"})
-        )
+        sheet.write_string(0, 0, top.name, book.add_format(_LOOKS["title"] | _WRAPPED))
         sheet.write_string(0, 1, top.about)
-        sheet.write_formula(0, _VALUE, f"={formula}", self._style("title", top), _cached(top.value))
+        sheet.set_row(0, 40 if len(top.name) > _LONGEST_TITLE else 22)
+        sheet.write_formula(0, _VALUE, f"={formula}", self._style("title", top), top.value)
         sheet.write_string(0, _VALUE + 1, top.unit)
         if isinstance(top.value, Decimal):
             places = plain(-tolerance(top.held).log10())
@@ -163,19 +180,21 @@ class LiveSheet:
             doubts = f'COUNTIF(H{_TOP + 1}:H{self._last},"{_RECHECK}")'
             verdict = f'=IF({doubts}>0,"{_IN_DOUBT}",IF(C2=0,"{_AGREES}","{_CHANGED}"))'
             sheet.write_formula(0, _WORDS, verdict, None, _AGREES)
-        if inputs := self._sections.get("Inputs"):
+        if inputs := self._sections.get("Inputs", []):
             where = f"internal:'{sheet.name}'!{VALUE_COLUMN}{inputs[0].row}"
             sheet.write_url(1, 1, where, string="Go to the inputs")
         if warnings:
             said = f"Warnings: {warnings:,}. Read them before you rely on this."
             sheet.write_url(1, _WORDS, "internal:Warnings!A1", book.add_format(_ALARM), said)
         guide = book.add_format({"italic": True, "text_wrap": True, "valign": "vcenter"})
-        sheet.merge_range(_TOP - 1, 0, _TOP - 1, _WORDS, _GUIDE, guide)
-        sheet.set_row(_TOP - 1, 36)
+        sheet.merge_range(
+            _TOP - 1, 0, _TOP - 1, _WORDS, _GUIDE + _HELD * any(not row.words for row in inputs), guide
+        )
+        sheet.set_row(_TOP - 1, 48)
 
     def _write_row(self, row: Row, is_live: bool) -> None:
         sheet, at = self._sheet, row.row - 1
-        section = f"position {row.event.position}" if row.event else row.section
+        section = f"position {row.event.position}" if row.event and row.event.position else row.section
         texts = {
             0: row.name,
             1: row.about,
@@ -190,21 +209,17 @@ class LiveSheet:
         else:
             style = self._style(row.kind if is_live or row.kind == "fixed" else "formula", row)
             if row.kind == "formula":
-                sheet.write_formula(at, _VALUE, f"={row.held.text()}", style, _cached(row.value))
+                sheet.write_formula(at, _VALUE, f"={row.held.text()}", style, row.value)
             else:
                 sheet.write_number(at, _VALUE, row.value, style)
             sheet.write_number(at, _LEDGER, row.value, self._style("ledger", row))
         for column, text in texts.items():
             if text:
                 self._write_text(at, column, text)
+        _fit(sheet, at, texts | {_VALUE: row.value} if isinstance(row.value, str) else texts)
         if check := _check(row, is_live):
             sheet.write_formula(at, _CHECK, check, None, "")
 
     def _write_text(self, at: int, column: int, text: str, style: Any = None) -> None:
         check_length(text, self._sheet.name, at + 1, chr(ord("A") + column))
         self._sheet.write_string(at, column, text, style)
-
-
-def _cached(value: Decimal | str) -> str:
-    """What a viewer shows if it does not recalculate."""
-    return value if isinstance(value, str) else plain(value)

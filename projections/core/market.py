@@ -54,6 +54,8 @@ class Market:
     auction: Auction | None = None
     # Those that hold no participant's own figures.
     public_tables: Collection[str] = ()
+    # By owner and id, for those that have a name.
+    resource_names: Callable[[Run, Month], Mapping[tuple[str, str], str]] = lambda run, month: {}
 
     def needed_auction(self) -> Auction:
         if self.auction is None:

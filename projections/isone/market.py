@@ -1,13 +1,16 @@
 """ISO New England's Forward Capacity Market."""
 
+from events.calendar import Month
 from projections.core.market import Determinants, Market
 from projections.core.rules import RuleBook
+from projections.core.run import Run
 from projections.isone.auction.declaration import AUCTION
 from projections.isone.checks import check_facts, months_checked
 from projections.isone.checks.changes import check_lines
 from projections.isone.codes import CODES
 from projections.isone.portfolio.zone_figures import differences_from_published
 from projections.isone.settlement import months_covered, parts, settle
+from projections.isone.supply.suppliers import registry
 from projections.isone.warnings import warnings_on
 
 _PUBLIC = """
@@ -21,6 +24,11 @@ def _determinants() -> Determinants:
     from projections.isone.show import DETERMINANTS
 
     return Determinants(DETERMINANTS, AUCTION_TABLES, AUCTION_QUANTITIES, auction_quantity)
+
+
+def _resource_names(run: Run, month: Month) -> dict[tuple[str, str], str]:
+    facts = (entry.fact for entry in registry(run, month).values())
+    return {(fact.participant, fact.resource): fact.name for fact in facts if fact.name}
 
 
 MARKET = Market(
@@ -39,4 +47,5 @@ MARKET = Market(
     determinants=_determinants,
     auction=AUCTION,
     public_tables=_PUBLIC.split(),
+    resource_names=_resource_names,
 )
