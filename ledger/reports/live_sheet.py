@@ -27,8 +27,8 @@ _VALUE, _WORDS, _SECTION, _LEDGER, _CHECK, _NOTE = 2, 4, 5, 6, 7, 8
 _FROZEN, _TOP = 3, 4
 _RECHECK = "Recheck"
 _GUIDE = (
-    "Change a yellow input, and the amount follows. A change cannot alter which formula applies, bring in an "
-    "hour or a row that played no part, or move a grey, fixed cell. "
+    "Change a yellow input, and the amount follows. A change cannot alter which formula applies or who "
+    "shares a sum, bring in an hour or a row that played no part, or move a grey, fixed cell. "
     f"Check says {_RECHECK} where a sign or a ground has changed. "
     "To be sure of a new amount, run capledger on the new facts."
 )

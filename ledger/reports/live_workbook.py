@@ -6,6 +6,7 @@ from typing import Any
 from ledger.reports.live_rows import LiveRows
 from ledger.reports.live_sheet import LiveSheet
 from ledger.reports.workbooks import warnings_sheet, workbook, write_sheets
+from ledger.views.garbage_collection import collection_paused
 from projections.core.derivation import Derivation
 
 
@@ -14,6 +15,7 @@ def derivation_workbook(root: Derivation) -> bytes:
     return explained_workbook(root, ())
 
 
+@collection_paused()
 def explained_workbook(root: Derivation, warnings: Sequence[str], depth: int | None = None) -> bytes:
     sheet = LiveSheet(LiveRows([root], depth).roots[0])
 
