@@ -20,7 +20,7 @@ _MOST_IN_LINE, _LONGEST, _DEEPEST = 4, 1000, 20
 _FIXED = "Fixed: no formula gives it, so it does not follow the inputs."
 _CUT = "Taken as an input, since --depth stops here."
 _SPARE = "Fixed by the others' remainders. A share that changes loses it, and may then be a cent out."
-_NEAR_AN_EDGE = "Too near a rounding edge for Excel's 15 digits, so it is rounded our way until it changes."
+_NEAR_AN_EDGE = "Too near an edge for Excel to round, so the ledger's result stands until it moves."
 
 
 @dataclass(eq=False, kw_only=True)

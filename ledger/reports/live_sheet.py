@@ -17,7 +17,7 @@ _COLUMNS = {
     "Value": 22,
     "Unit": 14,
     "Formula or source": 58,
-    "Section": 20,
+    "Section": 31,
     "In the ledger": 22,
     "Check": 11,
     "Note, on the ledger's figures": 64,
@@ -129,9 +129,9 @@ class LiveSheet:
         self._book, self._sheet = book, book.add_worksheet(name)
         sheet = self._sheet
         for index, (heading, width) in enumerate(_COLUMNS.items()):
-            # Text that follows a number is set off from it.
+            # Text is set off from a number or a formula before it.
             look = {"align": "right" if index in (_VALUE, _LEDGER) else "left"}
-            indent = {"indent": int(index - 1 in (_VALUE, _LEDGER))}
+            indent = {"indent": int(index - 1 in (_VALUE, _WORDS, _LEDGER))}
             sheet.set_column(index, index, width, book.add_format(_WRAPPED | look | indent))
             sheet.write_string(_FROZEN - 1, index, heading, book.add_format(HEADING | look | indent))
         self._write_top(warnings)
