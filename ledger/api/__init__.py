@@ -2,12 +2,14 @@
 
 import sys
 import warnings
+from hashlib import sha256
 from pathlib import Path
 from traceback import walk_stack
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 from events.base import ALL_MONTHS
 from events.calendar import Month, Period
+from events.errors import InputError
 from events.record import NO_HASH, Event
 from ledger.api.arguments import AsOf, Options, position_at
 from ledger.api.base import FilePath, Table
@@ -21,6 +23,7 @@ from ledger.closing.versions import Version, issued_versions
 from ledger.reports.formats import as_frame
 from ledger.reports.log import event_history
 from ledger.views.date_ranges import one_period
+from ledger.views.view import Basis
 from projections.core.market import Market
 from projections.core.report import Report
 
@@ -40,6 +43,11 @@ def _caller_level() -> int:
 
 class _Ledger(Recording[Table], Computing[Table], Closing[Table], Bills[Table]):
     """Everything that a ledger does."""
+
+    def status(self, months: str | None = None, **options: Unpack[Options]) -> Table:
+        if options.get("with_files"):
+            raise InputError("`status` is of the recorded facts, so it takes no --with. `replay` does.")
+        return super().status(months, **options)
 
 
 class Ledger(_Ledger["pd.DataFrame"]):
@@ -62,6 +70,8 @@ class PlainLedger(_Ledger[Report]):
     def __init__(self, db: FilePath | None = None, *, market: str | None = None) -> None:
         super().__init__(db, market=market)
         self.warnings: list[str] = []
+        # The hashes of the files that were laid over the facts.
+        self._laid: set[str | None] = set()
 
     @property
     def market(self) -> Market:
@@ -91,7 +101,15 @@ class PlainLedger(_Ledger[Report]):
     def claim_on(self, path: Path, columns: tuple[str, ...]) -> str | None:
         from ledger.reports.protected_files import claim_on
 
-        return claim_on(self._log, path, columns)
+        claim = claim_on(self._log, path, columns)
+        if (
+            not claim
+            and self._laid
+            and path.is_file()
+            and sha256(path.read_bytes()).hexdigest() in self._laid
+        ):
+            return "one that --with reads"
+        return claim
 
     def auction_to_record(self, period: str, options: Options) -> Report:
         """As `auction`, but with no warning of a recorded result, since this one is to replace it."""
@@ -107,6 +125,12 @@ class PlainLedger(_Ledger[Report]):
 
     def months_to_date(self) -> list[Month]:
         return months_to_date(self._log, self._basis({}))
+
+    def _basis(self, options: Options) -> Basis:
+        basis = super()._basis(options)
+        if basis.overlay:
+            self._laid.update(digest for _, digest in basis.overlay.files)
+        return basis
 
     def _convert(self, report: Report) -> Report:
         return report

@@ -1,21 +1,25 @@
 """The arguments that `Ledger`'s methods share, checked."""
 
+import os
 import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from pathlib import Path
 from typing import TypedDict, cast, get_args
 
 from events.calendar import ONE_DAY, day_start, to_utc
 from events.errors import InputError
 from ledger.closing.defaults import defaults_of
 from ledger.closing.versions import Version, has_issued_a_portfolio
+from ledger.intake.readers.batch import Batch
 from ledger.intake.readers.cells import printable
 from ledger.intake.readers.dates import parse_date, parse_timestamp
 from ledger.intake.readers.headers import table_named
 from ledger.intake.readers.numbers import parse_number
 from ledger.intake.readers.options import DateOrder, DecimalMark, Hints
 from ledger.store.log import Log
+from ledger.views.overlay import Overlay, overlay_of, read_to_lay
 from ledger.views.revised_rules import RuleFiles, Settings, revised_rules
 from ledger.views.view import Basis
 from projections.core.cautions import Caution, caution
@@ -23,6 +27,20 @@ from projections.core.market import Market
 
 WHOLE_MARKET = "whole-market"
 AsOf = int | str | datetime | date | None
+_Path = str | os.PathLike[str]
+# A batch holds rows that are read already.
+WithFiles = _Path | Iterable[_Path] | Batch | None
+
+
+class FileOptions(TypedDict, total=False):
+    """For files that do not say these themselves."""
+
+    table: str | None
+    location: str | None
+    encoding: str | None
+    decimal: str | None
+    dates: str | None
+    ignore_columns: Iterable[str]
 
 
 class Options(TypedDict, total=False):
@@ -33,6 +51,9 @@ class Options(TypedDict, total=False):
     # Parameters revised for all dates.
     set: Settings
     portfolio: bool | None
+    # Input files to lay over the facts without recording them, and how to read those.
+    with_files: WithFiles
+    with_reading: FileOptions | None
 
 
 def basis_from(
@@ -46,6 +67,8 @@ def basis_from(
     rules: RuleFiles = None,
     set: Settings = None,
     portfolio: bool | None = None,
+    with_files: WithFiles = None,
+    with_reading: FileOptions | None = None,
 ) -> Basis:
     """What is not given comes from the `kept` version, or else the ledger's defaults. `rules=[]` drops a
     version's revisions."""
@@ -64,7 +87,24 @@ def basis_from(
         carried.rules if carried and rules is None and not set else revised_rules(market, rules, set),
         bool(portfolio),
         tuple(caveats),
+        _overlay(log, position, with_files, with_reading),
     )
+
+
+def _overlay(log: Log, position: int, files: WithFiles, reading: FileOptions | None) -> Overlay | None:
+    batch = files if files is None or isinstance(files, Batch) else read_with_files(files, reading)
+    return overlay_of(log, position, batch) if batch else None
+
+
+def read_with_files(files: _Path | Iterable[_Path], reading: FileOptions | None) -> Batch | None:
+    """None if there are none."""
+    if hasattr(files, "columns"):
+        raise InputError("with_files: expected the names of files. Save the DataFrame as one first.")
+    paths = [files] if isinstance(files, str) or not isinstance(files, Iterable) else list(files)
+    # An empty name would be taken for the current folder.
+    if not all(isinstance(path, str | os.PathLike) and os.fspath(path) for path in paths):
+        raise InputError("--with: expected the names of files or folders.")
+    return read_to_lay(list(map(Path, paths)), hints_from(**reading or {})) if paths else None
 
 
 def _not_the_portfolio(is_set_up: bool | None) -> Caution:
@@ -108,17 +148,6 @@ def _moment(text: str) -> datetime:
         return to_utc(parse_timestamp(text))
     except ValueError as error:
         raise InputError(f"--as-of {text!r} is neither a position nor a time: {error}.") from None
-
-
-class FileOptions(TypedDict, total=False):
-    """For files that do not say these themselves."""
-
-    table: str | None
-    location: str | None
-    encoding: str | None
-    decimal: str | None
-    dates: str | None
-    ignore_columns: Iterable[str]
 
 
 def hints_from(

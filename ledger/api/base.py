@@ -52,6 +52,10 @@ class LedgerBase(ABC, Generic[Table]):
     def _warn(self, warning: str) -> None: ...
 
     def _table(self, report: Report) -> Table:
+        if any("[what-if" in own for own in report.warnings):
+            # Its facts are revised instead.
+            kept = (own for own in report.warnings if not own.startswith("No rule is revised"))
+            report = replace(report, warnings=tuple(kept))
         for warning in report.warnings:
             self._warn(warning)
         return self._convert(report)
@@ -82,7 +86,8 @@ class LedgerBase(ABC, Generic[Table]):
         return self._view_of(self._basis(options))
 
     def _view_of(self, basis: Basis) -> View:
-        """The latest few are kept. The facts under a hash never change, so they never go stale."""
+        """The latest few are kept. The facts under a hash never change, and an overlay goes by its
+        content, so they never go stale."""
         key = basis.identity(), basis.caveats, self._log.hash_at(basis.position)
         view = self._views.pop(key, None) or View(self._log, basis)
         self._views = dict([*self._views.items(), (key, view)][-self._VIEWS_KEPT :])
@@ -110,8 +115,9 @@ class LedgerBase(ABC, Generic[Table]):
 
     def _issued_alone(self, month: str, version: int, options: Options) -> Version:
         found = self._version(month, version)
-        if basis_from(self._log, self._market, found.issued.facts_position, found, **options).identity() != (
-            found.carried_to(found.issued.facts_position).identity()
-        ):
+        asked = basis_from(self._log, self._market, found.issued.facts_position, found, **options)
+        if asked.overlay:
+            raise InputError(f"{found} rests on recorded facts alone: give --version or --with, not both.")
+        if asked.identity() != found.carried_to(found.issued.facts_position).identity():
             raise InputError(f"{found} has its own position and rules: give none with it.")
         return found

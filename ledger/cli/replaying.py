@@ -41,7 +41,10 @@ def replay(
     style: Format = Style.TABLE,
     output: Output = None,
 ) -> None:
-    """Settle under revised rules, and show who gains and loses. CSV and JSON list each changed line."""
+    """Settle under revised rules or --with other facts, and show who gains and loses.
+
+    CSV and JSON list each changed line.
+    """
     from concurrent.futures import ProcessPoolExecutor
 
     from events.errors import InputError

@@ -3,7 +3,7 @@
 import inspect
 import sys
 from collections.abc import Callable
-from functools import wraps
+from functools import cached_property, wraps
 from typing import TYPE_CHECKING, Annotated, Any, Concatenate
 
 import typer
@@ -14,14 +14,17 @@ from ledger.cli.options import pairs
 if TYPE_CHECKING:
     from ledger.api import PlainLedger
     from ledger.api.arguments import FileOptions, Options
+    from ledger.intake.readers.batch import Batch
 
 # The fields of `Shared` that commands take together.
 LEDGER = ("db", "market")
 RULES = ("settings", "rules")
 COMPUTING = ("as_of", *RULES, "portfolio", *LEDGER)
 # For the commands that may rest on facts that are not recorded.
-WHAT_IF = COMPUTING
+WHAT_IF = (*COMPUTING, "with_files")
 READING = ("encoding", "decimal", "dates", "ignored")
+# These come with --with, since its files are read as an import's are.
+_FOR_WITH = ("table", "location", *READING)
 
 
 class Shared:
@@ -48,6 +51,16 @@ class Shared:
             help="One participant's view, on the ISO's published zone-wide figures.",
             show_default=False,
         ),
+    ] = None
+    with_files: Annotated[
+        list[str] | None,
+        typer.Option("--with", metavar="FILE", help="Count input files without recording them. Repeatable."),
+    ] = None
+    table: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For a --with file whose name and header do not say.")
+    ] = None
+    location: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For hourly --with files that name none.")
     ] = None
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="A code page, such as cp1250.")] = None
     decimal: Annotated[str | None, typer.Option(metavar="point|comma", help="Where a file leaves doubt.")] = (
@@ -93,7 +106,19 @@ class Shared:
             "set": pairs(self.settings),
             "rules": self.rules or ([] if self.built_in else None),
             "portfolio": self.portfolio,
+            "with_files": self._with_rows,
         }
+
+    @cached_property
+    def _with_rows(self) -> "Batch | None":
+        """Read once, so that all of a command's results rest on the same rows."""
+        from ledger.api.arguments import read_with_files
+
+        if not self.with_files:
+            return None
+        return read_with_files(
+            self.with_files, self.reading | {"table": self.table, "location": self.location}
+        )
 
     @property
     def reading(self) -> "FileOptions":
@@ -113,14 +138,26 @@ class Shared:
                 print(f"Warning: {warning}", file=sys.stderr)
 
 
+def _refuse_without_with(context: typer.Context, names: list[str]) -> None:
+    """Otherwise `settle --decimal comma` would seem to set the output's decimal mark."""
+    from events.errors import InputError
+
+    flag = next(own.opts[0] for own in context.command.params if own.name in names)
+    raise InputError(f"{flag} says how to read the files of --with, and none is given.")
+
+
 def taking(*names: str) -> Callable[[Callable[Concatenate[Shared, ...], None]], Callable[..., None]]:
     """Gives a command these options of `Shared`, which it receives as its first argument."""
+    only_for_with = [name for name in _FOR_WITH if name not in names] if "with_files" in names else []
+    names = (*names, *only_for_with)
 
     def decorate(command: Callable[Concatenate[Shared, ...], None]) -> Callable[..., None]:
         @wraps(command)
         def run(context: typer.Context, **given: Any) -> None:
             shared: Shared = context.obj
             vars(shared).update({name: value for name in names if (value := given.pop(name)) is not None})
+            if not shared.with_files and any(getattr(shared, name) for name in only_for_with):
+                _refuse_without_with(context, [name for name in only_for_with if getattr(shared, name)])
             try:
                 command(shared, **given)
             finally:

@@ -21,6 +21,7 @@ def record_auction(
     log: Log, period: Period, view: View, basis: Basis, accept_warnings: bool, reason: str | None
 ) -> ImportReport:
     """Each fact's source is the auction, and its row is the position of its offer."""
+    basis.refuse_overlay(f"{period} was not recorded")
     found, warnings = view.auction_records(period)
     if warnings and not accept_warnings:
         raise UnacceptedWarningsError(

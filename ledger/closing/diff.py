@@ -1,6 +1,7 @@
 """What changed between two versions of a month, with the causes."""
 
 from events.calendar import Month
+from events.errors import InputError
 from ledger.closing.causes import Cause, Side, find_causes
 from ledger.closing.versions import Version
 from ledger.reports.statements import amounts, changes_report
@@ -16,6 +17,8 @@ def diff(log: Log, month: Month, old: Version, new: Version | Basis, participant
     before = Side(str(old), old.basis(), old.amounts())
     if isinstance(new, Version):
         after = Side(str(new), new.basis(), new.amounts())
+    elif new.overlay:
+        raise InputError("`diff` finds its causes in the log, so it takes no --with. `replay` does.")
     else:
         after = Side("now", new, amounts(View(log, new).statements([month])))
     changes = changes_report(before.amounts, after.amounts, participant)

@@ -9,7 +9,7 @@ from events.base import ALL_MONTHS, Fact
 from events.calendar import Month
 from events.record import Event
 from events.tables import MARKET_OF_TABLE
-from ledger.store.drafts import Draft
+from ledger.store.drafts import Draft, as_if_appended
 from ledger.store.log import Log
 from ledger.views.findings import a_few_of_each
 from ledger.views.view import View
@@ -28,32 +28,27 @@ _LATEST_MONTHS = 24
 
 def findings_on(log: Log, position: int, drafts: list[Draft]) -> list[str]:
     """Those that doubt any of these rows, as the ledger would stand with them."""
-    pending: dict[str, list[Event]] = defaultdict(list)
-    for number, draft in enumerate(drafts, position + 1):
-        pending[draft.kind].append(Event(number, position + 1, "", "", None, *draft, ""))
+    pending = as_if_appended(drafts, position)
 
     @cache
     def is_stored(model: type[Fact]) -> bool:
         """Most tables are empty, and asking once saves asking for each month."""
         return bool(position) and log.has_body(model.table)
 
-    def source(model: type[Fact], first: Month, last: Month) -> list[Event]:
-        stored = log.bearing_on(model, first, last, position) if is_stored(model) else []
-        return stored + [
-            e for e in pending.get(model.table, ()) if e.first_month <= last and first <= e.last_month
-        ]
+    def stored(model: type[Fact], first: Month, last: Month) -> list[Event]:
+        return log.bearing_on(model, first, last, position) if is_stored(model) else []
 
     found = []
-    for name in sorted({MARKET_OF_TABLE[table] for table in pending}):
+    for name in sorted({MARKET_OF_TABLE[event.kind] for event in pending}):
         market = market_named(name)
         # The ledger may be a part of the market so far, even if it is to hold all of it.
-        run = Run(Facts(source), market.rule_book.built_in, portfolio=True)
-        events = (event for table, own in pending.items() if MARKET_OF_TABLE[table] == name for event in own)
+        run = Run(Facts(stored).followed_by(pending), market.rule_book.built_in, portfolio=True)
+        events = (event for event in pending if MARKET_OF_TABLE[event.kind] == name)
         on_these = {
             month: a_few_of_each(
                 own
                 for own in market.check_facts(run, month)
-                if any(row.position > position for row in own.rows)
+                if any((row.position or 0) > position for row in own.rows)
             )
             for month in _months_to_check(market, run, events)
         }

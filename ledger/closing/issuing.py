@@ -60,6 +60,7 @@ def issue(
     def plan(position: int) -> list[Draft]:
         latest = next(reversed(issued_versions(log, market, position, (month, month))), None)
         basis = basis_for(position, latest)
+        basis.refuse_overlay(f"{month} was not issued")
         view = View(log, basis)
         with view.intact():
             (statement,) = view.statements([month])

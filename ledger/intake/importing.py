@@ -82,7 +82,7 @@ class _Plan:
         self._remarks += remarks_on(batch, self._facts)
         if self._clashes:
             raise InputError(
-                f"Nothing was imported. Problems found: {len(self._clashes):,}.", first_few(self._clashes)
+                f"{batch.failure} Problems found: {len(self._clashes):,}.", first_few(self._clashes)
             )
 
     def _compare_facts(self, model: type[Fact], incoming: dict[str, ReadFact]) -> None:
@@ -190,6 +190,13 @@ class _Plan:
             (*remarks, *(f"{note}: {count:,}" for note, count in self.notes.items()), *self.findings),
             positions,
         )
+
+
+def compare_batch(log: Log, position: int, batch: Batch) -> tuple[list[Draft], tuple[str, ...]]:
+    """What an import at that position would append, and its remarks."""
+    batch.raise_problems()
+    plan = _Plan(log, position, batch, [])
+    return plan.drafts, plan.report(range(0)).notes
 
 
 def import_batch(

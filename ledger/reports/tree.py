@@ -82,7 +82,7 @@ def nodes_report(root: Derivation, depth: int | None) -> Report:
     ids = {node: number for number, node in enumerate((node for level in levels for node in level), 1)}
     rows: list[Row] = [
         (
-            *(number, n.name, n.about, n.value, n.unit, n.formula, n.section, n.note),
+            *(number, n.name, n.about, n.value, n.unit, n.formula, n.section, _note(n)),
             " ".join(str(ids[below]) for below in n.inputs if below in ids),
             n.rule,
             *((n.event.position, n.event.file, n.event.row) if n.event else (None, None, None)),
@@ -91,6 +91,14 @@ def nodes_report(root: Derivation, depth: int | None) -> Report:
     ]
     columns = ("id", "name", "about", "value", "unit", "formula", "section", "note", "inputs", "rule")
     return Report((*columns, "position", "file", "row"), rows)
+
+
+def _is_unrecorded(node: Derivation) -> bool:
+    return node.event is not None and node.event.position is None
+
+
+def _note(node: Derivation) -> str:
+    return f"{node.note} {node.event.note}".lstrip() if node.event and _is_unrecorded(node) else node.note
 
 
 def _shown(node: Derivation, fold: tuple[int, int] | None) -> list[Derivation]:
@@ -129,7 +137,11 @@ class _Drawing:
         ]
         seen = node in self._drawn and (self._depth is None or self._drawn[node] <= level)
         is_open = not seen and level != self._depth and (self._opened is None or node in self._opened)
-        if node.event:
+        event_note = node.event and node.event.note
+        if node.event and _is_unrecorded(node):
+            head.append((f"  ← {node.event.place()}. {event_note}", "yellow"))
+            event_note = None
+        elif node.event:
             head.append((f"  ← {node.event.place()}, position {node.event.position}", "green"))
         elif node.rule:
             head.append((f"  ← rule {node.rule}, {node.section}", "magenta"))
@@ -143,7 +155,7 @@ class _Drawing:
             yield from self._wrap(
                 inner, inner + "  ", [(f"= {node.formula}", ""), (f"  ({node.section})", "dim")]
             )
-        for note in (node.note, node.event and node.event.note):
+        for note in (node.note, event_note):
             if note:
                 yield from self._wrap(inner, inner, [(note, "yellow")])
         hidden = len(node.inputs) - len(shown) if is_open else 0

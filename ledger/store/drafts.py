@@ -27,6 +27,12 @@ class Draft(NamedTuple):
     source_note: str | None = None
 
 
+def as_if_appended(drafts: Iterable[Draft], position: int, hash: str = "") -> tuple[Event, ...]:
+    """After that position, but with no time or author."""
+    first = position + 1
+    return tuple(Event(at, first, "", "", None, *draft, hash) for at, draft in enumerate(drafts, first))
+
+
 def fact_draft(fact: Fact, action: Action, earlier: Event | None) -> Draft:
     first, last = map(str, fact.months())
     if earlier:

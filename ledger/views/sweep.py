@@ -19,8 +19,9 @@ from events.errors import InputError, LedgerError, first_few
 from events.issued import IssuedStatement
 from events.record import Event
 from ledger.store.log import Log
+from ledger.views.overlay import Overlay
 from ledger.views.revised_rules import RuleFile, rule_file
-from ledger.views.view import Basis, Settled, View
+from ledger.views.view import BASELINE_LACKS, Basis, Settled, View
 from projections.core.facts import Facts
 from projections.core.report import Report, Row
 from projections.core.rules import Change, Rules, Setting, read_revision
@@ -42,6 +43,12 @@ class _Study(NamedTuple):
     months: list[Month]
 
 
+class _Task(NamedTuple):
+    revisions: Revisions = ()
+    reclear: bool = False
+    overlay: Overlay | None = None
+
+
 class _Snapshot:
     """Stands in for the log. A worker keeps it, and so decodes each fact once for all its rule sets."""
 
@@ -60,14 +67,15 @@ class _Snapshot:
         return self._facts
 
 
-def _settle_each(study: _Study, tasks: list[tuple[Revisions, bool]]) -> list[Settled | LedgerError]:
+def _settle_each(study: _Study, tasks: list[_Task]) -> list[Settled | LedgerError]:
     snapshot = getattr(_worker, "snapshot", None)
     if snapshot is None or snapshot.digest != sha256(study.packed_events).digest():
         snapshot = _worker.snapshot = _Snapshot(study.packed_events)
     market, found = market_named(study.market), list[Settled | LedgerError]()
     built_in = market.rule_book.built_in
-    for revisions, reclear in tasks:
-        basis = Basis(market, 0, Rules(built_in.parameters, built_in.built_in, revisions), study.portfolio)
+    for revisions, reclear, overlay in tasks:
+        rules = Rules(built_in.parameters, built_in.built_in, revisions)
+        basis = Basis(market, 0, rules, study.portfolio, overlay=overlay)
         try:
             found.append(View(snapshot, basis).settled(study.months, reclear))
         except LedgerError as error:
@@ -104,7 +112,7 @@ def _cores() -> int:
 
 
 def _outcomes(
-    study: _Study, tasks: list[tuple[Revisions, bool]], executor: Executor | None
+    study: _Study, tasks: list[_Task], executor: Executor | None
 ) -> Generator[Settled | LedgerError, None, None]:
     size = -(-len(tasks) // _MOST_TASKS)
     with nullcontext(executor) if executor else ProcessPoolExecutor(min(_cores(), len(tasks))) as pool:
@@ -134,14 +142,15 @@ def replay_each(
     variants = _variants(basis, sweep)
     events = [tuple(event) for event in log.scan(last=basis.position) if event.kind != IssuedStatement.table]
     study = _Study(zlib.compress(pickle.dumps(events), 1), basis.market.name, basis.portfolio, months)
-    tasks = [((), False), *((revisions, reclear) for revisions in variants.values())]
+    tasks = [_Task(), *(_Task(revisions, reclear, basis.overlay) for revisions in variants.values())]
     rows: list[Row] = []
     warnings: dict[str, list[str]] = defaultdict(list)
     baseline = None
     with closing(_outcomes(study, tasks, executor)) as outcomes:
         for label, outcome in zip(("the rules in force", *variants), outcomes, strict=True):
             if isinstance(outcome, LedgerError):
-                raise type(outcome)(f"Under {label}: {outcome.summary}", outcome.problems)
+                hint = [BASELINE_LACKS] if basis.overlay and baseline is None else []
+                raise type(outcome)(f"Under {label}: {outcome.summary}", [*outcome.problems, *hint])
             if baseline is None:
                 baseline = outcome
                 continue

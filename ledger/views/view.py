@@ -1,20 +1,21 @@
 """The ledger at one position under one rule set: what settle, show, explain and replay read."""
 
-from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from events.calendar import Month, Period, describe_months
-from events.errors import InputError, expected_among
+from events.errors import InputError, LedgerError, expected_among
 from events.markets import MARKETS
 from ledger.reports.statements import Amounts, amounts, changes_report, gains_and_losses, lines_report
 from ledger.store.log import LoggedFacts
 from ledger.views.date_ranges import months_in, one_period, periods_in
 from ledger.views.findings import a_few_of_each, not_begun, without_echoes
 from ledger.views.garbage_collection import collection_paused
+from ledger.views.overlay import File, Overlay, is_echo, is_remark, unread
 from ledger.views.partial import partial_statement
 from ledger.views.recorded_results import differences, summary
 from projections.core.auction import Record
@@ -26,8 +27,11 @@ from projections.core.missing import GapError, MissingDataError, each
 from projections.core.report import Report
 from projections.core.rules import Rules, Setting
 from projections.core.run import Run
-from projections.core.statement import Statement, with_reach
+from projections.core.statement import Line, Statement, with_reach
+from projections.core.terms import Node, Quantity
 from projections.markets import market_named
+
+BASELINE_LACKS = "The baseline is the recorded facts alone. `capledger settle --with` needs no baseline."
 
 
 @dataclass(frozen=True)
@@ -40,9 +44,16 @@ class Basis:
     portfolio: bool = False
     # What every result on this basis must warn of.
     caveats: tuple[Caution, ...] = ()
+    overlay: Overlay | None = None
 
     def identity(self) -> Hashable:
-        return self.market, self.position, self.rules.built_in, self.rules.revisions, self.portfolio
+        rules = self.rules
+        return self.market, self.position, rules.built_in, rules.revisions, self.portfolio, self.overlay
+
+    def refuse_overlay(self, refusal: str) -> None:
+        """For whatever records a result, which must rest on the log alone."""
+        if self.overlay:
+            raise InputError(f"{refusal}, since the rows of --with are not recorded. Import them first.")
 
 
 class Settled(NamedTuple):
@@ -60,7 +71,19 @@ class FactSource(Protocol):
 class View:
     def __init__(self, log: FactSource, basis: Basis) -> None:
         self._market, self._caveats = basis.market, basis.caveats
-        self._run = Run(log.facts(basis.position), basis.rules, basis.portfolio)
+        self._recorded, self._portfolio = log.facts(basis.position), basis.portfolio
+        self._start(basis.rules, basis.overlay)
+
+    def _start(self, rules: Rules, overlay: Overlay | None) -> None:
+        facts = self._recorded.followed_by(overlay.events) if overlay else self._recorded
+        self._run, self._overlay = Run(facts, rules, self._portfolio), overlay
+        self._without: dict[frozenset[File], View] = {}
+
+    def _varied(self, rules: Rules, overlay: Overlay | None) -> "View":
+        """Over the same recorded facts, which may be loaded already."""
+        view = copy(self)
+        view._start(rules, overlay)
+        return view
 
     @contextmanager
     def intact(self) -> Iterator[None]:
@@ -68,8 +91,8 @@ class View:
         try:
             yield
         finally:
-            assert isinstance(self._run.facts, LoggedFacts)
-            self._run.facts.check()
+            assert isinstance(self._recorded, LoggedFacts)
+            self._recorded.check()
 
     def months_covered(self) -> list[Month]:
         return self._market.months_covered(self._run)
@@ -105,6 +128,11 @@ class View:
         return lines_report(amounts(statements), participant, self.warnings(statements, participant))
 
     def show(self, determinant: str, months: str, beside_record: bool = True) -> Report:
+        report = self._determinants(determinant, months, beside_record)
+        idle = self._idle((), lambda view: view._determinants(determinant, months, False).rows)
+        return replace(report, warnings=(*report.warnings, *self.basis_warnings(), *idle))
+
+    def _determinants(self, determinant: str, months: str, beside_record: bool) -> Report:
         offered = self._market.determinants()
         monthly, yearly = offered.monthly_tables, offered.period_tables
         if determinant in yearly:
@@ -123,23 +151,27 @@ class View:
                 f"Cannot show {determinant!r} for {self._market.title}: expected one of "
                 f"{', '.join((*monthly, *yearly))}. --market chooses another market."
             )
-        return replace(report, warnings=(*report.warnings, *self.basis_warnings()))
+        return report
 
     def settled(self, months: list[Month], reclear: bool = False) -> Settled:
+        statements, noted = self._replayed(months, reclear)
+        roots = (line.amount for line in _lines_of(statements, None))
+        idle = self._idle(roots, lambda view: amounts(view._replayed(months, reclear)[0]))
+        warnings = (*noted, *self._warnings(statements, None), *idle)
+        return Settled(amounts(statements), _participants(statements), warnings)
+
+    def _replayed(self, months: list[Month], reclear: bool) -> tuple[list[Statement], list[str]]:
         run, noted = self._run, list[str]()
         with self._listing_gaps("replay", months):
             if reclear:
                 auction = self._market.needed_auction()
                 run, noted = auction.recleared(run, auction.with_offers(run.facts, months))
-            statements = each(lambda month: self._market.settle(run, month), months)
-        return Settled(amounts(statements), _participants(statements), (*noted, *self.warnings(statements)))
+            return each(lambda month: self._market.settle(run, month), months), noted
 
     @cached_property
     def _baseline(self) -> "View":
-        """The same facts, already loaded, under the rules in force."""
-        view = copy(self)
-        view._run = Run(self._run.facts, self._market.rule_book.built_in, self._run.portfolio)
-        return view
+        """The recorded facts under the rules in force."""
+        return self._varied(self._market.rule_book.built_in, None)
 
     def replay(self, months: list[Month], reclear: bool) -> tuple[Settled, Settled]:
         """Under the rules in force, and under this view's. What either lacks is listed at once."""
@@ -149,16 +181,22 @@ class View:
                 sides.append(view.settled(months, clears))
             except MissingDataError as error:
                 errors.append(error)
+                if self._overlay and view is not self:
+                    errors.append(MissingDataError(error.summary, [BASELINE_LACKS]))
         if errors:
             raise MissingDataError(errors[0].summary, dict.fromkeys(p for e in errors for p in e.problems))
         return sides[0], sides[1]
 
     def explain_period(self, period: str, code: str, subject: str) -> tuple[Derivation, tuple[str, ...]]:
+        root, noted = self._quantity(period, code, subject)
+        idle = self._idle([root], lambda view: view._quantity(period, code, subject)[0].value)
+        return derive(root), (*noted, *self.basis_warnings(), *idle)
+
+    def _quantity(self, period: str, code: str, subject: str) -> tuple[Quantity, list[str]]:
         quantity = self._market.determinants().quantity
         assert quantity, code
         with self._listing_gaps(f"explain {code} for", period):
-            root, noted = quantity(self._run, one_period(period), code, subject)
-        return derive(root), (*noted, *self.basis_warnings())
+            return quantity(self._run, one_period(period), code, subject)
 
     def auction_records(self, period: Period) -> tuple[list[Record], list[str]]:
         """The facts to record, and the reasons to doubt them."""
@@ -183,7 +221,12 @@ class View:
         found: dict[str, str | None] = {
             own: None if is_own else own.private_to for own in self.cautions(statement, participant)
         }
-        return (*by_month({statement.month: as_sent_to(participant, found)}), *self.basis_warnings())
+        return (
+            *by_month({statement.month: as_sent_to(participant, found)}),
+            # A remark on a file may quote another participant's row.
+            *(own for own in self.basis_warnings() if is_own or not is_remark(own)),
+            *self._idle_in([statement], participant),
+        )
 
     def differences_from_published(self, months: list[Month]) -> list[str]:
         with self._listing_gaps("settle", months):
@@ -191,17 +234,44 @@ class View:
         return list(dict.fromkeys(difference for own in found for difference in own))
 
     def warnings(self, statements: list[Statement], participant: str | None = None) -> tuple[str, ...]:
-        own = {statement.month: self.cautions(statement, participant) for statement in statements}
-        return (*by_month(own), *self.basis_warnings())
+        return (*self._warnings(statements, participant), *self._idle_in(statements, participant))
+
+    def _warnings(self, statements: list[Statement], participant: str | None) -> tuple[str, ...]:
+        found = by_month({statement.month: self.cautions(statement, participant) for statement in statements})
+        return (*found, *(own for own in self.basis_warnings() if not is_echo(own, found)))
+
+    def _idle_in(self, statements: list[Statement], participant: str | None) -> list[Caution]:
+        def outcome(view: View) -> object:
+            found = view.partial_statements([statement.month for statement in statements], participant)
+            left_out = [own for statement in found for own in statement.warnings if own.id == "partial"]
+            return lines_report(amounts(found), participant, tuple(left_out))
+
+        return self._idle((line.amount for line in _lines_of(statements, participant)), outcome)
+
+    def _idle(self, roots: Iterable[Node], outcome: Callable[["View"], object]) -> list[Caution]:
+        """Warns of laid files that no derivation cites. A row may also act by taking something away, so the
+        outcome must be the same without them."""
+        if not self._overlay or not (files := self._overlay.uncited(roots)):
+            return []
+        if files not in self._without:
+            self._without[files] = self._varied(self._run.rules, self._overlay.without(files))
+        with suppress(LedgerError):
+            if outcome(self._without[files]) == outcome(self):
+                return [unread(files)]
+        return []
 
     def basis_warnings(self) -> list[Caution]:
-        unread = (
+        unread_rules = (
             f"{s} ({s.revised_by}) was never read, so it changed nothing{_when_read(s)}."
             for s in self._run.unread_revisions()
             # A threshold is read only where there is something to test.
             if not s.key.startswith("check.")
         )
-        return [*self._caveats, *cautions("unread-revision", unread)]
+        return [*self._all_caveats, *cautions("unread-revision", unread_rules)]
+
+    @property
+    def _all_caveats(self) -> tuple[Caution, ...]:
+        return (*self._caveats, *(self._overlay.warnings if self._overlay else ()))
 
     @contextmanager
     def _listing_gaps(self, verb: str, months: list[Month] | str) -> Iterator[None]:
@@ -210,7 +280,7 @@ class View:
                 yield
         except GapError as error:
             when = months if isinstance(months, str) else describe_months(months)
-            problems = [*error.problems(), *self.hints(), *self._caveats]
+            problems = [*error.problems(), *self.hints(), *self._all_caveats]
             raise MissingDataError(f"Cannot {verb} {when}:", problems) from None
 
     def hints(self) -> list[str]:
@@ -240,6 +310,10 @@ def _when_read(setting: Setting) -> str:
     if setting.key.startswith(("auction.", "apr.")):
         return " (an auction reads its rules on its period's first day, and in a replay only with --reclear)"
     return " (a month's parameters are read on its first day)" if setting.first.day > 1 else ""
+
+
+def _lines_of(statements: list[Statement], participant: str | None) -> Iterator[Line]:
+    return (line for own in statements for line in own.lines if participant in (None, line.participant))
 
 
 def _participants(statements: list[Statement]) -> set[str]:

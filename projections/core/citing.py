@@ -1,12 +1,18 @@
 """An event's fact as a citation."""
 
+from dataclasses import replace
+
 from events.codec import describe_cells
 from events.record import Event
 from projections.core.terms import Citation
 
+# In place of the hash of an event that is only laid over the log.
+NEVER_RECORDED = "never recorded"
+
 
 def cite(event: Event, key: dict[str, str], index: int = 0) -> Citation:
-    return Citation(
+    """One that is not recorded has no position, and its note says so."""
+    cited = Citation(
         position=event.position,
         table=event.kind,
         key=describe_cells(key),
@@ -16,3 +22,7 @@ def cite(event: Event, key: dict[str, str], index: int = 0) -> Citation:
         sha256=event.source_sha256,
         note=event.source_note,
     )
+    if event.hash != NEVER_RECORDED:
+        return cited
+    note = f"{cited.note or ''} Not recorded.".lstrip()
+    return replace(cited, position=None, note=note)  # type: ignore[arg-type]

@@ -82,6 +82,18 @@ class Facts:
         self._day_events: dict[tuple[str, Month], dict[str, list[Event]]] = {}
         self._series: dict[tuple[str, str, date], Series] = {}
 
+    def followed_by(self, events: Iterable[Event]) -> "Facts":
+        """The facts as they would stand after these events, whose positions must be the later ones."""
+        later: dict[str, list[Event]] = defaultdict(list)
+        for event in events:
+            later[event.kind].append(event)
+
+        def source(model: type[Fact], first: Month, last: Month) -> list[Event]:
+            own = (e for e in later.get(model.table, ()) if e.first_month <= last and first <= e.last_month)
+            return [*self._source(model, first, last), *own]
+
+        return Facts(source)
+
     def during(self, model: type[F], first: Month, last: Month | None = None) -> list[Entry[F]]:
         """The facts that bear on a month or a run of months, in order of key."""
         last = last or first
