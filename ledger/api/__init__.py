@@ -14,6 +14,7 @@ from events.record import NO_HASH, Event
 from ledger.api.arguments import AsOf, Options, position_at
 from ledger.api.base import FilePath, Table
 from ledger.api.bills import Bills
+from ledger.api.books import Books
 from ledger.api.closing import Closing
 from ledger.api.computing import Computing
 from ledger.api.recording import Recording
@@ -41,7 +42,7 @@ def _caller_level() -> int:
     return next((n for n, name in enumerate(modules, 1) if not name.startswith("ledger.")), 1)
 
 
-class _Ledger(Recording[Table], Computing[Table], Closing[Table], Bills[Table]):
+class _Ledger(Recording[Table], Computing[Table], Closing[Table], Bills[Table], Books[Table]):
     """Everything that a ledger does."""
 
     def status(self, months: str | None = None, **options: Unpack[Options]) -> Table:

@@ -12,6 +12,7 @@ from ledger import __version__
 from ledger.cli import (
     auctions,
     bills,
+    books,
     closing,
     demo,
     explaining,
@@ -44,6 +45,7 @@ for module in (
     replaying,
     closing,
     bills,
+    books,
     auctions,
     scheduling,
     serving,
