@@ -32,6 +32,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_APPROVALS = 99
+_BILLS, _DISPUTES = "bills", "disputes"
+
+
+def _is_named(given: str | None, table: str) -> bool:
+    return (given or "").strip().lower() == table
 
 
 class Recording(LedgerBase[Table]):
@@ -42,13 +47,19 @@ class Recording(LedgerBase[Table]):
         reason: str | None = None,
         dry_run: bool = False,
         progress: Progress | None = None,
+        map: FilePath | None = None,
         **hints: Unpack[FileOptions],
     ) -> ImportReport:
-        """Append files, or every table in a folder, all or nothing. A changed fact needs a reason."""
+        """Append files, or every table in a folder, all or nothing. A changed fact needs a reason.
+        Bills are kept too, and `map` reads every file as one."""
+        from ledger.intake.bills.reading import bill_reader
         from ledger.intake.readers.files import read_paths
 
         batch = Batch(on_progress=progress) if progress else Batch()
-        read_paths(batch, map(Path, paths), hints_from(**hints))
+        are_bills = _is_named(hints.get("table"), _BILLS)
+        reader = bill_reader(self._log, lambda: self._market.name, map, are_bills)
+        reading = hints_from(**(hints | {"table": None} if are_bills else hints))
+        read_paths(batch, [Path(path) for path in paths], reading, reader)
         # One file may serve several locations.
         is_plain = not (clean_reason(reason) or dry_run or hints.get("location"))
         if is_plain and batch.files.are_all_older(self._log.database):
@@ -75,9 +86,12 @@ class Recording(LedgerBase[Table]):
         return self._import(batch, reason, dry_run)
 
     def _import(self, batch: Batch, reason: str | None, dry_run: bool) -> ImportReport:
-        return import_batch(
-            self._log, batch, clean_reason(reason), dry_run, review=partial(findings_on, self._log)
-        )
+        review = partial(findings_on, self._log)
+        if batch.bills:
+            from ledger.intake.bills.keeping import import_with_bills
+
+            return import_with_bills(self._log, batch, clean_reason(reason), dry_run, review)
+        return import_batch(self._log, batch, clean_reason(reason), dry_run, review=review)
 
     def setup(
         self,
@@ -113,6 +127,10 @@ class Recording(LedgerBase[Table]):
         why = clean_reason(reason)
         if why is None:
             raise InputError("A retraction needs a reason.")
+        if _is_named(table, _BILLS):
+            from ledger.intake.bills.keeping import retract_bills
+
+            return retract_bills(self._log, key, why, every)
         return retract(self._log, table_named(table), key, why, every)
 
     @collection_paused()
@@ -133,8 +151,12 @@ class Recording(LedgerBase[Table]):
         as_of: AsOf = None,
     ) -> Table:
         """The imports; the events of a table or from a position; or every version of a key's facts.
-        The table `statements` gives the issued versions."""
-        if table and table.strip().lower() == IssuedStatement.table:
+        The table `statements` gives the issued versions; `bills` and `disputes` are tables too."""
+        if kind := next((own for own in (_BILLS, _DISPUTES) if _is_named(table, own)), None):
+            if key:
+                raise InputError(f"The log of {kind} takes no key.")
+            return self._table(events_report(self._log.scan(first, position_at(self._log, as_of), kind)))
+        if _is_named(table, IssuedStatement.table):
             return self._table(versions_report(self._log, position_at(self._log, as_of), key or {}, first))
         position, model = position_at(self._log, as_of), table_named(table) if table else None
         if key and (not model or first is not None):

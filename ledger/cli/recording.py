@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ledger.cli.bills import Map
 from ledger.cli.options import Format, Output, Style, pairs
 from ledger.cli.printing import deliver, emit, say, write_output
 from ledger.cli.shared import LEDGER, READING, Shared, taking
@@ -38,6 +39,7 @@ def import_(
     location: Annotated[
         str | None, typer.Option(metavar="NAME", help="For hourly files that name none.")
     ] = None,
+    map: Map = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Report, but append nothing.")] = False,
     style: Format = Style.TABLE,
 ) -> None:
@@ -49,6 +51,7 @@ def import_(
             reason=reason,
             dry_run=dry_run,
             progress=progress,
+            map=map,
             **shared.reading | {"table": table, "location": location},
         )
     print_import(report, style, dry_run)

@@ -1,12 +1,20 @@
 """Month by month: what is issued, what is out of date, and what data is still missing."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from decimal import Decimal
 
+from events.base import ALL_MONTHS
 from events.calendar import Month, local_month
+from events.errors import InputError
 from ledger.closing.approvals import signatures_of
+from ledger.closing.bills.disputes import OPEN, standings
+from ledger.closing.bills.ours import Ours
+from ledger.closing.bills.reconcile import Comparison
+from ledger.closing.bills.theirs import Received, received
 from ledger.closing.releases import why_not_restated
 from ledger.closing.versions import Version, issued_versions
 from ledger.reports.statements import Amounts, amounts, differing
@@ -14,6 +22,7 @@ from ledger.store.log import Log
 from ledger.views.findings import a_few_of_each
 from ledger.views.view import Basis, View
 from projections.core.missing import MissingDataError
+from projections.core.money import add_up, rounded
 from projections.core.report import Report, Row
 
 OUT_OF_DATE, RESTATED, FAILS_VERIFY, AWAITING_APPROVAL = (
@@ -22,6 +31,7 @@ OUT_OF_DATE, RESTATED, FAILS_VERIFY, AWAITING_APPROVAL = (
     "fails verify",
     "awaiting approval",
 )
+ON_BILLS = ("open_difference", "differing_lines", "open_disputes")
 
 
 @dataclass(frozen=True)
@@ -35,6 +45,10 @@ class MonthStatus:
     # Of the latest version.
     mismatch: str | None = None
     is_final: bool = True
+    # Theirs less ours, for each line on which the latest kept bills differ. None without a comparison.
+    differences: tuple[Decimal, ...] | None = None
+    open_disputes: int = 0
+    on_bills: tuple[str, ...] = ()
 
     @property
     def state(self) -> str:
@@ -44,9 +58,10 @@ class MonthStatus:
 
 
 def months_to_date(log: Log, basis: Basis) -> list[Month]:
-    """Those that are issued, or that have begun and have something to settle."""
+    """Those that are issued or billed, or that have begun and have something to settle."""
     today = local_month(datetime.now(UTC))
     issued = {version.issued.month for version in issued_versions(log, basis.market, basis.position)}
+    issued |= {own.bill.month for own in received(log, basis.market, basis.position, ALL_MONTHS)}
     return sorted(issued | {month for month in View(log, basis).months_covered() if month <= today})
 
 
@@ -58,6 +73,9 @@ def statuses(log: Log, basis: Basis, months: list[Month]) -> Iterator[MonthStatu
         own.version.issued.month: own.approval().is_final
         for own in signatures_of(log, basis.position, wanted)
     }
+    bills = received(log, basis.market, basis.position, (months[0], months[-1])) if months else []
+    cases = standings(log, basis.position, basis.market, months)
+    disputed = Counter(case.dispute.month for case, now in cases if now.state == OPEN)
     views: dict[Hashable, View] = {}
     for month in months:
         version = latest.get(month)
@@ -71,10 +89,38 @@ def statuses(log: Log, basis: Basis, months: list[Month]) -> Iterator[MonthStatu
                 now, missing, warnings = None, error.problems, a_few_of_each(view.findings(month))
             else:
                 now, missing, warnings = amounts([statement]), (), view.cautions(statement)
+            differences, noted = _against_bills(view, own, month, [b for b in bills if b.bill.month == month])
         issued = version.amounts() if version else {}
         changed = None if now is None else len(differing(issued, now))
         mismatch = _mismatch(log, version, now) if version and changed != 0 else None
-        yield MonthStatus(month, version, changed, missing, tuple(warnings), mismatch, final.get(month, True))
+        is_final = final.get(month, True)
+        yield MonthStatus(
+            month,
+            version,
+            changed,
+            missing,
+            tuple(warnings),
+            mismatch,
+            is_final,
+            differences,
+            disputed[month],
+            noted,
+        )
+
+
+def _against_bills(
+    view: View, basis: Basis, month: Month, bills: list[Received]
+) -> tuple[tuple[Decimal, ...] | None, tuple[str, ...]]:
+    if not bills:
+        return None, ()
+    ours = Ours(view, basis.market, month, all(own.bill.codes is not None for own in bills))
+    try:
+        compared = Comparison(bills, [ours], None)
+    except MissingDataError:
+        return None, (f"The bill of {month} cannot be compared while data is missing.",)
+    except InputError as error:
+        return None, (str(error),)
+    return tuple(own.amount for own in compared.differences()), tuple(compared.theirs.remarks(None))
 
 
 def _mismatch(log: Log, version: Version, now: Amounts | None) -> str:
@@ -104,7 +150,11 @@ def status_report(found: list[MonthStatus]) -> Report:
             (status.changed_lines or None) if status.latest else None,
             "\n".join(status.missing),
             "\n".join(status.warnings),
+            None if status.differences is None else rounded(add_up(status.differences)),
+            None if status.differences is None else len(status.differences),
+            status.open_disputes or None,
         )
         for status in found
     ]
-    return Report(("month", "state", "version", "issued_at", "changed_lines", "missing", "warnings"), rows)
+    columns = ("month", "state", "version", "issued_at", "changed_lines", "missing", "warnings", *ON_BILLS)
+    return Report(columns, rows, tuple(text for status in found for text in status.on_bills))

@@ -1,6 +1,7 @@
 """What each market adds to the ledger. Its folder needs the first two, and may hold the others.
 
 __init__      SHOWS, the words of `show --help` on its tables
+bills         maps(), those of the reports whose columns we know, and obligations(), each subject's MW
 columns.toml  what `template` says of its tables
 commands      app, its own commands
 example       example(), the made-up market of `demo`

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 from itertools import groupby
 
 from events.base import Fact, HourlyFact, SeriesFact
-from events.codec import decode, decode_day, describe_cells, value_cells
+from events.bills import Bill, Dispute
+from events.codec import decode, decode_day, describe_cells, key_cells, value_cells
 from events.errors import InputError
 from events.issued import IssuedStatement, RecordedAuction, Signature
 from events.record import Event
@@ -21,6 +22,7 @@ _COMMANDS = {
     RecordedAuction.table: "auction",
     Setup.table: "setup",
     Signature.table: "sign",
+    Dispute.table: "dispute",
 }
 
 
@@ -105,6 +107,14 @@ def _content(event: Event) -> tuple[str, str]:
     if event.kind == Signature.table:
         signed = decode(Signature, event)
         return f"month={signed.month} version={signed.version}", f"{signed.act}: {signed.fingerprint()}"
+    if event.kind == Bill.table:
+        bill = decode(Bill, event)
+        key = {column: text for column, text in key_cells(bill).items() if text}
+        return describe_cells(key), f"amounts: {len(bill.amounts)}"
+    if event.kind == Dispute.table:
+        own = decode(Dispute, event)
+        state = "closed" if own.is_closed else "opened"
+        return f"id={own.id}", f"{state}: {own.month} {own.participant} {own.code} {own.subject}"
     if event.kind == Setup.table:
         return "", describe_cells(value_cells(decode(Setup, event)))
     if event.kind == RecordedAuction.table:

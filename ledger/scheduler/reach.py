@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from events.base import Fact
 from events.calendar import Month
+from events.markets import DEFAULT_MARKET
 from events.record import Event
 from ledger.api import PlainLedger
 from ledger.api.arguments import Options, hints_from
 from ledger.closing.versions import issued_versions
+from ledger.intake.bills.reading import bill_reader
 from ledger.intake.importing import import_batch
 from ledger.intake.readers.batch import Batch
 from ledger.intake.readers.files import read_paths
@@ -48,7 +50,8 @@ def preview(log: Log, path: Path) -> Preview:
         writes.update(Span(draft.kind, draft.first_month, draft.last_month) for draft in drafts)
         return []
 
-    read_paths(batch, [path], hints_from())
+    # A bill changes no month, so it is read only to be passed over.
+    read_paths(batch, [path], hints_from(), bill_reader(log, lambda: DEFAULT_MARKET))
     report = import_batch(log, batch, None, dry_run=True, review=note)
     return Preview(frozenset(report.by_table), frozenset(writes))
 

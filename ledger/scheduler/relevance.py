@@ -13,6 +13,8 @@ _NOT_DATA = re.compile(r"\.(pdf|docx?|odt|rtf|pptx?|md|png|jpe?g|gif|tiff?|ini|d
 # Zip, gzip, an old workbook, Parquet and JSON.
 _DATA_STARTS = (b"PK", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"PAR1", b"{", b"[")
 _FIGURE = re.compile(r"[-+$(]*\d[\d.:/ -]*\)?")
+# No result rests on one, whether or not we can read it.
+_SETTLEMENT_REPORT = re.compile(r'(?m)^"?C"?,"?Date: [\d/]+ and Version: ')
 _HEAD_BYTES = 2**16
 
 
@@ -22,8 +24,6 @@ def may_hold_facts(path: Path) -> bool:
         name = PurePath(name.stem)
     if _NOT_DATA.fullmatch(name.suffix) or MESSAGE in name.name:
         return False
-    if any(map(_DATA.fullmatch, name.suffixes)) or table_in_name(name.stem):
-        return True
     try:
         with path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
@@ -31,6 +31,10 @@ def may_hold_facts(path: Path) -> bool:
         return True
     # Without its zeros and its mark, UTF-16 reads as ASCII does.
     text = head.replace(b"\0", b"").decode("ascii", "ignore")
+    if _SETTLEMENT_REPORT.search(text):
+        return False
+    if any(map(_DATA.fullmatch, name.suffixes)) or table_in_name(name.stem):
+        return True
     return head.startswith(_DATA_STARTS) or any(map(_is_row, text.splitlines()))
 
 

@@ -41,8 +41,9 @@ def figures_of(line: Line, month: Month) -> dict[str, Quantity]:
 
 def _named(value: Decimal, terms: list[Term]) -> Quantity:
     parts = [part for term in terms for part in _quantities(term)]
-    names = list(dict.fromkeys(part.name for part in parts))
-    return Quantity(value, " and ".join(names), parts[0].unit)
+    name = " and ".join(dict.fromkeys(part.name for part in parts))
+    is_difference = all(term.operator == "−" for term in terms)
+    return Quantity(value, f"Difference in {name}" if is_difference else name, parts[0].unit)
 
 
 def _quantities(term: Term) -> Iterator[Quantity]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from operator import itemgetter
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from events.base import Fact, SeriesFact
 from events.codec import (
@@ -21,6 +21,9 @@ from events.codec import (
 )
 from events.errors import InputError, first_few
 from ledger.store.attachments import Attachments
+
+if TYPE_CHECKING:
+    from events.bills import Bill
 
 
 class Source(NamedTuple):
@@ -41,6 +44,11 @@ class ReadFact(NamedTuple):
     fact: Fact
     source: Source
     row: int
+
+
+class ReadBill(NamedTuple):
+    bill: "Bill"
+    source: Source
 
 
 Progress = Callable[[str, int, int], None]
@@ -69,6 +77,7 @@ class Batch:
     days: dict[tuple[type[SeriesFact], str, date], ReadDay | dict[int, ReadStep]] = field(
         default_factory=dict
     )
+    bills: list[ReadBill] = field(default_factory=list)
     files: Attachments = field(default_factory=Attachments)
     # What the readers did that the user should know, and how often.
     notes: Counter[str] = field(default_factory=Counter)
@@ -77,6 +86,10 @@ class Batch:
     # Told how far the reading has come: of the files where the name is empty, else of one sheet's rows.
     on_progress: Progress = lambda name, done, total: None
     _problems: dict[str, list[tuple[int, str]]] = field(default_factory=dict)
+
+    def apart(self) -> "Batch":
+        """For rows that are no facts. It takes no repeats, and shares this one's problems and remarks."""
+        return Batch(takes_repeats=False, remarks=self.remarks, _problems=self._problems)
 
     def add(self, fact: Fact, source: Source, row: int) -> None:
         if isinstance(fact, SeriesFact):

@@ -1,6 +1,6 @@
 """Finds the files of an import, opens each, and hands its sheets to their readers."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path, PurePath, PurePosixPath
 
 from ledger.intake.readers.archives import GZIP, ZIP, contents, gunzipped, open_zip
@@ -28,15 +28,19 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".json", ".jsonl", ".ndjson", ".parqu
 _NOT_THE_USERS = (".", "~$", "__MACOSX")
 # A file's name without its suffix, and its sheets.
 _Opened = tuple[str, list[Sheet]]
+Taker = Callable[[Batch, list[Sheet], str, Hints], bool]
 # That name, where it came from, its suffix and its bytes, unpacked.
 _Content = tuple[str, Source, str, bytes]
 
 
-def read_paths(batch: Batch, paths: Iterable[Path], hints: Hints) -> None:
+def read_paths(batch: Batch, paths: Iterable[Path], hints: Hints, takes: Taker | None = None) -> None:
+    """`takes` is offered each file first, and says whether it has read it."""
     files = {file.resolve(): file for path in paths for file in _files(batch, path)}
     for done, file in enumerate(files.values()):
         batch.on_progress("", done, len(files))
         for name, sheets in _opened(batch, file, hints):
+            if sheets and takes and takes(batch, sheets, name, hints):
+                continue
             if sheets and sheets[0].source.sheet is not None:
                 read_workbook(batch, sheets, name, hints)
             elif sheets:

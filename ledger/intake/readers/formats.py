@@ -9,6 +9,7 @@ from ledger.intake.readers.options import Hints
 from ledger.markets import parts_of_all
 
 if TYPE_CHECKING:
+    from ledger.intake.bills.sections import Document
     from ledger.intake.readers.sheets import Sheet
 
 
@@ -38,6 +39,8 @@ class Formats(NamedTuple):
     columns: tuple[str, ...] = ()
     # Keywords that may head a wide table's columns, each with the unit of the numbers below it.
     units: tuple[tuple[str, str], ...] = ()
+    # Each gives a sheet's sections, if it is a settlement report in its operator's own form.
+    reports: tuple[Callable[["Sheet"], "Document | None"], ...] = ()
 
 
 @cache

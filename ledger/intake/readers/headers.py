@@ -84,7 +84,10 @@ def recognise(name: str, sheet: Sheet, hints: Hints) -> type[Fact]:
             f"its columns fit {' and '.join(model.table for model in fitting)}: choose with --table"
         )
     if {"code", "subject", "amount"} <= set(sheet.columns):
-        raise UnreadableError("it is a statement, which is not imported: `capledger reconcile` compares one")
+        raise UnreadableError(
+            "it is a statement: `capledger reconcile` compares one. If it is the ISO's bill, "
+            "and you want it kept, put bill in its name or give --table bills"
+        )
     closest = min(TABLES.values(), key=lambda model: len(header_problems(model, sheet, hints)))
     hint = f" To see how it differs from {closest.table}, the closest, use --table {closest.table}."
     raise UnreadableError(

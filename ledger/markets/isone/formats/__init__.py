@@ -8,6 +8,7 @@ from ledger.markets.isone.formats import (
     monthly_per,
     reconfiguration,
     scarcity,
+    settlement_reports,
     smd,
 )
 from ledger.markets.isone.formats.replies import reply_format
@@ -29,4 +30,5 @@ FORMATS = Formats(
     ),
     columns=("hr_end", "rt_lmp", "price_hub", "trade_date", "lmp"),
     units=(("oil", "$/gal"), ("gas", "$/MMBtu")),
+    reports=(settlement_reports.settlement_report,),
 )

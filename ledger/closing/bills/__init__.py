@@ -1,0 +1,1 @@
+"""The operator's bills against our lines: what differs, why, and our disputes."""
