@@ -46,6 +46,8 @@ class Provenance:
         if self.last_event:
             yield "Last fact recorded", _moment(self.last_event)
             yield "Hash of the facts", self.last_event.hash
+        for name, _ in sorted(basis.overlay.files, key=str) if basis.overlay else ():
+            yield "With rows that are not recorded, from", name
         yield "Settled as", "a portfolio, on published figures" if basis.portfolio else "a whole market"
         yield "Rules", "; ".join(map(str, basis.rules.revisions)) or "built in"
         yield "Program", f"capacity-ledger {issued.fact.program_version if issued else __version__}"

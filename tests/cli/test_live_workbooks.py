@@ -147,6 +147,12 @@ def test_the_commands_warnings_are_in_the_workbook(run, imported, tmp_path):
     assert rows_of("n.xlsx")[0].value == 246000
 
 
+def test_a_statement_names_the_files_that_are_not_recorded(run, imported):
+    Path("auction_results.csv").write_text(table("period,capacity_zone,clearing_price", "2016-17,ROP,3.1"))
+    run("settle", "2016-06", "--with", "auction_results.csv", "--output", "if.xlsx")
+    assert ("With rows that are not recorded, from", "auction_results.csv") in sheets_of("if.xlsx")["About"]
+
+
 def test_a_version_that_kept_no_derivations_is_computed_again(run):
     run("restore", FIXTURES / "ledger-0001-markets.jsonl")
     month = json.loads(run("log", "statements", "--format", "json").out)
