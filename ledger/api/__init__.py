@@ -87,6 +87,9 @@ class PlainLedger(_Ledger[Report]):
     def version(self, month: str, number: int | None, as_of: AsOf) -> Version:
         return self._version(month, number, as_of)
 
+    def event_at(self, position: int) -> Event:
+        return self._log.events_at([position])[position]
+
     def fact_history(self, position: int, key: str | None) -> tuple[Event, Report]:
         """An event, and every version of the facts that it touches, or of the one with that key."""
         return event_history(self._log, position, key)

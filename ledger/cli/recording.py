@@ -174,10 +174,7 @@ def source(
     """Show the rows that an event cites, from the ledger's own copy of its file."""
     ledger = shared.ledger
     if output is None:
-        rows, (event, _) = (
-            ledger.source(position, encoding=shared.encoding),
-            ledger.fact_history(position, ""),
-        )
+        rows, event = ledger.source(position, encoding=shared.encoding), ledger.event_at(position)
         sheet = f" [{event.source_sheet}]" if event.source_sheet else ""
         say(
             style,

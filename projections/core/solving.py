@@ -15,8 +15,8 @@ _MOST_APART = 3
 _MOST_INPUTS = 12
 _MOST_PLACES = 9
 _MOST_STEPS = 40
-# Multiples of our value, from the nearest outwards, among which a solution is bracketed.
-_TRIALS = tuple(map(Decimal, ["0.9", "1.1", "0.5", "2", "0", "20", "2000", "-1", "-2000"]))
+# Multiples of our value, from the nearest outwards, among which a solution is bracketed. None turns its sign.
+_TRIALS = tuple(map(Decimal, ["0.9", "1.1", "0.5", "2", "0", "20", "2000"]))
 _ONE = Decimal(1)
 
 
@@ -44,9 +44,11 @@ def solutions(line: Quantity, amount: Decimal) -> list[Solution]:
 
 
 def _read_by(term: Term) -> Iterator[Quantity]:
-    """Through the steps that can be worked out again."""
+    """Through the steps that can be worked out again, and past the caps that did not bind."""
     step = term if isinstance(term, Quantity) else _workable(term)
-    for operand in step.operands if step else ():
+    for place, operand in enumerate(step.operands if step else ()):
+        if place and term.operator in ("min", "max") and operand.value != term.value and term.operands[0].operands:
+            continue
         if not isinstance(operand, Quantity):
             yield from _read_by(operand)
         elif operand is not NOTHING:

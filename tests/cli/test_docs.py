@@ -12,6 +12,7 @@ import pytest
 
 import ledger
 from events.tables import TABLES
+from ledger.intake.bills.maps import parsed_map
 from ledger.views.revised_rules import revised_rules
 from projections.isone.codes import CODES
 from projections.isone.market import MARKET
@@ -52,6 +53,7 @@ def test_the_examples_run_on_the_demo(run, monkeypatch):
         *blocks("docs/commands.md", "sh"),
         *blocks("docs/checks.md", "sh"),
         *blocks("docs/close.md", "sh"),
+        *blocks("docs/books.md", "sh"),
         *blocks("docs/auctions.md", "sh"),
         *blocks("docs/evidence.md", "sh"),
         *blocks("docs/operations.md", "sh"),
@@ -68,7 +70,7 @@ def test_the_examples_run_on_the_demo(run, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "name", ["docs/start.md", "docs/portfolio.md", "docs/load.md", "docs/pay-for-performance.md"]
+    "name", ["docs/start.md", "docs/bills.md", "docs/portfolio.md", "docs/load.md", "docs/pay-for-performance.md"]
 )
 def test_a_walk_through_prints_what_it_says(name):
     assert blocks(name, "csv")[0] in shell("\n".join(blocks(name, "sh")))
@@ -82,6 +84,10 @@ def test_the_example_rule_file_is_valid():
     (example,) = blocks("docs/rules.md", "toml")
     Path("example.toml").write_text(example)
     assert len(revised_rules(MARKET, "example.toml", None).revisions) == 2
+
+
+def test_the_example_map_is_valid():
+    assert parsed_map("example", *blocks("docs/bills.md", "toml")).map.market == "pjm"
 
 
 def test_every_table_column_and_line_code_is_documented():

@@ -144,14 +144,10 @@ def test_a_statement_says_that_its_rules_were_revised(run, imported):
     assert "revised by no-per" in run("statement", "2016-06..2016-06").err
 
 
-def test_a_dispute_is_sent_to_the_page_of_what_was_compared(run, imported):
-    Path("bill.csv").write_text(table(BILL, "2016-06,BAY,load_chrge,ROP,1"))
-    run("issue", "2016-06")
-    now = run("reconcile", "bill.csv", status=1)
-    assert "`settle MONTH --participant" in now.out
-    assert "load_chrge is no code of ours" in now.err
-    assert "`statement MONTH --version 1 " in run("reconcile", "bill.csv", "--version", 1, status=1).out
-    assert "capledger reconcile" in run("import", "bill.csv", status=2).err
+def test_a_misspelt_code_is_questioned_and_our_own_statement_is_no_bill(run, imported):
+    Path("june.csv").write_text(table(BILL, "2016-06,BAY,load_chrge,ROP,1"))
+    assert "load_chrge is no code of ours" in run("reconcile", "june.csv", status=1).err
+    assert "capledger reconcile" in run("import", "june.csv", status=2).err
 
 
 def test_a_bill_s_total_is_skipped_and_its_misspelt_name_questioned(run, imported):

@@ -8,7 +8,7 @@ import pytest
 from events.record import DOUBT
 from ledger import InputError
 from ledger.intake.readers.options import Hints
-from ledger.intake.readers.statements import read_statement
+from ledger.intake.bills.reading import BillReader, read_bills
 from tests.market import table
 from tests.sheets import Imported, refusal
 
@@ -222,12 +222,12 @@ BILL = (
 )
 def test_a_bills_totals(rows, amounts, remark):
     Path("bill.csv").write_text(table(*BILL, *rows))
-    lines = read_statement(Path("bill.csv"), Hints(), remarks := [])
-    assert list(lines.values()) == list(map(Decimal, amounts))
+    (read,), remarks = read_bills(Path("bill.csv"), BillReader(lambda: "isone", dict), Hints())
+    assert [own.amount for own in read.bill.amounts] == list(map(Decimal, amounts))
     assert remark in "\n".join(remarks)
 
 
 def test_a_dash_alone_is_not_zero():
     Path("bill.csv").write_text(table(*BILL, "2016-08,N,bilateral,G1,-"))
     with pytest.raises(InputError, match="row 4, column amount"):
-        read_statement(Path("bill.csv"), Hints())
+        read_bills(Path("bill.csv"), BillReader(lambda: "isone", dict), Hints())

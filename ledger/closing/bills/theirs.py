@@ -119,7 +119,8 @@ def _days_by_report(bills: list[Received]) -> dict[str, set[object]]:
     for bill in (own.bill for own in bills):
         usual = bill.day or bill.month.first_day
         days[bill.report] |= {amount.day or usual for amount in bill.amounts} or {usual}
-    return {report: own for report, own in days.items() if len(own) > 1}
+    by_the_day = {own.bill.report for own in bills if own.bill.day}
+    return {report: own for report, own in days.items() if len(own) > 1 or report in by_the_day}
 
 
 def _summed(rows: list[tuple[Received, BilledAmount]], days: int) -> TheirLine:

@@ -10,7 +10,7 @@ from ledger.intake.readers.cells import Cell, parse_text, squeezed
 from projections.core.market import Market
 from projections.core.report import Report, Row
 
-_SUBJECTS = ("resource id", "asset id", "unit id", "resource", "zone", "location id", "asset", "unit", "lda")
+_SUBJECTS = ("resource id", "asset id", "unit id", "resource", "zone", "location id", "asset", "unit", "lda", "region")
 _DOLLARS = re.compile(r"(?i)amount|charge|credit|payment|dollars|penalty|settlement|\$")
 _NOT_DOLLARS = re.compile(r"(?i)\brate\b|price|\$ ?/|\bmwh?\b")
 
@@ -53,7 +53,12 @@ def _amounts(section: Section) -> list[str]:
 
 
 def _subject(section: Section) -> str | None:
-    return next((own for word in _SUBJECTS for own in section.headings if word in own.casefold()), None)
+    names = [
+        own
+        for place, own in enumerate(section.headings)
+        if not re.search(r"\$|MW", _unit(section, place)) and not _DOLLARS.search(own)
+    ]
+    return next((own for word in _SUBJECTS for own in names if word in own.casefold()), None)
 
 
 def _quoted(text: str) -> str:
