@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from functools import lru_cache
 from hashlib import sha256
 from typing import Literal, NamedTuple
 
@@ -55,7 +56,13 @@ class Event(NamedTuple):
         return own if author == (None, None) else own + author
 
     def row(self, index: int = 0) -> int | None:
-        return int(json.loads(self.source_rows)[index]) if self.source_rows else None
+        return int(_rows(self.source_rows)[index]) if self.source_rows else None
+
+
+@lru_cache(256)
+def _rows(listed: str) -> tuple[int, ...]:
+    """A day's steps are cited one after another, and it can have 300."""
+    return tuple(json.loads(listed))
 
 
 _HASH_AT = Event._fields.index("hash")

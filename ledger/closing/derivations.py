@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
-from events.codec import describe_cells
+from events.base import SeriesFact
+from events.codec import SeriesDay, decode, decode_day, describe_cells, key_cells, step_key_cells, value_cells
 from events.errors import LedgerError
 from events.fields import plain
 from events.record import Event
 from events.tables import TABLES
 from ledger.closing.versions import Version
-from ledger.intake.fact_history import FactVersion, versions_in
+from ledger.intake.fact_history import versions_in
 from ledger.store.attachments import unpacked
 from ledger.store.log import Log
 from ledger.views.lines import Key
@@ -32,11 +33,31 @@ class DerivationsError(LedgerError):
 
 
 class _CitedEvent:
+    """It makes nothing for each step of a series, since a month can cite half a million."""
+
     event: Event
 
     @cached_property
-    def facts(self) -> list[FactVersion]:
-        return list(versions_in(TABLES[self.event.kind], self.event))
+    def _day(self) -> tuple[type[SeriesFact], SeriesDay] | None:
+        model = TABLES[self.event.kind]
+        return (model, decode_day(model, self.event)) if issubclass(model, SeriesFact) else None
+
+    @cached_property
+    def _rows(self) -> list[tuple[dict[str, str], dict[str, str]]]:
+        """Of any other event, the one fact's key and values."""
+        fact = decode(TABLES[self.event.kind], self.event)
+        return [(key_cells(fact), value_cells(fact))]
+
+    def key(self, place: int) -> dict[str, str]:
+        if self._day is None:
+            return self._rows[place][0]
+        model, day = self._day
+        return step_key_cells(model, day.subject, day.day, day.steps[place])
+
+    def holds(self, place: int, text: str) -> bool:
+        if self._day is None:
+            return any(text in cells.values() for cells in self._rows[place])
+        return any(column[place] == text for column in self._day[1].values.values())
 
 
 @dataclass(eq=False, slots=True)
@@ -52,7 +73,7 @@ class _CitedFact:
         return self.event, self.place
 
     def citation(self) -> Citation:
-        return cite(self.event, self.within.facts[self.place].key, self.place)
+        return cite(self.event, self.within.key(self.place), self.place)
 
 
 class KeptDerivations:
@@ -107,11 +128,11 @@ class KeptDerivations:
         origin, text = leaf.origin, plain(leaf.value) if isinstance(leaf, Quantity) else leaf.value
         if not isinstance(origin, _CitedFact):
             return None if (origin, text) in rules else f"which is not its rule {origin}"
-        fact, position = origin.within.facts[origin.place], origin.event.position
-        if not changes.stood(fact, self._version.issued.facts_position):
+        key, position = origin.within.key(origin.place), origin.event.position
+        if not changes.stood(origin.event, key, self._version.issued.facts_position):
             return f"from position {position}, which did not stand when it was issued"
         # A leaf in words sums up its row, so only its place can be checked.
-        if isinstance(leaf, Quantity) and text not in fact.values.values() and text not in fact.key.values():
+        if isinstance(leaf, Quantity) and not origin.within.holds(origin.place, text):
             return f"which is not in the event at position {position}"
         return None
 
@@ -134,13 +155,12 @@ class Changes:
         if event.action != "new":
             self._events[event.kind].append(event)
 
-    def stood(self, fact: FactVersion, position: int) -> bool:
-        event = fact.event
+    def stood(self, event: Event, key: dict[str, str], position: int) -> bool:
         if event.position > position or event.action == "retraction":
             return False
         if event.kind not in self._events:
             return True
-        changed = self._of_table(event.kind).get(describe_cells(fact.key), [])
+        changed = self._of_table(event.kind).get(describe_cells(key), [])
         return bisect_right(changed, event.position) == bisect_right(changed, position)
 
     def _of_table(self, table: str) -> dict[str, list[int]]:

@@ -23,15 +23,21 @@ class OwnFacts:
         self._subjects = {key[3] for key, _ in own}
         nodes = {node for root in derive_privately(amount for _, amount in own) for node in root.walk()}
         self._cited = {(node.event.table, node.event.key) for node in nodes if node.event}
+        # By position, since one event holds a whole day of a series.
+        self._own_keys: dict[int, set[str]] = {}
 
     def holds(self, table: str, key: str, position: int) -> bool:
         if table in self._public or (table, key) in self._cited:
             return True
-        versions = versions_in(TABLES[table], self._log.events_at([position])[position])
-        return any(
-            text in self._subjects if column.endswith("resource") else text == self._participant
-            for version in versions
-            if describe_cells(version.key) == key
+        if position not in self._own_keys:
+            self._own_keys[position] = self._own_keys_at(table, position)
+        return key in self._own_keys[position]
+
+    def _own_keys_at(self, table: str, position: int) -> set[str]:
+        return {
+            describe_cells(version.key)
+            for version in versions_in(TABLES[table], self._log.events_at([position])[position])
             for column, text in (version.key | version.values).items()
             if column.endswith(("resource", "participant", "seller"))
-        )
+            and (text in self._subjects if column.endswith("resource") else text == self._participant)
+        }

@@ -1,7 +1,7 @@
 """Which leaves account for the difference between two derivations of a line."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import cached_property
 from typing import Generic, TypeVar
 
@@ -45,29 +45,39 @@ class Comparison(Generic[Cause]):
         self._roots = old_roots, new_roots
         self._cause_of = cause_of
         self._known: dict[tuple[Node | None, Node | None], frozenset[Cause]] = {}
+        self._unions: dict[frozenset[frozenset[Cause]], frozenset[Cause]] = {}
 
     def causes(self, old: Node | None, new: Node | None) -> frozenset[Cause]:
         if (old, new) not in self._known:
-            self._known[old, new] = frozenset(self._find(old, new))
+            self._known[old, new] = self._united(frozenset(filter(None, self._find(old, new))))
         return self._known[old, new]
 
-    def _find(self, old: Node | None, new: Node | None) -> set[Cause]:
+    def _united(self, parts: frozenset[frozenset[Cause]]) -> frozenset[Cause]:
+        """Every share of a pool has all the pool's causes, so they share one set, and none copies it."""
+        if len(parts) < 2:
+            return next(iter(parts), frozenset())
+        if parts not in self._unions:
+            largest = max(parts, key=len)
+            beyond = [own for own in parts if own is not largest and not own <= largest]
+            self._unions[parts] = largest.union(*beyond) if beyond else largest
+        return self._unions[parts]
+
+    def _find(self, old: Node | None, new: Node | None) -> Iterator[frozenset[Cause]]:
         if old and new and _value(old) == _value(new):
-            return set()
+            return
         origins = (node.origin for node in (old, new) if node and node.origin is not None)
-        found = {cause for origin in origins if (cause := self._cause_of(origin)) is not None}
+        yield frozenset(cause for origin in origins if (cause := self._cause_of(origin)) is not None)
         before, after = _by_label(_inputs(old)), _by_label(_inputs(new))
         for label in before.keys() | after.keys():
             olds, news = before.get(label, []), after.get(label, [])
             if len(olds) == len(news):
                 for pair in zip(olds, news, strict=True):
-                    found |= self.causes(*pair)
+                    yield self.causes(*pair)
                 continue
             for node in olds:
-                found |= self.causes(node, self._counterpart(label, side=1))
+                yield self.causes(node, self._counterpart(label, side=1))
             for node in news:
-                found |= self.causes(self._counterpart(label, side=0), node)
-        return found
+                yield self.causes(self._counterpart(label, side=0), node)
 
     def _counterpart(self, label: Label, side: int) -> Node | None:
         """A quantity that only one side uses here may stand elsewhere in the other's statement."""

@@ -4,6 +4,7 @@ import json
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
@@ -13,10 +14,14 @@ from hypothesis import strategies as st
 from events import Performance
 from events.codec import describe_cells
 from ledger import InputError, Ledger
+from ledger.closing import privacy
 from ledger.intake.fact_history import versions_in
 from ledger.intake.readers import tables
 from ledger.reports.log import event_history
 from ledger.store.drafts import Draft
+from projections.core.changes import Comparison
+from projections.core.terms import Quantity, total
+from tests.forging import edited_derivations, next_version
 from tests.isone.test_performance import scarce, short
 from tests.ledger.test_whole_days import outcome
 from tests.market import add, amounts, table
@@ -76,6 +81,51 @@ def test_parts_of_a_day_merge_and_each_interval_cites_its_row():
         ["resource=B date=2022-12-24", "intervals: 3"],
         ["resource=A date=2022-12-24", "intervals: 2"],
     ]
+
+
+def test_a_participant_s_diff_reads_a_corrected_day_once(monkeypatch):
+    ledger = scarce(THREE)
+    give(ledger, m40=88, m45=88, m50=88)
+    ledger.issue(MONTH)
+    give(ledger, "meter", m40=76, m45=76, m50=76)
+    read = Mock(wraps=versions_in)
+    monkeypatch.setattr(privacy, "versions_in", read)
+    (line,) = ledger.diff(MONTH, participant="BCO").itertuples()
+    # B takes half of the 3 x 3,500 more that A owes.
+    assert (line.change, [own["key"] for own in line.causes]) == (5250, ["(another participant's)"])
+    assert read.call_count == 1
+
+
+def test_the_shares_of_a_pool_share_one_set_of_causes():
+    def shares(mw):
+        rows = [Quantity(Decimal(mw), "MW", "MW", about=name, origin=name) for name in "ABC"]
+        pool = total(rows).named("Pool", "MW", "")
+        return [(row * pool).named("Share", "", "", row.about) for row in rows]
+
+    old, new = shares(1), shares(2)
+    first, *others = map(Comparison(old, new, str).causes, old, new)
+    assert first == {"A", "B", "C"}
+    assert all(own is first for own in others)
+
+
+def test_verify_checks_a_kept_interval_against_its_own_row(tmp_path):
+    def swap_rows(kept):
+        # The steps from one place to the next: A's second and third leaves cite each other's rows.
+        places = next(own for own in kept["tables"] if own["name"] == "Provided MW")["columns"]["places"]
+        assert places[:4] == [0, 1, 1, -2]
+        places[:4] = 0, 2, -1, -1
+
+    made = scarce(THREE)
+    give(made, m40=88, m45=76, m50=64)
+    made.issue(MONTH)
+    made.export(tmp_path / "log.jsonl")
+    with Ledger(tmp_path / "own.db") as ledger:
+        ledger.restore(tmp_path / "log.jsonl")
+        assert ledger.verify().ok
+        db = f"sqlite:///{tmp_path}/own.db"
+        next_version(db, source_sha256=edited_derivations(db, swap_rows))
+        (fault,) = ledger.verify().faults
+    assert "as 76, which is not in the event" in fault
 
 
 def test_the_log_counts_corrected_rows(empty):
