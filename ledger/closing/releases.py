@@ -1,14 +1,17 @@
 """Whether another release of this program could have written a result."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from typing import Any
 
 from events.issued import IssuedStatement
 from ledger import __version__
 from ledger.closing.versions import Version
+from ledger.reports.statements import amounts, differing
+from ledger.store.log import Log
 from ledger.store.schema import FIRST_FORMAT
+from ledger.views.view import View
 from projections.core.facts import Entry
 from projections.core.missing import MissingDataError
 from projections.core.money import add_up
@@ -32,6 +35,15 @@ def why_not_restated(entry: Entry[Any]) -> str | None:
     if is_whole_market and add_up(Decimal(line[-1]) for line in fact.lines):
         return f"it names the program {writer}, which closed every whole market at zero"
     return None
+
+
+def fails_verify(log: Log, version: Version) -> bool:
+    """Whether its own facts do not give its lines, and no earlier release can account for that."""
+    if not why_not_restated(version.entry):
+        return False
+    with (view := View(log, version.basis())).intact(), suppress(MissingDataError):
+        return bool(differing(version.amounts(), amounts(view.statements([version.issued.month]))))
+    return True
 
 
 def why_it_differs(version: Version) -> str:

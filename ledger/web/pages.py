@@ -14,6 +14,7 @@ from ledger.api import PlainLedger
 from ledger.api.arguments import Options
 from ledger.closing.approvals import Approval
 from ledger.closing.diff import numbered
+from ledger.closing.releases import fails_verify, why_it_differs
 from ledger.closing.status import AWAITING_APPROVAL
 from ledger.closing.versions import Version
 from ledger.reports.html.tables import Table
@@ -97,6 +98,8 @@ class Pages:
 
     def __init__(self, ledger: PlainLedger, portfolio: bool | None) -> None:
         self._ledger, self._portfolio = ledger, portfolio
+        # By the hash of each version that was shown, since finding out costs a settlement.
+        self._fails: dict[str, bool] = {}
 
     def _now(self, as_of: str | None = None) -> Options:
         return {"as_of": as_of, "portfolio": self._portfolio}
@@ -105,8 +108,16 @@ class Pages:
         self, month: str, version: int | None, as_of: str | None, participant: str | None = None
     ) -> Report:
         if version:
+            self._warn_if_false(month, version)
             return self._ledger.statement(month, version=version, participant=participant)
         return self._ledger.settle(one_month(month), participant=participant, **self._now(as_of))
+
+    def _warn_if_false(self, month: str, number: int | None) -> None:
+        version = self._ledger.version(month, number, None)
+        if (key := version.entry.event.hash) not in self._fails:
+            self._fails[key] = fails_verify(self._ledger._log, version)
+        if self._fails[key]:
+            self._ledger.warnings.append(f"{version}: {why_it_differs(version)}")
 
     def links_of(self, month: str) -> list[tuple[str, str, str]]:
         """Those of `of_month` that the month's rules give something to show."""
@@ -179,6 +190,8 @@ class Pages:
         root = self._ledger.explain(
             one_month(month), code, subject, participant=participant, version=version, **options
         )
+        if version:
+            self._warn_if_false(month, version)
         line = {
             "month": month,
             "version": version,
@@ -233,6 +246,8 @@ class Pages:
     ) -> models.DiffPage:
         """The lines that changed between two versions, largest first, with their causes."""
         changes = self._ledger.diff(month, from_version=from_version, to_version=to_version)
+        for number in (from_version or (to_version and to_version - 1), *filter(None, [to_version])):
+            self._warn_if_false(month, number)
         rows, pages = paged(sorted(changes.rows, key=lambda row: -abs(cast(Decimal, row[-2]))), page)
         lines, causes = numbered(replace(changes, rows=rows))
         return models.DiffPage(

@@ -12,6 +12,7 @@ from ledger import Ledger, LedgerWarning, __version__
 from ledger.api import PlainLedger
 from ledger.closing import releases
 from ledger.closing.derivations import KeptDerivations
+from ledger.web.pages import Pages
 from projections.core.derivation import derive
 from projections.core.missing import lacking
 from projections.core.terms import total
@@ -54,7 +55,10 @@ def test_a_later_release_explains_a_version_as_it_was_issued(db, run, imported, 
     another_penalty(monkeypatch)
     assert "no restatement: this release wrote it" in run("verify", status=1).out
     assert state(run) == "fails verify"
+    ledger = PlainLedger(db)
+    assert releases.fails_verify(ledger._log, ledger.version(JUNE, 1, None))
     next_release(monkeypatch)
+    assert not releases.fails_verify(ledger._log, ledger.version(JUNE, 1, None))
     assert "-78,000.00" in run("explain", *PENALTY).out
     assert shown() == before
     assert "issued as -72000.00 and now -78000.00" in run("verify").out
@@ -158,6 +162,27 @@ def test_a_forged_version_is_not_restated(run, imported, tmp_path, writer, why):
     assert (why in said, "Restated" in said, state(run)) == (True, False, "fails verify")
     assert "Run `capledger verify`" in run("statement", JUNE).err
     assert "and not 999999.00" in run("explain", JUNE, "load_charge", "ROP", "--version", 2, status=2).err
+
+
+def test_every_page_of_a_forged_version_says_so_even_once_it_is_replaced(run, imported, tmp_path):
+    db = f"sqlite:///{tmp_path}/ledger.db"
+    run("issue", JUNE)
+    next_version(db, {"program_version": "7.0", "lines": lines_with(db, "999999.00")})
+    run("issue", JUNE)
+    ledger = PlainLedger(tmp_path / "ledger.db")
+    pages = Pages(ledger, None)
+    false = [f"{JUNE} version 2: Its own facts do not give its lines. Run `capledger verify`."]
+    for show in (
+        lambda number: pages.month(JUNE, number),
+        lambda number: pages.statement(JUNE, "BAY", number),
+        lambda number: pages.line(JUNE, "NORTH", *PENALTY[1:], version=number),
+        lambda number: pages.diff(JUNE, number),
+        lambda number: pages.diff(JUNE, 1, number),
+    ):
+        for number, expected in ((1, []), (2, false), (3, [])):
+            ledger.warnings.clear()
+            show(number)
+            assert ledger.warnings == expected
 
 
 def test_nor_is_one_in_the_first_format_that_does_not_close_at_zero(db, run):
