@@ -45,11 +45,6 @@ def _caller_level() -> int:
 class _Ledger(Recording[Table], Computing[Table], Closing[Table], Bills[Table], Books[Table]):
     """Everything that a ledger does."""
 
-    def status(self, months: str | None = None, **options: Unpack[Options]) -> Table:
-        if options.get("with_files"):
-            raise InputError("`status` is of the recorded facts, so it takes no --with. `replay` does.")
-        return super().status(months, **options)
-
 
 class Ledger(_Ledger["pd.DataFrame"]):
     """A ledger at a path or URL; by default `$CAPLEDGER_DB`, else `./ledger.db`.

@@ -52,10 +52,6 @@ class LedgerBase(ABC, Generic[Table]):
     def _warn(self, warning: str) -> None: ...
 
     def _table(self, report: Report) -> Table:
-        if any("[what-if" in own for own in report.warnings):
-            # Its facts are revised instead.
-            kept = (own for own in report.warnings if not own.startswith("No rule is revised"))
-            report = replace(report, warnings=tuple(kept))
         for warning in report.warnings:
             self._warn(warning)
         return self._convert(report)

@@ -108,6 +108,8 @@ class Closing(Documents[Table]):
 
     def status(self, months: str | None = None, **options: Unpack[Options]) -> Table:
         """Month by month: what is issued, what is out of date, and what data is missing."""
+        if options.get("with_files"):
+            raise InputError("`status` is of the recorded facts, so it takes no --with. `replay` does.")
         basis = self._basis(options)
         wanted = months_to_date(self._log, basis) if months is None else months_in(months)
         found = list(statuses(self._log, basis, wanted))

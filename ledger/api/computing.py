@@ -66,7 +66,7 @@ class Computing(LedgerBase[Table]):
 
             return self._table(replay_each(self._log, basis, wanted, sweep, reclear, compare, executor))
         report = compare(*self._view_of(basis).replay(wanted, reclear))
-        if not basis.rules.revisions and not reclear:
+        if not basis.rules.revisions and not reclear and not basis.overlay:
             idle = "No rule is revised, so nothing changes. Give --set KEY=VALUE or --rules FILE."
             report = replace(report, warnings=(*report.warnings, idle))
         return self._table(report)

@@ -165,12 +165,15 @@ def status(
     months: Annotated[str | None, typer.Argument(metavar="[MONTHS]", help="By default, all to date.")] = None,
     style: Format = Style.TABLE,
 ) -> None:
-    """Show what is issued, what is out of date, and what data is missing."""
+    """Show what is issued, what is out of date, what data is missing, and how far each bill differs."""
     from events.calendar import Month, describe_months
+    from ledger.closing.status import ON_BILLS
 
     report = shared.ledger.status(months, **shared.basis)
-    emit(report, style, report.without("missing", "warnings"))
-    for heading, index in (("Missing", -2), ("Warnings", -1)) if style is Style.TABLE else ():
+    blank = (own for own in ON_BILLS if all(row[report.columns.index(own)] is None for row in report.rows))
+    emit(report, style, report.without("missing", "warnings", *blank))
+    for heading in ("Missing", "Warnings") if style is Style.TABLE else ():
+        index = report.columns.index(heading.lower())
         concerned: dict[str, list[Month]] = {}
         for row in report.rows:
             for text in str(row[index]).splitlines():

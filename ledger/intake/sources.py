@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from events.bills import Bill
 from events.codec import cell
 from events.errors import InputError
 from events.record import Event
+from ledger.intake.bills.sections import document_of
 from ledger.intake.importing import ATTACHED, Counts, ImportReport, import_batch
 from ledger.intake.readers.batch import Batch, Source
 from ledger.intake.readers.blocks import blocks_of
@@ -72,7 +74,7 @@ def cited_rows(event: Event, content: bytes, encoding: str | None) -> Report:
         batch.raise_problems()
         raise InputError(batch.failure)
     rows = [sheet.rows[places[number]] for number in numbers]
-    header = _header_above(sheet, places[numbers[0]])
+    header = _header_above(sheet, places[numbers[0]], is_bill=event.kind == Bill.table)
     filled = [
         n for n in range(max(map(len, (header, *rows)))) if any(_at(own, n) != "" for own in (header, *rows))
     ]
@@ -86,8 +88,11 @@ def _at(cells: Cells, index: int) -> Any:
     return cells[index] if index < len(cells) else ""
 
 
-def _header_above(sheet: Sheet, place: int) -> Cells:
+def _header_above(sheet: Sheet, place: int, is_bill: bool) -> Cells:
     number = sheet.numbers[place]
+    for section in document_of([sheet]).sections if is_bill else ():
+        if any(number == own for own, _ in section.rows):
+            return sheet.rows[sheet.numbers.index(section.header_row)]
     block = next(own for own in blocks_of(sheet) if number in own.numbers)
     if block.header_row < number and (
         sheet.header_at is not None or format_of(sheet) or tables_fitting(block, Hints())

@@ -25,4 +25,4 @@ def cite(event: Event, key: dict[str, str], index: int = 0) -> Citation:
     if event.hash != NEVER_RECORDED:
         return cited
     note = f"{cited.note or ''} Not recorded.".lstrip()
-    return replace(cited, position=None, note=note)  # type: ignore[arg-type]
+    return replace(cited, position=None, note=note)

@@ -47,6 +47,8 @@ class Derivation:
     @cached_property
     def formula(self) -> str:
         if isinstance(self._node, Premise) or self._node.origin is not None:
+            if self.event and self.event.position is None:
+                return "not recorded"
             return "rule parameter" if self.rule else "as recorded"
         return "" if self._is_withheld else formula_of(self._node)
 

@@ -33,7 +33,7 @@ from projections.core.terms import (
 FORMAT = 1
 # In a formula: the next of the node's inputs, and the sum of no terms.
 _INPUT, _NOTHING = "_", "nothing"
-_OPERATORS: dict[str, Callable[..., Term]] = {
+OPERATORS: dict[str, Callable[..., Term]] = {
     "+": operator.add,
     "−": operator.sub,
     "×": operator.mul,
@@ -117,7 +117,7 @@ def _spelt(term: Term, inputs: list[Node], figures: list[str]) -> Any:
         return _INPUT
     if not term.operator:
         return str(term.value)
-    if term.operator not in _OPERATORS:
+    if term.operator not in OPERATORS:
         figures.append(str(term.value))
     return term.operator, *[_spelt(operand, inputs, figures) for operand in term.operands]
 
@@ -226,4 +226,4 @@ def _worked_out(formula: Any, inputs: Iterator[Any], figures: Iterator[str]) -> 
     # A step in words has no arithmetic, so its value was kept.
     value = Decimal(next(figures)) if name.startswith("words:") else None
     operands = [_worked_out(part, inputs, figures) for part in parts]
-    return _OPERATORS[name](*operands) if value is None else Term(value, name, operands)
+    return OPERATORS[name](*operands) if value is None else Term(value, name, operands)

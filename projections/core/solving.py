@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from projections.core.billing import MONEY
-from projections.core.kept import _OPERATORS as OPERATORS
+from projections.core.kept import OPERATORS
 from projections.core.money import CENT, EXACT, ZERO, cleared, rounded
 from projections.core.terms import NOTHING, Quantity, Term, arithmetic_of
 
@@ -47,7 +47,12 @@ def _read_by(term: Term) -> Iterator[Quantity]:
     """Through the steps that can be worked out again, and past the caps that did not bind."""
     step = term if isinstance(term, Quantity) else _workable(term)
     for place, operand in enumerate(step.operands if step else ()):
-        if place and term.operator in ("min", "max") and operand.value != term.value and term.operands[0].operands:
+        if (
+            place
+            and term.operator in ("min", "max")
+            and operand.value != term.value
+            and term.operands[0].operands
+        ):
             continue
         if not isinstance(operand, Quantity):
             yield from _read_by(operand)

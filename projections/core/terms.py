@@ -29,7 +29,8 @@ _DAYS = re.compile(r"\{\} × ([0-9]+) days?")
 class Citation:
     """Where a fact came from."""
 
-    position: int
+    # None for a row that was only laid over the facts.
+    position: int | None
     table: str
     key: str
     file: str | None

@@ -54,8 +54,11 @@ def argument(place, parameter):
     return (name if parameter.kind is parameter.KEYWORD_ONLY else f"{place}={name}") + "!" * is_required
 
 
-def command_names():
-    for name, command in typer.main.get_command(app).commands.items():
+def command_names(group=None, prefix=""):
+    for own, command in (group or typer.main.get_command(app)).commands.items():
+        name = prefix + own
+        if hasattr(command, "commands"):
+            yield from command_names(command, f"{name} ")
         spelt = ((p, flag) for p in command.params for flag in (*p.opts, *p.secondary_opts))
         yield f"capledger {name}", [flag + "!" * parameter.required for parameter, flag in spelt]
 
@@ -89,6 +92,9 @@ def output_columns(own, month):
         "status": own.status(month),
         "diff": own.diff(month),
         "reconcile": own.reconcile("bill.csv"),
+        "reconcile --causes": own.reconcile("bill.csv", causes=True),
+        "dispute list": own.disputes(),
+        "journal": own.journal(month, participant="LSE001"),
         "log": own.log(),
         "log TABLE": own.log("zones"),
         "log statements": own.log("statements"),

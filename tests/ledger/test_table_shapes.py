@@ -7,8 +7,8 @@ import pytest
 
 from events.record import DOUBT
 from ledger import InputError
-from ledger.intake.readers.options import Hints
 from ledger.intake.bills.reading import BillReader, read_bills
+from ledger.intake.readers.options import Hints
 from tests.market import table
 from tests.sheets import Imported, refusal
 

@@ -10,7 +10,18 @@ from ledger.intake.readers.cells import Cell, parse_text, squeezed
 from projections.core.market import Market
 from projections.core.report import Report, Row
 
-_SUBJECTS = ("resource id", "asset id", "unit id", "resource", "zone", "location id", "asset", "unit", "lda", "region")
+_SUBJECTS = (
+    "resource id",
+    "asset id",
+    "unit id",
+    "resource",
+    "zone",
+    "location id",
+    "asset",
+    "unit",
+    "lda",
+    "region",
+)
 _DOLLARS = re.compile(r"(?i)amount|charge|credit|payment|dollars|penalty|settlement|\$")
 _NOT_DOLLARS = re.compile(r"(?i)\brate\b|price|\$ ?/|\bmwh?\b")
 

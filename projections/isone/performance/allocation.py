@@ -160,17 +160,20 @@ def allocation(run: Run, resource: Supplier, area: str) -> Quantity:
     if not cso_mw.sign:
         return NOTHING
     pool, unpaid = both(lambda: last_round(run, month, area), lambda: spared(run, resource))
-    about, given, note = f"{resource.resource} in {area}", list[Node](), ""
+    about, note = f"{resource.resource} in {area}", ""
+    # In a whole market, who is left to share rests on these too.
+    given: list[Node] = [] if run.portfolio else [pool.amount, pool.total_weight]
     if pool.amount.sign >= 0:
         if pool.amount.sign and unpaid.sign:
+            given = []
             amount = _reduced_credit(run, _first_round(run, month, area), resource, area)
             note = "It is cut by what the stop-loss spared."
         else:
-            amount = _share(pool, cso_mw)
-        return amount.named("Share of the excess", "$", f"{SECTION}(b)", about, note=note)
+            amount, given = _share(pool, cso_mw), given[:1]
+        return amount.named("Share of the excess", "$", f"{SECTION}(b)", about, given=given, note=note)
     left = _room(run, resource, area)
     if pool.total_weight.sign:
-        amount = greatest(_share(pool, cso_mw), -left)
+        amount, given = greatest(_share(pool, cso_mw), -left), given and [*given, left]
     else:
         amount, given = -left, [pool.amount]
     note = "It reached its stop-loss." if _is_beyond(run, pool, resource, area) else ""
