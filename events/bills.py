@@ -7,6 +7,9 @@ from pydantic import BaseModel, ConfigDict
 from events.base import MonthFact
 from events.fields import Name, Number
 
+# The subject of an invoice's line that sums all of a participant's.
+ALL_SUBJECTS = "*"
+
 
 class BilledAmount(BaseModel):
     """What one row of a report gives for one line, in our codes, ids and signs."""
@@ -37,7 +40,7 @@ class Bill(MonthFact):
     subaccount: str = ""
     # Where each day has a report of its own.
     day: date | None = None
-    # The operator's time of the version, in UTC; or else `file` and the start of the file's hash.
+    # The operator's time of the version, in UTC; or else `file-` and the start of the file's hash.
     version: Name
     # The codes that it speaks for. None is all.
     codes: tuple[str, ...] | None = None
@@ -57,9 +60,18 @@ class Bill(MonthFact):
         )
         return " ".join(filter(None, parts))
 
+    def billed_codes(self) -> set[str]:
+        return {own.code for own in self.amounts}
+
+    def days(self) -> list[date]:
+        """Those for which it replaces an earlier version."""
+        if dated := [own.day for own in self.amounts if own.day]:
+            return [day for day in self.month.days() if min(dated) <= day <= max(dated)]
+        return [self.day or self.month.first_day] if self.is_versioned else list(self.month.days())
+
     @property
     def is_versioned(self) -> bool:
-        return not self.version.startswith("file ")
+        return not self.version.startswith("file-")
 
 
 class Dispute(MonthFact):

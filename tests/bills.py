@@ -11,7 +11,10 @@ RESOURCES = (
     "Net Capacity Supply Obligation Bilateral Credit or Charge,Net Reconfiguration Auction Credit or Charge,"
     "ART Payment"
 )
-OBLIGATION_ROWS = "Resource ID,Obligation Source,Capacity Supply Obligation,Payment Rate,Adjusted Payment Rate,Credit/Charge"
+OBLIGATION_ROWS = (
+    "Resource ID,Obligation Source,Capacity Supply Obligation,"
+    "Payment Rate,Adjusted Payment Rate,Credit/Charge"
+)
 
 
 def report(

@@ -5,11 +5,10 @@ import warnings
 from hashlib import sha256
 from pathlib import Path
 from traceback import walk_stack
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING
 
 from events.base import ALL_MONTHS
 from events.calendar import Month, Period
-from events.errors import InputError
 from events.record import NO_HASH, Event
 from ledger.api.arguments import AsOf, Options, position_at
 from ledger.api.base import FilePath, Table
@@ -19,6 +18,7 @@ from ledger.api.closing import Closing
 from ledger.api.computing import Computing
 from ledger.api.recording import Recording
 from ledger.closing.approvals import Approval, signatures_of
+from ledger.closing.releases import fails_verify
 from ledger.closing.status import months_to_date
 from ledger.closing.versions import Version, issued_versions
 from ledger.reports.formats import as_frame
@@ -66,6 +66,7 @@ class PlainLedger(_Ledger[Report]):
     def __init__(self, db: FilePath | None = None, *, market: str | None = None) -> None:
         super().__init__(db, market=market)
         self.warnings: list[str] = []
+        self.notes: list[str] = []
         # The hashes of the files that were laid over the facts.
         self._laid: set[str | None] = set()
 
@@ -81,6 +82,9 @@ class PlainLedger(_Ledger[Report]):
 
     def version(self, month: str, number: int | None, as_of: AsOf) -> Version:
         return self._version(month, number, as_of)
+
+    def fails_verify(self, version: Version) -> bool:
+        return fails_verify(self._log, version)
 
     def event_at(self, position: int) -> Event:
         return self._log.events_at([position])[position]
@@ -130,6 +134,9 @@ class PlainLedger(_Ledger[Report]):
         if basis.overlay:
             self._laid.update(digest for _, digest in basis.overlay.files)
         return basis
+
+    def _note(self, text: str) -> None:
+        self.notes.append(text)
 
     def _convert(self, report: Report) -> Report:
         return report

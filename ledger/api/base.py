@@ -51,6 +51,9 @@ class LedgerBase(ABC, Generic[Table]):
     @abstractmethod
     def _warn(self, warning: str) -> None: ...
 
+    def _note(self, text: str) -> None:
+        """What the command says beside a result, and a program has no use for."""
+
     def _table(self, report: Report) -> Table:
         for warning in report.warnings:
             self._warn(warning)

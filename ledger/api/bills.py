@@ -67,7 +67,10 @@ class Bills(LedgerBase[Table]):
                 [Issued(self._log, self._issued_alone(own, version, options)) for own in months],
                 [],
             )
-        report = Comparison(bills, sides, participant).report(allowed, causes)
+        compared = Comparison(bills, sides, participant)
+        report = compared.report(allowed, causes)
+        if coverage := compared.coverage():
+            self._note(coverage)
         return self._table(replace(report, warnings=(*notes, *noted, *report.warnings)))
 
     def _kept_bills(self, months: str, options: Options) -> tuple[list["Received"], list[str]]:

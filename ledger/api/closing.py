@@ -120,7 +120,8 @@ class Closing(Documents[Table]):
             if own.id != WHOLE_MARKET or not all(status.latest for status in found)
         )
         hints = () if wanted else self._view_of(basis).hints()
-        return self._table(replace(status_report(found), warnings=(*caveats, *hints)))
+        report = status_report(found)
+        return self._table(replace(report, warnings=(*caveats, *hints, *dict.fromkeys(report.warnings))))
 
     def diff(
         self,

@@ -62,10 +62,10 @@ class Recording(LedgerBase[Table]):
         read_paths(batch, [Path(path) for path in paths], reading, reader)
         # One file may serve several locations.
         is_plain = not (clean_reason(reason) or dry_run or hints.get("location"))
-        if is_plain and batch.files.are_all_older(self._log.database):
+        if is_plain and (older := batch.files.older(self._log.database)):
             from ledger.intake.sources import attach
 
-            return attach(self._log, batch)
+            return attach(self._log, batch, older, lambda rest: self._import(rest, None, False))
         return self._import(batch, reason, dry_run)
 
     @collection_paused()

@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from shlex import quote
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -68,7 +69,7 @@ def reconcile(
     if report.rows or output or style is not Style.TABLE:
         deliver(ledger, report if has_column else report.without("cause"), style, output)
     if not report.rows:
-        say(style, "Every line agrees.")
+        say(style, "Every line agrees.", *ledger.notes)
         return
     if output or not has_column:
         say(
@@ -80,8 +81,9 @@ def reconcile(
     say(
         style,
         f"\nLines that do not agree: {len(report.rows):,}. The difference is theirs less ours.",
+        *ledger.notes,
         f"To dispute one{', import the bill, then' * Path(file).exists()}: "
-        f"`capledger dispute open {month} {code} {subject} --reason TEXT`.",
+        f"`capledger dispute open {month} {code} {quote(str(subject))} --reason TEXT`.",
     )
     raise typer.Exit(1)
 

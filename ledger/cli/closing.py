@@ -133,13 +133,17 @@ def statement(
     derivations: Derivations = False,
 ) -> None:
     """Print an issued version; by default the latest."""
+    from ledger.closing.releases import why_it_differs
+
     ledger, is_workbook = shared.ledger, is_statement_workbook(output, totals, derivations)
     if not is_workbook:
         lines = ledger.statement(month, version=version, participant=participant, as_of=shared.as_of)
+    found = ledger.version(month, version, shared.as_of)
     if version is None:
         _warn_of_changes(shared, month)
-    issued = ledger.version(month, version, shared.as_of).issued
-    number = issued.version
+    elif ledger.fails_verify(found):
+        ledger.warnings.append(f"{found}: {why_it_differs(found)}")
+    issued, number = found.issued, found.issued.version
     if revised_by := dict.fromkeys(s.revised_by for s in issued.rules if s.revised_by):
         ledger.warnings.append(f"Version {number} was issued under rules revised by {', '.join(revised_by)}.")
     if output and is_workbook:

@@ -27,6 +27,8 @@ from projections.core.terms import Origin, Quantity
 _CAN_TAKE_AWAY = {name for name, model in TABLES.items() if not model.within_one_month}
 # Each costs a settlement.
 _MOST_IMPORTS_SEARCHED = 24
+# Every share of a pool rests on all its rows. Beyond this many for one line, they are counted by file.
+_MOST_CAUSES = 1000
 
 
 class Cause(NamedTuple):
@@ -48,6 +50,8 @@ class Side:
     name: str
     basis: Basis
     amounts: dict[LineKey, Decimal]
+    # Whether an earlier release could have issued it.
+    may_be_restated: bool = False
 
 
 class _Differences:
@@ -149,22 +153,38 @@ def find_causes(
         is_open = own is None or cause.position is None or own.holds(cause.table, cause.key, cause.position)
         return cause if is_open else Cause(cause.table, "(another participant's)", "", "")
 
-    found = {}
+    found, counted = {}, cache(_counted)
     for key in changed:
-        causes = {*comparison.causes(before.get(key), after.get(key))}
+        whole = comparison.causes(before.get(key), after.get(key))
+        causes = {*(whole if participant or len(whole) <= _MOST_CAUSES else counted(whole))}
         for side, roots in ((old, before), (new, after)):
             computed = roots[key].value if key in roots else 0
             if computed != side.amounts.get(key, 0):
-                causes.add(
-                    Cause(
-                        "program", side.name, "as issued", "restated", "this program computes it differently"
-                    )
+                state, why = (
+                    ("restated", "this program computes it differently")
+                    if side.may_be_restated
+                    else ("fails verify", "its own facts do not give this line")
                 )
+                causes.add(Cause("program", side.name, "as issued", state, why))
         if old.basis.portfolio != new.basis.portfolio:
             causes.add(Cause("rules", "--portfolio", spell(old.basis.portfolio), spell(new.basis.portfolio)))
         causes = set(map(shown, search.completed(key, causes)))
         found[key] = sorted(causes, key=lambda cause: (cause.position or 0, cause.row or 0, cause[:2]))
     return found
+
+
+def _counted(causes: frozenset[Cause]) -> list[Cause]:
+    by_file = defaultdict(list)
+    for cause in causes:
+        by_file[cause.table, cause.reason, cause.file].append(cause)
+    return [
+        cause
+        for (table, reason, file), own in by_file.items()
+        for first in [min(cause.position or 0 for cause in own)]
+        for cause in (
+            [Cause(table, f"{len(own):,} rows", "", "", reason, first, file)] if first and own[1:] else own
+        )
+    ]
 
 
 def _roots(log: Log, month: Month, basis: Basis) -> dict[LineKey, Quantity]:

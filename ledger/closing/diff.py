@@ -3,6 +3,7 @@
 from events.calendar import Month
 from events.errors import InputError
 from ledger.closing.causes import Cause, Side, find_causes
+from ledger.closing.releases import why_not_restated
 from ledger.closing.versions import Version
 from ledger.reports.statements import amounts, changes_report
 from ledger.store.log import Log
@@ -14,9 +15,9 @@ _MOST_NUMBERS = 8
 
 def diff(log: Log, month: Month, old: Version, new: Version | Basis, participant: str | None) -> Report:
     """The changed lines in `replay`'s columns, and then `causes`."""
-    before = Side(str(old), old.basis(), old.amounts())
+    before = Side(str(old), old.basis(), old.amounts(), not why_not_restated(old.entry))
     if isinstance(new, Version):
-        after = Side(str(new), new.basis(), new.amounts())
+        after = Side(str(new), new.basis(), new.amounts(), not why_not_restated(new.entry))
     elif new.overlay:
         raise InputError("`diff` finds its causes in the log, so it takes no --with. `replay` does.")
     else:

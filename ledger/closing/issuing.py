@@ -11,6 +11,7 @@ from events.errors import LedgerError
 from events.issued import IssuedStatement, rules_hash
 from ledger import __version__
 from ledger.closing.approvals import signature_draft
+from ledger.closing.releases import fails_verify
 from ledger.closing.versions import Version, issued_versions, stored_rules
 from ledger.reports.statements import LineKey, amounts, differing
 from ledger.store.attachments import Attachments
@@ -75,6 +76,9 @@ def issue(
         if latest and basis.position < latest.issued.facts_position:
             text = f"It rests on older facts than {latest} did, and so undoes later corrections."
             warnings += (caution("older-facts", text),)
+        if latest and fails_verify(log, latest):
+            text = f"Its adjustments start from {latest}, whose own facts do not give its lines."
+            warnings += (caution("fails-verify", text),)
         if refused := [warning for warning in warnings if not accepts(warning, latest)]:
             flags = " ".join(f"--accept {id}" for id in dict.fromkeys(warning.id for warning in refused))
             raise UnacceptedWarningsError(

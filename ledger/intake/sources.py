@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from events.errors import InputError
 from events.record import Event
 from ledger.intake.bills.sections import document_of
 from ledger.intake.importing import ATTACHED, Counts, ImportReport, import_batch
-from ledger.intake.readers.batch import Batch, Source
+from ledger.intake.readers.batch import Batch, ReadDay, Source
 from ledger.intake.readers.blocks import blocks_of
 from ledger.intake.readers.files import sheets_as_written
 from ledger.intake.readers.formats import format_of
@@ -25,11 +25,13 @@ from ledger.store.log import Log
 from projections.core.report import Report, Row
 
 
-def attach(log: Log, batch: Batch) -> ImportReport:
-    """Keeps files that only older events cite. Their rows must not undo what was corrected since."""
+def attach(log: Log, batch: Batch, older: set[str], take: Callable[[Batch], ImportReport]) -> ImportReport:
+    """Keeps the files that older events cite. Their rows must not undo what was corrected or retracted
+    since. Any other file's rows go to `take`."""
     counts, notes = ImportReport(), []
+    is_mixed = len(older) < batch.files.count()
     try:
-        found = import_batch(log, batch, None, dry_run=True)
+        found = import_batch(log, _part(batch, lambda own: own.sha256 in older), None, dry_run=True)
     except InputError as error:
         notes += [f"Their rows were not compared with the ledger's: {own}" for own in error.problems[:1]]
     else:
@@ -40,8 +42,34 @@ def attach(log: Log, batch: Batch) -> ImportReport:
                 f"Rows of theirs that differ from the facts now, and were not imported: {differing:,}. "
                 "To import those too, run this again with a --reason."
             )
-    log.append(lambda position: [], None, batch.files)
-    return replace(counts, notes=(f"{ATTACHED}: {len(batch.files.for_older_events):,}", *notes))
+    if not is_mixed:
+        log.append(lambda position: [], None, batch.files)
+        return replace(counts, notes=(f"{ATTACHED}: {len(batch.files.for_older_events):,}", *notes))
+    rest = take(_part(batch, lambda own: own.sha256 not in older))
+    by_table = counts.by_table | {
+        table: replace(own, unchanged=own.unchanged + counts.by_table.get(table, Counts()).unchanged)
+        for table, own in rest.by_table.items()
+    }
+    return replace(
+        rest,
+        unchanged=rest.unchanged + counts.unchanged,
+        by_table=dict(sorted(by_table.items())),
+        notes=(*rest.notes, *notes),
+    )
+
+
+def _part(batch: Batch, is_wanted: Callable[[Source], bool]) -> Batch:
+    """Some sources' rows, with all the batch's files, remarks and problems."""
+    part = replace(
+        batch, facts={key: own for key, own in batch.facts.items() if is_wanted(own.source)}, days={}
+    )
+    for key, day in batch.days.items():
+        if isinstance(day, ReadDay):
+            if is_wanted(day.source):
+                part.days[key] = day
+        elif steps := {n: step for n, step in day.items() if is_wanted(step[1])}:
+            part.days[key] = steps
+    return part
 
 
 def cited_file(log: Log, position: int) -> tuple[Event, bytes]:

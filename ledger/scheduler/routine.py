@@ -170,6 +170,9 @@ class Routine:
         folder = last.parent
         if last.exists():
             return
+        if self._ledger.fails_verify(issued := self._ledger.version(month, version, None)):
+            self._notices.warn(f"Wrote no reports of {issued}. {why_it_differs(issued)}")
+            return
         lines = self._ledger.statement(month, version=version)
         texts = {f"totals-v{version}.csv": as_csv_file(participant_totals(self._ledger.market, lines))}
         if lines.warnings:

@@ -41,15 +41,20 @@ class Attachments:
             self._packed[digest] = partial(gzip.compress, content, 6, mtime=0)
         return digest
 
-    def are_all_older(self, database: Database) -> bool:
-        """Whether events already cite every one, and the ledger lacks some."""
+    def count(self) -> int:
+        return len(self._packed)
+
+    def older(self, database: Database) -> set[str]:
+        """Those that events already cite, if the ledger lacks any of them."""
         if not self._packed or not database.holds_ledger():
-            return False
+            return set()
+        lacking = set(self._packed)
         if database.has_attachments():
             is_new_ledger = database.query("SELECT 1 FROM events WHERE position = 1 AND login IS NOT NULL")
-            if is_new_ledger or self._packed.keys() <= held(database.query):
-                return False
-        return self._packed.keys() <= cited_by_events(database)
+            if is_new_ledger or not (lacking := lacking - held(database.query)):
+                return set()
+        cited = self._packed.keys() & cited_by_events(database)
+        return cited if cited & lacking else set()
 
     def to_keep(self, database: Database, cited: Collection[str | None]) -> dict[str, bytes]:
         """Those that the new events or older ones cite, and that the ledger lacks."""

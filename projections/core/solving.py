@@ -43,6 +43,19 @@ def solutions(line: Quantity, amount: Decimal) -> list[Solution]:
     return sorted(named, key=lambda own: own.digits)
 
 
+def held_totals(line: Quantity) -> list[str]:
+    """The quantities that others' figures enter. The line's own rows may enter them too."""
+    found, waiting, seen = dict[str, None](), [line], set()
+    while waiting:
+        for own in (own for own in _read_by(waiting.pop()) if own not in seen):
+            seen.add(own)
+            if own.involves_others:
+                found[own.name] = None
+            else:
+                waiting.append(own)
+    return list(found)
+
+
 def _read_by(term: Term) -> Iterator[Quantity]:
     """Through the steps that can be worked out again, and past the caps that did not bind."""
     step = term if isinstance(term, Quantity) else _workable(term)

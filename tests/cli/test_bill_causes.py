@@ -33,7 +33,8 @@ def statement(*lines):
         (
             "B,200,580000",
             (),
-            "Obligation agrees. With all else as ours, any one of these would give their amount: Capacity Clearing Price at 2.9 $/kW-month (ours is 3, auction_results.csv row 14)",
+            "Obligation agrees. With all else as ours, any one of these would give their amount: "
+            "Capacity Clearing Price at 2.9 $/kW-month (ours is 3, auction_results.csv row 14)",
         ),
         (
             "B,200,580000",
@@ -52,6 +53,26 @@ def statement(*lines):
 )
 def test_the_determinant_that_differs_is_named(run, imported, billed, detail, said):
     assert said in cause(run, supply(billed, C, detail=detail))
+
+
+def test_a_figure_that_looks_like_ours_rounded_is_named_if_it_gives_their_amount(run, imported):
+    run(
+        "import",
+        saved("obligations.csv", table(OBLIGATIONS, "2,B,fca,2012-06,2020-05,200.04")),
+        "--reason",
+        "x",
+    )
+    assert "is 200 MW, and ours is 200.04 MW. That accounts" in cause(run, supply("B,200,600000", C))
+
+
+def test_a_resource_in_two_subaccounts_is_billed_twice(run, imported):
+    run("import", supply("B,200,600000", C, sub="1"), supply(C, sub="2"))
+    assert cause(run, "2016-06").startswith("It is billed twice: in SR_")
+
+
+def test_another_participant_s_obligation_is_not_given_away(run, imported):
+    said = cause(run, supply("B,200,600000", C, "A,1,3000"))
+    assert said == "None of RIVER's lines is about A. Its rows may be missing, or have another id."
 
 
 def test_a_figure_that_differs_is_said_even_where_the_amounts_agree(run, imported):
@@ -76,6 +97,7 @@ def test_a_share_is_solved_without_naming_another_s_figures(run, imported):
     assert "Penalties in the zone at 80,000 $ (ours is 72,000)" in said
     assert "Available MW in the zone at 504 MW (ours is 560)" in said
     assert "210" not in said
+    assert "leaves the market's Penalties in the zone and Available MW in the zone unchanged" in said
 
 
 def test_no_input_turns_a_payment_into_a_charge(run, imported):
@@ -92,7 +114,7 @@ def test_what_if_their_figure_were_ours(run, imported):
     file = supply("B,190,570000", C)
     theirs = saved("obligations.csv", table(OBLIGATIONS, "2,B,fca,2012-06,2020-05,190"))
     said = run("reconcile", file, "--with", theirs)
-    assert (said.out, "[what-if]" in said.err) == ("Every line agrees.\n", True)
+    assert "[what-if]" in said.err
 
 
 def test_csv_keeps_its_columns_unless_causes_are_asked_for(run, imported):

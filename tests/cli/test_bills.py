@@ -8,7 +8,7 @@ import pytest
 from xlsxwriter import Workbook
 
 from tests.bills import RESOURCES, report, rows, saved, supply
-from tests.market import table, write
+from tests.market import peaks, table, write
 from tests.pjm.test_statements import MARKET
 from tests.rpm import pjm
 
@@ -89,7 +89,8 @@ def test_a_draft_map_works_once_a_code_is_given(run, shared, imported):
 
 def test_a_report_is_compared_only_on_its_codes_and_its_customer(run, imported):
     """RIVER also has availability credits, and the market has three other participants."""
-    assert run("reconcile", supply(*RIGHT, customer="River Power, Inc.")) == (0, "Every line agrees.\n", "")
+    said = "Every line agrees.\nNot on the bill, and so not compared: availability_credit.\n"
+    assert run("reconcile", supply(*RIGHT, customer="River Power, Inc.")) == (0, said, "")
     assert differences(run, supply("B,200,600000", "X,1,3000")) == {
         ("fca_payment", "C"): ("missing", "-500000.00"),
         ("fca_payment", "X"): ("extra", "3000.00"),
@@ -126,7 +127,7 @@ def test_the_latest_version_counts_whatever_the_order_of_arrival(run, stored):
     assert "FCA Payment" in run("source", position).out
     run("retract", "bills", "version=2016-11-08T12:00:00Z", "--reason", "another company's")
     assert open_difference(run) == ("-150000.00", 1)
-    run("export", "--output", "all.jsonl")
+    run("export", "all.jsonl")
     run("restore", "all.jsonl", "--db", "copy.db")
     assert differences(run, JUNE, "--db", "copy.db") == {("fca_payment", "B"): ("differs", "-150000.00")}
     run("verify")
@@ -165,24 +166,24 @@ def test_a_map_is_kept_so_that_the_inbox_reads_the_next_report(run, imported):
     for file in load(750000, version="09/01/2016"), report(("Zone,Charge", "1,2"), name="SD_UNKNOWN"):
         Path(file).rename(f"inbox/{file}")
     said = run("schedule", "--once", "--wait", 0, "--from", "2020-05").err
-    assert "no map of the report SD_UNKNOWN" in said
+    assert "no map of SD_UNKNOWN (A made-up report)" in said
     assert "A file that is not in the ledger" not in said
     assert open_difference(run) == ("0.00", 0)
 
 
 def test_a_statement_is_kept_only_if_it_is_called_a_bill(run, imported):
     text = table("month,participant,code,subject,amount", "2016-06,BAY,load_charge,ROP,-750001")
-    run("import", saved("june.csv", text), status=2)
-    run("import", "june.csv", "--table", "bills")
-    assert "1 unchanged" in run("import", saved("ISO bill.csv", text)).out
+    run("import", saved("shadow bill.csv", text), status=2)
+    run("import", "shadow bill.csv", "--table", "bills")
+    assert "1 unchanged" in run("import", saved("Bill June.csv", text)).out
     assert differences(run, JUNE) == {("load_charge", "ROP"): ("differs", "-1.00")}
 
 
-def test_of_two_reports_on_a_code_only_the_later_counts(run, imported):
+def test_of_two_reports_on_a_code_only_the_operator_s_own_counts(run, imported):
     run("import", supply("B,200,1", RIGHT[1]))
     lines = saved("lines.toml", 'subject = "Unit"\n[lines]\nfca_payment = "Paid"')
     run("import", saved("detail 2016-06.csv", table("Unit,Paid", "B,600000", "C,500000")), "--map", lines)
-    assert "detail 2016-06.csv came later, and replaces" in run("reconcile", JUNE).err
+    assert "counts for fca_payment, and not detail 2016-06.csv" in run("reconcile", JUNE, status=1).err
 
 
 DAILY_MAP = """
@@ -213,9 +214,7 @@ def in_pjm(run):
 def daily(mw=lambda day: 400, days=range(1, 31)):
     opening = "Capacity Charges", "Customer:,City Light,Made:,07/03/2014", "", "1.01,1.02,1.03,1.04,1.05,1.06"
     data = (f'06/{day:02}/2014,Inner Zone,{mw(day)},80.00,"{mw(day) * 80:,}.00",2400' for day in days)
-    return saved(
-        "daily.csv", table(*opening, ",".join(DAILY_HEADINGS), *data, ",Total,,,960000,", "End of Report")
-    )
+    return saved("daily.csv", table(*opening, ",".join(DAILY_HEADINGS), *data, "End of Report"))
 
 
 def test_daily_rows_are_summed(run, in_pjm):
@@ -271,7 +270,7 @@ def test_rows_are_chosen_by_their_line_item_and_participant(run, imported):
     [
         (["Unit,Paid", "B,n/a", "C,500000"], "row 2, column Paid: expected a number"),
         (["Unit,Paid", "B,600000", "C,#REF!"], "row 3, column Paid: expected a number"),
-        (["Unit,Paid", ",600000"], "row 2, column Unit: expected one line of text"),
+        (["Unit,Paid", ",600000"], "row 2, column Unit: expected a name"),
         (["Unit,Paid", "B,600,000"], "row 2: expected at most the header's 2 cells"),
         (["Unit,Paid,Paid", "B,1,2"], "two columns 'Paid'"),
         (["Unit,Payed", "B,1"], "no column 'Paid'. Expected one of Payed, Unit"),
@@ -304,3 +303,89 @@ def test_a_report_that_cannot_be_read_is_refused(run, lines, message):
 def test_a_map_that_cannot_be_used_is_refused(run, text, message):
     file = saved("june.csv", table("Unit,Paid", "B,1"))
     assert message in run("reconcile", file, "--map", saved("m.toml", text), status=2).err
+
+
+UNIT_MAP = 'subject = "Unit"\n[lines]\nfca_payment = "Paid"'
+
+
+def test_a_later_report_replaces_only_the_codes_that_it_covers(run, imported):
+    run("import", saved("a 2016-06.csv", table("Unit,Paid", "A,1")), "--map", saved("m.toml", UNIT_MAP))
+    other = saved("m.toml", 'subject = "Unit"\n[lines]\navailability_penalty = "Owed"')
+    run("import", saved("b 2016-06.csv", table("Unit,Owed", "A,-72000")), "--map", other)
+    assert differences(run, JUNE) == {("fca_payment", "A"): ("differs", "-299999.00")}
+    assert (
+        "in place of a 2016-06.csv"
+        in run("import", saved("c 2016-06.csv", table("Unit,Paid", "A,300000"))).out
+    )
+    assert "c 2016-06.csv still counts" in run("import", "a 2016-06.csv").out
+    run("reconcile", JUNE)
+
+
+def test_a_kept_map_adds_to_the_shipped_one(run, imported):
+    narrow = saved("m.toml", 'subject = "Resource ID"\n[lines]\nfca_payment = "FCA Payment"\n[ids]\n2 = "B"')
+    run("import", supply("2,200,600000", RIGHT[1]), "--map", narrow)
+    later = report((RESOURCES, "2,200,600000,0,-5,0", "C,100,500000,0,0,0"), version="09/01/2016")
+    assert differences(run, later) == {("reconfiguration", "B"): ("extra", "-5.00")}
+
+
+def test_a_typed_bill_does_not_displace_the_operator_s(run, imported):
+    run("import", supply("B,190,570000", RIGHT[1]))
+    run("settle", JUNE, "--participant", "RIVER", "--output", "bill.csv")
+    run("import", "bill.csv")
+    assert differences(run, JUNE) == {("fca_payment", "B"): ("differs", "-30000.00")}
+
+
+@pytest.mark.parametrize(
+    ("more", "said"),
+    [
+        (["", "Adjustments,Prior period", "B,-5000"], "row 5 was taken for another section's headings"),
+        (["Total,1000000"], "its total is 1,000,000, but the rows above come to 1,100,000"),
+        (["Total,1100000"], ""),
+        ([",1100000"], ""),
+        (["", "Contact,Phone", "Desk,none"], ""),
+    ],
+)
+def test_amounts_that_were_not_read_are_not_passed_over(run, imported, more, said):
+    file = saved("2016-06.csv", table("Unit,Paid", "B,600000", "C,500000", *more))
+    warned = run("reconcile", file, "--map", saved("m.toml", UNIT_MAP)).err
+    assert (said in warned, bool(warned)) == (True, bool(said))
+
+
+def test_a_supply_credit_that_is_not_the_sum_of_its_parts_is_said(run, imported):
+    file = report((f"{RESOURCES},Supply Credit", "B,200,600000,0,0,0,590000", "C,100,500000,0,0,0,500000"))
+    assert "its Supply Credit comes to 1,090,000, but its amounts" in run("reconcile", file).err
+
+
+def test_files_of_some_days_add_up_and_a_later_one_replaces_its_own_days(run, in_pjm):
+    run("import", daily(lambda day: 500, range(1, 16)), "--map", in_pjm)
+    assert ": daily has amounts for only 15 of the 30 days" in run("reconcile", "2014-06", status=1).out
+    run("import", daily(days=range(16, 31)))
+    run("import", daily(days=range(1, 15)))
+    assert differences(run, "2014-06") == {("locational_reliability_charge", "IN"): ("differs", "-8000.00")}
+    assert "billed twice" in run("reconcile", daily(days=[1, *range(1, 31)]), status=1).out
+
+
+def test_an_invoice_s_line_is_compared_with_the_sum_of_ours(run, in_pjm):
+    """GEN has 700 MW at $50 and 300 MW at $80, for 30 days in June and 31 in July."""
+    with Workbook("invoice.xlsx") as book:
+        for month, amount in ("2014-06", 1770000), ("2014-07", 1829000 - 310):
+            sheet = book.add_worksheet(month)
+            for number, row in enumerate([("Item", "Amount"), (2600, amount), (1100, 5)]):
+                sheet.write_row(number, 0, row)
+    text = 'subject = "*"\n[lines]\nresource_credit = { amount = "Amount", where = { Item = 2600 } }'
+    run("import", "invoice.xlsx", "--map", saved("m.toml", text))
+    run("reconcile", "2014-06")
+    assert "Committed capacity [1] at 699.8 MW" in run("reconcile", "2014-07", status=1).out
+    run("dispute", "open", "2014-07", "resource_credit", "*", "--reason", "short")
+    run("dispute", "pack", 1, "-o", "pack.zip")
+
+
+def test_a_bill_that_shows_no_participant_is_never_guessed_and_can_be_mended(run, imported):
+    rival = write(Path("more"), {"peak_contributions": peaks("COVE,NH,250")})
+    run("import", rival)
+    file = saved("2016-06.csv", table("Zone,CLO,Rate,Charge", "8500,1,3,3000"))
+    run("import", file, "--map", saved("m.toml", LOAD_MAP))
+    assert "does not show whose bill it is" in run("reconcile", JUNE, "--participant", "BAY", status=2).err
+    assert "does not show whose bill it is" in run("status", JUNE).err
+    run("import", file, "--map", saved("m.toml", f'customer = "COVE"{LOAD_MAP}'), "--reason", "whose")
+    assert rows(run("reconcile", JUNE, "--format", "csv", status=1))[0][1] == "COVE"

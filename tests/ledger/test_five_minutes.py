@@ -96,6 +96,15 @@ def test_a_participant_s_diff_reads_a_corrected_day_once(monkeypatch):
     assert read.call_count == 1
 
 
+def test_a_line_with_very_many_causes_counts_them_by_file(monkeypatch):
+    monkeypatch.setattr("ledger.closing.causes._MOST_CAUSES", 2)
+    ledger = scarce(THREE)
+    give(ledger, m40=88, m45=88, m50=88)
+    ledger.issue(MONTH)
+    give(ledger, "meter", m40=76, m45=76, m50=76)
+    assert {(own["key"], own["reason"]) for (own,) in ledger.diff(MONTH).causes} == {("3 rows", "meter")}
+
+
 def test_the_shares_of_a_pool_share_one_set_of_causes():
     def shares(mw):
         rows = [Quantity(Decimal(mw), "MW", "MW", about=name, origin=name) for name in "ABC"]

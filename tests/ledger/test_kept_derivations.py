@@ -2,7 +2,9 @@
 
 import json
 import warnings
+from datetime import UTC, datetime
 from pathlib import Path
+from threading import Event
 
 import httpx
 import pytest
@@ -12,6 +14,7 @@ from ledger import Ledger, LedgerWarning, __version__
 from ledger.api import PlainLedger
 from ledger.closing import releases
 from ledger.closing.derivations import KeptDerivations
+from ledger.scheduler.routine import Policy, Routine
 from ledger.web.pages import Pages
 from projections.core.derivation import derive
 from projections.core.missing import lacking
@@ -164,11 +167,25 @@ def test_a_forged_version_is_not_restated(run, imported, tmp_path, writer, why):
     assert "and not 999999.00" in run("explain", JUNE, "load_charge", "ROP", "--version", 2, status=2).err
 
 
+def test_no_command_passes_a_forged_version_on_in_silence(run, imported, tmp_path):
+    db = f"sqlite:///{tmp_path}/ledger.db"
+    run("issue", JUNE)
+    next_version(db, {"program_version": "7.0", "lines": lines_with(db, "999999.00")})
+    assert "Run `capledger verify`" in run("statement", JUNE, "--version", 2).err
+    said = run("diff", JUNE).out
+    assert ("fails verify" in said, "restated" in said) == (True, False)
+    Path("inbox").mkdir()
+    routine = Routine(PlainLedger(tmp_path / "ledger.db"), Policy(Path("inbox"), Path("reports")), Event())
+    routine.run(datetime(2016, 7, 10, tzinfo=UTC))
+    assert {path.name for path in Path("reports", JUNE).iterdir()} == {"statement-v1.csv", "totals-v1.csv"}
+    assert "[fails-verify]" in run("issue", JUNE, status=2).err
+
+
 def test_every_page_of_a_forged_version_says_so_even_once_it_is_replaced(run, imported, tmp_path):
     db = f"sqlite:///{tmp_path}/ledger.db"
     run("issue", JUNE)
     next_version(db, {"program_version": "7.0", "lines": lines_with(db, "999999.00")})
-    run("issue", JUNE)
+    run("issue", JUNE, "--accept", "fails-verify")
     ledger = PlainLedger(tmp_path / "ledger.db")
     pages = Pages(ledger, None)
     false = [f"{JUNE} version 2: Its own facts do not give its lines. Run `capledger verify`."]

@@ -85,6 +85,22 @@ def test_attaching_a_file_undoes_no_later_correction_or_retraction(run, names):
     assert "need a --reason" in run("import", "hqicc.csv", status=2).err
 
 
+@pytest.mark.parametrize("beside", [[], ["3,BAY,2016-06,2017-05,7"]])
+def test_nor_does_attaching_it_beside_an_empty_table_or_a_new_file(run, beside):
+    Path("in").mkdir()
+    Path("in/hqicc.csv").write_text(CREDITS)
+    Path("hqicc fix.csv").write_text(table(HEADER, "1,BAY,2016-06,2017-05,6"))
+    for command in (["import", "in"], ["import", "hqicc fix.csv"], ["retract", "hqicc", "id=2"]):
+        run(*command, "--reason", "audit", "--db", "first.db")
+    Path("old.jsonl").write_text(as_of_first_format(run("export", "--db", "first.db").out))
+    run("restore", "old.jsonl")
+    Path("in/hqicc more.csv").write_text(table(HEADER, *beside))
+    said = run("import", "in").out
+    assert ("now keeps: 1" in said, "were not imported: 2." in said) == (True, True)
+    standing = ["1,2016-06,2017-05,BAY,6", *["3,2016-06,2017-05,BAY,7"] * len(beside)]
+    assert run("facts", "hqicc", "--format", "csv").out.splitlines()[1:] == standing
+
+
 def as_of_first_format(export):
     heading, *lines = map(json.loads, export.splitlines())
     events, previous = [heading | {"revision": "0001"}], NO_HASH

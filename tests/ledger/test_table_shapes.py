@@ -222,7 +222,7 @@ BILL = (
 )
 def test_a_bills_totals(rows, amounts, remark):
     Path("bill.csv").write_text(table(*BILL, *rows))
-    (read,), remarks = read_bills(Path("bill.csv"), BillReader(lambda: "isone", dict), Hints())
+    (read,), remarks = read_bills(Path("bill.csv"), BillReader(lambda: "isone", list), Hints())
     assert [own.amount for own in read.bill.amounts] == list(map(Decimal, amounts))
     assert remark in "\n".join(remarks)
 
@@ -230,4 +230,4 @@ def test_a_bills_totals(rows, amounts, remark):
 def test_a_dash_alone_is_not_zero():
     Path("bill.csv").write_text(table(*BILL, "2016-08,N,bilateral,G1,-"))
     with pytest.raises(InputError, match="row 4, column amount"):
-        read_bills(Path("bill.csv"), BillReader(lambda: "isone", dict), Hints())
+        read_bills(Path("bill.csv"), BillReader(lambda: "isone", list), Hints())

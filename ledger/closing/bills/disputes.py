@@ -52,7 +52,7 @@ class Case(NamedTuple):
         return Basis(market, position, rules, self.dispute.portfolio)
 
     def theirs(self, log: Log, position: int) -> Theirs:
-        """Only the bills that can be its participant's, so that no other's needs to be placed."""
+        """The month's bills by then."""
         month = self.dispute.month
         bills = received(log, self.market, position, (month, month))
         return Theirs(bills, _lines_for(self, log, position), self.dispute.participant)
@@ -172,7 +172,11 @@ def _standing(log: Log, position: int, case: Case) -> Standing:
         own.position <= dispute.facts_position for own in received(log, case.market, position, (month, month))
     ):
         return Standing(state, None, None)
-    theirs = case.theirs(log, position)
+    try:
+        theirs = case.theirs(log, position)
+    except InputError:
+        # No bill is left that shows whose it is.
+        return Standing(state, None, None)
     bills = [own for own in theirs.covering(*case.key[:3]) if own.position > dispute.facts_position]
     line = theirs.lines.get(case.key)
     # A resettlement of another subaccount says nothing of this line.
@@ -189,7 +193,7 @@ def _standing(log: Log, position: int, case: Case) -> Standing:
 def _ours_now(log: Log, position: int, case: Case) -> Decimal | None:
     ours = Ours(View(log, case.basis(log, position)), case.market, case.dispute.month, True)
     try:
-        amount = ours.amounts.get(case.key)
+        amount = ours.amount(case.key)
     except MissingDataError:
         return None
     return ZERO if amount is None and (ours.lack is None or ours.line(case.key)) else amount

@@ -5,6 +5,7 @@ from contextlib import suppress
 from decimal import Decimal
 from functools import cache, cached_property
 
+from events.bills import ALL_SUBJECTS
 from events.calendar import Month
 from events.errors import LedgerError
 from ledger.closing.derivations import KeptDerivations
@@ -15,7 +16,9 @@ from ledger.store.log import Log
 from ledger.views.view import View
 from projections.core.market import Market
 from projections.core.missing import MissingDataError
+from projections.core.money import add_up
 from projections.core.statement import Line, Statement
+from projections.core.terms import total
 
 _PARTIAL = "partial"
 
@@ -50,8 +53,26 @@ class Ours:
     def _lines(self) -> dict[LineKey, Line]:
         return {(str(self.month), *line[:3]): line for line in self.statement.lines}
 
+    def amount(self, key: LineKey) -> Decimal | None:
+        if key[3] != ALL_SUBJECTS:
+            return self.amounts.get(key)
+        parts = [amount for own, amount in self.amounts.items() if own[:3] == key[:3]]
+        return add_up(parts) if parts else None
+
     def line(self, key: LineKey) -> Line | None:
-        """It may be one of 0.00."""
+        """It may be one of 0.00, or the sum of all a participant's lines of a code."""
+        if key[3] != ALL_SUBJECTS:
+            return self._line(key)
+        lines = [self._line(own) for own in self.amounts if own[:3] == key[:3]]
+        if not lines or None in lines or key[2] not in self.market.codes:
+            return None
+        return self.market.codes[key[2]].post(key[1], key[3], total(own.amount for own in lines if own))
+
+    def holds(self, key: LineKey) -> bool:
+        """Whether its subject is its participant's, whose figures may then be shown."""
+        return any(own[:2] == key[:2] and own[3] == key[3] for own in self.amounts)
+
+    def _line(self, key: LineKey) -> Line | None:
         return self._lines.get(key)
 
     def warnings(self, participant: str | None) -> list[str]:
@@ -96,12 +117,12 @@ class Issued(Ours):
     def amounts(self) -> Amounts:
         return self._version.amounts()
 
-    def line(self, key: LineKey) -> Line | None:
+    def _line(self, key: LineKey) -> Line | None:
         if self._version.keeps_derivations:
             return self._kept().lines([key[1:]])[0] if key[1:] in self._kept().amounts() else None
         with suppress(LedgerError):
             # Today's derivation is no ground for another amount.
-            if (line := super().line(key)) and line.amount.value == self.amounts.get(key, 0):
+            if (line := super()._line(key)) and line.amount.value == self.amounts.get(key, 0):
                 return line
         return None
 

@@ -42,7 +42,7 @@ def dispute_pack(log: Log, case: Case) -> bytes:
     with (view := View(log, basis)).intact():
         ours = Ours(view, basis.market, dispute.month, may_be_partial=True)
         line, warnings = ours.line(case.key), view.own_warnings(ours.statement, dispute.participant)
-    if ours.amounts.get(case.key) != dispute.ours:
+    if ours.amount(case.key) != dispute.ours:
         raise InputError(
             f"This release computes that line otherwise than when dispute {dispute.id} was opened. "
             "Close it, and open another if the line still differs."
@@ -128,7 +128,7 @@ def _our_rows(log: Log, root: Derivation, own_names: set[str]) -> Iterator[tuple
     """As they were recorded. A file's row may hold others' figures in further columns, or private notes."""
     cited = {(node.event.position, node.event.key) for node in root.walk() if node.event}
     tables: dict[str, list[dict[str, str | int | None]]] = defaultdict(list)
-    for position, event in sorted(log.events_at({position for position, _ in cited}).items()):
+    for position, event in sorted(log.events_at({position for position, _ in cited if position}).items()):
         for version in versions_in(TABLES[event.kind], event):
             if (position, describe_cells(version.key)) in cited:
                 cells = {

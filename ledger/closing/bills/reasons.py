@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import combinations
 from typing import NamedTuple
 
+from events.bills import ALL_SUBJECTS
 from events.fields import plain
 from ledger.closing.bills.ours import Ours
 from ledger.closing.bills.theirs import TheirLine, Theirs
 from ledger.reports.statements import LineKey
 from projections.core.billing import figures_of
 from projections.core.money import CENT, EXACT, ZERO, rounded
-from projections.core.solving import Solution, solutions
+from projections.core.solving import Solution, held_totals, solutions
 from projections.core.statement import Line
 from projections.core.terms import Quantity
 
@@ -56,7 +58,7 @@ def _figures(key: LineKey, ours: Ours, billed: TheirLine) -> Iterator[_Figure]:
             yield _Figure(kind, own.name, own.unit, own.value, theirs)
     if billed.obligation_mw is not None:
         name, held = ours.obligations
-        if key[3] in held:
+        if key[3] in held and ours.holds(key):
             yield _Figure("obligation", name, "MW", held[key[3]], billed.obligation_mw)
 
 
@@ -65,16 +67,27 @@ def differing_figures(key: LineKey, ours: Ours, billed: TheirLine) -> list[str]:
 
 
 def reasons(key: LineKey, ours: Ours, theirs: Theirs) -> Iterator[str]:
-    billed, line, amount = theirs.lines.get(key), ours.line(key), ours.amounts.get(key, ZERO)
+    billed, line, amount = theirs.lines.get(key), ours.line(key), ours.amount(key) or ZERO
     if billed is None:
         yield from _unbilled(key, ours, theirs)
         return
+    # A row too few or too many would otherwise pass for other MW.
+    if on_rows := theirs.lacking_days(*key[:3]) or _on_rows(amount, billed, ours):
+        yield on_rows
+        return
     figures = list(_figures(key, ours, billed))
     differing = [own for own in figures if own.differs]
+    # One that is ours to the places printed may still be the very figure that they used.
+    near = (own for own in figures if not own.differs and own.ours.copy_abs() != own.theirs.copy_abs())
+    for named, is_exact in (
+        (differing, True),
+        *(([*differing, own], True) for own in near),
+        (differing, False),
+    ):
+        if line and named and _account_for(named, line, ours, billed.amount, is_exact):
+            yield from (*map(str, named), "That accounts for the whole difference.")
+            return
     yield from map(str, differing)
-    if line and differing and _account_for(differing, line, ours, billed.amount):
-        yield "That accounts for the whole difference."
-        return
     if agreeing := [own.name for own in figures if not own.differs]:
         yield f"The {' and the '.join(agreeing)} agree{'s' * (len(agreeing) == 1)}."
     if slip := next(_slips(key, ours, theirs, billed), None):
@@ -85,33 +98,47 @@ def reasons(key: LineKey, ours: Ours, theirs: Theirs) -> Iterator[str]:
         yield _needed(line.amount, billed.amount, is_rest=bool(differing))
 
 
-def _account_for(differing: list[_Figure], line: Line, ours: Ours, billed: Decimal) -> bool:
-    """Whether their figures in place of ours give their amount, to the places that they print."""
-    by_kind, amount, slack = {own.kind: own for own in differing}, line.amount.value, CENT
-    if (held := by_kind.pop("obligation", None)) and "mw" not in by_kind:
+def _on_rows(amount: Decimal, billed: TheirLine, ours: Ours) -> str | None:
+    excess, days = EXACT.subtract(billed.amount, amount), len(ours.month.days())
+    if amount and len(billed.rows) == 1 and billed.amount == rounded(EXACT.divide(amount, days)):
+        return f"It is one day's part of ours. The reports of the other {days - 1} days may be missing."
+    for (first, one), (second, other) in combinations(
+        (row for row in billed.rows if row[1].amount == excess), 2
+    ):
+        if one.day == other.day and first.bill.day == second.bill.day:
+            return f"It is billed twice: in {first.file} row {one.row}, and in {second.file} row {other.row}."
+    return None
+
+
+def _account_for(named: list[_Figure], line: Line, ours: Ours, billed: Decimal, is_exact: bool) -> bool:
+    """Whether their figures in place of ours give their amount, exactly or to the places that they print."""
+    pairs = {own.kind: (own.ours, own.theirs.copy_sign(own.ours), own.step) for own in named}
+    held = next((own for own in named if own.kind == "obligation"), None)
+    if held and pairs.pop("obligation") and "mw" not in pairs:
         if not (mw := figures_of(line, ours.month).get("mw")):
             return False
-        moved = EXACT.add(mw.value, EXACT.subtract(held.theirs, held.ours))
-        by_kind["mw"] = _Figure("mw", mw.name, mw.unit, mw.value, moved)
-    for own in by_kind.values():
-        if not own.ours:
+        pairs["mw"] = mw.value, EXACT.add(mw.value, EXACT.subtract(held.theirs, held.ours)), held.step
+    amount, slack = line.amount.value, CENT
+    for own, theirs, step in pairs.values():
+        if not own:
             return False
-        each = EXACT.divide(amount, own.ours.copy_abs())
-        amount = EXACT.multiply(each, own.theirs.copy_abs())
+        each = EXACT.divide(amount, own)
+        amount = EXACT.multiply(each, theirs)
         # Ours has more places than they print, so theirs may have too.
-        is_cut = rounded(own.ours, own.step) != own.ours
-        slack = EXACT.add(
-            slack, EXACT.multiply(each.copy_abs(), EXACT.divide(own.step, 2)) if is_cut else CENT
-        )
+        is_cut = not is_exact and rounded(own, step) != own
+        slack = EXACT.add(slack, EXACT.multiply(each.copy_abs(), EXACT.divide(step, 2)) if is_cut else CENT)
     return EXACT.subtract(amount, billed).copy_abs() <= slack
 
 
 def _slips(key: LineKey, ours: Ours, theirs: Theirs, billed: TheirLine) -> Iterator[str]:
     """What is more likely the reading of the report than any input."""
-    amount = ours.amounts.get(key, ZERO)
+    amount = ours.amount(key) or ZERO
     difference = EXACT.subtract(billed.amount, amount)
-    if amount and billed.amount == -amount:
-        yield "It is ours with the other sign. If the report's charges are positive, its map needs `negate`."
+    if amount and billed.amount == amount.copy_negate():
+        yield (
+            "It is ours with the other sign. A trade may be the wrong way round, or the report's charges may "
+            "be positive, and its map then needs `negate`."
+        )
     if amount and difference.copy_abs() <= EXACT.multiply(CENT, (len(billed.rows) + 1) // 2):
         rows = f"each of its {len(billed.rows)} rows" if len(billed.rows) > 1 else "in another place"
         yield f"It is within what rounding {rows} can give."
@@ -124,8 +151,8 @@ def _slips(key: LineKey, ours: Ours, theirs: Theirs, billed: TheirLine) -> Itera
 
 
 def _unknown(key: LineKey, ours: Ours) -> str:
-    if any(own[:2] == key[:2] and own[3] == key[3] for own in ours.amounts):
-        return f"The ledger holds nothing that gives {key[3]} such a line."
+    if key[3] == ALL_SUBJECTS or ours.holds(key):
+        return "The ledger holds nothing that gives such a line."
     return f"None of {key[1]}'s lines is about {key[3]}. Its rows may be missing, or have another id."
 
 
@@ -147,7 +174,12 @@ def _needed(line: Quantity, amount: Decimal, is_rest: bool) -> str:
     if not (found := solutions(line, amount)[:_MOST_SOLUTIONS]):
         return f"{opening}No one input of ours could give their amount, as when a cap or a condition differs."
     lead = "any one of these" if len(found) > 1 else "this"
-    return f"{opening}With all else as ours, {lead} would give their amount: {'; '.join(map(_said, found))}."
+    said = f"{opening}With all else as ours, {lead} would give their amount: {'; '.join(map(_said, found))}."
+    if totals := held_totals(line):
+        said += (
+            f" Each leaves the market's {' and '.join(totals)} unchanged, though settling with it may not."
+        )
+    return said
 
 
 def _said(solution: Solution) -> str:

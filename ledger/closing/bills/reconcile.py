@@ -5,6 +5,7 @@ from decimal import Decimal
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from events.bills import ALL_SUBJECTS
 from events.errors import InputError, expected_among, first_few
 from ledger.closing.bills.ours import Ours
 from ledger.closing.bills.reasons import differing_figures, reasons
@@ -40,6 +41,10 @@ class Comparison:
         self._sides, self._participant = {str(side.month): side for side in sides}, participant
         self.ours = {key: amount for side in sides for key, amount in side.amounts.items()}
         self.theirs = Theirs(bills, self.ours, participant)
+        for key in (key for key in self.theirs.lines if key[3] == ALL_SUBJECTS):
+            self.ours = {own: amount for own, amount in self.ours.items() if own[:3] != key[:3]}
+            if (summed := self._sides[key[0]].amount(key)) is not None:
+                self.ours[key] = summed
         self.billed = {who for _, who in self.theirs.bills}
         # A statement that lists several participants is taken for the whole market's.
         is_statement = all(own.bill.codes is None and not own.position for own in bills)
@@ -61,6 +66,12 @@ class Comparison:
         )
         kept = [own for own in found if own.amount and self.covers(own.key)]
         return sorted(kept, key=lambda own: own.amount.copy_abs(), reverse=True)
+
+    def coverage(self) -> str | None:
+        """Unless the bills speak for all our lines."""
+        billed = (key for key in self.ours if key[1] in self.billed and self._participant in (None, key[1]))
+        left_out = sorted({key[2] for key in billed if not self.covers(key)})
+        return f"Not on the bill, and so not compared: {', '.join(left_out)}." if left_out else None
 
     def cause(self, key: LineKey) -> str:
         return " ".join(reasons(key, self._sides[key[0]], self.theirs))

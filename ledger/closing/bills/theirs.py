@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from datetime import date
 from decimal import Decimal
+from functools import cache
 from typing import NamedTuple
 
-from events.bills import Bill, BilledAmount
+from events.bills import ALL_SUBJECTS, Bill, BilledAmount
 from events.calendar import Month
 from events.errors import InputError
+from ledger.intake.bills.details import weighted
 from ledger.intake.bills.keeping import kept_bills
-from ledger.intake.bills.mapping import weighted
 from ledger.reports.statements import Amounts, LineKey
 from ledger.store.log import Log
 from projections.core.market import Market
@@ -23,7 +25,7 @@ class Received(NamedTuple):
     position: int = 0
 
     def age(self) -> tuple[str, int]:
-        """The operator's versions may arrive in any order."""
+        """The operator's versions may arrive in any order, and come after any report without one."""
         return self.bill.version if self.bill.is_versioned else "", self.position
 
 
@@ -35,95 +37,134 @@ def received(log: Log, market: Market, position: int, months: tuple[Month, Month
     ]
 
 
+Rows = list[tuple[Received, BilledAmount]]
+
+
 class TheirLine(NamedTuple):
     amount: Decimal
     mw: Decimal | None
     rate: Decimal | None
     obligation_mw: Decimal | None
-    rows: list[tuple[Received, BilledAmount]]
+    rows: Rows
 
 
-def whose(own: Received, ours: Iterable[LineKey], participant: str | None) -> str:
-    """A report bears the customer's name, which is seldom our id for it."""
+class _Counting(NamedTuple):
+    """What counts for one participant's code in one month."""
+
+    bills: list[Received]
+    rows: Rows
+    # Those that the rows are for, where the report is daily.
+    days: set[date]
+    # Other reports that give the code too.
+    passed_over: list[Received]
+
+
+def whose(own: Received, ours: Iterable[LineKey], participant: str | None) -> str | None:
+    """A report bears the customer's name, which is seldom our id for it. Where its lines do not tell,
+    the user may say of a file. A kept bill must tell, since the month may hold others'."""
     bill = own.bill
     month = [key for key in ours if key[0] == bill.month]
     parties = {key[1] for key in month}
     if bill.codes is None or bill.customer in parties:
         return bill.customer
     billed = {(amount.code, amount.subject) for amount in bill.amounts}
-    holders = {key[1] for key in month if key[2:] in billed}
-    if participant and (participant in holders or not holders):
+    holders = {key[1] for key in month if key[2:] in billed or (key[2], ALL_SUBJECTS) in billed}
+    if participant and not own.position and (participant in holders or not holders):
         return participant
     if len(found := holders or parties) == 1:
         return found.pop()
-    if not parties and bill.customer:
-        return bill.customer
-    raise InputError(
-        f"{own.file} does not show which of our participants it bills. "
-        'Give --participant, or put customer = "ID" in its map.'
-    )
+    return None if parties else bill.customer or None
 
 
 class Theirs:
     def __init__(self, bills: Iterable[Received], ours: Iterable[LineKey], participant: str | None) -> None:
-        keys, latest = list(ours), dict[tuple[object, ...], tuple[str, Received]]()
+        keys, placed = list(ours), defaultdict[tuple[str, str], list[Received]](list)
+        # Why each bill that has no participant is left out.
+        self.unplaced: list[str] = []
         for own in sorted(bills, key=Received.age):
-            bill, who = own.bill, whose(own, keys, participant)
-            latest[bill.month, who, bill.report, bill.subaccount, bill.day] = who, own
-        # By month and participant, in the order in which they came.
-        self.bills: dict[tuple[str, str], list[Received]] = defaultdict(list)
-        for who, own in sorted(latest.values(), key=lambda pair: pair[1].position):
-            self.bills[str(own.bill.month), who].append(own)
-        self.bills = dict(self.bills)
+            if who := whose(own, keys, participant):
+                placed[str(own.bill.month), who].append(own)
+            else:
+                how = "Import it again with" if own.position else "Give --participant, or"
+                self.unplaced.append(
+                    f'{own.file} does not show whose bill it is. {how} a map that has customer = "ID".'
+                )
+        if self.unplaced and not (participant and placed):
+            raise InputError(" ".join(self.unplaced))
+        # By month and participant, the oldest first.
+        self.bills = dict(placed)
+        self._counting = cache(self._counted)
         self.lines = dict(self._lines())
 
-    def covering(self, month: str, participant: str, code: str) -> list[Received]:
-        """Of two reports that give a code, such as a summary and its detail, the later to come counts."""
+    def _counted(self, month: str, participant: str, code: str) -> _Counting:
+        """Of two reports that give a code, such as a summary and its detail, one counts: the operator's own
+        before any other, and else the later. Its later versions replace earlier ones, day by day."""
         bills = self.bills.get((month, participant), ())
-        found = [own for own in bills if own.bill.codes is None or code in own.bill.codes]
-        return [own for own in found if own.bill.report == found[-1].bill.report]
+        found = [own for own in bills if code in (own.bill.codes or own.bill.billed_codes())]
+        # A statement also speaks for the codes that it lacks, unless another report gives them.
+        reports = {own.bill.report for own in found}
+        found = [
+            own for own in bills if own in found or (own.bill.codes is None and reports <= {own.bill.report})
+        ]
+        standing: dict[tuple[str, date], Received] = {}
+        for own in (own for own in found if own.bill.report == found[-1].bill.report):
+            standing |= dict.fromkeys(((own.bill.subaccount, day) for day in own.bill.days()), own)
+        counting = [own for own in found if any(own is other for other in standing.values())]
+        rows = [
+            (own, amount)
+            for own in counting
+            for amount in own.bill.amounts
+            if amount.code == code and standing[own.bill.subaccount, _day_of(own, amount)] is own
+        ]
+        days = {(amount.subject, _day_of(own, amount)) for own, amount in rows}
+        is_daily = len(days) > len({subject for subject, _ in days}) or any(own.bill.day for own in counting)
+        others = [own for own in found if own.bill.report != found[-1].bill.report]
+        return _Counting(counting, rows, {day for _, day in days if is_daily}, others)
+
+    def covering(self, month: str, participant: str, code: str) -> list[Received]:
+        return self._counting(month, participant, code).bills
+
+    def lacking_days(self, month: str, participant: str, code: str) -> str | None:
+        own, length = self._counting(month, participant, code), len(Month(month).days())
+        if 0 < len(own.days) < length:
+            report = own.bills[0].bill.report
+            return f"{report} has amounts for only {len(own.days)} of the {length} days of {month}."
+        return None
 
     def amounts(self) -> Amounts:
         return {key: line.amount for key, line in self.lines.items()}
 
-    def _lines(self) -> Iterator[tuple[LineKey, TheirLine]]:
+    def _codes(self) -> Iterator[tuple[str, str, str]]:
         for (month, who), bills in self.bills.items():
-            rows: dict[tuple[str, str], list[tuple[Received, BilledAmount]]] = defaultdict(list)
-            for code in sorted({amount.code for own in bills for amount in own.bill.amounts}):
-                for own in self.covering(month, who, code):
-                    for amount in (amount for amount in own.bill.amounts if amount.code == code):
-                        rows[code, amount.subject].append((own, amount))
-            daily = _days_by_report(bills)
-            for (code, subject), own_rows in rows.items():
-                days = len(Month(month).days()) if own_rows[0][0].bill.report in daily else 1
-                yield (month, who, code, subject), _summed(own_rows, days)
+            codes = {code for own in bills for code in own.bill.codes or own.bill.billed_codes()}
+            yield from ((month, who, code) for code in sorted(codes))
+
+    def _lines(self) -> Iterator[tuple[LineKey, TheirLine]]:
+        for key in self._codes():
+            counting, by_subject = self._counting(*key), defaultdict[str, Rows](list)
+            for row in counting.rows:
+                by_subject[row[1].subject].append(row)
+            for subject, rows in by_subject.items():
+                yield (*key, subject), _summed(rows, len(Month(key[0]).days()) if counting.days else 1)
 
     def remarks(self, participant: str | None) -> Iterator[str]:
-        for (month, who), bills in self.bills.items():
-            if participant not in (None, who):
-                continue
-            yield from (remark for own in bills for remark in own.bill.remarks)
-            for report, days in _days_by_report(bills).items():
-                if len(days) < (length := len(Month(month).days())):
-                    yield f"{report} has amounts for only {len(days)} of the {length} days of {month}."
-            for own in bills:
-                codes = sorted({amount.code for amount in own.bill.amounts if amount.amount})
-                if passed := [code for code in codes if own not in self.covering(month, who, code)]:
-                    later = self.covering(month, who, passed[0])[-1]
-                    yield f"{later.file} came later, and replaces {own.file} for {', '.join(passed)}."
+        yield from self.unplaced
+        replaced: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for key in (key for key in self._codes() if participant in (None, key[1])):
+            counting = self._counting(*key)
+            yield from (remark for own in counting.bills for remark in own.bill.remarks)
+            yield from filter(None, [self.lacking_days(*key)])
+            for own in counting.passed_over[-1:]:
+                replaced[counting.bills[-1].file, own.file].append(key[2])
+        for (counts, passed), codes in replaced.items():
+            yield f"{counts} counts for {', '.join(codes)}, and not {passed}. See `log bills`."
 
 
-def _days_by_report(bills: list[Received]) -> dict[str, set[object]]:
-    """Of the daily reports. A monthly one bears only its month's first day."""
-    days: dict[str, set[object]] = defaultdict(set)
-    for bill in (own.bill for own in bills):
-        usual = bill.day or bill.month.first_day
-        days[bill.report] |= {amount.day or usual for amount in bill.amounts} or {usual}
-    by_the_day = {own.bill.report for own in bills if own.bill.day}
-    return {report: own for report, own in days.items() if len(own) > 1 or report in by_the_day}
+def _day_of(own: Received, amount: BilledAmount) -> date:
+    return amount.day or own.bill.day or own.bill.month.first_day
 
 
-def _summed(rows: list[tuple[Received, BilledAmount]], days: int) -> TheirLine:
+def _summed(rows: Rows, days: int) -> TheirLine:
     parts = [amount for _, amount in rows]
     amount = add_up(part.amount for part in parts)
     # A statement's stray part of a cent is a difference, but a report's rows may just be unrounded.

@@ -27,13 +27,13 @@ def kept_bills(log: Log, position: int, months: tuple[Month, Month] = ALL_MONTHS
     return [Entry(decode(Bill, event), event) for event in latest.values() if event.action != "retraction"]
 
 
-def kept_maps(log: Log) -> dict[str, NamedMap]:
-    """The last that each report was imported with."""
+def kept_maps(log: Log) -> list[tuple[str, NamedMap]]:
+    """Each with its report's name, in the order in which they were last used."""
     if not log.database.holds_ledger() or not log.has_body(Bill.table, '"map":'):
-        return {}
-    entries = sorted(kept_bills(log, log.head()), key=lambda entry: entry.event.position)
-    texts = {entry.fact.report: entry.fact.map for entry in entries if entry.fact.map}
-    return {report: parsed_map(f"{report}.toml", text) for report, text in texts.items()}
+        return []
+    entries = sorted(kept_bills(log, log.head()), key=lambda entry: -entry.event.position)
+    texts = dict.fromkeys((entry.fact.report, entry.fact.map) for entry in entries)
+    return [(report, parsed_map(f"{report}.toml", text)) for report, text in reversed(texts) if text]
 
 
 class _Plan:
@@ -42,8 +42,7 @@ class _Plan:
         self.changes: list[str] = []
         self.notes: list[str] = []
         self.outcomes = Counter[str]()
-        months = sorted(read.bill.month for read in bills)
-        stored = {own.event.key: own for own in kept_bills(log, position, (months[0], months[-1]))}
+        self._stored = {own.event.key: own for own in kept_bills(log, position)}
         incoming: dict[str, ReadBill] = {}
         for read in bills:
             first = incoming.setdefault(key_of(read.bill), read)
@@ -51,21 +50,53 @@ class _Plan:
                 both = f"{first.source.place()} and {read.source.place()}"
                 raise InputError(f"Nothing was imported. {both} differ, but both are {read.bill.title}.")
         for key, read in incoming.items():
-            self._compare(read, stored.get(key))
+            self._compare(read, self._stored.get(key))
+        self._withdraw_misread(incoming)
         self.notes = list(dict.fromkeys(self.notes))
 
     def _compare(self, read: ReadBill, earlier: Entry[Bill] | None) -> None:
         bill, source = read
+        rivals = [own for own in self._stored.values() if own is not earlier and _overlap(own.fact, bill)]
         if earlier and _content(earlier.fact) == _content(bill):
             self.outcomes["unchanged"] += 1
+            later = [own for own in rivals if own.event.position > earlier.event.position]
+            if later and not bill.is_versioned:
+                self.notes.append(
+                    f"{source.place()} is kept already, and {later[-1].event.source_file} still counts. "
+                    f"To undo that: `capledger retract bills version={later[-1].fact.version}`."
+                )
             return
         self.outcomes["changed" if earlier else "new"] += 1
         if earlier:
             self.changes.append(f"{source.place()}: {bill.title} is kept already, and read otherwise then")
-        self.notes += [*bill.remarks, f"{source.place()} is a bill: see `capledger reconcile {bill.month}`."]
+        replaced = f", in place of {rivals[-1].event.source_file}" if rivals and not bill.is_versioned else ""
+        self.notes += [
+            *bill.remarks,
+            f"{source.place()} is a bill{replaced}: see `capledger reconcile {bill.month}`.",
+        ]
         rows = ordered_json(sorted({own.row for own in bill.amounts})) if bill.amounts else None
         draft = fact_draft(bill, "correction" if earlier else "new", None)
         self.drafts.append(Draft(*draft[:7], source.file, source.sha256, source.sheet, rows))
+
+    def _withdraw_misread(self, incoming: dict[str, ReadBill]) -> None:
+        """A mended map may give the same file another customer or month."""
+        files = {(read.source.sha256, read.bill.report, read.bill.codes) for read in incoming.values()}
+        for key, (bill, event) in ((key, (own.fact, own.event)) for key, own in self._stored.items()):
+            if key not in incoming and (event.source_sha256, bill.report, bill.codes) in files:
+                whose = bill.customer or "nobody"
+                self.changes.append(f"{event.source_file}: no longer {whose}'s bill of {bill.month}")
+                self.drafts.append(fact_draft(bill, "retraction", event))
+                self.outcomes["changed"] += 1
+
+
+def _overlap(one: Bill, other: Bill) -> bool:
+    """Whether they are versions of the same report, which speak for some of the same lines and days."""
+    same = ("market", "month", "report", "customer", "subaccount")
+    return (
+        all(getattr(one, name) == getattr(other, name) for name in same)
+        and (one.codes is None or not set(one.codes).isdisjoint(other.codes or one.codes))
+        and not set(one.days()).isdisjoint(other.days())
+    )
 
 
 def _content(bill: Bill) -> object:
@@ -100,6 +131,8 @@ def import_with_bills(
 
 def retract_bills(log: Log, key: Mapping[str, object], reason: str, every: bool) -> list[str]:
     wanted = {str(column).lower(): str(value).strip() for column, value in key.items()}
+    if "subaccount" in wanted:
+        wanted["subaccount"] = wanted["subaccount"].lstrip("0")
     if not wanted or not wanted.keys() <= set(Bill.key_columns):
         raise InputError(f"Name the bill to retract by its key: {', '.join(Bill.key_columns)}.")
     log.head()

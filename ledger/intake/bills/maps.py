@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
+from events.bills import ALL_SUBJECTS
 from events.errors import InputError, expected_among
 from events.fields import Name
 from events.markets import MARKETS
@@ -56,8 +57,12 @@ class LineMap(_Rows):
     mw: Name | None = None
     rate: Name | None = None
 
+    @property
+    def subject_column(self) -> str | None:
+        return None if self.subject == ALL_SUBJECTS else self.subject
+
     def columns(self) -> Iterator[str]:
-        named = self.subject, self.date, self.participant, self.obligation_mw, self.mw, self.rate
+        named = self.subject_column, self.date, self.participant, self.obligation_mw, self.mw, self.rate
         yield from (*filter(None, named), *self.amount, *self.where)
 
 
@@ -82,6 +87,8 @@ class BillMap(_Rows):
     customer: Id | None = None
     lines: dict[str, Annotated[LineMap, BeforeValidator(_column_alone)]]
     detail: Detail | None = None
+    # By column, the codes whose sum it should be.
+    totals: dict[Name, OneOrMore] = Field(default_factory=dict)
     ids: dict[str, Id] = Field(default_factory=dict)
 
     @model_validator(mode="before")
@@ -102,6 +109,8 @@ class BillMap(_Rows):
         codes = {code for name in MARKETS for code in market_named(name).codes}
         if unknown := sorted(self.lines.keys() - codes):
             raise ValueError(f"{unknown[0]} is no code of ours. {expected_among(unknown[0], codes)[:-1]}")
+        if unmapped := sorted({code for own in self.totals.values() for code in own} - self.lines.keys()):
+            raise ValueError(f"expected {unmapped[0]}, of [totals], under [lines] too")
         if self.market is None:
             raise ValueError("expected the codes of one market")
         return self
@@ -145,6 +154,17 @@ def read_map(path: Path) -> NamedMap:
         raise InputError(f"--map: cannot read {path}: {error.strerror}.") from None
     except UnreadableError as error:
         raise InputError(f"--map {path.name}: {error}.") from None
+
+
+def joined(maps: list[NamedMap]) -> NamedMap:
+    """The last, with the lines, ids and checks that only earlier ones of its report have."""
+    *earlier, last = maps
+    if not earlier:
+        return last
+    below, own = joined(earlier).map, last.map
+    added = {name: getattr(below, name) | getattr(own, name) for name in ("lines", "ids", "totals")}
+    whole = own.model_copy(update=added | {"detail": own.detail or below.detail})
+    return last.model_copy(update={"map": whole})
 
 
 @cache

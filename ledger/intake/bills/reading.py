@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from os import PathLike
@@ -12,9 +12,10 @@ from events.bills import Bill, BilledAmount
 from events.calendar import Month
 from events.errors import InputError
 from events.markets import MARKETS
+from ledger.intake.bills.columns import fits
 from ledger.intake.bills.keeping import kept_maps
-from ledger.intake.bills.mapping import fits, mapped_bills, version_of
-from ledger.intake.bills.maps import NamedMap, read_map, shipped_maps
+from ledger.intake.bills.mapping import mapped_bills, version_of
+from ledger.intake.bills.maps import NamedMap, joined, read_map, shipped_maps
 from ledger.intake.bills.sections import Document, document_of, operators_report
 from ledger.intake.readers.batch import Batch, ReadBill
 from ledger.intake.readers.cells import normal_name
@@ -29,7 +30,7 @@ from ledger.intake.readers.statements import is_statement, statement_lines
 from ledger.store.log import Log
 from projections.markets import market_named
 
-_NAMED_AS_BILL = re.compile(r"(?<![a-z])(bill|invoice)s?(?![a-z])")
+_NAMED_AS_BILL = re.compile(r"(bill|invoice)s?(?![a-z])")
 _STATEMENT = "statement"
 _DRAFT_A_MAP = "`capledger reconcile FILE --sections` drafts one"
 
@@ -40,8 +41,8 @@ class BillReader:
 
     # For a statement whose codes do not say.
     market: Callable[[], str]
-    # Those that earlier imports were given, by their reports' names.
-    kept_maps: Callable[[], Mapping[str, NamedMap]]
+    # Those that earlier imports were given, each with its report's name, the latest last.
+    kept_maps: Callable[[], Sequence[tuple[str, NamedMap]]]
     given: NamedMap | None = None
     # Whether the user has said that every file is one.
     takes_all: bool = False
@@ -58,22 +59,27 @@ class BillReader:
         if self.given:
             return self._mapped(batch, sheets, document_of(sheets), self.given, hints)
         if report := operators_report(sheets):
-            named = self.kept_maps().get(report.name) or shipped_maps().get(report.name)
-            if named is None:
+            known = [
+                own for named, own in (*shipped_maps().items(), *self.kept_maps()) if named == report.name
+            ]
+            if not known:
                 raise UnreadableError(
-                    f"we have no map of the report {report.name}: give --map; {_DRAFT_A_MAP}"
+                    f"we have no map of {report.name} ({report.title}): give --map; {_DRAFT_A_MAP}"
                 )
-            return self._mapped(batch, sheets, report, named, hints)
+            return self._mapped(batch, sheets, report, joined(known), hints)
         if any(map(is_statement, sheets)):
             # A statement of our own may lie among the inputs, and must not pass for the operator's.
-            is_bill = self.takes_all or _NAMED_AS_BILL.search(normal_name(name))
+            is_bill = self.takes_all or _NAMED_AS_BILL.match(normal_name(name))
             return self._statement(batch, sheets, hints) if is_bill else None
         if not self.takes_all and _may_be_inputs(sheets, name, hints):
             return None
         if kept := self.kept_maps():
             document = document_of(sheets)
-            if len(fitting := [own for own in kept.values() if fits(document, own)]) == 1:
-                return self._mapped(batch, sheets, document, fitting[0], hints)
+            fitting = [(report, own) for report, own in kept if fits(document, own)]
+            if len(reports := sorted({report for report, _ in fitting})) > 1:
+                raise UnreadableError(f"it fits the kept maps of {' and '.join(reports)}: give --map")
+            if fitting:
+                return self._mapped(batch, sheets, document, joined([own for _, own in fitting]), hints)
         if not self.takes_all:
             return None
         if any("code" in sheet.columns for sheet in sheets):

@@ -17,7 +17,7 @@ _DIGITS = re.compile(r"[-+($\s]*\d+[)-]?")
 _UNIT = re.compile(r"(?i)\(?(\$(/[\w-]+)?|%|[mk]wh?|string|number|date|text)\)?")
 
 
-@dataclass
+@dataclass(eq=False)
 class Section:
     source: Source
     header_row: int
@@ -38,6 +38,7 @@ class Document:
     sections: list[Section]
     # These are known only from an operator's own form.
     name: str = ""
+    title: str = "report"
     customer: str = ""
     subaccount: str = ""
     day: date | None = None

@@ -86,7 +86,7 @@ def recognise(name: str, sheet: Sheet, hints: Hints) -> type[Fact]:
     if {"code", "subject", "amount"} <= set(sheet.columns):
         raise UnreadableError(
             "it is a statement: `capledger reconcile` compares one. If it is the ISO's bill, "
-            "and you want it kept, put bill in its name or give --table bills"
+            "and you want it kept, start its name with bill or give --table bills"
         )
     closest = min(TABLES.values(), key=lambda model: len(header_problems(model, sheet, hints)))
     hint = f" To see how it differs from {closest.table}, the closest, use --table {closest.table}."

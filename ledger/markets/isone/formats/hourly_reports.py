@@ -15,6 +15,7 @@ from ledger.intake.readers.sheets import Cells, Sheet, is_blank
 from ledger.intake.readers.tables import read_table
 from ledger.intake.readers.text import records_sheet
 from ledger.markets.isone.formats.replies import records_of
+from ledger.markets.isone.formats.settlement_reports import settlement_report
 
 Records = list[tuple[int, Cells]]
 
@@ -68,6 +69,10 @@ def read_report(batch: Batch, sheet: Sheet, *_: object) -> None:
         if not is_blank(cells)
     ]
     title = " ".join(map(str, rows[0][1][1:])).strip()
+    if settlement_report(sheet):
+        raise UnreadableError(
+            f"it is a bill ({title!r}), and holds no facts: `capledger reconcile` compares one"
+        )
     words = normal_name(title)
     comments = " ".join(normal_name(str(cells[1])) for _, cells in rows if cells[0] == "C" and cells[1:])
     if re.search(r"day_ahead|(five|5)_min", comments):

@@ -39,22 +39,38 @@ def settlement_report(sheet: Sheet) -> Document | None:
     if dated is None:
         return None
     # The name on disk may have been changed.
-    named = next(filter(None, map(_NAME.match, (*comments, sheet.source.file.rpartition("/")[2]))), None)
+    names = list(filter(None, map(_NAME.match, (*comments, sheet.source.file.rpartition("/")[2]))))
+    title = next((text for text in comments[max(at - 3, 0) : at] if not _NAME.match(text)), "report")
     customer = comments[at - 1] if at and not _NAME.match(comments[at - 1]) else ""
     report = Document(
         sheet.source,
         [],
-        name=(named[1] if named else comments[0]).upper(),
+        name=(names[0][1] if names else title).upper(),
+        title=title,
         customer=customer.removeprefix("Customer Name:").strip(),
-        subaccount=re.sub(r"^0+(?=\d)", "", named[2] or "") if named else "",
     )
     _fill(report, sheet)
+    report.subaccount = re.sub(
+        r"^0+(?=\d)", "", next((own[2] for own in names if own[2]), _subaccount(report))
+    )
     try:
         report.day = parse_date(dated[1], "month-first")
         report.version = f"{parse_timestamp(dated[2], 'month-first').isoformat()}Z"
     except ValueError:
         report.fault = f"expected a true date and version; found {dated[0]!r}"
     return report
+
+
+def _subaccount(report: Document) -> str:
+    """Only a report whose name ends in SUB has a file for each."""
+    listed = {
+        parse_text(cells[place])
+        for section in (report.sections if report.name.endswith("SUB") else ())
+        for place in section.places("Subaccount ID")
+        for _, cells in section.rows
+        if place < len(cells)
+    }
+    return listed.pop() if len(listed) == 1 else ""
 
 
 def _fill(report: Document, sheet: Sheet) -> None:
