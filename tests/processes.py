@@ -54,7 +54,7 @@ def command_when_ready(arguments, ready):
 def command_killed(arguments, step, delay, first=None):
     """Dies at a step of its talk with the database or, given a delay, that long into its INSERT.
     Steps count from the statement that starts with `first`, or else from the first that is no mere read."""
-    steps, begun = count(), []
+    steps, begun, since_insert = count(), [], []
 
     def die():
         os.kill(os.getpid(), signal.SIGKILL)
@@ -62,8 +62,10 @@ def command_killed(arguments, step, delay, first=None):
     def on_step(connection, cursor=None, statement="", *_):
         if statement.startswith(first) if first else not statement.startswith("SELECT"):
             begun.append(statement)
-        # Facts are read hundreds of times, and a death after one such read is like any other.
-        if begun and "WHERE kind" not in statement and next(steps) == step:
+        if since_insert or statement.startswith("INSERT INTO events"):
+            since_insert.append(statement)
+        # A death after one of the hundreds of reads of facts, or well after the commit, is like any other.
+        if begun and "WHERE kind" not in statement and len(since_insert) < 5 and next(steps) == step:
             die()
 
     def on_statement(connection, cursor, statement, *_):

@@ -1,1 +1,1 @@
-"""The monthly close: issuing, resettling, reconciling and verifying."""
+"""The monthly close: issuing, resettling, checking bills, posting and verifying."""
