@@ -1,16 +1,14 @@
 """PJM's Reliability Pricing Model. A period is a Delivery Year, and MW are unforced unless they say ICAP."""
 
 from events.pjm.auction import (
-    PjmCommitment,
     PjmDemandPoint,
     PjmLda,
     PjmOffer,
-    PjmPlanning,
     PjmRegistration,
     PjmRequirement,
-    PjmResult,
     PjmSelfSchedule,
 )
+from events.pjm.compliance import PjmReplacement
 from events.pjm.load import (
     PjmCtrTotal,
     PjmFinalZone,
@@ -32,6 +30,7 @@ from events.pjm.mitigation import (
     PjmRevenue,
     PjmTransaction,
 )
+from events.pjm.results import PjmCommitment, PjmPlanning, PjmResult
 
 __all__ = [
     "PjmAffiliate",
@@ -52,6 +51,7 @@ __all__ = [
     "PjmPlanning",
     "PjmPublished",
     "PjmRegistration",
+    "PjmReplacement",
     "PjmRequirement",
     "PjmResource",
     "PjmResult",

@@ -1,12 +1,12 @@
-"""What goes into the Base Residual Auction, and what comes out."""
+"""What goes into the Base Residual Auction."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from events.base import PeriodFact
-from events.fields import MW, Dollars, Name, PositiveMW, Ratio, SignedMW
-from events.pjm.fields import AuctionName, DailyDollars, DatedFact, Price, Product
+from events.fields import MW, Dollars, Name, PositiveMW, Ratio
+from events.pjm.fields import Price, Product
 
 
 class PjmLda(PeriodFact):
@@ -19,16 +19,6 @@ class PjmLda(PeriodFact):
     parent: Name | None = None
     import_limit_mw: MW | None = None
     part_of_zone: Name | None = None
-
-
-class PjmPlanning(PeriodFact):
-    table = "pjm_planning"
-    key_columns = ("period", "lda")
-
-    lda: Name
-    net_cone: Price | None = None
-    reliability_requirement_mw: MW | None = None
-    cetl_mw: MW | None = None
 
 
 class PjmDemandPoint(PeriodFact):
@@ -106,50 +96,3 @@ class PjmSelfSchedule(PeriodFact):
     seller: Name
     zone: Name
     factor: Ratio
-
-
-class PjmResult(PeriodFact):
-    """Its MW include those of nested LDAs. Its dollars do not."""
-
-    table = "pjm_results"
-    key_columns = ("period", "lda", "product")
-
-    lda: Name
-    product: Product
-    clearing_price: Price
-    cleared_mw: MW
-    make_whole_mw: MW | None = None
-    summer_make_whole: DailyDollars | None = None
-    winter_make_whole: DailyDollars | None = None
-    new_entry_make_whole: DailyDollars | None = None
-
-
-class PjmCommitment(DatedFact):
-    table = "pjm_commitments"
-    key_columns = ("period", "id", "effective_from")
-
-    id: Name
-    resource: Name
-    seller: Name
-    lda: Name
-    product: Product
-    mw: SignedMW
-    make_whole_mw: MW | None = None
-    auction: AuctionName | None = None
-    price: Price | None = None
-    new_entry_year: Annotated[int, Field(ge=1)] | None = None
-    new_entry_price: Price | None = None
-
-    @property
-    def is_base(self) -> bool:
-        return self.auction in (None, "base")
-
-    @model_validator(mode="after")
-    def _fits_its_auction(self) -> Self:
-        if self.is_base and (self.mw < 0 or self.price is not None):
-            raise ValueError("expected a price, or negative MW, only from an incremental auction")
-        if not self.is_base and (self.price is None or self.make_whole_mw or self.new_entry_year):
-            raise ValueError("expected an incremental auction's price, and no make-whole or new entry")
-        if (self.new_entry_year is None) != (self.new_entry_price is None):
-            raise ValueError("expected both new_entry_year and new_entry_price, or neither")
-        return self

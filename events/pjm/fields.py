@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, model_validator
 
-from events.base import PeriodFact
-from events.calendar import YEARS
+from events.base import Fact, PeriodFact
+from events.calendar import YEARS, Month
 from events.fields import Day, Number, Ratio, Unit, not_negative
 
 # From the most limited to the best. A better product counts towards a lesser one's requirement.
@@ -16,6 +16,13 @@ PRODUCTS: tuple[Product, ...] = get_args(Product)
 IncrementalAuction = Literal["first", "second", "third"]
 AuctionName = Literal["base", "first", "second", "third"]
 AUCTIONS: tuple[AuctionName, ...] = get_args(AuctionName)
+# Blank is generation. A variable resource is generation that is exempt from capability tests.
+Kind = Annotated[
+    Literal["generation", "variable", "demand", "energy_efficiency", "efficiency", "der"],
+    AfterValidator(lambda kind: "energy_efficiency" if kind == "efficiency" else kind),
+]
+# Blank is the whole year.
+Season = Literal["annual", "summer", "winter"]
 
 
 def _below_one(number: Decimal) -> Decimal:
@@ -32,6 +39,22 @@ DailyDollars = Annotated[Number, Unit("$/day"), AfterValidator(not_negative)]
 YearlyRevenue = Annotated[Number, Unit("$/MW-year")]
 YearlyCost = Annotated[YearlyRevenue, AfterValidator(not_negative)]
 Eford = Annotated[Ratio, AfterValidator(_below_one)]
+
+
+class DaysFact(Fact):
+    """It holds from its first day through its last."""
+
+    first_day: Day
+    last_day: Day
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.last_day < self.first_day:
+            raise ValueError(f"expected a last_day of {self.first_day} or later")
+        return self
+
+    def months(self) -> tuple[Month, Month]:
+        return Month.of(self.first_day), Month.of(self.last_day)
 
 
 class DatedFact(PeriodFact):

@@ -5,11 +5,12 @@ from datetime import date
 from typing import Generic, NamedTuple, TypeVar
 
 from events.calendar import ONE_DAY
-from events.pjm.fields import DatedFact
+from events.pjm.fields import DatedFact, Season
 from projections.core.facts import Entry
 from projections.core.missing import lacking
 
 D = TypeVar("D", bound=DatedFact)
+_SUMMER_MONTHS = range(5, 11)
 
 
 class Days(NamedTuple):
@@ -20,8 +21,27 @@ class Days(NamedTuple):
     def length(self) -> int:
         return (self.last - self.first).days + 1
 
+    def holds(self, day: date) -> bool:
+        return self.first <= day <= self.last
+
     def __str__(self) -> str:
         return str(self.first) if self.length == 1 else f"{self.first} to {self.last}"
+
+
+def season_of(day: date) -> Season:
+    """Summer is June to October and the following May (Manual 18, 9.3.1)."""
+    return "summer" if day.month in _SUMMER_MONTHS else "winter"
+
+
+def holds_on(season: Season | None, day: date) -> bool:
+    return season in (None, "annual", season_of(day))
+
+
+def cut_at(turns: Iterable[date], span: Days) -> list[Days]:
+    """The span in runs, of which each of these days begins one."""
+    firsts = sorted({span.first, *(day for day in turns if span.first < day <= span.last)})
+    ends = [*firsts[1:], span.last + ONE_DAY]
+    return [Days(first, end - ONE_DAY) for first, end in zip(firsts, ends, strict=True)]
 
 
 class Stretch(NamedTuple, Generic[D]):

@@ -1,4 +1,4 @@
-"""The topics of PJM's RPM auction examples, which have no section numbers to cite."""
+"""What PJM's quantities cite. Its RPM auction examples have topics, and no section numbers."""
 
 CLEARING = "RPM examples: clearing"
 CREDIT = "RPM examples: credit-limited offers"
@@ -9,6 +9,11 @@ OBLIGATIONS = "RPM examples: zonal obligations"
 PRICES = "RPM examples: zonal prices"
 CTRS = "RPM examples: CTRs"
 FINAL_PRICES = "RPM examples: final zonal prices"
+
+
+def manual(section: str) -> str:
+    return f"Manual 18, {section}"
+
 
 PRICE_UNIT = "$/MW-day"
 YEARLY_UNIT = "$/MW-year"
