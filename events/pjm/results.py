@@ -60,12 +60,21 @@ class PjmCommitment(DatedFact):
     def is_base(self) -> bool:
         return self.auction in (None, "base")
 
+    @property
+    def is_seasonal(self) -> bool:
+        return self.season in ("summer", "winter")
+
     @model_validator(mode="after")
     def _fits_its_auction(self) -> Self:
-        if self.is_base and (self.mw < 0 or self.price is not None):
-            raise ValueError("expected a price, or negative MW, only from an incremental auction")
-        if not self.is_base and (self.price is None or self.make_whole_mw or self.new_entry_year):
-            raise ValueError("expected an incremental auction's price, and no make-whole or new entry")
+        if self.is_base and (self.mw < 0 or (self.price is not None and not self.is_seasonal)):
+            raise ValueError(
+                "expected a price, or negative MW, only from an incremental auction; "
+                "a seasonal commitment may have a price too"
+            )
+        if not self.is_base and (self.price is None or self.new_entry_year):
+            raise ValueError("expected an incremental auction's price, and no new entry")
+        if self.mw < 0 and (self.make_whole_mw or self.is_seasonal):
+            raise ValueError("expected no make-whole and no season on a buy bid, whose MW are negative")
         if (self.new_entry_year is None) != (self.new_entry_price is None):
             raise ValueError("expected both new_entry_year and new_entry_price, or neither")
         return self

@@ -8,7 +8,7 @@ from events.pjm import PjmCommitment
 from projections.core.facts import Entry
 from projections.core.missing import Gap, GapError, each
 from projections.core.run import Run, once
-from projections.core.terms import Term, greatest, total
+from projections.core.terms import Quantity, Term, greatest, total
 from projections.pjm import codes
 from projections.pjm.daily import Daily, daily, days_of
 from projections.pjm.days import Days, stretches
@@ -22,14 +22,21 @@ from projections.pjm.tables import rows, rows_by
 _TOLERANCE = Decimal("1e-6")
 
 
+@once
+def commitment_price(run: Run, entry: Entry[PjmCommitment]) -> Quantity:
+    """The clearing price that it is paid. A season's own includes its make-whole (Manual 18, 9.3.3)."""
+    fact = entry.fact
+    if fact.price is None:
+        return clearing_price(run, fact.period, fact.lda, fact.product)
+    name = "Seasonal Resource Clearing Price" if fact.is_base else "Incremental auction price"
+    return entry.number("price", name, fact.id)
+
+
 def _of_commitment(run: Run, entry: Entry[PjmCommitment], days: Days) -> list[Daily]:
     fact = entry.fact
-    mw = entry.number("mw", "Committed capacity", fact.id)
-    if not fact.is_base:
-        price = entry.number("price", "Incremental auction price", fact.id)
-        return [daily(fact.seller, codes.INCREMENTAL_AUCTION, fact.resource, days, mw, price)]
-    price = clearing_price(run, fact.period, fact.lda, fact.product)
-    found = [daily(fact.seller, codes.RESOURCE_CREDIT, fact.resource, days, mw, price)]
+    mw, price = entry.number("mw", "Committed capacity", fact.id), commitment_price(run, entry)
+    code = codes.RESOURCE_CREDIT if fact.is_base else codes.INCREMENTAL_AUCTION
+    found = [daily(fact.seller, code, fact.resource, days, mw, price)]
     if fact.make_whole_mw:
         uncleared = entry.number("make_whole_mw", "Uncleared part of the minimum block", fact.id)
         found.append(daily(fact.seller, codes.MAKE_WHOLE, fact.resource, days, uncleared, price))
