@@ -19,6 +19,7 @@ class PjmParameters(PeriodFact):
 
 class PjmZone(PeriodFact):
     table = "pjm_zones"
+    schema_version = 2
     key_columns = ("period", "zone")
 
     zone: Name
@@ -29,11 +30,15 @@ class PjmZone(PeriodFact):
     ilr_obligation_mw: MW | None = None
     cleared_mw: MW | None = None
     prd_adjustment: SignedPrice | None = None
+    prd_mw: MW | None = None
+    load_adjustment_mw: SignedMW | None = None
 
     @model_validator(mode="after")
     def _one_ilr_forecast(self) -> Self:
         if self.ilr_forecast_mw is not None and self.ilr_obligation_mw is not None:
             raise ValueError("expected ilr_forecast_mw or ilr_obligation_mw, not both")
+        if self.load_adjustment_mw is not None and self.load_adjustment_mw >= self.forecast_mw:
+            raise ValueError("expected a load_adjustment_mw below forecast_mw, which includes it")
         return self
 
 
@@ -98,6 +103,7 @@ class PjmIlr(PeriodFact):
 
 class PjmPublished(PeriodFact):
     table = "pjm_published"
+    schema_version = 2
     key_columns = ("period", "zone", "name")
 
     zone: Name
@@ -110,5 +116,9 @@ class PjmPublished(PeriodFact):
         "final_price",
         "final_ctr_credit_rate",
         "total_credits",
+        "incremental_ctr_credit_rate",
+        "export_distribution_rate",
+        "rebate_credit_rate",
+        "third_auction_share",
     ]
     value: Number

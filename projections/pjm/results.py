@@ -16,6 +16,7 @@ from projections.pjm.sections import CLEARING, PRICE_UNIT, PRICES
 from projections.pjm.tables import days_in, rows, rows_by
 
 RECORD_COMMAND = "capledger auction {} --market pjm --record"
+SEASONS = ("summer", "winter")
 # May to October, in any year.
 _SUMMER_DAYS = (date(2001, 11, 1) - date(2001, 5, 1)).days
 
@@ -105,16 +106,19 @@ def product_adder_cost(run: Run, lda: Lda) -> Quantity:
     return total(costs()).named("Cost of product adders", "$/day", PRICES, lda.about)
 
 
+def over_the_year(period: Period, summer: Term, winter: Term) -> Term:
+    """The seasons' daily amounts, spread over all the year's days."""
+    return (summer * _SUMMER_DAYS + winter * (period.day_count - _SUMMER_DAYS)) / days_in(period)
+
+
+def make_whole_in(run: Run, lda: Lda, season: str) -> Term:
+    entries = (_result(run, lda.period, lda.name, product) for product in products(run, lda.period))
+    return total(e.number(f"{season}_make_whole", f"Make-whole in {season}", lda.about) for e in entries)
+
+
 @once
 def seasonal_make_whole(run: Run, lda: Lda) -> Quantity:
-    """A season's daily amount, spread over the year."""
-    days = days_in(lda.period)
-    entries = [_result(run, lda.period, lda.name, product) for product in products(run, lda.period)]
-    summer, winter = (
-        total(e.number(f"{season}_make_whole", f"Make-whole in {season}", lda.about) for e in entries)
-        for season in ("summer", "winter")
-    )
-    spread = (summer * _SUMMER_DAYS + winter * (lda.period.day_count - _SUMMER_DAYS)) / days
+    spread = over_the_year(lda.period, *(make_whole_in(run, lda, season) for season in SEASONS))
     return spread.named("Seasonal make-whole", "$/day", PRICES, lda.about)
 
 

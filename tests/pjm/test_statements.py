@@ -1,5 +1,6 @@
 """Monthly statements of daily amounts, and the close."""
 
+import re
 from decimal import Decimal as D  # noqa: N817
 from pathlib import Path
 
@@ -240,8 +241,11 @@ def test_a_month_warns_when_its_auction_s_inputs_changed(recorded, name, text):
     add(recorded, pjm_revenues=table("resource,year,net_revenue", "STEAM1,2011,5"))
     assert not recorded.settle("2014-07").attrs["warnings"]
     add(recorded, "Correction", **{name: text})
-    with pytest.warns(LedgerWarning, match=f"{name} of .* changed after the auction of 2014-15 was recorded"):
+    with pytest.warns(LedgerWarning) as caught:
         recorded.settle("2014-07")
+    assert re.search(
+        f"{name} of .* changed after the auction of 2014-15 was recorded", str(caught[0].message)
+    )
 
 
 def test_a_transfer_follows_its_commitment_when_the_auction_is_cleared_again(recorded):

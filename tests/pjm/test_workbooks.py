@@ -6,12 +6,14 @@ import openpyxl
 import pytest
 
 from ledger import InputError, Ledger, LedgerWarning
-from tests.rpm import shown
+from tests.rpm import about, shown
 
 YEARS = {"2022-23": "2022-2023", "2023-24": "2023-2024", "2025-26": "2025-2026"}
 
 
 def results(shared, period):
+    if period == "2026-27":
+        return shared / "data/pjm-recent/2026-2027-bra-results.xlsx"
     return shared / f"data/pjm/{YEARS[period]}-base-residual-auction-results.xlsx"
 
 
@@ -29,10 +31,10 @@ def imported(*paths):
 
 @pytest.fixture(scope="module")
 def every_year(shared):
-    return imported(shared / "data/pjm")
+    return imported(shared / "data/pjm", shared / "data/pjm-recent")
 
 
-@pytest.mark.parametrize("period", YEARS)
+@pytest.mark.parametrize("period", [*YEARS, "2026-27"])
 def test_every_zone_s_published_figures_are_reproduced(shared, every_year, period):
     book = openpyxl.load_workbook(results(shared, period), data_only=True)
     summary, pricing = zone_rows(book["Summary"]), zone_rows(book["BRA Load Pricing Results"])
@@ -43,11 +45,12 @@ def test_every_zone_s_published_figures_are_reproduced(shared, every_year, perio
         "ilr_price",
         "scaling_factor",
         "preliminary_price",
+        "net_price",
     )
     ours = shown(every_year, "prices", "zone", *columns, period=period)
     assert len(ours) == 21
     for zone, figures in ours.items():
-        theirs = *summary[zone][1:5], pricing[zone][8], pricing[zone][10]
+        theirs = *summary[zone][1:5], pricing[zone][8], pricing[zone][10], summary[zone][4]
         assert all(abs(a - Decimal(b)) < Decimal("1e-6") for a, b in zip(figures, theirs, strict=True)), zone
 
 
@@ -66,8 +69,48 @@ def test_the_planning_parameters_give_curves_and_limits(every_year):
     assert "net_cone=223.63 reliability_requirement_mw=7102.1" in body("pjm_planning", lda="DEOK")
 
 
-def altered(shared, change):
-    book = openpyxl.load_workbook(results(shared, "2022-23"), data_only=True)
+def test_icap_net_cone_comes_from_the_row_that_names_the_lda(every_year):
+    """The figures are from the sheets of Net CONE. For 2028/29, 776.14 − 450.4481 is 325.69."""
+    held = {
+        (period, lda): every_year.log("pjm_planning", {"period": period, "lda": lda}).to_string()
+        for period in ("2022-23", "2026-27", "2028-29")
+        for lda in ("RTO", "PL", "PSNORTH", "ATSI-CLEVELAND")
+    }
+    for key, figure in {
+        ("2022-23", "PL"): "net_cone_icap=237.68",
+        ("2026-27", "RTO"): "net_cone_icap=165.469",
+        ("2026-27", "PSNORTH"): "net_cone_icap=288.04",
+        ("2026-27", "ATSI-CLEVELAND"): "net_cone_icap=159.14",
+        ("2028-29", "RTO"): "net_cone=325.69 ",
+        ("2028-29", "PL"): "net_cone_icap=382.18",
+    }.items():
+        assert figure in held[key], key
+
+
+def test_a_workbook_without_curves_says_so_and_where_its_net_cone_differs(shared, run):
+    printed = run("import", next(shared.glob("data/pjm-recent/2028*")))
+    said = printed.out + printed.err
+    assert "no demand curves yet" in said
+    assert "the Net CONE of MAAC is 422.07, but the planning parameters give 429.64" in said
+    assert "pjm_demand_curves" not in said
+
+
+@pytest.mark.parametrize(
+    ("period", "cell", "message", "price"),
+    [
+        # Ours stands, which is what PJM's cell held.
+        ("2026-27", "L47", "BGE prd_adjustment: PJM published 70.83, and ours is 0.26", "329.43"),
+        ("2022-23", "L44", "raises 2,1.* dollars a day, but price-responsive demand is credited", "400.00"),
+    ],
+)
+def test_a_wrong_adjustment_for_price_responsive_demand_is_pointed_out(shared, period, cell, message, price):
+    path = altered(shared, lambda book: book["BRA Load Pricing Results"].__setitem__(cell, 400), period)
+    with pytest.warns(LedgerWarning, match=message):
+        assert about(shown(imported(path), "prices", "zone", "adjusted_price", period=period)["BGE"]) == price
+
+
+def altered(shared, change, period="2022-23"):
+    book = openpyxl.load_workbook(results(shared, period), data_only=True)
     change(book)
     book.save("altered.xlsx")
     return "altered.xlsx"

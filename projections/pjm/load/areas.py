@@ -119,18 +119,12 @@ def _adjustments(run: Run, area: Area) -> list[Term]:
     ]
 
 
+def price_parts(run: Run, area: Area) -> list[Term]:
+    """What the area adds to the price of its zones."""
+    return [area_adder(run, area), *_adjustments(run, area)]
+
+
 @once
 def preliminary_price(run: Run, zone: Zone) -> Quantity:
-    parts = (part for a in areas_of(run, zone) for part in (area_adder(run, a), *_adjustments(run, a)))
+    parts = (part for area in areas_of(run, zone) for part in price_parts(run, area))
     return total(parts).named("Preliminary Zonal Capacity Price", PRICE_UNIT, PRICES, zone.about)
-
-
-@once
-def prd_adjustment(run: Run, zone: Zone) -> Quantity:
-    return zone.entry.number("prd_adjustment", "Adjustment for price-responsive demand", zone.about)
-
-
-@once
-def adjusted_price(run: Run, zone: Zone) -> Quantity:
-    price = preliminary_price(run, zone) + prd_adjustment(run, zone)
-    return price.named("Adjusted Zonal Capacity Price", PRICE_UNIT, PRICES, zone.about)

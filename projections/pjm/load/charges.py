@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from events.calendar import Month, Period
 from events.fields import plain
-from events.pjm import PjmLoad
+from events.pjm import PjmExport, PjmLoad, PjmPrd, PjmZone
 from projections.core.cautions import Caution, caution
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
@@ -15,10 +15,17 @@ from projections.pjm import codes
 from projections.pjm.daily import Daily, daily, days_of
 from projections.pjm.days import Days, Stretch, stretches
 from projections.pjm.load import final
-from projections.pjm.load.areas import adjusted_price
 from projections.pjm.load.ctrs import ctr_credit_rate
-from projections.pjm.load.obligations import base_obligation, fpr, summer_peak, zone_named, zones
+from projections.pjm.load.final_obligations import (
+    final_obligation,
+    final_peak,
+    final_scaling_factor,
+    has_final_loads,
+)
+from projections.pjm.load.obligations import base_obligation, fpr, summer_peak, zone_named
+from projections.pjm.load.prd import adjusted_preliminary_price
 from projections.pjm.load.published import BILLING_FIGURES, published
+from projections.pjm.load.weighted import is_adjusted
 from projections.pjm.sections import OBLIGATIONS
 from projections.pjm.tables import rows_by
 
@@ -51,9 +58,33 @@ def billing(run: Run, period: Period, name: str) -> Billing:
         scaling = factor.named(
             "Zonal RPM Scaling Factor, on the base obligation", "", OBLIGATIONS, zone.about
         )
-        return Billing(scaling, adjusted_price(run, zone), ctr_credit_rate(run, zone))
-    figures = final.final_scaling_factor, final.final_price, final.final_ctr_credit_rate
+        return Billing(scaling, adjusted_preliminary_price(run, zone), ctr_credit_rate(run, zone))
+    figures = final_scaling_factor, final.final_price, final.final_ctr_credit_rate
     return Billing(*each(lambda figure: figure(run, zone), figures))
+
+
+def billed_price(run: Run, period: Period, name: str) -> Quantity:
+    """For one who needs no other figure of the zone."""
+    given = published(run, period, name, "final_price") if run.portfolio else None
+    return given or billing(run, period, name).price
+
+
+def billed_obligation(run: Run, period: Period, name: str) -> Quantity:
+    if not run.portfolio:
+        return final_obligation(run, zone_named(run, period, name))
+    given = published(run, period, name, "final_obligation_mw")
+    if given is None and not _is_published(run, period, name):
+        return base_obligation(run, zone_named(run, period, name))
+    if given is None or given.sign <= 0:
+        raise lacking(f"pjm_published: supply these figures of {period} for {name}", "final_obligation_mw")
+    return given
+
+
+def base_priced_zones(run: Run, period: Period) -> list[str]:
+    """Those on which a portfolio is billed, though their final figures are not published."""
+    uses = (PjmLoad, "zone"), (PjmPrd, "zone"), (PjmExport, "source_zone"), (PjmExport, "interface_zone")
+    names = {name for model, column in uses for name in rows_by(run, model, period, column)}
+    return sorted(name for name in names if not _is_published(run, period, name))
 
 
 def _loads(run: Run, month: Month, zone: str) -> list[Stretch[PjmLoad]]:
@@ -87,7 +118,7 @@ def zone_amounts(run: Run, month: Month, name: str) -> list[Daily]:
         factor: Term = terms.scaling_factor * fpr(run, period)
         if load:
             # So that the zone's obligation is charged once, even where its servers' loads miss its peak.
-            peak = final.final_peak(run, zone_named(run, period, name))
+            peak = final_peak(run, zone_named(run, period, name))
             factor *= (peak / load).named("Daily zonal scaling factor", "", OBLIGATIONS, f"{name}, {days}")
         for entry in in_force:
             who = entry.fact.participant
@@ -99,7 +130,8 @@ def zone_amounts(run: Run, month: Month, name: str) -> list[Daily]:
 
 
 def zone_names(run: Run, period: Period) -> list[str]:
-    return sorted({*rows_by(run, PjmLoad, period, "zone"), *(() if run.portfolio else zones(run, period))})
+    listed = () if run.portfolio else rows_by(run, PjmZone, period, "zone")
+    return sorted({*rows_by(run, PjmLoad, period, "zone"), *listed})
 
 
 def load_amounts(run: Run, month: Month) -> list[Daily]:
@@ -110,19 +142,18 @@ def load_amounts(run: Run, month: Month) -> list[Daily]:
 def load_warnings(run: Run, month: Month) -> Iterator[Caution]:
     period, names = month.period, zone_names(run, month.period)
     if run.portfolio:
-        if early := [name for name in names if not _is_published(run, period, name)]:
+        if early := base_priced_zones(run, period):
             yield caution(
                 "no-final-figures",
                 f"pjm_published has no final figures for {', '.join(early)}, "
                 "so load is charged on the base obligation and the preliminary price.",
             )
         return
-    if not final.has_final_loads(run, period):
-        yield caution(
-            "no-final-figures", "pjm_final_zones has no rows, so load is charged on the base obligations."
-        )
+    if not has_final_loads(run, period):
+        basis = "preliminary forecasts" if is_adjusted(run, period) else "base obligations"
+        yield caution("no-final-figures", f"pjm_final_zones has no rows, so load is charged on the {basis}.")
     for name in names:
-        peak = final.final_peak(run, zone_named(run, period, name))
+        peak = final_peak(run, zone_named(run, period, name))
         for days, in_force in _loads(run, month, name):
             load = _zone_load(name, days, in_force)
             if (load - peak).value.copy_abs() > run.number("load.tolerance_mw", days.first).value:

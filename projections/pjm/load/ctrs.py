@@ -5,16 +5,9 @@ from events.pjm import PjmCtrTotal, PjmRight
 from projections.core.money import ZERO
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, stated, total
-from projections.pjm.load.areas import (
-    Area,
-    adjusted_price,
-    area_adder,
-    area_obligation,
-    areas,
-    areas_of,
-    internal_mw,
-)
+from projections.pjm.load.areas import Area, area_adder, area_obligation, areas, areas_of, internal_mw
 from projections.pjm.load.obligations import Zone, base_obligation, ilr_obligation
+from projections.pjm.load.prd import adjusted_preliminary_price
 from projections.pjm.sections import CTRS, PRICE_UNIT
 from projections.pjm.tables import check_names, row_of, rows_by
 
@@ -94,10 +87,10 @@ def _allocations(run: Run, zone: Zone) -> dict[Area, Quantity]:
 @once
 def ctr_value(run: Run, zone: Zone) -> Quantity:
     worth = total(mw * area_adder(run, area) for area, mw in _allocations(run, zone).items())
-    return _or_zero(worth, zone).named("Economic value of the zone's CTRs", "$/day", CTRS, zone.about)
+    return or_zero(worth, zone).named("Economic value of the zone's CTRs", "$/day", CTRS, zone.about)
 
 
-def _or_zero(term: Term, zone: Zone) -> Term:
+def or_zero(term: Term, zone: Zone) -> Term:
     """A zone outside every constrained LDA has none, and its row of pjm_zones is the reason."""
     if term is not NOTHING:
         return term
@@ -113,7 +106,7 @@ def ctr_mw(run: Run, zone: Zone) -> Quantity:
     """Nested LDAs' allocations overlap, so the zone has the largest of them."""
     allocations = list(_allocations(run, zone).values())
     most = greatest(0, *allocations) if allocations else NOTHING
-    return _or_zero(most, zone).named("CTRs allocated to the zone", "MW", CTRS, zone.about)
+    return or_zero(most, zone).named("CTRs allocated to the zone", "MW", CTRS, zone.about)
 
 
 @once
@@ -131,5 +124,5 @@ def ctr_settlement_rate(run: Run, zone: Zone) -> Quantity:
 @once
 def ilr_price(run: Run, zone: Zone) -> Quantity:
     """The same figure is the preliminary net load price."""
-    price = adjusted_price(run, zone) - ctr_credit_rate(run, zone)
+    price = adjusted_preliminary_price(run, zone) - ctr_credit_rate(run, zone)
     return price.named("Zonal ILR Price", PRICE_UNIT, CTRS, zone.about)

@@ -1,111 +1,61 @@
-"""Final obligations, and the Final Zonal Capacity Price at which charges equal credits."""
+"""The Final Zonal Capacity Price, at which charges equal credits."""
 
 from collections.abc import Iterator
 
 from events.calendar import Period
-from events.pjm import PjmCommitment, PjmFinalZone, PjmIlr, PjmPublished
+from events.pjm import PjmIlr
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
-from projections.core.terms import Quantity, Term, total
+from projections.core.terms import NOTHING, Quantity, Term, total
 from projections.pjm.ldas import ldas, region
-from projections.pjm.load.areas import adjusted_price, area_adder, prd_adjustment
+from projections.pjm.load.areas import Area, area_adder
 from projections.pjm.load.ctrs import RIGHTS, constrained_areas, ctr_value, ilr_price, rights_mw
-from projections.pjm.load.obligations import (
-    Zone,
-    base_obligation,
-    fpr,
-    ilr_obligation,
-    summer_peak,
-    zone_named,
-    zones,
-)
+from projections.pjm.load.era import follows_manual
+from projections.pjm.load.final_obligations import final_obligation, final_scaling_factor
+from projections.pjm.load.obligations import Zone, fpr, ilr_obligation, zone_named, zones
+from projections.pjm.load.prd import adjusted_preliminary_price, nominal_mw, prd_zones, raised, third_share
 from projections.pjm.load.published import published
-from projections.pjm.results import cleared_mw, make_whole_cost, make_whole_mw, resource_credits
-from projections.pjm.sections import CTRS, FINAL_PRICES, OBLIGATIONS, PRICE_UNIT
-from projections.pjm.tables import needed_row, row_of, rows, rows_by
+from projections.pjm.load.weighted import incremental_ctr_rate, weighted_ctr_value, weighted_price
+from projections.pjm.results import make_whole_cost, resource_credits
+from projections.pjm.sections import CTRS, FINAL_PRICES, PRICE_UNIT, manual
+from projections.pjm.supply.incremental import incremental_credits
+from projections.pjm.tables import rows
+
+
+def _price_to_scale(run: Run, zone: Zone) -> Quantity:
+    return (weighted_price if follows_manual(run, zone.period) else adjusted_preliminary_price)(run, zone)
+
+
+def _ctr_value(run: Run, zone: Zone) -> Quantity:
+    return (weighted_ctr_value if follows_manual(run, zone.period) else ctr_value)(run, zone)
+
+
+def right_rate(run: Run, area: Area, kind: str) -> Quantity:
+    """An upgrade keeps the adder at which it cleared."""
+    is_weighted = kind == "incremental_ctr" and not run.portfolio and follows_manual(run, area.period)
+    return incremental_ctr_rate(run, area) if is_weighted else area_adder(run, area)
 
 
 @once
-def has_final_loads(run: Run, period: Period) -> bool:
-    given = rows_by(run, PjmPublished, period, "name").get("final_obligation_mw", ())
-    names = {*rows_by(run, PjmFinalZone, period, "zone"), *(entry.fact.zone for entry in given)}
-    each(lambda name: zone_named(run, period, name), names)
-    return bool(names)
-
-
-@once
-def incremental_totals(run: Run, period: Period) -> tuple[Quantity, Quantity]:
-    """The net MW that the incremental auctions bought for load, and their net cost. Rows that start after
-    the year's first day only pass these to other sellers."""
-    trades = [
-        (entry.number("mw", "Commitment", entry.fact.id), entry.number("price", "Price", entry.fact.id))
-        for entry in rows(run, PjmCommitment, period)
-        if not entry.fact.is_base and entry.fact.is_from_the_start
-    ]
-    mw = total(mw for mw, _ in trades).named("Net MW of incremental auctions", "MW", OBLIGATIONS, period)
-    cost = total(mw * price for mw, price in trades)
-    credits = cost.named("Net credits of incremental auctions", "$/day", FINAL_PRICES, period)
-    return mw.involving_others(), credits.involving_others()
-
-
-@once
-def _committed_mw(run: Run, period: Period) -> Quantity:
-    whole = region(run, period)
-    committed = cleared_mw(run, whole) + make_whole_mw(run, whole) + incremental_totals(run, period)[0]
-    return committed.named("RTO UCAP obligation satisfied", "MW", OBLIGATIONS, period)
-
-
-@once
-def _final_forecast(run: Run, zone: Zone) -> Quantity:
-    entry = needed_row(run, PjmFinalZone, zone.period, "zone", zone.name)
-    return entry.number("forecast_mw", "Final Zonal Peak Load Forecast", zone.about)
-
-
-@once
-def _regional_forecast(run: Run, period: Period) -> Quantity:
-    forecasts = each(lambda zone: _final_forecast(run, zone), zones(run, period).values())
-    return total(forecasts).named("RTO Final Peak Load Forecast", "MW", OBLIGATIONS, period)
-
-
-@once
-def final_obligation(run: Run, zone: Zone) -> Quantity:
-    """Until any zone has final figures, the base obligation stands in."""
-    period = zone.period
-    if not has_final_loads(run, period):
-        return base_obligation(run, zone)
-    obligation = published(run, period, zone.name, "final_obligation_mw")
-    if obligation is None:
-        share = _committed_mw(run, period) * _final_forecast(run, zone) / _regional_forecast(run, period)
-        entry = needed_row(run, PjmFinalZone, period, "zone", zone.name)
-        ilr_mw = ilr_obligation(run, zone) + entry.number(
-            "ilr_reallocation_mw", "ILR reallocation", zone.about
+def prd_mw(run: Run, zone: Zone) -> Quantity:
+    """What is credited at the zone's final price."""
+    nominal, third = (nominal_mw(run, zone, column) for column in ("base_mw", "third_mw"))
+    if third.sign:
+        nominal = (nominal + third * third_share(run, zone.period, zone.name)).named(
+            "Nominal PRD Value at the final price", "MW", manual("9.4.4"), zone.about
         )
-        obligation = (share + ilr_mw).named("Final Zonal UCAP Obligation", "MW", OBLIGATIONS, zone.about)
-    if obligation.sign <= 0:
-        raise lacking(f"the final obligation of {period} must be above zero for", zone.name)
-    return obligation
+    if not nominal.sign:
+        return NOTHING
+    mw = nominal * final_scaling_factor(run, zone) * fpr(run, zone.period)
+    return mw.named("PRD as UCAP", "MW", manual("9.4.4"), zone.about)
 
 
 @once
-def final_peak(run: Run, zone: Zone) -> Quantity:
-    entry = row_of(run, PjmFinalZone, zone.period, "zone", zone.name)
-    if entry is None:
-        return summer_peak(run, zone)
-    return entry.needed("peak_mw", "Zonal weather-normalized summer peak", zone.about)
-
-
-@once
-def final_scaling_factor(run: Run, zone: Zone) -> Quantity:
-    factor = final_obligation(run, zone) / (final_peak(run, zone) * fpr(run, zone.period))
-    return factor.named("Final Zonal RPM Scaling Factor", "", OBLIGATIONS, zone.about)
-
-
-@once
-def prd_credits(run: Run, period: Period) -> Quantity:
-    """What the published price adjustments raise."""
-    raised = (prd_adjustment(run, zone) * base_obligation(run, zone) for zone in zones(run, period).values())
-    return total(raised).named("Credits to price-responsive demand", "$/day", FINAL_PRICES, period)
+def unsized_prd_credits(run: Run, period: Period) -> Quantity:
+    """Where the demand's MW are unknown, its credits are what the published adjustments raise."""
+    credits = NOTHING if prd_zones(run, period) else raised(run, period)
+    return credits.named("Credits to price-responsive demand", "$/day", FINAL_PRICES, period)
 
 
 def _ilr_credits(run: Run, period: Period) -> Quantity:
@@ -120,22 +70,40 @@ def _ilr_credits(run: Run, period: Period) -> Quantity:
 
 
 @once
-def itemised_credits(run: Run, period: Period) -> Quantity:
+def _fixed_credits(run: Run, period: Period) -> Quantity:
+    """All but those that move with the final price."""
+
     def parts() -> Iterator[Term]:
         for lda in ldas(run, period).values():
             yield from (resource_credits(run, lda), make_whole_cost(run, lda))
-        yield from (ctr_value(run, zone) for zone in zones(run, period).values())
+        yield from each(lambda zone: _ctr_value(run, zone), zones(run, period).values())
         for area in constrained_areas(run, period).values():
-            held = total(rights_mw(run, area, kind) for kind in RIGHTS) * area_adder(run, area)
+            held = total(rights_mw(run, area, kind) * right_rate(run, area, kind) for kind in RIGHTS)
             yield held.named("Credits for upgrades and incremental CTRs", "$/day", CTRS, area.about)
-        yield from (_ilr_credits(run, period), prd_credits(run, period), incremental_totals(run, period)[1])
+        yield from (
+            _ilr_credits(run, period),
+            unsized_prd_credits(run, period),
+            incremental_credits(run, period),
+        )
 
     return total(parts()).named("Total credits", "$/day", FINAL_PRICES, period)
 
 
-@once
-def total_credits(run: Run, period: Period) -> Quantity:
-    given = published(run, period, region(run, period).name, "total_credits")
+def _published_credits(run: Run, period: Period) -> Quantity | None:
+    return published(run, period, region(run, period).name, "total_credits")
+
+
+def other_credits(run: Run, period: Period) -> Term:
+    """What a published total holds beyond the credits that the ledger can list."""
+    given = _published_credits(run, period)
+    if given is None:
+        return NOTHING
+    prd = total(prd_mw(run, zone) * final_price(run, zone) for zone in zones(run, period).values())
+    return given - _fixed_credits(run, period) - prd
+
+
+def _credits_to_recover(run: Run, period: Period) -> Quantity:
+    given = _published_credits(run, period)
     if given is not None:
         return given
     forecast = any(ilr_obligation(run, zone).sign for zone in zones(run, period).values())
@@ -143,16 +111,20 @@ def total_credits(run: Run, period: Period) -> Quantity:
         raise lacking(
             "pjm_ilr: supply the certified ILR, or else total_credits in pjm_published, for", period
         )
-    return itemised_credits(run, period)
+    return _fixed_credits(run, period)
 
 
 @once
 def _price_scaling_factor(run: Run, period: Period) -> Quantity:
-    charges = each(lambda z: final_obligation(run, z) * adjusted_price(run, z), zones(run, period).values())
-    preliminary = total(charges).named(
+    def charges(zone: Zone) -> Term:
+        # Price-responsive demand is paid the price that is sought, so it comes off the load that pays it.
+        mw, price = final_obligation(run, zone), _price_to_scale(run, zone)
+        return (mw if _published_credits(run, period) else mw - prd_mw(run, zone)) * price
+
+    preliminary = total(each(charges, zones(run, period).values())).named(
         "Total Preliminary Locational Reliability Charges", "$/day", FINAL_PRICES, period
     )
-    credits = total_credits(run, period)
+    credits = _credits_to_recover(run, period)
     if not preliminary.sign and credits.sign:
         raise lacking("pjm_results: every price is zero, so none can be scaled to the credits of", period)
     # With neither charges nor credits there is nothing to scale, and the factor is 1.
@@ -162,13 +134,13 @@ def _price_scaling_factor(run: Run, period: Period) -> Quantity:
 
 @once
 def final_price(run: Run, zone: Zone) -> Quantity:
-    price = adjusted_price(run, zone) * _price_scaling_factor(run, zone.period)
+    price = _price_to_scale(run, zone) * _price_scaling_factor(run, zone.period)
     return price.named("Final Zonal Capacity Price", PRICE_UNIT, FINAL_PRICES, zone.about)
 
 
 @once
 def final_ctr_credit_rate(run: Run, zone: Zone) -> Quantity:
-    rate = ctr_value(run, zone) / final_obligation(run, zone)
+    rate = _ctr_value(run, zone) / final_obligation(run, zone)
     return rate.named("Final Zonal CTR Credit Rate", PRICE_UNIT, CTRS, zone.about)
 
 

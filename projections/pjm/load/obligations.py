@@ -75,12 +75,16 @@ def ilr_obligation(run: Run, zone: Zone) -> Quantity:
     return obligation.named("Zonal Forecast ILR Obligation", "MW", OBLIGATIONS, zone.about)
 
 
-def obligation_at(run: Run, zone: Zone, regional_mw: Term) -> Quantity:
+def forecast_share(run: Run, zone: Zone, regional_mw: Term) -> Term:
     """The examples go by way of the scaling factor, whose peak and FPR then cancel out."""
-    share = regional_mw * _forecast(run, zone) / _regional_forecast(run, zone.period)
-    return (share + ilr_obligation(run, zone)).named(
-        "Base Zonal UCAP Obligation", "MW", OBLIGATIONS, zone.about
+    return regional_mw * _forecast(run, zone) / _regional_forecast(run, zone.period) + ilr_obligation(
+        run, zone
     )
+
+
+def obligation_at(run: Run, zone: Zone, regional_mw: Term) -> Quantity:
+    share = forecast_share(run, zone, regional_mw)
+    return share.named("Base Zonal UCAP Obligation", "MW", OBLIGATIONS, zone.about)
 
 
 @once
@@ -93,13 +97,22 @@ def base_obligation(run: Run, zone: Zone) -> Quantity:
 
 @once
 def summer_peak(run: Run, zone: Zone) -> Quantity:
-    return zone.entry.needed("peak_mw", "Zonal weather-normalized summer peak", zone.about)
+    """A load adjustment is no growth of the zone's other load: it joins the peak, in that summer's terms."""
+    peak = zone.entry.needed("peak_mw", "Zonal weather-normalized summer peak", zone.about)
+    added = zone.entry.number("load_adjustment_mw", "Load adjustment", zone.about)
+    if added is NOTHING:
+        return peak
+    adjusted = peak * _forecast(run, zone) / (_forecast(run, zone) - added)
+    return adjusted.named("Summer peak with the load adjustment", "MW", OBLIGATIONS, zone.about)
+
+
+@once
+def pool_scaling_factor(run: Run, period: Period) -> Quantity:
+    of_pool = cleared_mw(run, region(run, period)) / (_regional_forecast(run, period) * fpr(run, period))
+    return of_pool.named("Obligation Peak Load Scaling Factor", "", OBLIGATIONS, period)
 
 
 @once
 def base_scaling_factor(run: Run, zone: Zone) -> Quantity:
-    period = zone.period
-    of_pool = cleared_mw(run, region(run, period)) / (_regional_forecast(run, period) * fpr(run, period))
-    pool_factor = of_pool.named("Obligation Peak Load Scaling Factor", "", OBLIGATIONS, period)
-    factor = _forecast(run, zone) / summer_peak(run, zone) * pool_factor
+    factor = _forecast(run, zone) / summer_peak(run, zone) * pool_scaling_factor(run, zone.period)
     return factor.named("Base Zonal RPM Scaling Factor", "", OBLIGATIONS, zone.about)

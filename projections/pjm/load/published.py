@@ -17,6 +17,10 @@ FIGURES = {
     "final_price": ("Final Zonal Capacity Price", PRICE_UNIT),
     "final_ctr_credit_rate": ("Final Zonal CTR Credit Rate", PRICE_UNIT),
     "total_credits": ("total credits", "$/day"),
+    "incremental_ctr_credit_rate": ("Final Incremental CTR Credit Rate", PRICE_UNIT),
+    "export_distribution_rate": ("export distribution rate", PRICE_UNIT),
+    "rebate_credit_rate": ("rebate credit rate", PRICE_UNIT),
+    "third_auction_share": ("Third Incremental Auction Component of the Final Zonal Capacity Price", ""),
 }
 # What a portfolio's load is billed on.
 BILLING_FIGURES = ("final_scaling_factor", "final_price", "final_ctr_credit_rate")

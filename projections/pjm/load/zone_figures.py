@@ -1,6 +1,6 @@
 """A zone's figures by the names of `show prices`, and how they differ from those that PJM published."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from decimal import Decimal
 
@@ -13,14 +13,36 @@ from projections.core.run import Run
 from projections.core.terms import Quantity
 from projections.pjm.ldas import region
 from projections.pjm.load import final
-from projections.pjm.load.areas import adjusted_price, preliminary_price
-from projections.pjm.load.ctrs import ctr_credit_rate, ctr_mw, ctr_settlement_rate, ctr_value, ilr_price
+from projections.pjm.load.areas import preliminary_price
+from projections.pjm.load.ctrs import (
+    constrained_areas,
+    ctr_credit_rate,
+    ctr_mw,
+    ctr_settlement_rate,
+    ctr_value,
+    ilr_price,
+)
+from projections.pjm.load.era import follows_manual
+from projections.pjm.load.final_obligations import final_obligation, final_scaling_factor, has_final_loads
 from projections.pjm.load.obligations import Zone, base_obligation, base_scaling_factor, zone_named, zones
+from projections.pjm.load.prd import adjusted_preliminary_price, prd_differences
 from projections.pjm.load.published import FIGURES, published
-from projections.pjm.sections import FINAL_PRICES, PRICE_UNIT
+from projections.pjm.load.weighted import is_adjusted, weighted_price
+from projections.pjm.sections import FINAL_PRICES, PRICE_UNIT, manual
 from projections.pjm.tables import rows
 
 Figure = Callable[[Run, Zone], Quantity]
+
+
+def _adjusted_price(run: Run, zone: Zone) -> Quantity:
+    return (weighted_price if is_adjusted(run, zone.period) else adjusted_preliminary_price)(run, zone)
+
+
+def _preliminary_net_price(run: Run, zone: Zone) -> Quantity:
+    rate = final.final_ctr_credit_rate if is_adjusted(run, zone.period) else ctr_credit_rate
+    price = _adjusted_price(run, zone) - rate(run, zone)
+    return price.named("Preliminary Zonal Net Load Price", PRICE_UNIT, manual("5.9"), zone.about)
+
 
 MAIN_FIGURES: dict[str, Figure] = {
     "obligation_mw": base_obligation,
@@ -31,14 +53,14 @@ FINAL_FIGURES: dict[str, Figure] = {
     "final_price": final.final_price,
     "net_price": final.net_price,
     "final_ctr_credit_rate": final.final_ctr_credit_rate,
-    "final_obligation_mw": final.final_obligation,
-    "final_scaling_factor": final.final_scaling_factor,
+    "final_obligation_mw": final_obligation,
+    "final_scaling_factor": final_scaling_factor,
 }
 ZONE_FIGURES = (
     MAIN_FIGURES
     | FINAL_FIGURES
     | {
-        "adjusted_price": adjusted_price,
+        "adjusted_price": _adjusted_price,
         "ilr_price": ilr_price,
         "scaling_factor": base_scaling_factor,
         "ctr_mw": ctr_mw,
@@ -51,13 +73,15 @@ _FINEST_STEP = Decimal("1e-4")
 
 
 def zone_figure(run: Run, zone: Zone, name: str) -> Quantity:
-    if name in FINAL_FIGURES and (run.portfolio or not final.has_final_loads(run, zone.period)):
+    if name in FINAL_FIGURES and (run.portfolio or not has_final_loads(run, zone.period)):
         given = published(run, zone.period, zone.name, name) if name in FIGURES else None
         if given is not None:
             return given
         if name == "net_price" and published(run, zone.period, zone.name, "final_price"):
             price = zone_figure(run, zone, "final_price") - zone_figure(run, zone, "final_ctr_credit_rate")
             return price.named("Net Load Price", PRICE_UNIT, FINAL_PRICES, zone.about)
+        if name == "net_price" and follows_manual(run, zone.period):
+            return _preliminary_net_price(run, zone)
         raise lacking(f"pjm_final_zones: supply the final figures of {zone.period} for", zone.name)
     return ZONE_FIGURES[name](run, zone)
 
@@ -69,7 +93,11 @@ def misplaced_figures(run: Run, period: Period) -> list[str]:
     found = []
     for entry in rows(run, PjmPublished, period):
         fact = entry.fact
-        known = [region(run, period).name] if fact.name == "total_credits" else zones(run, period)
+        known: Collection[str] = zones(run, period)
+        if fact.name == "total_credits":
+            known = [region(run, period).name]
+        elif fact.name == "incremental_ctr_credit_rate":
+            known = constrained_areas(run, period)
         if fact.zone not in known:
             found.append(f"pjm_published gives {fact.name} for {fact.zone}; expected {' or '.join(known)}.")
     return found
@@ -77,6 +105,8 @@ def misplaced_figures(run: Run, period: Period) -> list[str]:
 
 def differences(run: Run, period: Period) -> list[str]:
     found = misplaced_figures(run, period)
+    with suppress(GapError):
+        found += prd_differences(run, period)
     for entry in rows(run, PjmPublished, period):
         fact = entry.fact
         with suppress(GapError):

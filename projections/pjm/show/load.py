@@ -12,6 +12,7 @@ from projections.core.money import rounded
 from projections.core.report import NINE_PLACES, TWELVE_PLACES, Report, Row, dollars, figure
 from projections.core.run import Run
 from projections.core.statement import warnings_of
+from projections.core.terms import NOTHING
 from projections.pjm import results
 from projections.pjm.auction.records import AUCTION
 from projections.pjm.ldas import ldas
@@ -25,11 +26,17 @@ from projections.pjm.load.ctrs import (
     rights_mw,
     total_ctr_mw,
 )
-from projections.pjm.load.final import final_price, has_final_loads
+from projections.pjm.load.era import follows_manual
+from projections.pjm.load.exports import EXPORT_RATE, export_rate
+from projections.pjm.load.final import final_price, right_rate
+from projections.pjm.load.final_obligations import has_final_loads
 from projections.pjm.load.obligations import Zone, zones
 from projections.pjm.load.published import BILLING_FIGURES
+from projections.pjm.load.rebates import REBATE_RATE, rebate_rate
+from projections.pjm.load.weighted import is_adjusted, weighted_price
 from projections.pjm.load.zone_figures import MAIN_FIGURES, ZONE_FIGURES, differences, zone_figure
 from projections.pjm.settlement import daily_amounts, settle
+from projections.pjm.supply.totals import check_commitments
 
 _DAILY_COLUMNS = "month participant code subject first_day last_day days mw rate daily_amount"
 
@@ -56,6 +63,14 @@ def price_warnings(run: Run, period: Period) -> list[str]:
             each(lambda zone: final_price(run, zone), zones(run, period).values())
     except GapError as error:
         found += [f"The final prices are blank. {problem}" for problem in error.problems()]
+    try:
+        if is_adjusted(run, period):
+            check_commitments(run, period.first_month)
+            each(lambda zone: weighted_price(run, zone), zones(run, period).values())
+    except GapError as error:
+        found += [
+            f"The adjusted prices need all incremental auctions' results. {own}" for own in error.problems()
+        ]
     return found
 
 
@@ -87,6 +102,13 @@ def published_figures(run: Run, period: Period) -> Iterator[Row]:
     for name in zones(run, period):
         for what, value in zip(BILLING_FIGURES, billing(run, period, name), strict=True):
             yield name, what, figure(value, TWELVE_PLACES)
+        for what, rate in ((EXPORT_RATE, export_rate), (REBATE_RATE, rebate_rate)):
+            if (value := rate(run, period, name)) is not NOTHING:
+                yield name, what, figure(value, TWELVE_PLACES)
+    for name, area in constrained_areas(run, period).items() if not run.portfolio else ():
+        if follows_manual(run, period) and rights_mw(run, area, "incremental_ctr").sign:
+            value = right_rate(run, area, "incremental_ctr")
+            yield name, "incremental_ctr_credit_rate", figure(value, TWELVE_PLACES)
 
 
 def daily_table(run: Run, months: list[Month]) -> Report:

@@ -1,6 +1,7 @@
 """The result workbook. Its inputs become facts; its outputs are kept only to reconcile against."""
 
 from decimal import Decimal
+from itertools import takewhile
 
 from events.fields import plain
 from events.pjm import PjmCtrTotal, PjmLda, PjmParameters, PjmPublished, PjmResult, PjmZone
@@ -50,6 +51,7 @@ class _Results:
                 obligation_mw="^base_zonal_ucap_obligation",
                 preliminary_price="^preliminary_zonal_capacity_price",
                 adjusted="^adjusted_preliminary",
+                load_adjustment="load_adjustments?$",
                 **{level: f"^lda_?{level[-1]}$" for level in _LEVELS[1:]},
             ),
             "zone",
@@ -121,8 +123,23 @@ class _Results:
                 **{f"{kind}_make_whole": extra.number(kind) or None for kind in extra.cells.keys() - {"lda"}},
             )
 
+    def _prd(self) -> dict[str, Line]:
+        """Its table stands beside a longer one, and ends in a total."""
+        lines = self._book.table("", {"zone": "^zone$", "PRD MW": "^nominated_prd_value"})
+        found = _by_name(
+            [*takewhile(lambda line: "TOTAL" not in area_name(line.cells["zone"]), lines)], "zone"
+        )
+        if unknown := [name for name in found if name not in self._zones]:
+            line = found[unknown[0]]
+            self._book.batch.remarks.append(
+                f"{line.sheet.source.place(line.row)}: {unknown[0]} is no zone, so the MW of "
+                "price-responsive demand were not read, and PJM's price adjustment is taken unchecked."
+            )
+            return {}
+        return found
+
     def read_zones(self) -> None:
-        book = self._book
+        book, prd = self._book, self._prd()
         for zone, line in self._zones.items():
             notes, cleared_mw, adjustment = [], None, None
             if zone in self._parts and zone not in self._prices:
@@ -137,6 +154,8 @@ class _Results:
                 notes.append(
                     "Its adjustment is the published adjusted price less the published preliminary one."
                 )
+            if zone in prd:
+                notes.append(f"Its price-responsive demand is that of row {prd[zone].row}.")
             book.add(
                 PjmZone,
                 line,
@@ -147,6 +166,8 @@ class _Results:
                 peak_mw=line.number("peak"),
                 cleared_mw=cleared_mw,
                 prd_adjustment=adjustment or None,
+                prd_mw=prd[zone].maybe("PRD MW") if zone in prd else None,
+                load_adjustment_mw=line.maybe("load_adjustment") or None,
             )
         rates = book.table("", {"zone": "^zone$", "ctr_credit_rate": "^base_zonal_ctr_credit_rate"})
         for line in (*self._zones.values(), *rates):
