@@ -137,6 +137,7 @@ def test_prices_and_ctrs_weigh_all_the_auctions():
 def test_prices_are_adjusted_before_the_final_forecasts():
     ledger = market(commitments=held(*FIRST), final_zones=None)
     assert zonal(ledger, "adjusted_price", "net_price", "final_price")["IN"] == (69, 65, None)
+    assert zonal(ledger, "ctr_mw", "ctr_value", "ctr_settlement_rate")["IN"] == (80, 80 * 25, 25)
     assert zonal(ledger, "adjusted_price", "net_price", portfolio=True)["IN"] == (80, 74)
     assert Bill(ledger)[f"FARM {CHARGE} OUT"] == -750 * 44
 

@@ -101,24 +101,21 @@ def or_zero(term: Term, zone: Zone) -> Term:
     )
 
 
-@once
-def ctr_mw(run: Run, zone: Zone) -> Quantity:
+def largest_allocation(zone: Zone, allocations: list[Quantity]) -> Quantity:
     """Nested LDAs' allocations overlap, so the zone has the largest of them."""
-    allocations = list(_allocations(run, zone).values())
     most = greatest(0, *allocations) if allocations else NOTHING
     return or_zero(most, zone).named("CTRs allocated to the zone", "MW", CTRS, zone.about)
+
+
+@once
+def ctr_mw(run: Run, zone: Zone) -> Quantity:
+    return largest_allocation(zone, list(_allocations(run, zone).values()))
 
 
 @once
 def ctr_credit_rate(run: Run, zone: Zone) -> Quantity:
     rate = ctr_value(run, zone) / base_obligation(run, zone)
     return rate.named("Base Zonal CTR Credit Rate", PRICE_UNIT, CTRS, zone.about)
-
-
-def ctr_settlement_rate(run: Run, zone: Zone) -> Quantity:
-    mw = ctr_mw(run, zone)
-    rate = ctr_value(run, zone) / mw if mw.sign else mw
-    return rate.named("Zonal CTR Settlement Rate", PRICE_UNIT, CTRS, zone.about)
 
 
 @once

@@ -10,7 +10,14 @@ from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, least, total
 from projections.pjm.ldas import Lda, check_ldas_named
 from projections.pjm.load.areas import Area, area_adder, area_obligation, areas_of, internal_mw
-from projections.pjm.load.ctrs import constrained_areas, has_ctrs, or_zero, rights_mw, total_ctr_mw
+from projections.pjm.load.ctrs import (
+    constrained_areas,
+    has_ctrs,
+    largest_allocation,
+    or_zero,
+    rights_mw,
+    total_ctr_mw,
+)
 from projections.pjm.load.era import MANUAL_18, follows_manual
 from projections.pjm.load.final_obligations import final_obligation
 from projections.pjm.load.obligations import Zone
@@ -133,14 +140,23 @@ def _load_ctr_mw(run: Run, area: Area) -> Quantity:
 
 
 @once
-def weighted_ctr_value(run: Run, zone: Zone) -> Quantity:
-    def worth(area: Area) -> Term:
-        if not weighted_adder(run, area).sign and not has_ctrs(run, area):
-            return NOTHING
+def _allocations(run: Run, zone: Zone) -> dict[Area, Quantity]:
+    def allocation(area: Area) -> Quantity:
         share = _load_ctr_mw(run, area) * final_obligation(run, zone) / _obligation(run, area)
-        mw = share.named("Final CTR allocation", "MW", manual("6.3"), f"{area.name} to {zone.about}")
-        return mw * weighted_adder(run, area)
+        return share.named("Final CTR allocation", "MW", manual("6.3"), f"{area.name} to {zone.about}")
 
     around = [area for area in areas_of(run, zone) if area.name in constrained_areas(run, zone.period)]
-    value = or_zero(total(each(worth, around)), zone)
-    return value.named("Final economic value of the zone's CTRs", "$/day", manual("6.1.1"), zone.about)
+    holding = [area for area in around if has_ctrs(run, area) or weighted_adder(run, area).sign]
+    return dict(zip(holding, each(allocation, holding), strict=True))
+
+
+@once
+def weighted_ctr_value(run: Run, zone: Zone) -> Quantity:
+    worth = or_zero(
+        total(mw * weighted_adder(run, area) for area, mw in _allocations(run, zone).items()), zone
+    )
+    return worth.named("Final economic value of the zone's CTRs", "$/day", manual("6.1.1"), zone.about)
+
+
+def weighted_ctr_mw(run: Run, zone: Zone) -> Quantity:
+    return largest_allocation(zone, list(_allocations(run, zone).values()))

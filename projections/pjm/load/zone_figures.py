@@ -14,33 +14,37 @@ from projections.core.terms import Quantity
 from projections.pjm.ldas import region
 from projections.pjm.load import final
 from projections.pjm.load.areas import preliminary_price
-from projections.pjm.load.ctrs import (
-    constrained_areas,
-    ctr_credit_rate,
-    ctr_mw,
-    ctr_settlement_rate,
-    ctr_value,
-    ilr_price,
-)
+from projections.pjm.load.ctrs import constrained_areas, ctr_credit_rate, ctr_mw, ctr_value, ilr_price
 from projections.pjm.load.era import follows_manual
 from projections.pjm.load.final_obligations import final_obligation, final_scaling_factor, has_final_loads
 from projections.pjm.load.obligations import Zone, base_obligation, base_scaling_factor, zone_named, zones
 from projections.pjm.load.prd import adjusted_preliminary_price, prd_differences
 from projections.pjm.load.published import FIGURES, published
-from projections.pjm.load.weighted import is_adjusted, weighted_price
-from projections.pjm.sections import FINAL_PRICES, PRICE_UNIT, manual
+from projections.pjm.load.weighted import is_adjusted, weighted_ctr_mw, weighted_ctr_value, weighted_price
+from projections.pjm.sections import CTRS, FINAL_PRICES, PRICE_UNIT, manual
 from projections.pjm.tables import rows
 
 Figure = Callable[[Run, Zone], Quantity]
 
 
-def _adjusted_price(run: Run, zone: Zone) -> Quantity:
-    return (weighted_price if is_adjusted(run, zone.period) else adjusted_preliminary_price)(run, zone)
+def _to_date(base: Figure, weighted: Figure) -> Figure:
+    """The base auction's figure, until incremental auctions adjust it."""
+    return lambda run, zone: (weighted if is_adjusted(run, zone.period) else base)(run, zone)
+
+
+_adjusted_price = _to_date(adjusted_preliminary_price, weighted_price)
+_ctr_mw = _to_date(ctr_mw, weighted_ctr_mw)
+_ctr_value = _to_date(ctr_value, weighted_ctr_value)
+
+
+def _ctr_settlement_rate(run: Run, zone: Zone) -> Quantity:
+    mw = _ctr_mw(run, zone)
+    rate = _ctr_value(run, zone) / mw if mw.sign else mw
+    return rate.named("Zonal CTR Settlement Rate", PRICE_UNIT, CTRS, zone.about)
 
 
 def _preliminary_net_price(run: Run, zone: Zone) -> Quantity:
-    rate = final.final_ctr_credit_rate if is_adjusted(run, zone.period) else ctr_credit_rate
-    price = _adjusted_price(run, zone) - rate(run, zone)
+    price = _adjusted_price(run, zone) - _to_date(ctr_credit_rate, final.final_ctr_credit_rate)(run, zone)
     return price.named("Preliminary Zonal Net Load Price", PRICE_UNIT, manual("5.9"), zone.about)
 
 
@@ -63,9 +67,9 @@ ZONE_FIGURES = (
         "adjusted_price": _adjusted_price,
         "ilr_price": ilr_price,
         "scaling_factor": base_scaling_factor,
-        "ctr_mw": ctr_mw,
-        "ctr_value": ctr_value,
-        "ctr_settlement_rate": ctr_settlement_rate,
+        "ctr_mw": _ctr_mw,
+        "ctr_value": _ctr_value,
+        "ctr_settlement_rate": _ctr_settlement_rate,
     }
 )
 # A workbook's cells hold the noise of floats, and a printed figure is rounded.

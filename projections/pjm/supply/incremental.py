@@ -8,6 +8,7 @@ from events.pjm import PjmCommitment, PjmIncrementalResult
 from projections.core.cautions import Caution, caution
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
+from projections.core.money import CENT
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, total
 from projections.pjm import codes
@@ -28,6 +29,8 @@ from projections.pjm.supply.seasons import Rows, matched_mw, own_matched_mw, pai
 from projections.pjm.tables import rows_by
 
 _SECTION = manual("5.8.3")
+# In MW or $/day. A published total may be rounded.
+_SLACK = CENT
 _TABLE = PjmIncrementalResult.table
 
 
@@ -128,12 +131,13 @@ def _make_whole(run: Run, period: Period, auction: str) -> Quantity:
     if run.portfolio:
         return given or NOTHING
     own = total(each(lambda lda: _make_whole_in(run, auction, lda), ldas(run, period).values()))
-    if given and abs((own - given).value) * 100 >= 1:
+    if given and (own - given).value.copy_abs() > _SLACK:
         what = f"pjm_commitments: use --portfolio, or make those of {period} add up to the make_whole of"
         raise lacking(what, f"the {auction} auction")
     return own.named("Make-whole credits of the auction", "$/day", _SECTION, _about(auction, period))
 
 
+@once
 def _participants_bids_mw(run: Run, period: Period, auction: str) -> Quantity:
     bids = -total(commitment_mw(entry) for entry in _annual(run, period, auction) if entry.fact.mw < 0)
     return bids.named("Participants' buy bids", "MW", _SECTION, _about(auction, period)).involving_others()
@@ -153,9 +157,9 @@ def _buy_bids_mw(run: Run, period: Period, auction: str) -> Quantity:
         )
     elif given is None:
         raise lacking(f"{_TABLE}: supply the buy_bid_mw of {period} for", auction)
-    if given and (given - bids).sign < 0:
+    if given and (bids - given).value > _SLACK:
         raise lacking(f"{_TABLE}: in {period}, buy_bid_mw is less than pjm_commitments imply for", auction)
-    return given or bids
+    return given if given and (given - bids).sign >= 0 else bids
 
 
 @once
