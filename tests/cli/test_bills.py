@@ -146,6 +146,11 @@ def test_a_version_that_reads_otherwise_needs_a_reason_and_nothing_else_gets_in(
     )
 
 
+def test_a_report_is_read_below_a_line_that_was_put_on_top(run, imported):
+    file = saved("resaved.csv", "sep=,\n" + Path(supply("B,200,599999", RIGHT[1])).read_text())
+    assert differences(run, file) == {("fca_payment", "B"): ("differs", "-1.00")}
+
+
 def test_subaccounts_add_up(run, imported):
     first, second = supply(RIGHT[0], sub="000009001"), supply(RIGHT[1], sub="000009002")
     assert "It is of subaccount 9001. If C is in another" in run("reconcile", first, status=1).out

@@ -175,7 +175,11 @@ def test_no_command_passes_a_forged_version_on_in_silence(run, imported, tmp_pat
     said = run("diff", JUNE).out
     assert ("fails verify" in said, "restated" in said) == (True, False)
     Path("inbox").mkdir()
-    routine = Routine(PlainLedger(tmp_path / "ledger.db"), Policy(Path("inbox"), Path("reports")), Event())
+    routine = Routine(
+        PlainLedger(tmp_path / "ledger.db"),
+        Policy(Path("inbox"), Path("reports"), first_month=Month(JUNE)),
+        Event(),
+    )
     routine.run(datetime(2016, 7, 10, tzinfo=UTC))
     assert {path.name for path in Path("reports", JUNE).iterdir()} == {"statement-v1.csv", "totals-v1.csv"}
     assert "[fails-verify]" in run("issue", JUNE, status=2).err
@@ -199,7 +203,7 @@ def test_every_page_of_a_forged_version_says_so_even_once_it_is_replaced(run, im
         for number, expected in ((1, []), (2, false), (3, [])):
             ledger.warnings.clear()
             show(number)
-            assert ledger.warnings == expected
+            assert [own for own in ledger.warnings if "[fails-verify]" not in own] == expected
 
 
 def test_nor_is_one_in_the_first_format_that_does_not_close_at_zero(db, run):

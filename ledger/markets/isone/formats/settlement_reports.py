@@ -9,7 +9,7 @@ import re
 from ledger.intake.bills.sections import Document, Section, headings_of
 from ledger.intake.readers.cells import parse_text
 from ledger.intake.readers.dates import parse_date, parse_timestamp
-from ledger.intake.readers.sheets import Sheet, is_blank
+from ledger.intake.readers.sheets import HEADER_SEARCH_ROWS, Sheet, is_blank
 
 _DATED = re.compile(r"Date: ?(\d\d?/\d\d?/\d{4}) and Version: ?(\d\d?/\d\d?/\d{4} \d\d?:\d\d:\d\d)")
 _NAME = re.compile(r"(?i)([a-z]{2}_[a-z0-9_]+?)_\d{9}_\d{10}_\d{14}(?:_([^.]+))?")
@@ -26,7 +26,7 @@ def _comment(sheet: Sheet, index: int) -> str:
 def _opening(sheet: Sheet) -> list[str]:
     comments = []
     for index, cells in enumerate(sheet.rows[:_OPENING_ROWS]):
-        if not is_blank(cells) and cells[0] not in ("C", "S", "E"):
+        if cells and (cells[0] in ("H", "D") or (not comments and index >= HEADER_SEARCH_ROWS)):
             break
         if cells and cells[0] == "C":
             comments.append(_comment(sheet, index))
@@ -76,7 +76,8 @@ def _subaccount(report: Document) -> str:
 def _fill(report: Document, sheet: Sheet) -> None:
     count, counted_at, before = 0, 0, ""
     for number, cells in zip(sheet.numbers, sheet.rows, strict=True):
-        if is_blank(cells):
+        # A title or Excel's `sep=` may have been put on top.
+        if is_blank(cells) or (not before and cells[0] not in _KINDS):
             continue
         kind, last = cells[0], report.sections[-1] if report.sections else None
         if kind not in _KINDS or (kind == "D" and last is None):
