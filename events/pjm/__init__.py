@@ -8,7 +8,7 @@ from events.pjm.auction import (
     PjmRequirement,
     PjmSelfSchedule,
 )
-from events.pjm.compliance import PjmReplacement
+from events.pjm.compliance import PjmDeficiencyRate, PjmPosition, PjmReplacement, PjmTest
 from events.pjm.load import (
     PjmCtrTotal,
     PjmFinalZone,
@@ -41,6 +41,7 @@ __all__ = [
     "PjmCostIndex",
     "PjmCosts",
     "PjmCtrTotal",
+    "PjmDeficiencyRate",
     "PjmDemandPoint",
     "PjmFinalZone",
     "PjmIlr",
@@ -52,6 +53,7 @@ __all__ = [
     "PjmParameters",
     "PjmPerformance",
     "PjmPlanning",
+    "PjmPosition",
     "PjmPublished",
     "PjmRegistration",
     "PjmReplacement",
@@ -61,6 +63,7 @@ __all__ = [
     "PjmRevenue",
     "PjmRight",
     "PjmSelfSchedule",
+    "PjmTest",
     "PjmTransaction",
     "PjmZone",
 ]

@@ -28,6 +28,15 @@ from projections.core.terms import Term, times_days, total
 from projections.pjm import codes
 from projections.pjm.auction.records import AUCTION
 from projections.pjm.daily import Daily
+from projections.pjm.deficiency.charges import (
+    assessed_resources,
+    deficiency_amounts,
+    resource_charges,
+    upgrade_charges,
+    upgrades,
+)
+from projections.pjm.deficiency.credits import credit_amounts
+from projections.pjm.deficiency.warnings import deficiency_warnings
 from projections.pjm.load.charges import load_amounts, load_warnings, zone_amounts, zone_names
 from projections.pjm.load.zone_figures import misplaced_figures
 from projections.pjm.sections import FINAL_PRICES
@@ -48,6 +57,7 @@ Step = Callable[[Run, Month], list[Daily] | None]
 @once
 def daily_amounts(run: Run, month: Month) -> list[Daily]:
     steps: list[Step] = [commitment_amounts, ilr_amounts, right_amounts, load_amounts]
+    steps += [deficiency_amounts, credit_amounts]
     if not run.portfolio:
         steps += [check_commitments, unclaimed_amounts]
     return [amount for own in each(lambda step: step(run, month), steps) for amount in own or ()]
@@ -74,7 +84,7 @@ def _on_load(lines: list[Line], run: Run, month: Month) -> list[Caution]:
 
 
 def warnings_on(lines: list[Line]) -> tuple[Check, ...]:
-    return partial(_on_the_era, lines), partial(_on_load, lines)
+    return partial(_on_the_era, lines), partial(_on_load, lines), partial(deficiency_warnings, lines)
 
 
 def _lines(amounts: list[Daily]) -> list[Line]:
@@ -97,6 +107,12 @@ def parts(run: Run, month: Month) -> list[Part]:
             part("resource credits", resource, resource_amounts, (entry.fact.seller for entry, _ in held))
             for resource, held in commitments(run, month).items()
         ),
+        *(
+            part("deficiency and test charges", resource, resource_charges, (own.seller for own in held))
+            for resource, held in assessed_resources(run, period).items()
+        ),
+        part("upgrade_delay_charge", "", upgrade_charges, holders(upgrades(run, period))),
+        part("deficiency_credit", "", credit_amounts, holders(rows(run, PjmLoad, period))),
         part("ilr_credit", "", ilr_amounts, holders(rows(run, PjmIlr, period))),
         part("credits for rights", "", right_amounts, holders(rows(run, PjmRight, period))),
         *(

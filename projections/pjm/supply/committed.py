@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 
+from events.base import Fact
 from events.calendar import ONE_DAY, Period
 from events.fields import plain
 from events.pjm import PjmCommitment, PjmReplacement
@@ -30,7 +31,8 @@ class Holding:
 
     def _described(self, column: str) -> set[str]:
         taken_on = (own for own in self.replacements if own.fact.to_resource == self.resource)
-        facts = [own.fact for own, _ in self.cleared] or [own.fact for own in taken_on]
+        facts: list[Fact] = [own.fact for own, _ in self.cleared]
+        facts = facts or [own.fact for own in taken_on]
         return {getattr(fact, column) for fact in facts} - {None}
 
     @property

@@ -24,7 +24,7 @@ def _comment(sheet: Sheet, index: int) -> str:
 
 
 def _opening(sheet: Sheet) -> list[str]:
-    comments = []
+    comments: list[str] = []
     for index, cells in enumerate(sheet.rows[:_OPENING_ROWS]):
         if cells and (cells[0] in ("H", "D") or (not comments and index >= HEADER_SEARCH_ROWS)):
             break

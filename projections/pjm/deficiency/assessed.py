@@ -1,0 +1,54 @@
+"""A seller's daily charges on a resource, before any is set against its non-performance charges."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from events.calendar import Month
+from events.pjm import PjmTest
+from projections.core.missing import each
+from projections.core.run import Run, once
+from projections.core.statement import Code
+from projections.core.terms import Quantity, Term
+from projections.pjm import codes
+from projections.pjm.days import Days
+from projections.pjm.deficiency.capability import operational_mw, rating_mw
+from projections.pjm.deficiency.load_tests import load_test_amounts
+from projections.pjm.deficiency.positions import position_rows, shortage_mw, steady_days
+from projections.pjm.deficiency.rates import deficiency_rate
+from projections.pjm.supply.committed import Holding
+from projections.pjm.tables import rows_by
+
+
+class Charge(NamedTuple):
+    code: Code
+    days: Days
+    mw: Term
+    rate: Quantity
+    # Positive, for each day.
+    daily: Quantity
+
+
+def is_assessed(run: Run, holding: Holding) -> bool:
+    period, resource = holding.period, holding.resource
+    return resource in position_rows(run, period) or resource in rows_by(run, PjmTest, period, "resource")
+
+
+@once
+def daily_charges(run: Run, holding: Holding, month: Month) -> list[Charge]:
+    runs = steady_days(run, holding.period, holding.resource, month)
+    return [own for found in each(lambda days: list(_charges(run, holding, days)), runs) for own in found]
+
+
+def _charges(run: Run, holding: Holding, days: Days) -> Iterator[Charge]:
+    def charge(code: Code, mw: Term, rate: Quantity) -> Charge:
+        daily = (mw * rate).named("Daily charge", "$/day", code.section, f"{holding.resource}, {days}")
+        return Charge(code, days, mw, rate, daily)
+
+    for code, find in (
+        (codes.DEFICIENCY_CHARGE, shortage_mw),
+        (codes.OPERATIONAL_TEST, operational_mw),
+        (codes.RATING_TEST, rating_mw),
+    ):
+        if (mw := find(run, holding, days)).sign:
+            yield charge(code, mw, deficiency_rate(run, holding, days.first))
+    yield from (charge(codes.LOAD_TEST, *own) for own in load_test_amounts(run, holding, days))
