@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Literal, Self, get_args
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
 from events.calendar import (
+    INTERVAL_MINUTES,
     ONE_HOUR,
     Hour,
     Month,
@@ -121,6 +122,25 @@ class IntervalFact(Fact):
 
     def falls_on(self, day: date) -> bool:
         return local_day(self.start) <= day and day_start(day) < self.end
+
+
+class FiveMinuteFact(Fact):
+    """A fact about one five-minute interval."""
+
+    within_one_month = True
+
+    interval_start: Instant
+
+    @field_validator("interval_start")
+    @classmethod
+    def _on_the_grid(cls, start: datetime) -> datetime:
+        if start.minute % INTERVAL_MINUTES or start.second or start.microsecond:
+            raise ValueError("expected the start of a five-minute interval, such as 16:40")
+        return start
+
+    def months(self) -> tuple[Month, Month]:
+        month = local_month(self.interval_start)
+        return month, month
 
 
 class SeriesFact(Fact):

@@ -8,7 +8,7 @@ from events.pjm.auction import (
     PjmRequirement,
     PjmSelfSchedule,
 )
-from events.pjm.compliance import PjmReplacement
+from events.pjm.compliance import PjmDeficiencyRate, PjmPosition, PjmReplacement, PjmTest
 from events.pjm.load import (
     PjmCtrTotal,
     PjmFinalZone,
@@ -30,15 +30,18 @@ from events.pjm.mitigation import (
     PjmRevenue,
     PjmTransaction,
 )
+from events.pjm.performance import PjmAssessmentInterval, PjmPerformance
 from events.pjm.results import PjmCommitment, PjmPlanning, PjmResult
 
 __all__ = [
     "PjmAffiliate",
+    "PjmAssessmentInterval",
     "PjmAuction",
     "PjmCommitment",
     "PjmCostIndex",
     "PjmCosts",
     "PjmCtrTotal",
+    "PjmDeficiencyRate",
     "PjmDemandPoint",
     "PjmFinalZone",
     "PjmIlr",
@@ -48,7 +51,9 @@ __all__ = [
     "PjmLoad",
     "PjmOffer",
     "PjmParameters",
+    "PjmPerformance",
     "PjmPlanning",
+    "PjmPosition",
     "PjmPublished",
     "PjmRegistration",
     "PjmReplacement",
@@ -58,6 +63,7 @@ __all__ = [
     "PjmRevenue",
     "PjmRight",
     "PjmSelfSchedule",
+    "PjmTest",
     "PjmTransaction",
     "PjmZone",
 ]
