@@ -6,48 +6,24 @@ from decimal import Decimal as D  # noqa: N817
 import pytest
 
 from ledger import InputError, MissingDataError
+from tests.bills import (
+    CHARGE,
+    EVERYTHING,
+    JUNE,
+    MARKET,
+    NOW,
+    PUBLISHED,
+    deals,
+    exports,
+    figures,
+    held,
+    market,
+    now,
+    prd,
+    results,
+)
 from tests.market import add, table
 from tests.rpm import auction, is_sourced, listed, of_year, offer, pjm, quietly, shown
-
-NOW, JUNE = "2025-26", "2025-06"
-CHARGE = "locational_reliability_charge"
-
-
-def now(header, *lines):
-    return listed(header, *lines, period=NOW)
-
-
-def held(*lines, g1=700):
-    header = "id,resource,seller,lda,mw,make_whole_mw,auction,price,season,effective_from,product"
-    every = (f"1,G1,GEN,RTO,{g1}", "2,G2,GEN,A,300", *lines)
-    return now(header, *(line + "," * (10 - line.count(",")) + "annual" for line in every))
-
-
-def results(rto="", a=""):
-    header = "lda,product,clearing_price,cleared_mw,summer_make_whole"
-    return now(header, f"RTO,annual,50,1000,{rto}", f"A,annual,80,300,{a}")
-
-
-def figures(*lines):
-    return now("zone,name,value", *lines)
-
-
-# 1,000 MW clear, at $50 and in A at $80. OUT bears 60% of them. In IN, CITY has three quarters of the load.
-MARKET = {
-    "ldas": now("lda,parent", "RTO,", "A,RTO"),
-    "parameters": now("fpr", "1.25"),
-    "results": results(),
-    "commitments": held(),
-    "zones": now("zone,lda,forecast_mw,peak_mw", "OUT,RTO,600,500", "IN,A,400,320"),
-    "final_zones": now("zone,forecast_mw,peak_mw", "OUT,600,500", "IN,400,320"),
-    "rights": now("id,participant,lda,kind,mw", "1,WIRE,A,incremental_ctr,20"),
-    "loads": now("participant,zone,peak_load_mw", "FARM,OUT,500", "CITY,IN,240", "TOWN,IN,80"),
-}
-PUBLISHED = ("IN,final_scaling_factor,1", "IN,final_price,80", "IN,final_ctr_credit_rate,6")
-
-
-def market(**tables):
-    return pjm(**MARKET | tables)
 
 
 class Bill(dict):
@@ -224,10 +200,6 @@ def test_a_portfolio_takes_the_auctions_totals_as_published_or_is_warned():
     assert "pjm_" not in bill.warnings
 
 
-def deals(*lines):
-    return table("id,resource,seller,buyer,mw,first_day,last_day,auction,price", *lines)
-
-
 def test_a_transaction_passes_the_mean_price_of_the_segments_for_its_days():
     """(30 × 60 + 10 × 80) ÷ 40 is 65, on 15 days. BANK sells 4 MW on for the last 6."""
     own = pjm(
@@ -246,10 +218,6 @@ def test_a_transaction_passes_the_mean_price_of_the_segments_for_its_days():
 def test_a_buyer_s_portfolio_needs_only_the_price():
     own = pjm(auction_transactions=deals("1,S,,BANK,20,2025-06-01,2025-06-30,,65"))
     assert Bill(own, portfolio=True) == {"BANK transaction_credit S": 1300}
-
-
-def exports(line):
-    return now("id,participant,source_zone,interface_zone,reserved_mw,cetl_share,imported_mw", line)
 
 
 EXPORT_LINES = "SHIP export_charge X", "SHIP export_credit X", "CITY export_distribution IN"
@@ -282,10 +250,6 @@ def test_a_portfolio_s_export_and_its_share_follow_the_published_figures():
     assert "no export_distribution_rate for IN" in Bill(own, portfolio=True).warnings
     add(own, pjm_published=figures("IN,export_distribution_rate,6"))
     assert Bill(own, portfolio=True).of(*EXPORT_LINES) == [-3000, 600, 1800]
-
-
-def prd(*lines):
-    return now("participant,zone,base_mw,third_mw,effective_from", *lines)
 
 
 def test_load_funds_the_credit_of_price_responsive_demand():
@@ -358,15 +322,6 @@ def test_what_is_missing_or_does_not_add_up_is_asked_for(tables, message):
 def test_a_commitment_that_no_auction_gives_is_refused(row):
     with pytest.raises(InputError, match=r"buy bid|only from an incremental auction"):
         pjm(commitments=held(row))
-
-
-EVERYTHING = {
-    "commitments": MADE_WHOLE,
-    "auction_transactions": deals("1,G2,GEN,BANK,20,2025-06-01,2025-06-30,,"),
-    "exports": exports("X,SHIP,OUT,IN,100,0.5,"),
-    "prd": prd("FLEX,IN,40,,"),
-    "rebates": now("resource,election,daily_rebate", "G2,pay,1000"),
-}
 
 
 def test_every_line_is_explained_and_a_page_shows_no_other_s_figures():

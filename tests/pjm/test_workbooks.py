@@ -6,7 +6,8 @@ import openpyxl
 import pytest
 
 from ledger import InputError, Ledger, LedgerWarning
-from tests.rpm import about, shown
+from tests.market import add
+from tests.rpm import about, listed, quietly, shown
 
 YEARS = {"2022-23": "2022-2023", "2023-24": "2023-2024", "2025-26": "2025-2026"}
 
@@ -165,3 +166,32 @@ def test_the_outputs_are_computed_and_not_copied(shared):
 def test_a_damaged_workbook_is_refused_whole(shared, sheet, cell, value, message):
     with pytest.raises(InputError, match=message):
         imported(altered(shared, lambda book: book[sheet].__setitem__(cell, value)))
+
+
+@pytest.mark.parametrize("period", ["2025-26", "2026-27"])
+def test_a_whole_market_on_a_workbook_pays_pjm_s_prices_and_prd_credit(shared, period):
+    """One commitment stands for each LDA's resources, and one server for each zone's load."""
+    book = openpyxl.load_workbook(results(shared, period), data_only=True)
+    pricing, ledger = book["BRA Load Pricing Results"], imported(results(shared, period))
+    ldas = shown(ledger, "ldas", "lda", "parent", "cleared_mw", period=period)
+    own = {lda: mw - sum(m for up, m in ldas.values() if up == lda) for lda, (_, mw) in ldas.items()}
+    _, nominal, credit = next(row[7:10] for row in pricing.iter_rows(values_only=True) if row[7] == "BGE")
+    add(
+        ledger,
+        pjm_commitments=listed(
+            "id,resource,seller,lda,product,mw",
+            *(f"{n},{n},GEN,{n},annual,{own[n]}" for n in own),
+            period=period,
+        ),
+        pjm_loads=listed(
+            "participant,zone,peak_load_mw", *(f"CITY,{z},1" for z in zone_rows(pricing)), period=period
+        ),
+        pjm_prd=listed("participant,zone,base_mw", f"FLEX,BGE,{nominal}", period=period),
+    )
+    with quietly():
+        frame = ledger.settle(f"{period[:4]}-06")
+    lines = {(row.code, row.subject): row.amount for row in frame.itertuples()}
+    assert sum(frame.amount) == 0
+    assert lines["prd_credit", "BGE"] == round(Decimal(credit) * 30, 2)
+    for zone, row in zone_rows(pricing).items():
+        assert lines["locational_reliability_charge", zone] == -round(Decimal(row[9] * row[11]) * 30, 2), zone
