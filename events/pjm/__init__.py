@@ -8,6 +8,7 @@ from events.pjm.auction import (
     PjmRequirement,
     PjmSelfSchedule,
 )
+from events.pjm.billing import PjmAuctionTransaction, PjmExport, PjmIncrementalResult, PjmPrd, PjmRebate
 from events.pjm.compliance import PjmDeficiencyRate, PjmPosition, PjmReplacement, PjmTest
 from events.pjm.load import (
     PjmCtrTotal,
@@ -37,15 +38,18 @@ __all__ = [
     "PjmAffiliate",
     "PjmAssessmentInterval",
     "PjmAuction",
+    "PjmAuctionTransaction",
     "PjmCommitment",
     "PjmCostIndex",
     "PjmCosts",
     "PjmCtrTotal",
     "PjmDeficiencyRate",
     "PjmDemandPoint",
+    "PjmExport",
     "PjmFinalZone",
     "PjmIlr",
     "PjmIncrementalOffer",
+    "PjmIncrementalResult",
     "PjmInvestment",
     "PjmLda",
     "PjmLoad",
@@ -54,7 +58,9 @@ __all__ = [
     "PjmPerformance",
     "PjmPlanning",
     "PjmPosition",
+    "PjmPrd",
     "PjmPublished",
+    "PjmRebate",
     "PjmRegistration",
     "PjmReplacement",
     "PjmRequirement",

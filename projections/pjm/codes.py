@@ -24,5 +24,15 @@ OPERATIONAL_TEST = Code(
 LOAD_TEST = Code("load_test_charge", "Load Management or DER Test Failure Charge", manual("9.1.6"), "supply")
 DEFICIENCY_CREDIT = Code("deficiency_credit", "Share of deficiency charges", manual("9.1.8"), "net_charge")
 UNCLAIMED = Code(UNDISTRIBUTED, "Credits whose holders the ledger lacks", FINAL_PRICES, "other")
+MAKE_WHOLE_CHARGE = Code("make_whole_charge", "Buy bid's share of make-whole", manual("9.3.3"), "supply")
+TRANSACTION_CHARGE = Code("transaction_charge", "Auction-specific sale", manual("9.3.5"), "supply")
+TRANSACTION_CREDIT = Code("transaction_credit", "Auction-specific purchase", manual("9.3.5"), "supply")
+EXPORT_CHARGE = Code("export_charge", "Capacity Export Charge", manual("9.3.6"), "other")
+EXPORT_CREDIT = Code("export_credit", "Capacity Export Credit", manual("9.3.6"), "other")
+EXPORT_DISTRIBUTION = Code("export_distribution", "Share of export revenues", manual("9.3.6"), "net_charge")
+PRD_CREDIT = Code("prd_credit", "PRD Credit", manual("9.4.4"), "supply")
+REBATE_CHARGE = Code("rebate_charge", "Rebate payment", "DD 6.8(a)", "supply")
+REBATE_CREDIT = Code("rebate_credit", "Share of rebate payments", "DD 6.8(a)", "net_charge")
+SEASONAL_BALANCE = Code("seasonal_balance", "Balance between the seasons", manual("9.3.1"), "other")
 
 CODES = {value.code: value for value in list(globals().values()) if isinstance(value, Code)}

@@ -13,7 +13,7 @@ from projections.pjm.show.quantities import QUANTITIES, quantity
 
 _PUBLIC = """
     pjm_auctions pjm_cost_indices pjm_ctrs pjm_demand_curves pjm_final_zones pjm_ldas pjm_parameters
-    pjm_planning pjm_published pjm_requirements pjm_results pjm_zones"""
+    pjm_incremental_results pjm_planning pjm_published pjm_requirements pjm_results pjm_zones"""
 
 MARKET = Market(
     name=AUCTION.market,

@@ -39,14 +39,12 @@ from projections.pjm.deficiency.credits import credit_amounts
 from projections.pjm.deficiency.warnings import deficiency_warnings
 from projections.pjm.load.charges import load_amounts, load_warnings, zone_amounts, zone_names
 from projections.pjm.load.zone_figures import misplaced_figures
+from projections.pjm.provisions import provision_amounts, provision_checks, provision_periods, provisions
 from projections.pjm.sections import FINAL_PRICES
-from projections.pjm.supply.commitments import (
-    check_commitments,
-    commitment_amounts,
-    commitments,
-    resource_amounts,
-)
+from projections.pjm.supply.commitments import commitment_amounts, commitments, resource_amounts
 from projections.pjm.supply.credits import ilr_amounts, right_amounts, unclaimed_amounts
+from projections.pjm.supply.seasons import balance_amounts
+from projections.pjm.supply.totals import check_commitments
 from projections.pjm.tables import rows, rows_by
 
 _FIRST_YEAR = Period("2007-08")
@@ -56,10 +54,10 @@ Step = Callable[[Run, Month], list[Daily] | None]
 
 @once
 def daily_amounts(run: Run, month: Month) -> list[Daily]:
-    steps: list[Step] = [commitment_amounts, ilr_amounts, right_amounts, load_amounts]
+    steps: list[Step] = [commitment_amounts, ilr_amounts, right_amounts, load_amounts, provision_amounts]
     steps += [deficiency_amounts, credit_amounts]
     if not run.portfolio:
-        steps += [check_commitments, unclaimed_amounts]
+        steps += [check_commitments, unclaimed_amounts, balance_amounts]
     return [amount for own in each(lambda step: step(run, month), steps) for amount in own or ()]
 
 
@@ -76,7 +74,13 @@ def _on_the_era(lines: list[Line], run: Run, month: Month) -> Iterator[Caution]:
 
 def _on_load(lines: list[Line], run: Run, month: Month) -> list[Caution]:
     on_prices = holders_of(
-        lines, codes.RELIABILITY_CHARGE, codes.ILR_CREDIT, codes.INCREMENTAL_CTR_CREDIT, codes.UNCLAIMED
+        lines,
+        codes.RELIABILITY_CHARGE,
+        codes.ILR_CREDIT,
+        codes.INCREMENTAL_CTR_CREDIT,
+        codes.UNCLAIMED,
+        codes.PRD_CREDIT,
+        codes.EXPORT_CHARGE,
     )
     # A whole market's lines read no published figure.
     misplaced = misplaced_figures(run, month.period) if run.portfolio else []
@@ -84,7 +88,12 @@ def _on_load(lines: list[Line], run: Run, month: Month) -> list[Caution]:
 
 
 def warnings_on(lines: list[Line]) -> tuple[Check, ...]:
-    return partial(_on_the_era, lines), partial(_on_load, lines), partial(deficiency_warnings, lines)
+    return (
+        partial(_on_the_era, lines),
+        partial(_on_load, lines),
+        partial(deficiency_warnings, lines),
+        *provision_checks(lines),
+    )
 
 
 def _lines(amounts: list[Daily]) -> list[Line]:
@@ -119,6 +128,7 @@ def parts(run: Run, month: Month) -> list[Part]:
             part("load charges and CTR credits", zone, zone_amounts, holders(loads.get(zone, ())))
             for zone in zone_names(run, period)
         ),
+        *(part(*own) for own in provisions(run, month)),
     ]
 
 
@@ -157,5 +167,5 @@ def settle(run: Run, month: Month) -> Statement:
 def months_covered(run: Run) -> list[Month]:
     periods = {
         e.fact.period for model in (PjmCommitment, PjmLoad, PjmIlr, PjmRight) for e in run.facts.ever(model)
-    }
+    } | provision_periods(run)
     return [month for period in sorted(periods) for month in period.first_month.through(period.last_month)]

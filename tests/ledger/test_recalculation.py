@@ -29,6 +29,7 @@ from projections.core.terms import (
     total,
 )
 from projections.markets import market_named
+from tests import bills
 from tests.libreoffice import recalculated, typed_in
 from tests.market import TWO_ZONES, market, obligations_with_a, spiked, table, with_a
 from tests.rpm import YEAR, auction, listed, offer, pjm, quietly
@@ -135,6 +136,7 @@ def months_of_every_line(shared):
     ledger = pjm(**PJM)
     yield "pjm", ledger, "2015-02", False
     yield "pjm portfolio", ledger, "2014-06", True
+    yield "pjm bills", bills.market(**bills.EVERYTHING), bills.JUNE, False
 
 
 def sheet_of(lines):
