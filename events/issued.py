@@ -87,12 +87,25 @@ class RecordedAuction(PeriodFact):
     """What the results and obligations appended with it were cleared from."""
 
     table = "auctions"
-    key_columns = ("market", "period", "version")
+    schema_version = 2
+    key_columns = ("market", "period", "version", "auction")
+    added_key_column = "auction"
 
     market: str
     version: int
+    # Which of the period's later auctions it was. Blank is the main one.
+    auction: str | None = None
     facts_position: int
     rules: tuple[StoredSetting, ...]
     rules_sha256: str
     program_version: str
     warnings: tuple[str, ...]
+
+    @property
+    def label(self) -> str:
+        return auction_label(self.period, self.auction)
+
+
+def auction_label(period: str, name: str | None) -> str:
+    """As a command takes it."""
+    return f"{period}:{name}" if name else period

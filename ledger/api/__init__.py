@@ -23,7 +23,7 @@ from ledger.closing.status import months_to_date
 from ledger.closing.versions import Version, issued_versions
 from ledger.reports.formats import as_frame
 from ledger.reports.log import event_history
-from ledger.views.date_ranges import one_period
+from ledger.views.date_ranges import one_auction
 from ledger.views.view import Basis
 from projections.core.market import Market
 from projections.core.report import Report
@@ -119,7 +119,7 @@ class PlainLedger(_Ledger[Report]):
         self._market.needed_auction()
         return self._table(
             self._view_of(self._auction_basis(options)).show(
-                "auction", one_period(period), beside_record=False
+                "auction", one_auction(period), beside_record=False
             )
         )
 

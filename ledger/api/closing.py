@@ -18,7 +18,7 @@ from ledger.closing.status import months_to_date, status_report, statuses
 from ledger.closing.versions import Version
 from ledger.intake.importing import ImportReport
 from ledger.reports.statements import lines_report
-from ledger.views.date_ranges import months_in, one_month, one_period
+from ledger.views.date_ranges import months_in, one_month
 from ledger.views.view import check_participant
 from projections.core.cautions import Caution
 
@@ -44,7 +44,7 @@ class Closing(Documents[Table]):
         """Append the auction's results and obligations, on which its months then settle."""
         basis = self._auction_basis(options)
         return record_auction(
-            self._log, one_period(period), self._view_of(basis), basis, accept_warnings, clean_reason(reason)
+            self._log, period, self._view_of(basis), basis, accept_warnings, clean_reason(reason)
         )
 
     def issue(

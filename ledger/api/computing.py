@@ -10,7 +10,7 @@ from events.errors import InputError
 from ledger.api.arguments import Options
 from ledger.api.base import LedgerBase, Table
 from ledger.closing.releases import program_changed_for, why_it_differs
-from ledger.views.date_ranges import months_in, one_month, one_period
+from ledger.views.date_ranges import months_in, one_auction, one_month
 from ledger.views.garbage_collection import collection_paused
 from ledger.views.lines import find_line
 from ledger.views.revised_rules import RuleFiles, Settings, revised_rules, rules_report
@@ -142,9 +142,9 @@ class Computing(LedgerBase[Table]):
         return self._table(rules_report(revised_rules(self._market, rules, set)))
 
     def auction(self, period: str, **options: Unpack[Options]) -> Table:
-        """Each zone's result, cleared from the period's offers."""
+        """Each zone's result, cleared from the period's offers. `PERIOD:NAME` is a later auction."""
         self._market.needed_auction()
-        return self._table(self._view_of(self._auction_basis(options)).show("auction", one_period(period)))
+        return self._table(self._view_of(self._auction_basis(options)).show("auction", one_auction(period)))
 
 
 def _computed_line(

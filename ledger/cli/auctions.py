@@ -15,7 +15,12 @@ app = typer.Typer()
 @taking("as_of", *RULES, *LEDGER)
 def auction(
     shared: Shared,
-    period: Annotated[str, typer.Argument(metavar="PERIOD", help="Such as 2018-19.")],
+    period: Annotated[
+        str,
+        typer.Argument(
+            metavar="PERIOD", help="Such as 2018-19; or, for a later auction of it, 2018-19:first."
+        ),
+    ],
     record: Annotated[bool, typer.Option("--record", help="Append the results and obligations.")] = False,
     reason: Annotated[str | None, typer.Option(metavar="TEXT", help="Why recorded results change.")] = None,
     accept_warnings: AcceptWarnings = False,

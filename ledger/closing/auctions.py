@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from events.calendar import Period
 from events.codec import describe_fact, key_of
 from events.errors import InputError, first_few
-from events.issued import RecordedAuction, rules_hash
+from events.issued import RecordedAuction, auction_label, rules_hash
 from ledger import __version__
 from ledger.closing.issuing import UnacceptedWarningsError
 from ledger.closing.versions import stored_rules
@@ -13,28 +12,30 @@ from ledger.intake.importing import ImportReport, ReasonNeededError, import_batc
 from ledger.intake.readers.batch import Batch, Source
 from ledger.store.drafts import Draft, fact_draft
 from ledger.store.log import Log
+from ledger.views.date_ranges import one_period, split_auction
 from ledger.views.view import Basis, View
 from projections.core.facts import Entry
 
 
 def record_auction(
-    log: Log, period: Period, view: View, basis: Basis, accept_warnings: bool, reason: str | None
+    log: Log, label: str, view: View, basis: Basis, accept_warnings: bool, reason: str | None
 ) -> ImportReport:
     """Each fact's source is the auction, and its row is the position of its offer."""
-    basis.refuse_overlay(f"{period} was not recorded")
-    found, warnings = view.auction_records(period)
+    when, which = split_auction(label)
+    period, auction = one_period(when), basis.market.needed_auction().named(which)
+    label = auction_label(period, which)
+    basis.refuse_overlay(f"{label} was not recorded")
+    found, warnings = view.auction_records(period, which)
     if warnings and not accept_warnings:
         raise UnacceptedWarningsError(
-            f"{period} was not recorded. Mend these, or give --accept-warnings:", warnings
+            f"{label} was not recorded. Mend these, or give --accept-warnings:", warnings
         )
-    rules, batch, name = stored_rules(basis.rules), Batch(), f"auction {period}"
+    rules, batch, name = stored_rules(basis.rules), Batch(), f"auction {label}"
     grounds = f"from the facts through position {basis.position}, under the rules {rules_hash(rules)[:12]}"
     for fact, position in found:
         what = f"The offer at position {position} was cleared" if position else "Cleared"
         batch.add(fact, Source(name, note=f"{what} {grounds}."), position or basis.position)
     fresh = {(fact.table, key_of(fact)) for fact, _ in found}
-
-    auction = basis.market.needed_auction()
 
     def stale(position: int) -> list[Entry[Any]]:
         standing = auction.standing(log.facts(position), period)
@@ -57,14 +58,15 @@ def record_auction(
             market=auction.market,
             period=period,
             version=number,
+            auction=which,
             facts_position=basis.position,
             rules=rules,
             rules_sha256=rules_hash(rules),
             program_version=__version__,
             warnings=tuple(warnings),
         )
-        return (
-            [fact_draft(cleared, "new", None), *drafts] if drafts or auction.staleness(facts, period) else []
-        )
+        # That nothing cleared is a result too.
+        is_news = drafts or auction.own_staleness(facts, period) or (number == 1 and not found)
+        return [fact_draft(cleared, "new", None), *drafts] if is_news else []
 
     return import_batch(log, batch, reason, dry_run=False, withdraw=stale, amend=with_grounds)

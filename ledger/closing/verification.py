@@ -148,7 +148,7 @@ class _Verdict:
 
 def _named(entry: Entry[Any]) -> str:
     own: IssuedStatement | RecordedAuction = entry.fact
-    what = own.month if isinstance(own, IssuedStatement) else f"auction {own.period}"
+    what = own.month if isinstance(own, IssuedStatement) else f"auction {own.label}"
     title = market_named(own.market).title
     return f"position {entry.event.position}: {title}'s {what} version {own.version}"
 
@@ -199,9 +199,10 @@ def _in_rows(log: Log, entry: Entry[RecordedAuction]) -> str | None:
     """Against the rows as its record left them, whatever became of them later."""
     recorded, market = entry.fact, market_named(entry.fact.market)
     basis = Basis(market, recorded.facts_position, restored_rules(market.rule_book.built_in, recorded.rules))
-    cleared, _ = View(log, basis).auction_records(recorded.period)
+    cleared, _ = View(log, basis).auction_records(recorded.period, recorded.auction)
     facts = log.facts(max(log.import_across(entry.event.position), default=entry.event.position))
-    found = differences(market.needed_auction(), facts, recorded.period, (fact for fact, _ in cleared))
+    auction = market.needed_auction().named(recorded.auction)
+    found = differences(auction, facts, recorded.period, (fact for fact, _ in cleared))
     return f"clears differently in {summary(found)}" if found else None
 
 

@@ -36,3 +36,14 @@ def one_month(text: str) -> Month:
 
 def one_period(text: str) -> Period:
     return _one(periods_in(text), "period", text)
+
+
+def split_auction(text: str) -> tuple[str, str | None]:
+    """`2026-27:first` names one of that period's later auctions."""
+    periods, colon, name = str(text).partition(":")
+    return periods, name.strip().lower() if colon else None
+
+
+def one_auction(text: str) -> str:
+    periods, name = split_auction(text)
+    return one_period(periods) + ("" if name is None else f":{name}")

@@ -54,12 +54,19 @@ def _from_imported(auction: Auction, period: Period, held: list[Fact], cleared: 
             yield f"the award of {resource}: mw {plain(held_mw)} → {plain(mw)}"
 
 
-def _from_recorded(held: list[Fact], cleared: list[Fact]) -> Iterator[str]:
+def _described_alike(auction: Auction, old: Fact, new: Fact) -> list[dict[str, str]]:
+    """Their cells, less those that only describe and that either leaves blank."""
+    cells = value_cells(old), value_cells(new)
+    blank = {column for column in auction.describing if not all(own.get(column) for own in cells)}
+    return [{column: text for column, text in own.items() if column not in blank} for own in cells]
+
+
+def _from_recorded(auction: Auction, held: list[Fact], cleared: list[Fact]) -> Iterator[str]:
     unmatched = {(fact.table, key_of(fact)): fact for fact in held}
     for new in cleared:
         if (old := unmatched.pop((new.table, key_of(new)), None)) is None:
             yield f"{describe_fact(new)}: it clears, but is not recorded"
-        elif change := describe_change(value_cells(old), value_cells(new)):
+        elif change := describe_change(*_described_alike(auction, old, new)):
             yield f"{describe_fact(old)}: {change}"
     yield from (f"{describe_fact(old)}: it is recorded, but does not clear" for old in unmatched.values())
 
@@ -67,7 +74,7 @@ def _from_recorded(held: list[Fact], cleared: list[Fact]) -> Iterator[str]:
 def differences(auction: Auction, facts: Facts, period: Period, cleared: Iterable[Fact]) -> list[str]:
     held = [entry.fact for entry in auction.standing(facts, period)]
     if auction.recorded(facts, period):
-        return list(_from_recorded(held, list(cleared)))
+        return list(_from_recorded(auction, held, list(cleared)))
     return list(_from_imported(auction, period, held, list(cleared)))
 
 

@@ -9,10 +9,11 @@ from typing import NamedTuple, Protocol
 
 from events.calendar import Month, Period, describe_months
 from events.errors import InputError, LedgerError, expected_among
+from events.issued import auction_label
 from events.markets import MARKETS
 from ledger.reports.statements import Amounts, amounts, changes_report, gains_and_losses, lines_report
 from ledger.store.log import LoggedFacts
-from ledger.views.date_ranges import months_in, one_period, periods_in
+from ledger.views.date_ranges import months_in, one_period, periods_in, split_auction
 from ledger.views.findings import a_few_of_each, not_begun, without_echoes
 from ledger.views.garbage_collection import collection_paused
 from ledger.views.overlay import File, Overlay, is_echo, is_remark, unread
@@ -22,7 +23,7 @@ from projections.core.auction import Record
 from projections.core.cautions import Caution, as_sent_to, by_month, cautions
 from projections.core.derivation import Derivation, derive
 from projections.core.facts import Facts
-from projections.core.market import Market
+from projections.core.market import Determinants, Market
 from projections.core.missing import GapError, MissingDataError, each
 from projections.core.report import Report
 from projections.core.rules import Rules, Setting
@@ -132,20 +133,33 @@ class View:
         idle = self._idle((), lambda view: view._determinants(determinant, months, False).rows)
         return replace(report, warnings=(*report.warnings, *self.basis_warnings(), *idle))
 
-    def _determinants(self, determinant: str, months: str, beside_record: bool) -> Report:
+    def _offered(self, auction: str | None) -> Determinants:
         offered = self._market.determinants()
+        if auction is None:
+            return offered
+        self._market.needed_auction().named(auction)
+        assert offered.of_later_auction, auction
+        return offered.of_later_auction(auction)
+
+    def _determinants(self, determinant: str, label: str, beside_record: bool) -> Report:
+        months, which = split_auction(label)
+        offered = self._offered(which)
         monthly, yearly = offered.monthly_tables, offered.period_tables
         if determinant in yearly:
             is_result = determinant in ("auction", "awards")
-            with self._listing_gaps("clear" if is_result else f"show {determinant} for", months):
+            with self._listing_gaps("clear" if is_result else f"show {determinant} for", label):
                 report = yearly[determinant](self._run, periods_in(months))
                 # Awards under revised rules are meant to differ.
                 is_compared = is_result and (determinant == "auction" or not self._run.rules.revisions)
                 for period in periods_in(months) if is_compared and beside_record else ():
-                    report = replace(report, warnings=(*report.warnings, *self._record_warnings(period)))
+                    report = replace(
+                        report, warnings=(*report.warnings, *self._record_warnings(period, which))
+                    )
         elif determinant in monthly:
             with self._listing_gaps(f"show {determinant} for", months_in(months)):
                 report = monthly[determinant](self._run, months_in(months))
+        elif which:
+            raise InputError(f"Cannot show {determinant!r} for {label}: expected one of {', '.join(yearly)}.")
         else:
             raise InputError(
                 f"Cannot show {determinant!r} for {self._market.title}: expected one of "
@@ -193,24 +207,29 @@ class View:
         return derive(root), (*noted, *self.basis_warnings(), *idle)
 
     def _quantity(self, period: str, code: str, subject: str) -> tuple[Quantity, list[str]]:
-        quantity = self._market.determinants().quantity
-        assert quantity, code
+        when, which = split_auction(period)
+        offered = self._offered(which)
+        if code not in offered.quantities:
+            raise InputError(
+                f"Cannot explain {code} for {period}: expected one of {', '.join(offered.quantities)}."
+            )
+        assert offered.quantity, code
         with self._listing_gaps(f"explain {code} for", period):
-            return quantity(self._run, one_period(period), code, subject)
+            return offered.quantity(self._run, one_period(when), code, subject)
 
-    def auction_records(self, period: Period) -> tuple[list[Record], list[str]]:
+    def auction_records(self, period: Period, which: str | None = None) -> tuple[list[Record], list[str]]:
         """The facts to record, and the reasons to doubt them."""
-        with self._listing_gaps("clear", period):
-            auction, run = self._market.needed_auction(), self._run
+        with self._listing_gaps("clear", auction_label(period, which)):
+            auction, run = self._market.needed_auction().named(which), self._run
             return auction.records(run, period), [*auction.doubts(run, period), *self.basis_warnings()]
 
-    def _record_warnings(self, period: Period) -> list[str]:
-        auction, facts = self._market.needed_auction(), self._run.facts
-        if not auction.standing(facts, period):
+    def _record_warnings(self, period: Period, which: str | None) -> list[str]:
+        auction, facts = self._market.needed_auction().named(which), self._run.facts
+        if not auction.standing(facts, period) and not (which and auction.recorded(facts, period)):
             return []
         found = differences(auction, facts, period, (fact for fact, _ in auction.records(self._run, period)))
-        differs = f"{period}: The recorded result, on which its months settle, differs from this one in"
-        return [f"{differs} {summary(found)}."] if found else []
+        differs = f"{auction_label(period, which)}: The recorded result, on which its months settle,"
+        return [f"{differs} differs from this one in {summary(found)}."] if found else []
 
     def auction_periods(self) -> list[Period]:
         return self._market.auction_periods(self._run.facts)
