@@ -165,15 +165,32 @@ class PjmTransaction(PeriodFact):
 
 
 class PjmIncrementalOffer(PeriodFact):
-    """A unit's position and offer in an incremental auction. An icap_mw of 0 is no offer."""
+    """A resource's position and offer in an incremental auction. An icap_mw of 0 is no offer."""
 
     table = "pjm_incremental_offers"
-    key_columns = ("period", "auction", "resource")
+    schema_version = 2
+    key_columns = ("period", "auction", "resource", "segment")
+    added_key_column = "segment"
 
     auction: IncrementalAuction
     resource: Name
-    effective_eford: Eford
+    effective_eford: Eford | None = None
     icap_mw: MW
     offer_eford: Eford | None = None
     price: Price | None = None
     alternative_cap: bool | None = None
+    segment: Name | None = None
+    seller: Name | None = None
+    lda: Name | None = None
+    min_icap_mw: MW | None = None
+    accredited_factor: Positive | None = None
+
+    @model_validator(mode="after")
+    def _keeps_the_rules(self) -> Self:
+        if (self.min_icap_mw or 0) > self.icap_mw:
+            raise ValueError("expected a min_icap_mw no greater than icap_mw")
+        if self.accredited_factor and (self.effective_eford, self.offer_eford) != (None, None):
+            raise ValueError("expected either an accredited_factor or EFORds")
+        if (self.accredited_factor or 0) >= 2:
+            raise ValueError("expected an accredited_factor such as 0.78")
+        return self

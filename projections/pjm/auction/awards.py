@@ -3,21 +3,24 @@
 from collections.abc import Iterator
 
 from events.calendar import Period
+from events.pjm.fields import AuctionName
 from projections.core.report import figure
 from projections.core.run import Run, once
 from projections.core.terms import Quantity
-from projections.pjm.auction.book import Segment, book_warnings, demands
+from projections.pjm.auction.book import Bid, Segment, book_warnings, demands
+from projections.pjm.auction.eras import era_warnings
 from projections.pjm.auction.market import is_above
 from projections.pjm.auction.new_entry import new_entry_warnings
-from projections.pjm.auction.outcome import Outcome, cleared_part, price_of
+from projections.pjm.auction.outcome import Outcome, cleared_bid, cleared_part, price_of
 from projections.pjm.mitigation.process import final_outcome, mitigation_warnings, rejections
-from projections.pjm.sections import CLEARING
 
 
 def _reason(outcome: Outcome, segment: Segment) -> str:
     block, mw = outcome.blocks.get(segment), outcome.mw(segment)
     if segment not in outcome.offers:
         return "It was rejected (DD 6.5(a)(ii)(C))."
+    if segment.why_cut and mw == segment.offer.max_mw:
+        return segment.why_cut
     if block is None or mw == block.max_mw < segment.offer.max_mw:
         return "Its credit limit cut it." if segment in outcome.bounds else "It offered no MW."
     if block.firm_mw and mw == block.firm_mw:
@@ -42,15 +45,29 @@ def award(run: Run, outcome: Outcome, segment: Segment) -> Quantity:
         outcome.offers.get(segment, segment.price),
         price_of(run, outcome, segment.lda, segment.offer.product),
     ]
-    given.append(segment.entry.number("min_mw", "Minimum block", segment.about))
-    grounds = outcome.bounds.get(segment) or rejections(run, outcome.period).get(segment)
+    given.append(segment.min_mw)
+    grounds = outcome.bounds.get(segment) or rejections(run, outcome.period, outcome.auction).get(segment)
     return cleared_part(run, outcome, segment).named(
         "Segment's award",
         "MW",
-        CLEARING,
+        outcome.section,
         segment.about,
         given=[*given, *filter(None, [grounds])],
         note=_reason(outcome, segment),
+    )
+
+
+def bid_award(run: Run, outcome: Outcome, bid: Bid) -> Quantity:
+    """Negative for what it bought, as its commitment is."""
+    mw, price = cleared_bid(run, outcome, bid), price_of(run, outcome, bid.lda, "annual")
+    note = "The clearing price does not suit it."
+    if mw.sign:
+        note = "It is marginal." if (bid.mw - mw).sign else "It clears whole at the clearing price."
+    elif not (bid.prices[0] - price).sign:
+        note = "Nothing more could be matched with it at its price."
+    signed = mw if bid.fact.release else -mw
+    return signed.named(
+        "Bid's award", "MW", outcome.section, bid.fact.id, given=[*bid.prices, price], note=note
     )
 
 
@@ -61,13 +78,18 @@ def _shortfalls(run: Run, outcome: Outcome) -> Iterator[str]:
             yield f"{demand.lda.name} is {mw} MW short of its {demand.product} requirement."
 
 
+def warnings_on(run: Run, period: Period, auction: AuctionName = "base") -> list[str]:
+    return _warnings(run, final_outcome(run, period, auction))
+
+
 @once
-def warnings_on(run: Run, period: Period) -> list[str]:
-    outcome = final_outcome(run, period)
-    found = [*book_warnings(run, period), *_shortfalls(run, outcome), *new_entry_warnings(run, outcome)]
+def _warnings(run: Run, outcome: Outcome) -> list[str]:
+    period, found = outcome.period, list(era_warnings(run, outcome))
+    if outcome.auction == "base":
+        found += [*book_warnings(run, period), *_shortfalls(run, outcome), *new_entry_warnings(run, outcome)]
     if outcome.gap:
         found.append(
             f"The choice of blocks is not proved best: another may save up to ${outcome.gap:,.2f} a day. "
             "Raise auction.solver_rounds."
         )
-    return [*found, *mitigation_warnings(run, period)]
+    return [*found, *mitigation_warnings(run, period, outcome.auction)]

@@ -7,16 +7,26 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 from events.calendar import Period
 from events.fields import plain
-from events.pjm import PjmDemandPoint, PjmOffer, PjmPlanning, PjmRegistration, PjmRequirement
+from events.pjm import (
+    PjmDemandPoint,
+    PjmIncrementalBid,
+    PjmOffer,
+    PjmPlanning,
+    PjmRegistration,
+    PjmRequirement,
+    PjmResource,
+)
 from events.pjm.fields import PRODUCTS, Product
 from projections.core.facts import Entry
 from projections.core.missing import Gap, GapError, both, lacking
-from projections.core.money import add_up
+from projections.core.money import ZERO, add_up
 from projections.core.run import Run, once
 from projections.core.terms import Node, Quantity
+from projections.pjm.auction.collar import collar
 from projections.pjm.auction.market import NIL, Cell, Need
 from projections.pjm.ldas import Lda, check_ldas_named, import_limit, ldas
 from projections.pjm.tables import rows, rows_by
@@ -32,12 +42,9 @@ def commitment_id(offer: PjmOffer) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Segment:
-    entry: Entry[PjmOffer]
+    entry: Entry[Any]
     lda: Lda
-
-    @property
-    def offer(self) -> PjmOffer:
-        return self.entry.fact
+    offer: PjmOffer
 
     @property
     def about(self) -> str:
@@ -51,9 +58,45 @@ class Segment:
     def price(self) -> Quantity:
         return self.entry.number("price", "Offer price", self.about)
 
-    @cached_property
+    @property
     def max_mw(self) -> Quantity:
+        return self._max_mw
+
+    @cached_property
+    def _max_mw(self) -> Quantity:
         return self.entry.number("max_mw", "Offered capacity", self.about)
+
+    @property
+    def min_mw(self) -> Quantity:
+        return self.entry.number("min_mw", "Minimum block", self.about)
+
+    @property
+    def why_cut(self) -> str:
+        """Where less of it takes part than its seller offered."""
+        return ""
+
+
+@dataclass(frozen=True, eq=False)
+class Bid:
+    """A buy bid in an incremental auction, or PJM's offer to release capacity."""
+
+    entry: Entry[PjmIncrementalBid]
+    lda: Lda
+
+    @property
+    def fact(self) -> PjmIncrementalBid:
+        return self.entry.fact
+
+    @cached_property
+    def mw(self) -> Quantity:
+        return self.entry.number("mw", "PJM's sell offer" if self.fact.release else "Buy bid", self.fact.id)
+
+    @cached_property
+    def prices(self) -> list[Quantity]:
+        names = {"price": "Price of the first MW", "end_price": "Price of the last MW"}
+        if self.fact.end_price is None:
+            names = {"price": "Offer price" if self.fact.release else "Bid price"}
+        return [self.entry.number(column, name, self.fact.id) for column, name in names.items()]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +107,10 @@ class Demand:
     product: Product | None
     need: Need
     grounds: tuple[Node, ...]
+    floor: Fraction | None = None
 
 
-def _in_order(name: str) -> list[str | int]:
+def in_order(name: str) -> list[str | int]:
     """So that segment 10 follows segment 9."""
     return [int(part) if n % 2 else part for n, part in enumerate(re.split(r"([0-9]{1,99})", name))]
 
@@ -112,9 +156,11 @@ def segments(run: Run, period: Period) -> list[Segment]:
     if gaps:
         raise GapError(gaps)
     found = (
-        Segment(e, ldas(run, period)[e.fact.lda]) for e in rows(run, PjmOffer, period) if not e.fact.rejected
+        Segment(e, ldas(run, period)[e.fact.lda], e.fact)
+        for e in rows(run, PjmOffer, period)
+        if not e.fact.rejected
     )
-    return sorted(found, key=lambda segment: (segment.offer.resource, _in_order(segment.offer.segment)))
+    return sorted(found, key=lambda segment: (segment.offer.resource, in_order(segment.offer.segment)))
 
 
 def can_clear(run: Run, period: Period) -> bool:
@@ -128,6 +174,14 @@ def by_resource(run: Run, period: Period) -> dict[str, list[Segment]]:
     for segment in segments(run, period):
         found[segment.offer.resource].append(segment)
     return dict(found)
+
+
+def _all_capacity_mw(run: Run, period: Period) -> Fraction:
+    """With what was withheld, which a test of its effect offers too."""
+    offered = add_up(entry.fact.max_mw for entry in rows(run, PjmOffer, period))
+    return Fraction(offered) + Fraction(
+        add_up(e.fact.icap_mw or ZERO for e in rows(run, PjmResource, period))
+    )
 
 
 @once
@@ -149,8 +203,20 @@ def curve(run: Run, lda: Lda) -> Demand | None:
         for entry in entries
         for column, words in (("mw", "quantity"), ("price", "price"))
     ]
+    if lda.parent:
+        # The collar is read from the region's curve, so that one must be there.
+        curve(run, lda.chain()[0])
+    floor = None
+    if bounds := collar(run, lda.period):
+        points, floor = bounds.around(points), Fraction(bounds.floor.value)
+        grounds += bounds
+        # The floor has no end. The region's runs past all supply, and so holds up every LDA's price.
+        if lda.parent is None:
+            last_mw = points[-1][0]
+            beyond = (last_mw, floor), (last_mw + _all_capacity_mw(run, lda.period), floor)
+            points = tuple(dict.fromkeys((*points, *beyond)))
     need = Need(cell_of(lda), points, Fraction(limit.value) if limit else NIL)
-    return Demand(lda, None, need, (*grounds, *filter(None, [limit])))
+    return Demand(lda, None, need, (*grounds, *filter(None, [limit])), floor)
 
 
 def _requirement(run: Run, entry: Entry[PjmRequirement]) -> Demand:

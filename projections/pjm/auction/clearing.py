@@ -8,13 +8,21 @@ from projections.core.run import Run, once
 from projections.core.terms import Node, Quantity
 from projections.pjm.auction.book import Segment, by_resource, demands, segments
 from projections.pjm.auction.credit import cuts, within_limit
-from projections.pjm.auction.market import NIL, Block
+from projections.pjm.auction.market import NIL, Block, Need, Solution
 from projections.pjm.auction.new_entry import later_years
 from projections.pjm.auction.outcome import Offers, Outcome
 from projections.pjm.auction.self_scheduling import needed_mw
 from projections.pjm.auction.solver import solve
 
 Needed = Mapping[Segment, tuple[Fraction, Quantity]]
+
+
+def solved(
+    run: Run, period: Period, needs: Sequence[Need], blocks: Sequence[Block]
+) -> tuple[Solution, float]:
+    rounds = int(run.number("auction.solver_rounds", period.first_day).value)
+    tolerated = float(run.number("auction.solver_tolerance", period.first_day).value)
+    return solve(needs, blocks, rounds, tolerated)
 
 
 def _clear_once(
@@ -47,10 +55,8 @@ def _clear_once(
             couple = (offer.couple, offer.segment) if offer.couple else None
             sizes = most[segment], Fraction(offer.min_mw or 0), min(firm_mw, most[segment])
             blocks[segment] = Block(segment.cell, Fraction(price.value), *sizes, couple)
-    rounds = int(run.number("auction.solver_rounds", period.first_day).value)
-    tolerated = float(run.number("auction.solver_tolerance", period.first_day).value)
-    solution, gap = solve(needs, [*blocks.values(), *added], rounds, tolerated)
-    return Outcome(period, offers, blocks, solution, bounds, gap)
+    solution, gap = solved(run, period, needs, [*blocks.values(), *added])
+    return Outcome(period, offers, blocks, solution, bounds, gap, demands(run, period))
 
 
 def clear(run: Run, period: Period, offers: Offers, added: Sequence[Block] = ()) -> Outcome:

@@ -52,8 +52,9 @@ class _Curve:
 def _steps(block: Block) -> Iterator[Point]:
     """The price at which each part starts to clear, and its MW."""
     least = max(block.min_mw, block.firm_mw)
-    for price, mw in ((block.price, least - block.firm_mw), (block.price + _TRACE, block.max_mw - least)):
-        if mw:
+    rest_from = block.price + (2 * _TRACE if block.is_unmet_bid else _TRACE)
+    for price, mw in ((block.price, least - block.firm_mw), (rest_from, block.max_mw - least)):
+        if mw and not block.rise:
             yield price, mw
 
 
@@ -160,6 +161,11 @@ def equilibrium(needs: Sequence[Need], blocks: Sequence[Block], start: Mapping[N
     for block in blocks:
         by_cell[block.cell].append(block)
     curves = [_Curve(_supply(own), holding(cell), holding(cell)) for cell, own in by_cell.items()]
+    curves += [
+        _Curve([(b.price, NIL), (b.price + b.rise, b.max_mw)], holding(b.cell), holding(b.cell))
+        for b in blocks
+        if b.rise
+    ]
     curves += [_Curve(_demand(need), [n], holding(need.cell)) for n, need in enumerate(needs)]
     search = _Search(needs, curves, start)
     if not any(search.advance() for _ in range(_MOST_PIECES)):
@@ -172,7 +178,9 @@ def equilibrium(needs: Sequence[Need], blocks: Sequence[Block], start: Mapping[N
         price = sum((adders[n] for n in holding(cell)), NIL)
         near = price.limit_denominator(FINEST)
         for block in own:
-            if abs(block.price - near) > Fraction(1, FINEST):
+            if block.rise:
+                cleared[block] = block.mw_on_slope(price).limit_denominator(FINEST)
+            elif abs(block.price - near) > Fraction(1, FINEST):
                 cleared[block] = block.max_mw if block.price < near else block.firm_mw
             else:
                 parts = (mw * min(max((price - low) / _TRACE, NIL), Fraction(1)) for low, mw in _steps(block))

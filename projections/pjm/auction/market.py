@@ -35,6 +35,19 @@ class Block:
     firm_mw: Fraction = NIL
     # At most one block of a couple clears.
     couple: Hashable = None
+    # How much dearer its last MW is than its first. Such a block has no minimum.
+    rise: Fraction = NIL
+    # It is the part of a buy bid that goes unmet, so offers at its price clear before it.
+    is_unmet_bid: bool = False
+
+    def price_at(self, mw: Fraction) -> Fraction:
+        return self.price + self.rise * mw / self.max_mw
+
+    def cost(self, mw: Fraction) -> Fraction:
+        return mw * (self.price_at(mw / 2) if self.rise else self.price)
+
+    def mw_on_slope(self, price: Fraction) -> Fraction:
+        return self.max_mw * min(max((price - self.price) / self.rise, NIL), Fraction(1))
 
     @property
     def is_whole(self) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from events.calendar import Period
 from events.fields import plain
-from events.pjm import PjmCommitment, PjmInvestment, PjmOffer, PjmResource
+from events.pjm import PjmCommitment, PjmInvestment, PjmOffer, PjmPlanning, PjmResource
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.money import CENT, rounded
@@ -14,10 +14,12 @@ from projections.core.report import figure
 from projections.core.run import Run, once
 from projections.core.terms import Quantity, Term, least, total
 from projections.pjm.auction.book import Segment, by_resource, cell_of, curve
+from projections.pjm.auction.market import NIL, is_above
 from projections.pjm.auction.outcome import Outcome
 from projections.pjm.ldas import net_cone, reliability_requirement
+from projections.pjm.mitigation.units import unit_of
 from projections.pjm.sections import NEW_ENTRY, PRICE_UNIT
-from projections.pjm.tables import row_of, rows, rows_by
+from projections.pjm.tables import needed_row, row_of, rows, rows_by
 
 
 class Assurance(NamedTuple):
@@ -32,9 +34,15 @@ def _entrants(run: Run, period: Period, year: int) -> dict[str, Entry[PjmCommitm
     return {entry.fact.resource: entry for entry in entries if entry.fact.new_entry_year == year}
 
 
+def _is_by_first_year(run: Run, period: Period) -> bool:
+    """Whether a later offer goes by the first year's Net CONE and commitment (Manual 18, 5.4.3)."""
+    return run.is_on("new_entry.first_year_terms", period.first_day)
+
+
 def _entire_mw(run: Run, period: Period, resource: str, first: Period) -> Term:
     unit = row_of(run, PjmResource, period, "resource", resource)
-    if unit and unit.fact.icap_mw and unit.fact.offer_eford is not None:
+    is_known = unit and not _is_by_first_year(run, period)
+    if unit and is_known and unit.fact.icap_mw and unit.fact.offer_eford is not None:
         unforced = Term(unit.fact.icap_mw) * (1 - Term(unit.fact.offer_eford))
         return unforced - run.number("must_offer.step_mw", period.first_day)
     committed = (entry.fact for entry in rows_by(run, PjmCommitment, first, "resource")[resource])
@@ -50,7 +58,10 @@ def _later_year(run: Run, period: Period, resource: str, year: int) -> Assurance
     own = by_resource(run, period).get(resource)
     if not own:
         return Assurance(year, price, "it has no offer")
-    bound = run.number("new_entry.offer_share", period.first_day) * net_cone(run, own[0].lda)
+    then = first if _is_by_first_year(run, period) else period
+    planning = needed_row(run, PjmPlanning, then, "lda", own[0].lda.name)
+    cone = planning.needed("net_cone", "Net CONE", f"{own[0].lda.name}, {then}")
+    bound = run.number("new_entry.offer_share", period.first_day) * cone
     price = least(price, bound).named(
         "New Entry Pricing offer", PRICE_UNIT, NEW_ENTRY, f"{resource}, {period}"
     )
@@ -83,20 +94,27 @@ def later_years(run: Run, period: Period) -> dict[str, Assurance]:
 def _why_not(run: Run, outcome: Outcome, resource: str, own: list[Segment]) -> str:
     period, lda, day = outcome.period, own[0].lda, outcome.period.first_day
     unit = row_of(run, PjmResource, period, "resource", resource)
-    if unit and unit.fact.kind != "planned":
+    if unit and unit_of(run, unit).kind != "planned":
         enough = run.number("new_entry.least_investment", day).value
         projects = (entry.fact for entry in run.facts.ever(PjmInvestment) if entry.fact.resource == resource)
         if not any(fact.first_period == period and fact.dollars_per_kw >= enough for fact in projects):
             return f"it is not planned, and first recovers no investment of ${plain(enough)}/kW (DD 6.8(a))"
-    demand, mw = curve(run, lda), sum(map(outcome.mw, own))
+
+    def committed_mw(segment: Segment) -> Fraction:
+        """Make-whole MW count, the entrant's and all others' (Manual 18, 5.4.3)."""
+        return outcome.mw(segment) + outcome.make_whole_mw(segment)
+
+    demand, mw = curve(run, lda), sum(map(committed_mw, own))
     if not mw or demand is None:
         return f"{lda.name} has no demand curve" if mw else "it did not clear"
-    with_it = outcome.solution.mw_in(cell_of(lda)) + demand.need.imported_mw
+    within = (segment for segment in outcome.blocks if cell_of(lda).holds(segment.cell))
+    with_it = sum(map(committed_mw, within), demand.need.imported_mw)
     if with_it - mw >= Fraction(reliability_requirement(run, lda).value):
         return f"{lda.name} meets its Reliability Requirement without it"
     price = demand.need.price_at(with_it)
     if with_it >= demand.need.points[-1][0]:
         price = min(price, outcome.solution.price(cell_of(lda)))
+    price = max(price, demand.floor or NIL)
     threshold = run.number("new_entry.price_drop_share", day) * net_cone(run, lda)
     if price > Fraction(threshold.value):
         return f"the demand curve stays at {figure(price)}, above {figure(threshold)}"
@@ -130,6 +148,17 @@ def _untraced(run: Run, period: Period) -> set[str]:
     return {name for name, year in years.items() if year <= most and name in by_resource(run, period)}
 
 
+def _is_resubmitted_in_part(run: Run, outcome: Outcome, resource: str, assurance: Assurance) -> bool:
+    """Whether today's rule would force through only the MW that cleared in its first year."""
+    if assurance.year == 1 or not _is_by_first_year(run, outcome.period):
+        return False
+    own = by_resource(run, outcome.period)[resource]
+    first = rows_by(run, PjmCommitment, outcome.period.plus(1 - assurance.year), "resource")[resource]
+    cleared = total(Term(e.fact.mw) for e in first if e.fact.is_base and e.fact.is_from_the_start)
+    is_passed_over = any(is_above(Fraction(s.offer.price), outcome.price(s)) for s in own)
+    return is_passed_over and (total(segment.max_mw for segment in own) - cleared).sign > 0
+
+
 def new_entry_warnings(run: Run, outcome: Outcome) -> Iterator[str]:
     last = outcome.period.plus(-1)
     for resource in sorted(_untraced(run, outcome.period)):
@@ -137,3 +166,8 @@ def new_entry_warnings(run: Run, outcome: Outcome) -> Iterator[str]:
     for resource, assurance in assurances(run, outcome).items():
         if assurance.lapse:
             yield f"{resource} does not have New Entry Pricing, since {assurance.lapse}."
+        elif _is_resubmitted_in_part(run, outcome, resource, assurance):
+            yield (
+                f"{resource} clears whole under New Entry Pricing. The rule that assures only the MW that "
+                "cleared in its first year, and makes the rest whole, is not built in (Manual 18, 5.4.3)."
+            )

@@ -1,18 +1,18 @@
 """One clearing of the auction, and the derivation of its prices and MW."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from events.calendar import Period
-from events.pjm.fields import PRODUCTS, Product
+from events.pjm.fields import PRODUCTS, AuctionName, Product
 from projections.core.money import ZERO, decimal_of
 from projections.core.run import Run, once
-from projections.core.terms import NOTHING, Node, Quantity, all_of, stated, total
-from projections.pjm.auction.book import Demand, Segment, cell_of, demands
+from projections.core.terms import NOTHING, Node, Quantity, Term, all_of, stated, total
+from projections.pjm.auction.book import Bid, Demand, Segment, cell_of
 from projections.pjm.auction.market import NIL, Block, Solution, is_above
 from projections.pjm.ldas import Lda
-from projections.pjm.sections import CLEARING, PRICE_UNIT
+from projections.pjm.sections import CLEARING, PRICE_UNIT, manual
 
 # The segments that take part, each with the price at which it does.
 Offers = Mapping[Segment, Quantity]
@@ -28,6 +28,24 @@ class Outcome:
     bounds: Mapping[Segment, Node]
     # In $/day: how much cheaper another choice of blocks may be, where the best is not proved.
     gap: float
+    # The whole region's comes first.
+    demands: Sequence[Demand]
+    auction: AuctionName = "base"
+    bids: Mapping[Bid, Block] = field(default_factory=dict)
+
+    @property
+    def section(self) -> str:
+        return CLEARING if self.auction == "base" else manual("5.8.5")
+
+    @property
+    def has_trades(self) -> bool:
+        return any(map(self.mw, self.blocks)) or any(map(self.bid_mw, self.bids))
+
+    def bid_mw(self, bid: Bid) -> Fraction:
+        """What it bought or released."""
+        block = self.bids[bid]
+        mw = self.solution.cleared[block]
+        return block.max_mw - mw if block.is_unmet_bid else mw
 
     def mw(self, segment: Segment) -> Fraction:
         return self.solution.cleared.get(self.blocks[segment], NIL) if segment in self.blocks else NIL
@@ -47,14 +65,23 @@ class Outcome:
         )
 
 
+def _part(cleared_mw: Fraction, offered: Quantity) -> Term:
+    mw = decimal_of(cleared_mw)
+    return (
+        all_of(offered) if mw == offered.value else stated(mw, "part of {}" if mw else "none of {}", offered)
+    )
+
+
 @once
 def cleared_part(run: Run, outcome: Outcome, segment: Segment) -> Quantity:
-    mw = decimal_of(outcome.mw(segment))
-    if mw == segment.offer.max_mw:
-        part = all_of(segment.max_mw)
-    else:
-        part = stated(mw, "part of {}" if mw else "none of {}", segment.max_mw)
-    return part.named("Cleared MW", "MW", CLEARING, segment.about)
+    return _part(outcome.mw(segment), segment.max_mw).named(
+        "Cleared MW", "MW", outcome.section, segment.about
+    )
+
+
+@once
+def cleared_bid(run: Run, outcome: Outcome, bid: Bid) -> Quantity:
+    return _part(outcome.bid_mw(bid), bid.mw).named("Cleared MW", "MW", outcome.section, bid.fact.id)
 
 
 @once
@@ -63,18 +90,21 @@ def cleared_in(run: Run, outcome: Outcome, lda: Lda, products: tuple[Product, ..
     whole = cell_of(lda)
     held = [s for s in outcome.blocks if s.offer.product in products and whole.holds(s.cell)]
     parts = [cleared_part(run, outcome, segment) for segment in [s for s in held if outcome.mw(s)] or held]
+    if PRODUCTS[-1] in products:
+        releases = (bid for bid in outcome.bids if bid.fact.release and lda in bid.lda.chain())
+        parts += [cleared_bid(run, outcome, bid) for bid in releases]
     about = ", ".join((lda.name, *(products if products != PRODUCTS else ())))
     if not parts:
         return stated(ZERO, "no offers").named(
-            "Cleared capacity", "MW", CLEARING, about, given=[lda.entry.premise("LDA", lda.name)]
+            "Cleared capacity", "MW", outcome.section, about, given=[lda.entry.premise("LDA", lda.name)]
         )
-    return total(parts).named("Cleared capacity", "MW", CLEARING, about).involving_others()
+    return total(parts).named("Cleared capacity", "MW", outcome.section, about).involving_others()
 
 
 @once
 def _adder(run: Run, outcome: Outcome, demand: Demand) -> Quantity:
     solution, need, lda = outcome.solution, demand.need, demand.lda
-    is_region = demand is demands(run, outcome.period)[0]
+    is_region = demand is outcome.demands[0]
     if not solution.adders[need] and not is_region:
         return NOTHING
     inner = [
@@ -95,13 +125,19 @@ def _adder(run: Run, outcome: Outcome, demand: Demand) -> Quantity:
     else:
         name, words = "Locational Price Adder", "what lifts {} and imports to the LDA's demand curve"
     note = "A marginal offer sets it." if marginal else "" if demand.product else "The demand curve sets it."
+    if is_region and solution.adders[need] == demand.floor:
+        note = "The price floor sets it."
     adder = stated(decimal_of(solution.adders[need]), words, supply)
     given = [*marginal, *demand.grounds]
-    return adder.named(name, PRICE_UNIT, CLEARING, lda.about, given=given, note=note).involving_others()
+    return adder.named(
+        name, PRICE_UNIT, outcome.section, lda.about, given=given, note=note
+    ).involving_others()
 
 
 @once
 def price_of(run: Run, outcome: Outcome, lda: Lda, product: Product) -> Quantity:
     cell = cell_of(lda, product)
-    adders = (_adder(run, outcome, d) for d in demands(run, outcome.period) if d.need.cell.holds(cell))
-    return total(adders).named("Resource Clearing Price", PRICE_UNIT, CLEARING, f"{lda.name}, {product}")
+    adders = (_adder(run, outcome, d) for d in outcome.demands if d.need.cell.holds(cell))
+    return total(adders).named(
+        "Resource Clearing Price", PRICE_UNIT, outcome.section, f"{lda.name}, {product}"
+    )

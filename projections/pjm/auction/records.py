@@ -1,6 +1,7 @@
 """An auction's results as the facts that load pricing and settlement start from."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 
 from events.base import Fact
@@ -26,7 +27,7 @@ from events.pjm import (
     PjmTransaction,
     PjmZone,
 )
-from events.pjm.fields import PRODUCTS
+from events.pjm.fields import AUCTIONS, PRODUCTS
 from projections.core.auction import Auction, Reading, Record
 from projections.core.facts import Facts
 from projections.core.report import figure
@@ -34,11 +35,13 @@ from projections.core.run import Run
 from projections.core.terms import Term, greatest, total
 from projections.pjm.auction.awards import warnings_on
 from projections.pjm.auction.book import commitment_id
+from projections.pjm.auction.incremental_records import incremental_auction
 from projections.pjm.auction.new_entry import assurances
 from projections.pjm.auction.outcome import Outcome, price_of
 from projections.pjm.auction.transfers import transfers
 from projections.pjm.ldas import ldas
 from projections.pjm.mitigation.process import final_outcome
+from projections.pjm.mitigation.units import commitment_kind, earlier_years
 from projections.pjm.results import RECORD_COMMAND
 
 
@@ -54,6 +57,7 @@ def _commitments(run: Run, outcome: Outcome) -> Iterator[tuple[PjmCommitment, in
                 "id": commitment_id(offer),
                 "mw": figure(outcome.mw(segment)),
                 "make_whole_mw": figure(outcome.make_whole_mw(segment)) or None,
+                "kind": commitment_kind(run, offer),
             }
             yield PjmCommitment.model_validate(row | terms), segment.entry.event.position
 
@@ -108,22 +112,42 @@ def _benchmarks(facts: Facts, period: Period) -> list[Reading]:
     ]
 
 
-def _also_reads(facts: Facts, period: Period) -> list[Reading]:
+def _first_clearings(facts: Facts, period: Period) -> list[Reading]:
+    """Earlier years' commitments, which make a planned unit an existing one (DD 6.5(a)(ii)(A))."""
+    planned = {
+        e.fact.resource for e in facts.during(PjmResource, period.first_month) if e.fact.kind == "planned"
+    }
+
+    def cleared(commitments: list[PjmCommitment]) -> set[str]:
+        return planned & {fact.resource for fact in commitments if fact.mw > 0 and fact.is_from_the_start}
+
+    years = earlier_years(facts, period) if planned else []
+    return [Reading(PjmCommitment, year, lambda fact: fact.resource in planned, cleared) for year in years]
+
+
+def _for_mitigation(facts: Facts, period: Period) -> list[Reading]:
     days = [entry.fact.held_on for entry in facts.during(PjmAuction, period.first_month)]
     held_in = next(filter(None, days), period.first_day).year
-    offers = facts.during(PjmOffer, period.first_month)
-    is_flexible = any(entry.fact.schedule == "flexible" for entry in offers)
     return [
         Reading(PjmRevenue, period, lambda fact: fact.year < held_in),
         Reading(PjmCostIndex, period, lambda fact: fact.year <= held_in),
         Reading(PjmInvestment, period, lambda fact: fact.first_period <= period),
-        Reading(PjmCommitment, period.plus(-1), lambda fact: bool(fact.new_entry_year)),
-        *(Reading(model, period) for model in (PjmZone, PjmParameters) if is_flexible),
         *_benchmarks(facts, period),
+        *_first_clearings(facts, period),
     ]
 
 
-AUCTION = Auction(
+def _also_reads(facts: Facts, period: Period) -> list[Reading]:
+    offers = facts.during(PjmOffer, period.first_month)
+    is_flexible = any(entry.fact.schedule == "flexible" for entry in offers)
+    return [
+        *_for_mitigation(facts, period),
+        Reading(PjmCommitment, period.plus(-1), lambda fact: bool(fact.new_entry_year)),
+        *(Reading(model, period) for model in (PjmZone, PjmParameters) if is_flexible),
+    ]
+
+
+_BASE = Auction(
     market="pjm",
     inputs=(
         PjmOffer,
@@ -149,4 +173,8 @@ AUCTION = Auction(
     command=RECORD_COMMAND,
     also_reads=_also_reads,
     knock_ons=transfers,
+    describing=("kind",),
+)
+AUCTION = replace(
+    _BASE, later=tuple(incremental_auction(_BASE, name, _for_mitigation) for name in AUCTIONS[1:])
 )

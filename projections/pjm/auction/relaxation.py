@@ -31,6 +31,7 @@ class _Relaxation:
         self._met = {need: program.column(-mw, need.points[-1][0] - mw, 0) for need, mw in origins_mw.items()}
         self._area = {need: program.column(-math.inf, math.inf, -1) for need in origins_mw}
         self._offered: dict[Cell, list[int]] = defaultdict(list)
+        self._slopes: dict[Block, tuple[int, int]] = {}
         for need in origins_mw:
             for (left, high), (right, low) in pairwise(need.corners):
                 count = 1 if high == low else _FIRST_TANGENTS
@@ -45,6 +46,17 @@ class _Relaxation:
     def _offer(self, cell: Cell, price: Fraction, least_mw: Fraction, most_mw: Fraction) -> int:
         self._offered[cell].append(column := self._program.column(least_mw, most_mw, price))
         return column
+
+    def _offer_sloped(self, block: Block) -> int:
+        mw = self._offer(block.cell, NIL, NIL, block.max_mw)
+        self._slopes[block] = mw, self._program.column(0, math.inf, 1)
+        for n in range(_FIRST_TANGENTS + 1):
+            self._add_cost_tangent(block, block.max_mw * n / _FIRST_TANGENTS)
+        return mw
+
+    def _add_cost_tangent(self, block: Block, at_mw: Fraction) -> None:
+        (mw, cost), slope = self._slopes[block], block.price_at(at_mw)
+        self._program.row({cost: 1, mw: -slope}, block.cost(at_mw) - slope * at_mw, math.inf)
 
     def _balance(self, need: Need) -> int:
         supply = {column: 1 for cell, own in self._offered.items() if need.cell.holds(cell) for column in own}
@@ -61,6 +73,9 @@ class _Relaxation:
             if len(need.points) > 1 and answer.values:
                 moved_mw = Fraction(answer.values[column]).limit_denominator(10**6)
                 self._add_tangent(need, self._origins_mw[need] + moved_mw)
+        for block, (column, _) in self._slopes.items():
+            if answer.values:
+                self._add_cost_tangent(block, Fraction(answer.values[column]).limit_denominator(10**6))
         return answer
 
 
@@ -69,7 +84,10 @@ class Flexible(_Relaxation):
 
     def __init__(self, needs: Sequence[Need], blocks: Sequence[Block]) -> None:
         super().__init__(Program(), {need: need.points[0][0] for need in needs})
-        self._mw = {b: self._offer(b.cell, b.price, b.firm_mw, b.max_mw) for b in blocks}
+        self._mw = {
+            b: self._offer_sloped(b) if b.rise else self._offer(b.cell, b.price, b.firm_mw, b.max_mw)
+            for b in blocks
+        }
         for couple in couples(blocks):
             self._program.row({self._mw[block]: 1 / block.max_mw for block in couple}, 0, 1)
         self._rows = {need: self._balance(need) for need in needs}
@@ -97,7 +115,11 @@ class Choices(_Relaxation):
         program = Program(gap, mip_max_nodes=_MOST_NODES, mip_feasibility_tolerance=1e-6)
         super().__init__(program, {need: flexible.met_mw(need, flexible) for need in flexible.adders})
         self._taken, self._switch = taken, {block: self._add_switch(block) for block in undecided}
-        self._sunk_cost = self._offer_by_price(taken)
+        self._sunk_cost = self._offer_by_price([block for block in taken if not block.rise])
+        for block in taken:
+            if block.rise:
+                self._offer_sloped(block)
+                self._add_cost_tangent(block, flexible.cleared[block])
         program.make_whole_numbers(self._switch.values())
         for couple in couples(undecided):
             program.row({self._switch[block]: 1 for block in couple}, 0, 1)

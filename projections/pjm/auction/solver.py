@@ -20,7 +20,9 @@ _LEAST_TOLERANCE = 0.01
 
 def _worth(flexible: Solution, solution: Solution) -> Fraction:
     """A need's area counts from its flexible MW, and only above the price that the other needs pay there."""
-    worth = -solution.make_whole_cost() - sum(b.price * mw for b, mw in solution.cleared.items() if b.price)
+    worth = -solution.make_whole_cost() - sum(
+        b.cost(mw) for b, mw in solution.cleared.items() if b.price or b.rise
+    )
     for need in flexible.adders:
         mw, origin_mw = solution.met_mw(need, flexible), flexible.met_mw(need, flexible)
         area = need.area_under(mw) - need.area_under(origin_mw)

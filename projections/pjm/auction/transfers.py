@@ -112,6 +112,14 @@ def transfers(run: Run, period: Period, outcomes: list[Fact]) -> list[Fact]:
     """A segment that passed whole follows its own offer. The other holders share the rest of its resource."""
     recorded = [entry for entry in rows(run, PjmCommitment, period) if entry.fact.is_base]
     fresh = [fact for fact in outcomes if isinstance(fact, PjmCommitment)]
+    of_offers = {commitment_id(entry.fact) for entry in rows(run, PjmOffer, period)}
+    return [*transfers_among(period, recorded, fresh, of_offers)]
+
+
+def transfers_among(
+    period: Period, recorded: list[Entry[PjmCommitment]], fresh: list[PjmCommitment], of_offers: set[str]
+) -> list[PjmCommitment]:
+    """Of one auction. `of_offers` are the ids that its own record would give."""
     # A commitment that moves to another resource still stems from the one that cleared.
     origins: dict[str, PjmCommitment] = {}
     ldas: dict[str, str] = {}
@@ -125,7 +133,6 @@ def transfers(run: Run, period: Period, outcomes: list[Fact]) -> list[Fact]:
     def market(fact: PjmCommitment) -> tuple[str, str]:
         return ldas[origins[fact.id].resource], origins[fact.id].product
 
-    of_offers = {commitment_id(entry.fact) for entry in rows(run, PjmOffer, period)}
     return [
         fact
         for each in sorted({market(entry.fact) for entry in recorded if not entry.fact.is_from_the_start})

@@ -97,9 +97,7 @@ def _export_room(run: Run, period: Period) -> tuple[Quantity, set[str]]:
     )
     limit = least(*limits).named("Most exports", "MW", "DD 6.7(d)(ii)", period)
     claims = [
-        u
-        for u in units(run, period).values()
-        if u.fact.kind == "existing" and u.fact.opportunity_cost is not None
+        u for u in units(run, period).values() if u.kind == "existing" and u.fact.opportunity_cost is not None
     ]
     room: Term = limit
     accepted = set()
@@ -116,7 +114,12 @@ def _offer_cap(run: Run, unit: Unit, with_apir: bool, eford: Quantity | None) ->
 
     def named(price: Term, *given: Node, note: str = "") -> Quantity:
         return price.named(
-            "Market Seller Offer Cap", PRICE_UNIT, "DD 6.4(a)", unit.about, given=given, note=note
+            "Market Seller Offer Cap",
+            PRICE_UNIT,
+            "DD 6.4(a)",
+            unit.about,
+            given=[*given, *filter(None, [unit.existing_since])],
+            note=note,
         )
 
     if unit.fact.agreed_cap is not None:

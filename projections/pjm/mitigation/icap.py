@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from events.calendar import ONE_DAY
-from events.pjm import PjmCommitment, PjmIncrementalOffer, PjmOffer, PjmTransaction
+from events.pjm import PjmCommitment, PjmOffer, PjmTransaction
 from events.pjm.fields import AUCTIONS, AuctionName
-from projections.core.facts import Entry
-from projections.core.missing import both, lacking
+from projections.core.missing import GapError, both, lacking
 from projections.core.money import ZERO
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, stated, total
+from projections.pjm.auction.incremental_offers import IncrementalOffer, incremental_offers
 from projections.pjm.mitigation.units import Unit
 from projections.pjm.results import products
 from projections.pjm.sections import ICAP
@@ -28,11 +28,6 @@ class Position(NamedTuple):
     unoffered_mw: Quantity
     eford: Quantity | None
     max_eford: Quantity | None
-
-
-def incremental_offer(run: Run, unit: Unit, auction: AuctionName) -> Entry[PjmIncrementalOffer] | None:
-    own = rows_by(run, PjmIncrementalOffer, unit.period, "resource").get(unit.name, ())
-    return next((entry for entry in own if entry.fact.auction == auction), None)
 
 
 @once
@@ -70,7 +65,7 @@ def _max_eford(run: Run, unit: Unit) -> Quantity:
     return most.named("Maximum EFORd", "", f"{_SECTION}(b)", unit.about)
 
 
-def _committed_mw(run: Run, unit: Unit, auction: AuctionName) -> Quantity:
+def committed_before(run: Run, unit: Unit, auction: AuctionName) -> Quantity:
     """In the auctions before this one."""
     # Until there are results, to have no commitment does not mean that nothing cleared.
     products(run, unit.period)
@@ -86,12 +81,18 @@ def _committed_mw(run: Run, unit: Unit, auction: AuctionName) -> Quantity:
 
 
 def uncommitted_mw(run: Run, unit: Unit, auction: AuctionName) -> Term:
-    return _owned_mw(run, unit) - _committed_mw(run, unit, auction)
+    return _owned_mw(run, unit) - committed_before(run, unit, auction)
 
 
 def must_offer(unit: Unit) -> bool:
     """External and planned units need not (DD 6.6(a))."""
-    return unit.fact.kind == "existing" and not unit.fact.external
+    return unit.kind == "existing" and not unit.fact.external
+
+
+def _excepted_mw(run: Run, unit: Unit) -> Quantity:
+    """An exception that gives no MW covers the whole unit."""
+    excepted = unit.entry.number("exception_mw", "Excepted capacity", unit.about)
+    return _owned_mw(run, unit) if unit.fact.exception and excepted is NOTHING else excepted
 
 
 def _position(
@@ -112,12 +113,8 @@ def _position(
     if offered is NOTHING:
         offered = stated(ZERO, "none of {}", current)
     offered = offered.named("Offered ICAP", "MW", ICAP, about)
-    excepted: Term = unit.entry.number("exception_mw", "Excepted capacity", unit.about)
-    # An exception that gives no MW covers the whole unit.
-    if unit.fact.exception and excepted is NOTHING:
-        excepted = _owned_mw(run, unit)
     step = run.number("must_offer.step_mw", unit.period.first_day)
-    unoffered = greatest(minimum - offered - excepted, 0)
+    unoffered = greatest(minimum - offered - _excepted_mw(run, unit), 0)
     if (unoffered * (1 - (eford or NOTHING)) - step).sign < 0:
         unoffered = stated(ZERO, "none, since {} is less than an offer's step of {}", unoffered, step)
     return Position(
@@ -146,20 +143,56 @@ def base_position(run: Run, unit: Unit) -> Position:
     return _position(run, unit, "base", [_owned_mw(run, unit)] * 3, ucap / (1 - eford), eford, most)
 
 
+def seems_available(run: Run, unit: Unit, auction: AuctionName) -> bool:
+    """Whether a unit that has no row for the auction had capacity to offer, at its base offer's EFORd."""
+    factor = 1 - unit.entry.number("offer_eford", "Sell Offer EFORd", unit.about)
+    left = (_owned_mw(run, unit) - _excepted_mw(run, unit) - barred_mw(run, unit, auction)) * factor
+    step = run.number("must_offer.step_mw", unit.period.first_day)
+    return must_offer(unit) and (left - committed_before(run, unit, auction) - step).sign >= 0
+
+
+def row_lacking(unit: Unit, auction: AuctionName) -> GapError:
+    what = f"pjm_incremental_offers: supply the {auction} auction's row, of 0 MW for no offer, for"
+    return lacking(what, unit.about)
+
+
 @once
-def incremental_position(run: Run, unit: Unit, entry: Entry[PjmIncrementalOffer]) -> Position:
-    auction, about = entry.fact.auction, f"{unit.about}, {entry.fact.auction}"
-    owned, committed = _owned_mw(run, unit), _committed_mw(run, unit, auction)
-    effective = entry.number("effective_eford", "Effective EFORd", about)
+def barred_mw(run: Run, unit: Unit, auction: AuctionName) -> Quantity:
+    """The ICAP that it left unoffered in the auctions before this one (DD 6.6(h); Manual 18, 5.8.1)."""
+    if not must_offer(unit):
+        return NOTHING
+    parts = [base_position(run, unit).unoffered_mw]
+    for earlier in AUCTIONS[1 : AUCTIONS.index(auction)]:
+        held = incremental_offers(run, unit.period, earlier)
+        if unit.name in held:
+            parts.append(incremental_position(run, unit, held[unit.name]).unoffered_mw)
+        elif held and seems_available(run, unit, earlier):
+            raise row_lacking(unit, earlier)
+    barred = total(mw for mw in parts if mw.sign)
+    return barred.named("Barred ICAP", "MW", f"{_SECTION}(h)", f"{unit.about}, {auction}")
+
+
+@once
+def incremental_position(run: Run, unit: Unit, offer: IncrementalOffer) -> Position:
+    auction = offer.auction
+    owned, committed = (
+        _owned_mw(run, unit) - barred_mw(run, unit, auction),
+        committed_before(run, unit, auction),
+    )
+    offered = total(offer.icap_mw(entry) for entry in offer.entries)
+    if offer.given("accredited_factor"):
+        return _position(
+            run, unit, auction, [owned - committed / offer.factor] * 3, offered, offer.eford, None
+        )
+    effective = offer.needed("effective_eford", "Effective EFORd")
     current = owned - committed / (1 - effective)
-    offered = entry.number("icap_mw", "Offer", about)
-    eford = entry.needed("offer_eford", "Sell Offer EFORd", about) if offered.sign else None
+    eford = offer.eford if offered.sign else None
     if auction == "third":
         return _position(run, unit, auction, [current] * 3, offered, eford, effective)
     worst = greatest(
         *_historical_efords(unit), unit.entry.number("offer_eford", "Base offer's EFORd", unit.about)
     )
-    limits = [owned - committed / (1 - worst), current, uncommitted_mw(run, unit, auction)]
+    limits = [owned - committed / (1 - worst), current, owned - committed]
     return _position(run, unit, auction, limits, offered, eford, _max_eford(run, unit))
 
 

@@ -38,7 +38,7 @@ def _withheld(run: Run, unit: Unit) -> Block:
 @once
 def withholding_warnings(run: Run, period: Period) -> list[str]:
     """Reading of DD 6.6(i): all unoffered capacity enters at zero, and LDAs' prices stand for the zones'."""
-    existing = [unit for unit in units(run, period).values() if unit.fact.kind == "existing"]
+    existing = [unit for unit in units(run, period).values() if unit.kind == "existing"]
     withheld = [unit for unit in existing if "unoffered" in findings(run, unit, base_position(run, unit))]
     if not withheld:
         return []

@@ -5,16 +5,15 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from events.calendar import Period
-from events.pjm.fields import PRODUCTS
+from events.pjm.fields import PRODUCTS, AuctionName
 from projections.core.missing import each
 from projections.core.run import Run, once
 from projections.core.terms import Quantity, total
-from projections.pjm.auction.book import Segment, cell_of, segments
-from projections.pjm.auction.clearing import as_offered, clear
+from projections.pjm.auction.book import Segment, cell_of
 from projections.pjm.auction.market import is_above
 from projections.pjm.auction.outcome import Outcome, cleared_part, price_of
 from projections.pjm.ldas import Lda, ldas
-from projections.pjm.mitigation.caps import base_cap
+from projections.pjm.mitigation.auctions import cap_of, cleared_with, segments_in, unmitigated
 from projections.pjm.mitigation.units import supplier_of, units
 from projections.pjm.sections import PRICE_UNIT
 
@@ -42,21 +41,23 @@ class StructureTest(NamedTuple):
 
 
 @once
-def caps_below_offers(run: Run, period: Period) -> dict[Segment, Quantity]:
+def caps_below_offers(run: Run, period: Period, auction: AuctionName) -> dict[Segment, Quantity]:
     """Only existing generation has caps (DD 6.5), and an offer at zero needs none."""
     known = units(run, period)
     priced = [
-        s for s in segments(run, period) if s.offer.price and known[s.offer.resource].fact.kind == "existing"
+        s
+        for s in segments_in(run, period, auction)
+        if s.offer.price and s.offer.max_mw and known[s.offer.resource].kind == "existing"
     ]
-    caps = each(lambda segment: base_cap(run, known[segment.offer.resource]).price, priced)
+    caps = each(lambda segment: cap_of(run, segment).price, priced)
     return {segment: cap for segment, cap in zip(priced, caps, strict=True) if (segment.price - cap).sign > 0}
 
 
 @once
-def at_cost(run: Run, period: Period) -> Outcome:
+def at_cost(run: Run, period: Period, auction: AuctionName) -> Outcome:
     """With the lower of each offer and its cap (DD 6.3(c))."""
-    caps, offered = caps_below_offers(run, period), as_offered(run, period)
-    return clear(run, period, {**offered.offers, **caps}) if caps else offered
+    caps, offered = caps_below_offers(run, period, auction), unmitigated(run, period, auction)
+    return cleared_with(run, offered, {**offered.offers, **caps}) if caps else offered
 
 
 def _is_incremental(offered: Outcome, lda: Lda, segment: Segment) -> bool:
@@ -68,14 +69,19 @@ def _is_incremental(offered: Outcome, lda: Lda, segment: Segment) -> bool:
     return not is_firm and is_above(Fraction(segment.offer.price), outside)
 
 
-def _test(run: Run, lda: Lda) -> StructureTest:
+def _test(run: Run, lda: Lda, auction: AuctionName) -> StructureTest:
     period, day = lda.period, lda.period.first_day
-    offered, costed = as_offered(run, period), at_cost(run, period)
+    offered, costed = unmitigated(run, period, auction), at_cost(run, period, auction)
     multiple = run.number("mitigation.supply_price_multiple", day)
     by_supplier, prices = defaultdict(list), {}
     for segment, offer_price in costed.offers.items():
         is_generation = units(run, period)[segment.offer.resource].fact.is_generation
-        if is_generation and cell_of(lda).holds(segment.cell) and _is_incremental(offered, lda, segment):
+        if (
+            is_generation
+            and segment.offer.max_mw
+            and cell_of(lda).holds(segment.cell)
+            and _is_incremental(offered, lda, segment)
+        ):
             product = segment.offer.product
             if product not in prices:
                 bound = multiple * price_of(run, costed, lda, product)
@@ -108,13 +114,13 @@ def _test(run: Run, lda: Lda) -> StructureTest:
 
 
 @once
-def structure_tests(run: Run, period: Period) -> dict[Lda, StructureTest]:
+def structure_tests(run: Run, period: Period, auction: AuctionName) -> dict[Lda, StructureTest]:
     """Of the whole region, and of each LDA that has an adder as offered (DD 6.2(b))."""
-    price = as_offered(run, period).solution.price
+    price = unmitigated(run, period, auction).solution.price
 
     def has_adder(lda: Lda) -> bool:
         return lda.parent is None or any(
             price(cell_of(lda, product)) > price(cell_of(lda.parent, product)) for product in PRODUCTS
         )
 
-    return {lda: _test(run, lda) for lda in ldas(run, period).values() if has_adder(lda)}
+    return {lda: _test(run, lda, auction) for lda in ldas(run, period).values() if has_adder(lda)}

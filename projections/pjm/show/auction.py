@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from events.calendar import Period
-from events.pjm.fields import PRODUCTS
+from events.pjm.fields import PRODUCTS, AuctionName
 from projections.core.report import Row, dollars, figure
 from projections.core.run import Run
 from projections.pjm.auction.book import demands
@@ -15,16 +15,19 @@ from projections.pjm.ldas import ldas
 from projections.pjm.mitigation.process import final_outcome
 
 
-def results(run: Run, period: Period) -> Iterator[Row]:
-    outcome = final_outcome(run, period)
+def results(run: Run, period: Period, auction: AuctionName = "base") -> Iterator[Row]:
+    """An incremental auction has one product, and no price where nothing clears."""
+    outcome = final_outcome(run, period, auction)
+    has_prices = auction == "base" or outcome.has_trades
     for name, lda in ldas(run, period).items():
-        for product in PRODUCTS:
+        for product in PRODUCTS if auction == "base" else PRODUCTS[-1:]:
             price, mw = price_of(run, outcome, lda, product), cleared_in(run, outcome, lda, (product,))
-            yield name, product, figure(price), figure(mw)
+            yield name, product, figure(price) if has_prices else None, figure(mw)
 
 
-def awards(run: Run, period: Period) -> Iterator[Row]:
-    outcome, limited = final_outcome(run, period), credit_limited(run, period)
+def awards(run: Run, period: Period, auction: AuctionName = "base") -> Iterator[Row]:
+    outcome = final_outcome(run, period, auction)
+    limited = credit_limited(run, period) if auction == "base" else {}
     for segment, price in outcome.offers.items():
         offer = segment.offer
         if mw := outcome.mw(segment):
@@ -32,6 +35,21 @@ def awards(run: Run, period: Period) -> Iterator[Row]:
                 *(offer.resource, offer.segment, offer.seller, offer.lda, offer.product, figure(price)),
                 *map(figure, (mw, outcome.make_whole_mw(segment), outcome.price(segment))),
                 dollars(exposure(run, outcome, segment)) if offer.resource in limited else None,
+            )
+    for bid, block in outcome.bids.items():
+        fact = bid.fact
+        if mw := outcome.bid_mw(bid):
+            yield (
+                *(
+                    fact.resource or fact.id,
+                    fact.id,
+                    fact.participant,
+                    fact.lda,
+                    "annual",
+                    figure(fact.price),
+                ),
+                *map(figure, (mw if fact.release else -mw, NIL, outcome.solution.price(block.cell))),
+                None,
             )
 
 
@@ -53,4 +71,7 @@ def curves(run: Run, period: Period) -> Iterator[Row]:
         prices = sorted(price for price in steps if price <= need.points[0][1])
         for price, mw in zip(prices, accumulate(steps[price] for price in prices), strict=True):
             wanted = max(need.mw_at(price) - need.imported_mw, NIL)
+            if demand.floor is not None and price <= demand.floor and not demand.lda.parent:
+                # The floor has no end, so it is shown as far as the curve's points or the offers go.
+                wanted = max(need.points[-2][0], sum(steps.values(), NIL))
             yield demand.lda.name, *map(figure, (price, mw, wanted))

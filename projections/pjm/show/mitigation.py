@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from events.calendar import Period
 from events.pjm import PjmOffer
+from events.pjm.fields import AuctionName
 from projections.core.missing import GapError, each
 from projections.core.report import Row, dollars, figure
 from projections.core.run import Run
@@ -24,8 +25,8 @@ def _cell(term: Term | None) -> Decimal | None:
     return figure(term) if term else None
 
 
-def pivotal(run: Run, period: Period) -> Iterator[Row]:
-    for lda, test in structure_tests(run, period).items():
+def pivotal(run: Run, period: Period, auction: AuctionName = "base") -> Iterator[Row]:
+    for lda, test in structure_tests(run, period, auction).items():
         for supplier, score in test.scores.items():
             figures = map(figure, (score.supply_mw, test.supply_mw, test.demand_mw, score.ratio))
             yield lda.name, supplier, *figures, "fail" if score.fails else "pass"
@@ -53,11 +54,11 @@ def offer_caps(run: Run, period: Period) -> list[Row]:
         figures = map(_cell, (cap.acr, cap.revenues, cap.price))
         return unit.name, supplier, cap.basis, *figures, highest, mitigated
 
-    return each(row, [unit for unit in units(run, period).values() if unit.fact.kind == "existing"])
+    return each(row, [unit for unit in units(run, period).values() if unit.kind == "existing"])
 
 
-def planned(run: Run, period: Period) -> Iterator[Row]:
-    for segment, found in screenings(run, period).items():
+def planned(run: Run, period: Period, auction: AuctionName = "base") -> Iterator[Row]:
+    for segment, found in screenings(run, period, auction).items():
         offer, market = segment.offer, found.market.name if found.market else None
         supplier = supplier_of(run, offer)
         yield (
@@ -85,6 +86,6 @@ def must_offer(run: Run, period: Period) -> Iterator[Row]:
 
 def rebates(run: Run, period: Period) -> Iterator[Row]:
     for name, unit in units(run, period).items():
-        if unit.fact.kind == "existing" and (found := rebate(run, unit)):
+        if unit.kind == "existing" and (found := rebate(run, unit)):
             due = dollars(found.daily_amount) if found.daily_amount else Decimal("0.00")
             yield name, *map(figure, (found.price, found.price_without, found.mw)), due
