@@ -1,8 +1,10 @@
 """An auction as plain fractions: blocks on offer, and the needs that they meet."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -112,8 +114,16 @@ class Solution:
         """How much of a need is met, short of where its curve falls to what the others pay at `prices`."""
         return min(self.mw_in(need.cell) + need.imported_mw, need.mw_at(prices.price_without(need)))
 
+    @cached_property
+    def _mw_by_cell(self) -> dict[Cell, Fraction]:
+        found: dict[Cell, Fraction] = defaultdict(Fraction)
+        for block, mw in self.cleared.items():
+            if mw:
+                found[block.cell] += mw
+        return found
+
     def mw_in(self, cell: Cell) -> Fraction:
-        return sum((mw for block, mw in self.cleared.items() if mw and cell.holds(block.cell)), NIL)
+        return sum((mw for own, mw in self._mw_by_cell.items() if cell.holds(own)), NIL)
 
     def make_whole_cost(self) -> Fraction:
         return sum(
