@@ -172,6 +172,37 @@ def test_a_record_settles_verifies_and_goes_stale():
     assert (ledger.verify().ok, ledger.verify().auctions) == (True, 3)
 
 
+def test_make_whole_is_shared_by_all_that_bought():
+    """X buys 20 MW and PJM 40, of which PJM releases 20. So X pays a third of 10 MW × $40."""
+    year = "2024-25"
+    first = f"{year}:first"
+    ledger = auction(
+        offer("BASE", 200, 0),
+        period=year,
+        ldas=listed("lda,parent", "RTO,", "EAST,RTO", period=year),
+        parameters=listed("fpr", "1", period=year),
+        zones=listed("zone,lda,forecast_mw,peak_mw", "Z,EAST,200,200", period=year),
+        final_zones=listed("zone,forecast_mw,peak_mw", "Z,200,200", period=year),
+        loads=listed("participant,zone,peak_load_mw", "CITY,Z,200", period=year),
+    )
+    ledger.record_auction(year)
+    release = buy("OUT", 20, 5, participant="PJM", release="yes")
+    rows = sell("B", 50, 40, min_icap_mw=50), buy("X", 20, 90), buy("PJM", 40, 90), release
+    add(ledger, **{f"pjm_{name}": text for name, text in tables(*rows, period=year).items()})
+    ledger.record_auction(first)
+    with quietly():
+        found = {(row.participant, row.code): row.amount for row in ledger.settle("2024-06").itertuples()}
+    # Load pays for 200 MW at $100, a net 20 MW at $40, and the rest of the make-whole.
+    assert found == {
+        ("BASE", "resource_credit"): 600_000,
+        ("B", "incremental_auction"): 48_000,
+        ("B", "make_whole"): 12_000,
+        ("X", "incremental_auction"): -24_000,
+        ("X", "make_whole_charge"): -4_000,
+        ("CITY", "locational_reliability_charge"): -632_000,
+    }
+
+
 def test_a_replay_clears_it_again_and_transfers_follow():
     """At $40, A sells 50 MW and X buys 20, as before. Both passed theirs on from June 16."""
     ledger = whole_market()

@@ -1,7 +1,8 @@
-"""An incremental auction's results as commitments. PJM's own trades are the net of them."""
+"""An incremental auction's results, as prices and commitments. PJM's own trades are the net of the latter."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from decimal import Decimal
 from functools import partial
 
 from events.base import Fact
@@ -14,6 +15,7 @@ from events.pjm import (
     PjmIncrementalBid,
     PjmIncrementalLimit,
     PjmIncrementalOffer,
+    PjmIncrementalResult,
     PjmLda,
     PjmOffer,
     PjmPlanning,
@@ -26,9 +28,10 @@ from projections.core.auction import Auction, Reading, Record
 from projections.core.facts import Entry, Facts
 from projections.core.report import figure
 from projections.core.run import Run
+from projections.core.terms import Term, greatest, total
 from projections.pjm.auction.awards import warnings_on
 from projections.pjm.auction.book import Bid, Segment
-from projections.pjm.auction.outcome import price_of
+from projections.pjm.auction.outcome import Outcome, price_of
 from projections.pjm.auction.transfers import transfers_among
 from projections.pjm.ldas import check_ldas_named, ldas
 from projections.pjm.mitigation.process import final_outcome
@@ -41,6 +44,27 @@ def _id(auction: AuctionName, source: Segment | Bid) -> str:
     if isinstance(source, Bid):
         return f"IA{number}-bid {source.fact.id}"
     return f"IA{number} {source.offer.resource} {source.offer.segment}"
+
+
+def _make_whole_terms(outcome: Outcome, commitments: list[PjmCommitment]) -> dict[str, Decimal]:
+    """What shares it out (Manual 18, 5.8.3). PJM may both buy and sell, which the net does not show."""
+    credits = total(Term(f.make_whole_mw) * Term(f.price) for f in commitments if f.make_whole_mw and f.price)
+    if not figure(credits):
+        return {}
+    sold = total(Term(fact.mw) for fact in commitments if fact.mw > 0)
+    bought = -total(Term(fact.mw) for fact in commitments if fact.mw < 0)
+    released = total(Term(figure(outcome.bid_mw(bid))) for bid in outcome.bids if bid.fact.release)
+    # All that was sold was bought, but each row is rounded.
+    return {"make_whole": figure(credits), "buy_bid_mw": figure(greatest(sold + released, bought))}
+
+
+def _results(run: Run, outcome: Outcome, commitments: list[PjmCommitment]) -> Iterator[PjmIncrementalResult]:
+    """Load's prices need every LDA's price, even where nothing traded in it."""
+    for name, lda in ldas(run, outcome.period).items() if outcome.has_trades else ():
+        price = figure(price_of(run, outcome, lda, "annual"))
+        row = {"period": outcome.period, "auction": outcome.auction, "lda": name, "clearing_price": price}
+        terms = {} if lda.parent else _make_whole_terms(outcome, commitments)
+        yield PjmIncrementalResult.model_validate({**row, **terms})
 
 
 def _records(auction: AuctionName, run: Run, period: Period) -> list[Record]:
@@ -68,10 +92,14 @@ def _records(auction: AuctionName, run: Run, period: Period) -> list[Record]:
         for bid in outcome.bids
         if not bid.fact.is_from_pjm and (mw := figure(-outcome.bid_mw(bid)))
     ]
-    return sold + bought
+    rows = [*sold, *bought]
+    commitments = [fact for fact, _ in rows if isinstance(fact, PjmCommitment)]
+    return [*(Record(fact, None) for fact in _results(run, outcome, commitments)), *rows]
 
 
 def _is_outcome(auction: AuctionName, facts: Facts, fact: Fact, period: Period) -> bool:
+    if isinstance(fact, PjmIncrementalResult):
+        return (fact.period, fact.auction) == (period, auction)
     if not isinstance(fact, PjmCommitment):
         return False
     return (fact.period, fact.auction) == (period, auction) and fact.is_from_the_start
@@ -131,7 +159,7 @@ def incremental_auction(
         name=auction,
         inputs=(PjmIncrementalBid, PjmIncrementalOffer, PjmIncrementalLimit, PjmLda, PjmResource),
         owns=lambda fact: getattr(fact, "auction", auction) == auction,
-        outcomes=(PjmCommitment,),
+        outcomes=(PjmIncrementalResult, PjmCommitment),
         is_outcome=partial(_is_outcome, auction),
         records=partial(_records, auction),
         warnings=warnings,
