@@ -9,6 +9,7 @@ from events.pjm.auction import (
     PjmSelfSchedule,
 )
 from events.pjm.compliance import PjmReplacement
+from events.pjm.incremental import PjmIncrementalBid, PjmIncrementalLimit
 from events.pjm.load import (
     PjmCtrTotal,
     PjmFinalZone,
@@ -42,6 +43,8 @@ __all__ = [
     "PjmDemandPoint",
     "PjmFinalZone",
     "PjmIlr",
+    "PjmIncrementalBid",
+    "PjmIncrementalLimit",
     "PjmIncrementalOffer",
     "PjmInvestment",
     "PjmLda",

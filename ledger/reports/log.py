@@ -121,7 +121,8 @@ def _content(event: Event) -> tuple[str, str]:
         cleared = decode(RecordedAuction, event)
         revised = "".join(f" {s.key}={s.value}" for s in cleared.rules if s.revised_by)
         basis = f"facts_position={cleared.facts_position} rules={cleared.rules_sha256[:12]}{revised}"
-        return f"period={cleared.period} version={cleared.version}", basis
+        which = f" auction={cleared.auction}" if cleared.auction else ""
+        return f"period={cleared.period} version={cleared.version}{which}", basis
     model = TABLES.get(event.kind)
     if model is None:
         return event.key, ""

@@ -24,6 +24,8 @@ class Determinants(NamedTuple):
     # What `explain` takes for a period, and how it finds one by its code and subject, with any warnings.
     quantities: tuple[str, ...] = ()
     quantity: Callable[[Run, Period, str, str], tuple[Quantity, list[str]]] | None = None
+    # The same for each of a period's later auctions, by its name.
+    of_later_auction: "Callable[[str], Determinants] | None" = None
 
 
 @dataclass(frozen=True, eq=False)

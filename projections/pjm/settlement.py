@@ -30,6 +30,7 @@ from projections.pjm.auction.records import AUCTION
 from projections.pjm.daily import Daily
 from projections.pjm.load.charges import load_amounts, load_warnings, zone_amounts, zone_names
 from projections.pjm.load.zone_figures import misplaced_figures
+from projections.pjm.mitigation.bar import bar_warnings
 from projections.pjm.sections import FINAL_PRICES
 from projections.pjm.supply.commitments import (
     check_commitments,
@@ -74,7 +75,7 @@ def _on_load(lines: list[Line], run: Run, month: Month) -> list[Caution]:
 
 
 def warnings_on(lines: list[Line]) -> tuple[Check, ...]:
-    return partial(_on_the_era, lines), partial(_on_load, lines)
+    return partial(_on_the_era, lines), partial(_on_load, lines), bar_warnings
 
 
 def _lines(amounts: list[Daily]) -> list[Line]:

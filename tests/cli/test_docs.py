@@ -96,7 +96,15 @@ def test_every_table_column_and_line_code_is_documented():
         row.split("`")[1]: row
         for row in "".join(
             page(f"docs/{name}.md")
-            for name in ("load", "pjm", "pay-for-performance", "auctions", "provisions", "inputs")
+            for name in (
+                "load",
+                "pjm",
+                "pjm-auctions",
+                "pay-for-performance",
+                "auctions",
+                "provisions",
+                "inputs",
+            )
         ).splitlines()
         if row.startswith("| `")
     }

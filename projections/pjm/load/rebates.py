@@ -22,7 +22,7 @@ from projections.pjm.load.obligations import Zone
 from projections.pjm.load.published import published
 from projections.pjm.mitigation.investments import SECTION, recoveries
 from projections.pjm.mitigation.remedies import rebate
-from projections.pjm.mitigation.units import Unit, units
+from projections.pjm.mitigation.units import unit_of, units
 from projections.pjm.results import locational_adder
 from projections.pjm.sections import PRICE_UNIT
 from projections.pjm.supply.commitments import as_cleared, commitment_mw, commitment_price
@@ -46,9 +46,9 @@ def cleared_rows(run: Run, period: Period, resource: str) -> Rows:
 def _completions(run: Run, period: Period, resource: str) -> list[date | None]:
     """Of the projects that its offer recovers."""
     entry = row_of(run, PjmResource, period, "resource", resource)
-    if entry is None or entry.fact.kind != "existing":
+    if entry is None or unit_of(run, entry).kind != "existing":
         return []
-    return [own.entry.fact.completed_on for own in recoveries(run, Unit(entry))]
+    return [own.entry.fact.completed_on for own in recoveries(run, unit_of(run, entry))]
 
 
 @once

@@ -51,12 +51,12 @@ def _award(run: Run, period: Period, subject: str) -> Quantity:
 
 
 def _offer_cap(run: Run, period: Period, subject: str) -> Quantity:
-    existing = {name: unit for name, unit in units(run, period).items() if unit.fact.kind == "existing"}
+    existing = {name: unit for name, unit in units(run, period).items() if unit.kind == "existing"}
     return base_cap(run, _among(existing, subject, period)).price
 
 
 def _pivotal(run: Run, period: Period, subject: str) -> Quantity:
-    tests = structure_tests(run, period).items()
+    tests = structure_tests(run, period, "base").items()
     ratios = {f"{lda.name}:{name}": score.ratio for lda, test in tests for name, score in test.scores.items()}
     return _among(ratios, subject, period)
 

@@ -12,6 +12,7 @@ from projections.core.terms import Quantity, Term, greatest
 from projections.pjm import codes
 from projections.pjm.daily import Daily, daily, days_of
 from projections.pjm.days import Days, holds_on, stretches
+from projections.pjm.mitigation.bar import after_the_bar
 from projections.pjm.results import clearing_price
 from projections.pjm.sections import NEW_ENTRY, PRICE_UNIT
 from projections.pjm.tables import rows, rows_by
@@ -59,10 +60,11 @@ def daily_credits(run: Run, entry: Entry[PjmCommitment]) -> list[Term]:
 
 @once
 def resource_amounts(run: Run, month: Month, resource: str) -> list[Daily]:
+    def paid(entry: Entry[PjmCommitment], days: Days) -> list[Daily]:
+        return after_the_bar(run, entry.fact, credits_of(run, entry, days))
+
     return [
-        amount
-        for own in each(lambda pair: credits_of(run, *pair), commitments(run, month)[resource])
-        for amount in own
+        amount for own in each(lambda pair: paid(*pair), commitments(run, month)[resource]) for amount in own
     ]
 
 

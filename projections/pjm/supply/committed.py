@@ -13,6 +13,7 @@ from projections.core.missing import each, lacking
 from projections.core.run import Run, once, once_for_the_facts
 from projections.core.terms import NOTHING, Quantity, Term, total
 from projections.pjm.days import Days, cut_at, holds_on, stretches
+from projections.pjm.mitigation.bar import unbarred
 from projections.pjm.sections import manual
 from projections.pjm.tables import rows_by
 
@@ -103,7 +104,11 @@ def cleared_figures(run: Run, entry: Entry[PjmCommitment]) -> tuple[Quantity, Qu
 
 def _committed(run: Run, holding: Holding, days: Days) -> Quantity:
     """A buy bid that names the resource is taken as its replacement."""
-    parts: list[Term] = [mw for own in holding.cleared_on(days.first) for mw in cleared_figures(run, own)]
+    parts: list[Term] = [
+        unbarred(run, own.fact, mw)
+        for own in holding.cleared_on(days.first)
+        for mw in cleared_figures(run, own)
+    ]
     for trade in holding.replacements:
         if trade.fact.first_day <= days.first <= trade.fact.last_day:
             mw = trade.number("mw", "Replacement capacity", trade.fact.id)
