@@ -10,6 +10,7 @@ from events.pjm.auction import (
 )
 from events.pjm.billing import PjmAuctionTransaction, PjmExport, PjmIncrementalResult, PjmPrd, PjmRebate
 from events.pjm.compliance import PjmDeficiencyRate, PjmPosition, PjmReplacement, PjmTest
+from events.pjm.incremental import PjmIncrementalBid, PjmIncrementalLimit
 from events.pjm.load import (
     PjmCtrTotal,
     PjmFinalZone,
@@ -48,6 +49,8 @@ __all__ = [
     "PjmExport",
     "PjmFinalZone",
     "PjmIlr",
+    "PjmIncrementalBid",
+    "PjmIncrementalLimit",
     "PjmIncrementalOffer",
     "PjmIncrementalResult",
     "PjmInvestment",

@@ -39,6 +39,7 @@ from projections.pjm.deficiency.credits import credit_amounts
 from projections.pjm.deficiency.warnings import deficiency_warnings
 from projections.pjm.load.charges import load_amounts, load_warnings, zone_amounts, zone_names
 from projections.pjm.load.zone_figures import misplaced_figures
+from projections.pjm.mitigation.bar import bar_warnings
 from projections.pjm.provisions import provision_amounts, provision_checks, provision_periods, provisions
 from projections.pjm.sections import FINAL_PRICES
 from projections.pjm.supply.commitments import commitment_amounts, commitments, resource_amounts
@@ -92,6 +93,7 @@ def warnings_on(lines: list[Line]) -> tuple[Check, ...]:
         partial(_on_the_era, lines),
         partial(_on_load, lines),
         partial(deficiency_warnings, lines),
+        bar_warnings,
         *provision_checks(lines),
     )
 

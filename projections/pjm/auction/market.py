@@ -1,8 +1,10 @@
 """An auction as plain fractions: blocks on offer, and the needs that they meet."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -35,6 +37,19 @@ class Block:
     firm_mw: Fraction = NIL
     # At most one block of a couple clears.
     couple: Hashable = None
+    # How much dearer its last MW is than its first. Such a block has no minimum.
+    rise: Fraction = NIL
+    # It is the part of a buy bid that goes unmet, so offers at its price clear before it.
+    is_unmet_bid: bool = False
+
+    def price_at(self, mw: Fraction) -> Fraction:
+        return self.price + self.rise * mw / self.max_mw
+
+    def cost(self, mw: Fraction) -> Fraction:
+        return mw * (self.price_at(mw / 2) if self.rise else self.price)
+
+    def mw_on_slope(self, price: Fraction) -> Fraction:
+        return self.max_mw * min(max((price - self.price) / self.rise, NIL), Fraction(1))
 
     @property
     def is_whole(self) -> bool:
@@ -99,8 +114,16 @@ class Solution:
         """How much of a need is met, short of where its curve falls to what the others pay at `prices`."""
         return min(self.mw_in(need.cell) + need.imported_mw, need.mw_at(prices.price_without(need)))
 
+    @cached_property
+    def _mw_by_cell(self) -> dict[Cell, Fraction]:
+        found: dict[Cell, Fraction] = defaultdict(Fraction)
+        for block, mw in self.cleared.items():
+            if mw:
+                found[block.cell] += mw
+        return found
+
     def mw_in(self, cell: Cell) -> Fraction:
-        return sum((mw for block, mw in self.cleared.items() if mw and cell.holds(block.cell)), NIL)
+        return sum((mw for own, mw in self._mw_by_cell.items() if cell.holds(own)), NIL)
 
     def make_whole_cost(self) -> Fraction:
         return sum(
