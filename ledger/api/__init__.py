@@ -19,7 +19,6 @@ from ledger.api.computing import Computing
 from ledger.api.recording import Recording
 from ledger.closing.approvals import Approval, signatures_of
 from ledger.closing.releases import fails_verify
-from ledger.closing.status import months_to_date
 from ledger.closing.versions import Version, issued_versions
 from ledger.reports.formats import as_frame
 from ledger.reports.log import event_history
@@ -127,6 +126,8 @@ class PlainLedger(_Ledger[Report]):
         return self._view({}).auction_periods()
 
     def months_to_date(self) -> list[Month]:
+        from ledger.closing.status import months_to_date
+
         return months_to_date(self._log, self._basis({}))
 
     def _basis(self, options: Options) -> Basis:

@@ -14,7 +14,6 @@ from ledger.closing.approvals import Approval, approval_of
 from ledger.closing.auctions import record_auction
 from ledger.closing.findings import findings_report
 from ledger.closing.issuing import Issued, issue
-from ledger.closing.status import months_to_date, status_report, statuses
 from ledger.closing.versions import Version
 from ledger.intake.importing import ImportReport
 from ledger.reports.statements import lines_report
@@ -108,6 +107,8 @@ class Closing(Documents[Table]):
 
     def status(self, months: str | None = None, **options: Unpack[Options]) -> Table:
         """Month by month: what is issued, what is out of date, and what data is missing."""
+        from ledger.closing.status import months_to_date, status_report, statuses
+
         if options.get("with_files"):
             raise InputError("`status` is of the recorded facts, so it takes no --with. `replay` does.")
         basis = self._basis(options)
