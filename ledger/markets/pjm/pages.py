@@ -1,6 +1,8 @@
 """PJM's own pages. The docstrings are the JSON API's documentation."""
 
 from dataclasses import replace
+from functools import partial
+from typing import ClassVar
 
 from pydantic import Field
 
@@ -27,9 +29,25 @@ class DailyPage(Page):
     pages: int
 
 
+class ScarcityPage(Page):
+    month: str
+    intervals: Table = Field(description="As show scarcity")
+    resources: Table = Field(description="One page of show performance")
+    page: int
+    pages: int
+
+
 class PjmPages(Pages):
-    routes = Pages.routes | {"/months/{month}/daily": "daily", "/auctions/{period}": "delivery_year"}
-    of_month = (("daily", "Daily amounts", "Daily amounts"),)
+    routes = Pages.routes | {
+        "/months/{month}/daily": "daily",
+        "/months/{month}/scarcity": "scarcity",
+        "/auctions/{period}": "delivery_year",
+    }
+    of_month = (
+        ("daily", "Daily amounts", "Daily amounts"),
+        ("scarcity", "Emergencies", "Non-performance charges and bonuses"),
+    )
+    switches: ClassVar = {"scarcity": "performance.enabled"}
 
     def delivery_year(self, period: str, page: PageNumber = 1, as_of: AsOf = None) -> DeliveryYearPage:
         """A Delivery Year's auction, mitigation and zonal prices, as far as the ledger has their inputs."""
@@ -55,6 +73,13 @@ class PjmPages(Pages):
         report = self._ledger.show("daily", one_month(month), **self._now(as_of)).without("month")
         amounts, pages = paged_table(report, page)
         return DailyPage(month=month, amounts=amounts, page=page, pages=pages)
+
+    def scarcity(self, month: str, page: PageNumber = 1, as_of: AsOf = None) -> ScarcityPage:
+        """A month's Performance Assessment Intervals, and each resource's charge and bonus."""
+        show = partial(self._ledger.show, **self._now(as_of))
+        resources, pages = paged_table(show("performance", one_month(month)).without("month"), page)
+        intervals = Table.of(show("scarcity", one_month(month)).without("month"))
+        return ScarcityPage(month=month, intervals=intervals, resources=resources, page=page, pages=pages)
 
 
 PAGES = PjmPages

@@ -66,6 +66,12 @@ def _limits(run: Run, resource: str, month: Month) -> dict[Season, Quantity]:
     return {season: stop_loss(run, resource, lda, month, season) for season in seasons}
 
 
+def stop_loss_in(run: Run, resource: str, month: Month) -> Term:
+    """The limit that applies in a month with a shortfall, before any earlier charge."""
+    limits = _limits(run, resource, month)
+    return limits["annual"] + limits[season_of(month.first_day)]
+
+
 @once
 def room(run: Run, resource: str, month: Month) -> Quantity:
     """The most that a month with a shortfall can be charged. A season's charges use its own limit first.
@@ -86,7 +92,7 @@ def room(run: Run, resource: str, month: Month) -> Quantity:
         is_apart = season != now and limits[season] is not NOTHING and total(charges) is not NOTHING
         used += greatest(total(charges) - limits[season], 0) if is_apart else total(charges)
     so_far = _of_resource(run, resource, month, used, "Earlier charges of the Delivery Year")
-    left = greatest(limits["annual"] + limits[now] - so_far, 0)
+    left = greatest(stop_loss_in(run, resource, month) - so_far, 0)
     if gaps and (left - _in_full(run, resource, month)).sign < 0:
         raise GapError(gaps)
     return _of_resource(run, resource, month, left, "Room under the stop-loss")

@@ -21,8 +21,10 @@ def delivered_in(run: Run, month: Month) -> dict[Interval, list[Delivery]]:
     return dict(found)
 
 
-def _computed_ratio(run: Run, interval: Interval) -> Quantity:
-    everyone, about = delivered_in(run, Month.of(interval.day))[interval], interval.about
+@once
+def computed_ratio(run: Run, interval: Interval) -> Quantity:
+    """Of a whole market. It is NOTHING where no generation is committed, since nothing then needs it."""
+    everyone, about = delivered_in(run, Month.of(interval.day)).get(interval, []), interval.about
     generation = [own for own in everyone if own.kind not in REDUCING]
     demand = [reduction_score(run, own) for own in everyone if own.kind == "demand"]
     output, demand_bonus, committed = (
@@ -33,6 +35,8 @@ def _computed_ratio(run: Run, interval: Interval) -> Quantity:
             ("Commitments of all generation", [own.committed_mw for own in generation]),
         )
     )
+    if committed is NOTHING:
+        return NOTHING
     supplied = output + demand_bonus
     if interval.area.parent is None and interval.entry.fact.net_imports_mw is not None:
         supplied += greatest(interval.entry.number("net_imports_mw", "Net Energy Imports", about), 0)
@@ -54,7 +58,7 @@ def balancing_ratio(run: Run, interval: Interval) -> Quantity:
     if ratio is NOTHING:
         if run.portfolio:
             raise GapError([_unknown_ratios(run, Month.of(interval.day), interval.area.name)])
-        ratio = _computed_ratio(run, interval)
+        ratio = computed_ratio(run, interval)
     capped = least(ratio, run.number("performance.ratio_cap", interval.day))
     return capped.named("Capped Balancing Ratio", "", ASSESSMENT, interval.about)
 

@@ -1,0 +1,64 @@
+"""What a statement should say of an emergency: rules that we lack, and blanks that it had to assume."""
+
+from collections.abc import Iterator
+
+from events.calendar import Month, Period, describe_intervals
+from events.pjm import PjmAssessmentInterval
+from projections.core.cautions import Caution, caution, reaching
+from projections.core.run import Run
+from projections.core.statement import Line, holders_of
+from projections.pjm import codes
+from projections.pjm.performance.actual import REDUCING, committed_on, holdings_of, owed_in, resources
+from projections.pjm.performance.demand import unforced_factor
+from projections.pjm.performance.intervals import declared, intervals
+
+_TRANSITION = Period("2016-17"), Period("2019-20")
+
+
+def era_warnings(run: Run, month: Month) -> Iterator[Caution]:
+    is_applied = run.is_on("performance.enabled", month.first_day)
+    if _TRANSITION[0] <= month.period <= _TRANSITION[1]:
+        text = "Capacity Performance applied by then. This statement lacks its charges and bonuses."
+        if is_applied:
+            text = (
+                "We lack the rules of Capacity Performance's first years. This statement uses the later ones."
+            )
+        yield caution("capacity-performance", text)
+    elif month.period < _TRANSITION[0] and not is_applied and run.facts.holds(PjmAssessmentInterval, month):
+        text = f"Capacity Performance began in {_TRANSITION[0]}. Earlier intervals count for nothing."
+        yield caution("outside-era", text)
+
+
+def _unknown_factors(run: Run, month: Month) -> Iterator[Caution]:
+    for resource in resources(run, month):
+        if not any(own.kind in REDUCING for own in holdings_of(run, resource, month)):
+            continue
+        days = {interval.day for interval in owed_in(run, resource, month)}
+        held = ((holding, day) for day in days for holding in committed_on(run, resource, day))
+        for seller in sorted({own.seller for own, day in held if unforced_factor(run, own, day) is None}):
+            text = (
+                f"{resource} is expected to reduce load by its unforced MW. Its committed reduction is those "
+                "MW ÷ its factor: give its accredited_factor in pjm_positions."
+            )
+            yield caution("committed-reduction", text, [seller] if run.portfolio else None, owner=seller)
+
+
+def _unknown_imports(run: Run, month: Month) -> Iterator[Caution]:
+    facts = () if run.portfolio else (own.entry.fact for own in intervals(run, month) if not own.area.parent)
+    if blank := [own.interval_start for own in facts if own.balancing_ratio is own.net_imports_mw is None]:
+        text = (
+            f"The Balancing Ratio counts no imports for {describe_intervals(blank)}. Give their "
+            "net_imports_mw in pjm_assessment_intervals, even if it is 0."
+        )
+        yield caution("net-imports", text)
+
+
+def assumptions(run: Run, month: Month) -> list[Caution]:
+    return [*_unknown_factors(run, month), *_unknown_imports(run, month)] if declared(run, month) else []
+
+
+def performance_warnings(lines: list[Line], run: Run, month: Month) -> Iterator[Caution]:
+    assessed = holders_of(lines, codes.NON_PERFORMANCE, codes.BONUS)
+    sellers = assessed | holders_of(lines, codes.RESOURCE_CREDIT, codes.INCREMENTAL_AUCTION)
+    yield from reaching(sellers, era_warnings(run, month))
+    yield from reaching(assessed, assumptions(run, month))
