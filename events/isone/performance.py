@@ -1,13 +1,12 @@
 """Shortages, and what resources could deliver during them."""
 
-from datetime import datetime
 from typing import Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import model_validator
 
-from events.base import Fact, HourlyFact, IntervalFact, SeriesFact
-from events.calendar import INTERVAL_MINUTES, ONE_INTERVAL, Month, local_month
-from events.fields import MW, HourStart, Instant, Name, NonNegative, SignedMW
+from events.base import FiveMinuteFact, HourlyFact, IntervalFact, SeriesFact
+from events.calendar import ONE_INTERVAL
+from events.fields import MW, HourStart, Name, NonNegative, SignedMW
 
 
 class Shortage(IntervalFact):
@@ -37,24 +36,7 @@ class Outage(IntervalFact):
     resource: Name
 
 
-class _FiveMinuteFact(Fact):
-    within_one_month = True
-
-    interval_start: Instant
-
-    @field_validator("interval_start")
-    @classmethod
-    def _on_the_grid(cls, start: datetime) -> datetime:
-        if start.minute % INTERVAL_MINUTES or start.second or start.microsecond:
-            raise ValueError("expected the start of a five-minute interval, such as 16:40")
-        return start
-
-    def months(self) -> tuple[Month, Month]:
-        month = local_month(self.interval_start)
-        return month, month
-
-
-class ScarcityInterval(_FiveMinuteFact):
+class ScarcityInterval(FiveMinuteFact):
     """A Capacity Scarcity Condition in one zone or, where that is blank, in the whole system."""
 
     table = "scarcity_intervals"
@@ -72,7 +54,7 @@ class ScarcityInterval(_FiveMinuteFact):
         return self
 
 
-class ScarcityCondition(_FiveMinuteFact):
+class ScarcityCondition(FiveMinuteFact):
     """An interval that the ISO lists as scarce, without its ratio. It needs a `ScarcityInterval`."""
 
     table = "scarcity_conditions"
@@ -81,7 +63,7 @@ class ScarcityCondition(_FiveMinuteFact):
     capacity_zone: Name | None = None
 
 
-class Performance(_FiveMinuteFact, SeriesFact):
+class Performance(FiveMinuteFact, SeriesFact):
     """Actual Capacity Provided, or a generator's parts of it (III.13.7.2.2(a))."""
 
     table = "performance"

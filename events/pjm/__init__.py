@@ -30,10 +30,12 @@ from events.pjm.mitigation import (
     PjmRevenue,
     PjmTransaction,
 )
+from events.pjm.performance import PjmAssessmentInterval, PjmPerformance
 from events.pjm.results import PjmCommitment, PjmPlanning, PjmResult
 
 __all__ = [
     "PjmAffiliate",
+    "PjmAssessmentInterval",
     "PjmAuction",
     "PjmCommitment",
     "PjmCostIndex",
@@ -48,6 +50,7 @@ __all__ = [
     "PjmLoad",
     "PjmOffer",
     "PjmParameters",
+    "PjmPerformance",
     "PjmPlanning",
     "PjmPublished",
     "PjmRegistration",
