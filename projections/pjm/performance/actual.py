@@ -10,6 +10,7 @@ from projections.core.missing import each, lacking
 from projections.core.run import Run, once
 from projections.core.series import SeriesEntry
 from projections.core.terms import NOTHING, Quantity, greatest, total
+from projections.pjm.deficiency.positions import figures_in, position_rows
 from projections.pjm.performance.intervals import ASSESSMENT, Interval, covering, declared
 from projections.pjm.supply.committed import Holding, committed_mw, holdings
 
@@ -57,6 +58,12 @@ def resources(run: Run, month: Month) -> list[str]:
     return sorted({*holdings(run, month.period), *performance_rows(run, month)})
 
 
+def sellers_of(run: Run, resource: str, month: Month) -> set[str]:
+    named = {row.text("seller") for row in performance_rows(run, month).get(resource, {}).values()}
+    named |= {own.fact.seller for own in position_rows(run, month.period).get(resource, ())}
+    return {*filter(None, named), *(own.seller for own in holdings_of(run, resource, month))}
+
+
 @once
 def _declared_days(run: Run, month: Month) -> list[date]:
     return sorted({local_day(entry.fact.interval_start) for entry in declared(run, month)})
@@ -81,12 +88,25 @@ def owed_in(run: Run, resource: str, month: Month) -> list[Interval]:
 
 
 @once
-def _share(run: Run, holding: Holding, day: date) -> Quantity:
-    """Reading: joint owners' commitments stand for their shares of the installed capacity."""
-    held = committed_on(run, holding.resource, day)
-    about = f"{holding.resource}, {holding.seller}, {day}"
-    share = held[holding] / total(held.values())
-    return share.named("Seller's share of the resource", "", ASSESSMENT, about).involving_others()
+def _shares(run: Run, resource: str, day: date) -> dict[str, Quantity]:
+    """Of joint owners, by installed capacity. Reading: where that is unknown, by their commitments."""
+    positions = position_rows(run, Month.of(day).period).get(resource, ())
+    owned = {
+        own.fact.seller: figures_in(run, own).owned_mw
+        for own in positions
+        if own.fact.seller and own.fact.first_day <= day <= own.fact.last_day
+    }
+    committed = {holding.seller: mw for holding, mw in committed_on(run, resource, day).items()}
+    is_known = owned.keys() >= committed.keys() and total(owned.values()).sign
+    weights = owned if is_known else committed
+    if len(weights) < 2:
+        return {}
+    return {
+        seller: (mw / total(weights.values()))
+        .named("Seller's share of the resource", "", ASSESSMENT, f"{resource}, {seller}, {day}")
+        .involving_others()
+        for seller, mw in weights.items()
+    }
 
 
 def _figures(row: SeriesEntry, about: str) -> list[Quantity]:
@@ -101,21 +121,21 @@ def _figures(row: SeriesEntry, about: str) -> list[Quantity]:
 
 
 def _committed(run: Run, resource: str, interval: Interval, row: SeriesEntry) -> list[Delivery]:
-    held, found = committed_on(run, resource, interval.day), []
-    about = f"{resource}, {interval.when}"
+    """A joint owner may have no commitment of its own."""
+    committed, shares = committed_on(run, resource, interval.day), _shares(run, resource, interval.day)
+    held, about, found = {own.seller: own for own in committed}, f"{resource}, {interval.when}", []
     whole = _figures(row, about)
-    for holding, mw in held.items():
+    for seller in shares or held:
         actual, exempt, scheduled = whole
-        if len(held) > 1:
-            share, about = (
-                _share(run, holding, interval.day),
-                f"{resource}, {holding.seller}, {interval.when}",
-            )
+        if shares:
+            about = f"{resource}, {seller}, {interval.when}"
             actual, exempt, scheduled = (
-                (own * share).named(f"Seller's part of the {own.name}", "MW", ASSESSMENT, about)
+                (own * shares[seller]).named(f"Seller's part of the {own.name}", "MW", ASSESSMENT, about)
                 for own in whole
             )
-        who = holding.seller, resource, holding.kind
+        holding = held.get(seller)
+        who = seller, resource, (holding or next(iter(committed))).kind
+        mw = committed[holding] if holding else NOTHING
         found.append(Delivery(interval, *who, row, about, actual, exempt, scheduled, holding, mw))
     return found
 

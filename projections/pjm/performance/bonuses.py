@@ -8,8 +8,8 @@ from events.calendar import Month, clock_time, describe_intervals
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, total
+from projections.pjm.deficiency.greater_of import collected
 from projections.pjm.performance.actual import holdings_of, resources
-from projections.pjm.performance.charges import assessed as collected
 from projections.pjm.performance.expected import scores
 from projections.pjm.performance.intervals import ASSESSMENT, Interval
 from projections.pjm.performance.scores import Score

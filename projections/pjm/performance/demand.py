@@ -8,6 +8,7 @@ from events.pjm import PjmParameters
 from projections.core.missing import each
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, greatest, least, total
+from projections.pjm.deficiency.positions import figures_in, row_on
 from projections.pjm.load.obligations import fpr
 from projections.pjm.performance.actual import Delivery, deliveries
 from projections.pjm.performance.intervals import ASSESSMENT, Interval
@@ -22,6 +23,9 @@ _DEMAND = manual("8.6")
 @once
 def unforced_factor(run: Run, holding: Holding, day: date) -> Quantity | None:
     """What turned its load reduction into unforced MW (8.2.2, 8.2.3), if the ledger has it."""
+    position = row_on(run, holding.period, holding.resource, holding.seller, day)
+    if position and position.fact.accredited_factor:
+        return figures_in(run, position).factor
     by_fpr = holding.kind != "demand" or run.choice("performance.demand_factor", day).value == "fpr"
     return fpr(run, holding.period) if by_fpr and rows(run, PjmParameters, holding.period) else None
 

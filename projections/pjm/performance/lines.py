@@ -10,11 +10,11 @@ from projections.core.run import Run, once
 from projections.core.statement import OPERATOR, UNDISTRIBUTED, Code, Line, Part, lines_of
 from projections.core.terms import NOTHING, Quantity, Term, total
 from projections.pjm import codes
+from projections.pjm.deficiency.greater_of import collected
 from projections.pjm.ldas import region
-from projections.pjm.performance.actual import holdings_of, performance_rows, resources
+from projections.pjm.performance.actual import holdings_of, resources, sellers_of
 from projections.pjm.performance.bonuses import credits, ledger_totals
 from projections.pjm.performance.charges import after_stop_loss, assessed
-from projections.pjm.performance.charges import assessed as collected
 from projections.pjm.performance.expected import scores
 from projections.pjm.performance.intervals import ASSESSMENT, declared
 from projections.pjm.supply.committed import Holding
@@ -69,11 +69,6 @@ def unshared_lines(run: Run, month: Month) -> list[Line]:
     subject = f"{codes.BONUS.code}:{region(run, month.period).name}"
     amount, note = total(own.charges for own in left), "No resource has a bonus in these intervals."
     return [_UNSHARED.post(OPERATOR, subject, amount, given=[own.bonus_mw for own in left], note=note)]
-
-
-def sellers_of(run: Run, resource: str, month: Month) -> set[str]:
-    named = {row.text("seller") for row in performance_rows(run, month).get(resource, {}).values()}
-    return {*filter(None, named), *(own.seller for own in holdings_of(run, resource, month))}
 
 
 def performance_parts(run: Run, month: Month) -> Iterator[Part]:

@@ -3,14 +3,25 @@
 from collections.abc import Iterator
 
 from events.calendar import Month, Period, describe_intervals
-from events.pjm import PjmAssessmentInterval
+from events.pjm import PjmAssessmentInterval, PjmRight
 from projections.core.cautions import Caution, caution, reaching
+from projections.core.checks import Check, all_of
 from projections.core.run import Run
 from projections.core.statement import Line, holders_of
 from projections.pjm import codes
-from projections.pjm.performance.actual import REDUCING, committed_on, holdings_of, owed_in, resources
+from projections.pjm.days import Days
+from projections.pjm.deficiency.positions import position_rows, row_on
+from projections.pjm.performance.actual import (
+    REDUCING,
+    committed_on,
+    deliveries,
+    holdings_of,
+    owed_in,
+    resources,
+)
 from projections.pjm.performance.demand import unforced_factor
 from projections.pjm.performance.intervals import declared, intervals
+from projections.pjm.tables import rows
 
 _TRANSITION = Period("2016-17"), Period("2019-20")
 
@@ -29,6 +40,11 @@ def era_warnings(run: Run, month: Month) -> Iterator[Caution]:
         yield caution("outside-era", text)
 
 
+def _on_seller(run: Run, id: str, text: str, seller: str) -> Caution:
+    """In a whole market, one seller's charge is others' bonus."""
+    return caution(id, text, [seller] if run.portfolio else None, owner=seller)
+
+
 def _unknown_factors(run: Run, month: Month) -> Iterator[Caution]:
     for resource in resources(run, month):
         if not any(own.kind in REDUCING for own in holdings_of(run, resource, month)):
@@ -40,7 +56,7 @@ def _unknown_factors(run: Run, month: Month) -> Iterator[Caution]:
                 f"{resource} is expected to reduce load by its unforced MW. Its committed reduction is those "
                 "MW ÷ its factor: give its accredited_factor in pjm_positions."
             )
-            yield caution("committed-reduction", text, [seller] if run.portfolio else None, owner=seller)
+            yield _on_seller(run, "committed-reduction", text, seller)
 
 
 def _unknown_imports(run: Run, month: Month) -> Iterator[Caution]:
@@ -53,12 +69,39 @@ def _unknown_imports(run: Run, month: Month) -> Iterator[Caution]:
         yield caution("net-imports", text)
 
 
+def _frr_commitments(run: Run, month: Month) -> Iterator[Caution]:
+    for resource, positions in position_rows(run, month.period).items():
+        spans = [Days(own.fact.first_day, own.fact.last_day) for own in positions if own.fact.frr_mw]
+        found = deliveries(run, resource, month) if spans else ()
+        days = (own for own in found if own.actual_mw.sign and any(s.holds(own.interval.day) for s in spans))
+        for seller in sorted({own.seller for own in days}):
+            text = (
+                f"{resource} has FRR commitments, which are not assessed here. Its actual_mw must leave out "
+                "what it delivered for them."
+            )
+            yield _on_seller(run, "frr-performance", text, seller)
+
+
+def _late_upgrades(run: Run, month: Month) -> Iterator[Caution]:
+    """One that is in service has neither a shortfall nor a bonus."""
+    for right in (own.fact for own in rows(run, PjmRight, month.period) if own.fact.kind == "upgrade"):
+        days = {own.day for own in intervals(run, month) if own.area.name == right.lda}
+        positions = (row_on(run, month.period, right.id, right.participant, day) for day in days)
+        if any(own and own.fact.icap_mw < right.mw for own in positions):
+            text = f"Upgrade {right.id} was late in an emergency of {right.lda}. We lack its charge for that."
+            yield _on_seller(run, "upgrade-performance", text, right.participant)
+
+
+_CHECKS: tuple[Check, ...] = (_unknown_factors, _unknown_imports, _frr_commitments, _late_upgrades)
+
+
 def assumptions(run: Run, month: Month) -> list[Caution]:
-    return [*_unknown_factors(run, month), *_unknown_imports(run, month)] if declared(run, month) else []
+    """A check that lacks data belongs to lines that could not be computed either."""
+    return all_of(run, month, _CHECKS) if declared(run, month) else []
 
 
 def performance_warnings(lines: list[Line], run: Run, month: Month) -> Iterator[Caution]:
-    assessed = holders_of(lines, codes.NON_PERFORMANCE, codes.BONUS)
+    assessed = holders_of(lines, codes.NON_PERFORMANCE, codes.BONUS, codes.UPGRADE_CREDIT)
     sellers = assessed | holders_of(lines, codes.RESOURCE_CREDIT, codes.INCREMENTAL_AUCTION)
     yield from reaching(sellers, era_warnings(run, month))
     yield from reaching(assessed, assumptions(run, month))

@@ -13,11 +13,11 @@ from projections.core.run import Run
 from projections.core.statement import OPERATOR, Line
 from projections.core.terms import NOTHING, Quantity, Term, total
 from projections.core.units import MINUTES_PER_HOUR
+from projections.pjm.deficiency.greater_of import collected
 from projections.pjm.performance.actual import REDUCING, resources
 from projections.pjm.performance.billing import instalments
 from projections.pjm.performance.bonuses import credits, totals
 from projections.pjm.performance.charges import assessed, before_stop_loss, stop_loss_in
-from projections.pjm.performance.charges import assessed as collected
 from projections.pjm.performance.expected import balancing_ratio, computed_ratio, scores
 from projections.pjm.performance.intervals import Interval, intervals
 from projections.pjm.performance.lines import bonus_lines, charge_lines, performance_lines

@@ -8,6 +8,7 @@ from ledger.markets.examples import Example, Step
 from ledger.reports.statements import gains_and_losses
 
 _PERIOD, _MONTH = "2014-15", "2014-07"
+_EMERGENCY = "2026-07"
 
 
 def _walk_through(ledger: PlainLedger) -> Iterator[Step]:
@@ -35,6 +36,18 @@ def _walk_through(ledger: PlainLedger) -> Iterator[Step]:
         f"replay {_MONTH} --reclear --rules no-mitigation",
         [gains_and_losses(changes, "participant")],
     )
+    yield Step(
+        "Settle a current month, which has an emergency and a deficiency.",
+        f"settle {_EMERGENCY}",
+        [ledger.settle(_EMERGENCY)],
+    )
+    assessed = ledger.show("performance", _EMERGENCY)
+    yield Step(
+        "See who fell short in the emergency, and who earned a bonus.",
+        f"show performance {_EMERGENCY}",
+        [assessed.without("month", "before_stop_loss", "after_stop_loss")],
+    )
+    yield Step("See when PJM bills them.", f"show billing {_EMERGENCY}", [ledger.show("billing", _EMERGENCY)])
 
 
 def example(**_: int) -> Example:
