@@ -83,7 +83,9 @@ def owed_in(run: Run, resource: str, month: Month) -> list[Interval]:
         if names := {holding.lda for holding in committed_on(run, resource, day)}:
             if len(names) > 1:
                 raise lacking(f"pjm_commitments: in {month.period}, give one lda for", resource)
-            found += [own for own in covering(run, month, names.pop()).values() if own.day == day]
+            found += [
+                own for own in covering(run, month, names.pop(), "pjm_commitments").values() if own.day == day
+            ]
     return found
 
 

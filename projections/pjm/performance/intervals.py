@@ -56,7 +56,7 @@ def intervals(run: Run, month: Month) -> list[Interval]:
 
 
 @once
-def covering(run: Run, month: Month, lda: str, named_by: str = "pjm_commitments") -> dict[datetime, Interval]:
+def covering(run: Run, month: Month, lda: str, named_by: str) -> dict[datetime, Interval]:
     """The intervals in which a resource of the LDA is assessed, in order of time."""
     if not declared(run, month):
         return {}
