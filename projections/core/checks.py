@@ -4,8 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
+from datetime import date
 from decimal import Decimal
-from itertools import combinations
+from itertools import combinations, groupby
 from typing import Any
 
 from events.base import Fact
@@ -26,6 +27,7 @@ from projections.core.units import KW_PER_MW
 Check = Callable[[Run, Month], Iterable[Caution]]
 # A name shorter than this is one letter from too many others.
 _SHORTEST_MISTYPED = 5
+_PERCENT = 100
 _LONGEST_MARK = len("VIII")
 # What a spreadsheet makes of a long number, and of an id such as 1-2.
 _RETYPED = re.compile(r"\d(\.\d+)?E\+\d+|\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d|\d{4}-\d\d-\d\d")
@@ -70,6 +72,26 @@ def each_of(run: Run, month: Month, checks: Iterable[Check]) -> list[Caution]:
 
 def as_kw(mw: Decimal) -> str:
     return f"If it is in kW, it is {spelt(EXACT.divide(mw, KW_PER_MW))} MW."
+
+
+def ratio_slip(ratio: Decimal, most: Decimal) -> str:
+    if ratio > most:
+        return f"If it is a percentage, it is {spelt(EXACT.divide(ratio, _PERCENT))}."
+    return "A digit may have slipped."
+
+
+def days_without_events(
+    days: Collection[date], is_scarce: Callable[[date], bool], month: Month
+) -> list[date]:
+    """The unbroken runs of days with rows that hold no event. The days around an event are often given
+    with it, and rows for every day come whether or not there was one."""
+    runs = [
+        [day for _, day in own]
+        for _, own in groupby(enumerate(sorted(days)), lambda pair: pair[1].day - pair[0])
+    ]
+    return [
+        day for own in runs if len(own) < len(month.days()) and not any(map(is_scarce, own)) for day in own
+    ]
 
 
 def too_many_mw(

@@ -5,6 +5,8 @@ from projections.pjm.sections import CLEARING, CTRS, FINAL_PRICES, PRICES, manua
 
 RESOURCE_CREDIT = Code("resource_credit", "Resource credit", PRICES, "supply")
 MAKE_WHOLE = Code("make_whole", "Make-whole credit", CLEARING, "supply")
+NON_PERFORMANCE = Code("non_performance_charge", "Non-Performance Charge", manual("8.4A"), "supply")
+BONUS = Code("bonus_credit", "Bonus Performance Credit", manual("8.4A"), "supply")
 INCREMENTAL_AUCTION = Code("incremental_auction", "Incremental auction amount", FINAL_PRICES, "supply")
 ILR_CREDIT = Code("ilr_credit", "ILR credit", FINAL_PRICES, "supply")
 RELIABILITY_CHARGE = Code(

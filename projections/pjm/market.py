@@ -9,11 +9,12 @@ from projections.pjm.load.zone_figures import differences
 from projections.pjm.settlement import months_covered, parts, settle, warnings_on
 from projections.pjm.show import PERIOD_TABLES
 from projections.pjm.show.load import daily_table
+from projections.pjm.show.performance import PERFORMANCE_TABLES
 from projections.pjm.show.quantities import QUANTITIES, quantity
 
 _PUBLIC = """
     pjm_auctions pjm_cost_indices pjm_ctrs pjm_demand_curves pjm_final_zones pjm_ldas pjm_parameters
-    pjm_planning pjm_published pjm_requirements pjm_results pjm_zones"""
+    pjm_planning pjm_published pjm_requirements pjm_results pjm_zones pjm_assessment_intervals"""
 
 MARKET = Market(
     name=AUCTION.market,
@@ -28,7 +29,9 @@ MARKET = Market(
     check_lines=check_lines,
     months_checked=lambda table, first, last: (first, last),
     differences_from_published=lambda run, month: differences(run, month.period),
-    determinants=lambda: Determinants({"daily": daily_table}, PERIOD_TABLES, QUANTITIES, quantity),
+    determinants=lambda: Determinants(
+        {"daily": daily_table, **PERFORMANCE_TABLES}, PERIOD_TABLES, QUANTITIES, quantity
+    ),
     auction=AUCTION,
     public_tables=_PUBLIC.split(),
 )

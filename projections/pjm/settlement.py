@@ -21,7 +21,7 @@ from events.pjm import (
 from projections.core.cautions import Caution, caution, cautions, reaching
 from projections.core.checks import Check, each_of
 from projections.core.facts import Entry
-from projections.core.missing import GapError, each, likely_too, names_in
+from projections.core.missing import GapError, both, each, likely_too, names_in
 from projections.core.run import Run, once
 from projections.core.statement import Code, Line, Part, Statement, close, holders_of, statement_of
 from projections.core.terms import Term, times_days, total
@@ -39,6 +39,8 @@ from projections.pjm.deficiency.credits import credit_amounts
 from projections.pjm.deficiency.warnings import deficiency_warnings
 from projections.pjm.load.charges import load_amounts, load_warnings, zone_amounts, zone_names
 from projections.pjm.load.zone_figures import misplaced_figures
+from projections.pjm.performance.lines import performance_lines, performance_parts
+from projections.pjm.performance.warnings import performance_warnings
 from projections.pjm.sections import FINAL_PRICES
 from projections.pjm.supply.commitments import (
     check_commitments,
@@ -50,7 +52,6 @@ from projections.pjm.supply.credits import ilr_amounts, right_amounts, unclaimed
 from projections.pjm.tables import rows, rows_by
 
 _FIRST_YEAR = Period("2007-08")
-_CAPACITY_PERFORMANCE = Period("2016-17")
 Step = Callable[[Run, Month], list[Daily] | None]
 
 
@@ -63,15 +64,11 @@ def daily_amounts(run: Run, month: Month) -> list[Daily]:
     return [amount for own in each(lambda step: step(run, month), steps) for amount in own or ()]
 
 
-def _on_the_era(lines: list[Line], run: Run, month: Month) -> Iterator[Caution]:
+def _on_the_era(run: Run, month: Month) -> Iterator[Caution]:
     yield from cautions("stale-auction", AUCTION.staleness(run.facts, month.period))
     if month.period < _FIRST_YEAR:
         text = f"The Reliability Pricing Model began in {_FIRST_YEAR}; earlier rules are not built in."
         yield caution("outside-era", text)
-    if month.period >= _CAPACITY_PERFORMANCE:
-        text = "Capacity Performance applied by then. This statement lacks its charges and bonuses."
-        sellers = holders_of(lines, codes.RESOURCE_CREDIT, codes.INCREMENTAL_AUCTION)
-        yield caution("capacity-performance", text, sellers)
 
 
 def _on_load(lines: list[Line], run: Run, month: Month) -> list[Caution]:
@@ -84,7 +81,8 @@ def _on_load(lines: list[Line], run: Run, month: Month) -> list[Caution]:
 
 
 def warnings_on(lines: list[Line]) -> tuple[Check, ...]:
-    return partial(_on_the_era, lines), partial(_on_load, lines), partial(deficiency_warnings, lines)
+    own = (performance_warnings, _on_load, deficiency_warnings)
+    return _on_the_era, *(partial(check, lines) for check in own)
 
 
 def _lines(amounts: list[Daily]) -> list[Line]:
@@ -113,6 +111,7 @@ def parts(run: Run, month: Month) -> list[Part]:
         ),
         part("upgrade_delay_charge", "", upgrade_charges, holders(upgrades(run, period))),
         part("deficiency_credit", "", credit_amounts, holders(rows(run, PjmLoad, period))),
+        *performance_parts(run, month),
         part("ilr_credit", "", ilr_amounts, holders(rows(run, PjmIlr, period))),
         part("credits for rights", "", right_amounts, holders(rows(run, PjmRight, period))),
         *(
@@ -140,7 +139,8 @@ def _absent_tables(run: Run, month: Month) -> list[str]:
 @once
 def settle(run: Run, month: Month) -> Statement:
     try:
-        lines = _lines(daily_amounts(run, month))
+        amounts, assessed = both(lambda: daily_amounts(run, month), lambda: performance_lines(run, month))
+        lines = [*_lines(amounts), *assessed]
     except GapError as error:
         hidden = set(_absent_tables(run, month)) - names_in(error.gaps)
         raise GapError([*error.gaps, *likely_too(month, hidden)]) from None

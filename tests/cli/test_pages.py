@@ -207,6 +207,12 @@ def test_every_link_of_pjm_s_pages_leads_somewhere(run, tmp_path):
             "cleared_mw": "330",
         }
         assert client.get("/per").status_code == 404
+        assert "/scarcity" in client.get("/months/2026-07").text
+        assert "/scarcity" not in texts[starts[0]]
+        links = re.findall(r'href="(/months/2026-07/line[^"]*)"', client.get("/months/2026-07/scarcity").text)
+        lines = [client.get(html.unescape(link)).raise_for_status().text for link in links]
+        assert sum("Charges after the stop-loss" in text for text in lines) == 2
+        assert sum("code=bonus_credit" in link for link in links) == 4
         # Without the cap, EAST takes 50 MW fewer and the region clears at 150: 630 MW × 40 × 31 days.
         replay = client.get(
             "/api/replay", params={"months": "2014-07", "rules": "no-mitigation", "reclear": True}

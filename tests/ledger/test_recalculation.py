@@ -29,6 +29,7 @@ from projections.core.terms import (
     total,
 )
 from projections.markets import market_named
+from tests.emergencies import AT, JULY, THEN, emergency
 from tests.libreoffice import recalculated, typed_in
 from tests.market import TWO_ZONES, market, obligations_with_a, spiked, table, with_a
 from tests.rpm import YEAR, auction, listed, offer, pjm, quietly
@@ -135,6 +136,9 @@ def months_of_every_line(shared):
     ledger = pjm(**PJM)
     yield "pjm", ledger, "2015-02", False
     yield "pjm portfolio", ledger, "2014-06", True
+    held = ["G,GEN,RTO,75", "G,TOWN,RTO,25,,,,G2", "D1,SHED,A,10,demand", "D2,SHED,A,10,demand"]
+    given = [f"{name},{start},{mw}" for name, mw in (("G", 0), ("D1", 4), ("D2", 99)) for start in (AT, THEN)]
+    yield "pjm emergency", emergency(held, [f"{AT},RTO,,5", f"{THEN},RTO,,5"], given, price=1), JULY, False
 
 
 def sheet_of(lines):

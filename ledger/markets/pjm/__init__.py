@@ -1,6 +1,7 @@
 """PJM's file formats, pages and example."""
 
 SHOWS = (
-    "daily; for periods, auction, awards, curves, prices, ldas, ctrs, pivotal, offer-caps, planned, "
+    "daily, scarcity, performance, performance-intervals or billing; "
+    "for periods, auction, awards, curves, prices, ldas, ctrs, pivotal, offer-caps, planned, "
     "must-offer, rebates or published"
 )

@@ -1,9 +1,9 @@
 """Ratios and MW of a scarce month that cannot be right, and events whose rows are absent."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from itertools import groupby, product
+from itertools import product
 
 from events.base import HourlyFact, SeriesFact
 from events.calendar import Month, describe_days, local_day
@@ -19,7 +19,7 @@ from events.isone import (
 )
 from events.isone.locations import SYSTEM
 from projections.core.cautions import Caution, caution
-from projections.core.checks import Check, as_kw, finding, limit, spelt
+from projections.core.checks import Check, as_kw, days_without_events, finding, limit, ratio_slip, spelt
 from projections.core.money import EXACT, ZERO, add_up
 from projections.core.run import Run
 from projections.core.series import SeriesEntry
@@ -39,7 +39,6 @@ _KNOWN_SCARCITY = tuple(
     )
 )
 _STATUSES: tuple[type[HourlyFact], ...] = (Availability, UnitStatus, ImportStatus, ResponseStatus)
-_PERCENT = 100
 # By resource and column: the row with the most MW.
 _Largest = dict[tuple[str, str], tuple[Decimal, Cited]]
 
@@ -65,11 +64,7 @@ def _ratios(run: Run, month: Month) -> Iterator[Caution]:
         ratio, entry = doubted[0]
         slip = "Its load or the area's CSO may be in another unit."
         if entry.fact.balancing_ratio is not None:
-            slip = (
-                f"If it is a percentage, it is {spelt(EXACT.divide(ratio, _PERCENT))}."
-                if ratio > most
-                else "A digit may have slipped."
-            )
+            slip = ratio_slip(ratio, most)
         text = f"the balancing ratio is {spelt(ratio)}, outside {spelt(least)} to {spelt(most)}. {slip}"
         yield finding(
             "balancing-ratio",
@@ -127,18 +122,6 @@ def _provided(run: Run, month: Month) -> Iterator[Caution]:
         )
 
 
-def _unexplained(days: Collection[date], is_scarce: Callable[[date], bool], month: Month) -> list[date]:
-    """The unbroken runs of days with rows that hold no event. The days around an event are often given
-    with it, and rows for every day come whether or not there was one."""
-    runs = [
-        [day for _, day in own]
-        for _, own in groupby(enumerate(sorted(days)), lambda pair: pair[1].day - pair[0])
-    ]
-    return [
-        day for own in runs if len(own) < len(month.days()) and not any(map(is_scarce, own)) for day in own
-    ]
-
-
 def _without_shortages(run: Run, month: Month) -> Iterator[Caution]:
     if not run.is_on("penalty.enabled", month.first_day):
         return
@@ -150,7 +133,7 @@ def _without_shortages(run: Run, month: Month) -> Iterator[Caution]:
         if series.steps
     }
 
-    if calm := _unexplained(rows, lambda day: any(own.falls_on(day) for own in shortages), month):
+    if calm := days_without_events(rows, lambda day: any(own.falls_on(day) for own in shortages), month):
         text = (
             f"no shortage falls on {describe_days(calm)}, so there is no penalty. The shortages may be "
             "forgotten or misdated."
@@ -174,7 +157,7 @@ def _without_intervals(run: Run, month: Month) -> Iterator[Caution]:
         if series.steps and (series.day not in rows or series.steps[0] < rows[series.day].elapsed):
             rows[series.day] = series.entry(series.steps[0])
     known = [day for day in _KNOWN_SCARCITY if Month.of(day) == month]
-    if calm := _unexplained(rows, scarce.__contains__, month):
+    if calm := days_without_events(rows, scarce.__contains__, month):
         text = (
             f"there are no scarcity_intervals on {describe_days(calm)}, so no performance lines. They may "
             "be forgotten or misdated."
