@@ -10,12 +10,13 @@ from projections.pjm.settlement import months_covered, parts, settle, warnings_o
 from projections.pjm.show import PERIOD_TABLES
 from projections.pjm.show.incremental import incremental_determinants
 from projections.pjm.show.load import daily_table
+from projections.pjm.show.performance import PERFORMANCE_TABLES
 from projections.pjm.show.quantities import QUANTITIES, quantity
 
 _PUBLIC = """
     pjm_auctions pjm_cost_indices pjm_ctrs pjm_demand_curves pjm_final_zones pjm_ldas pjm_parameters
     pjm_incremental_limits pjm_incremental_results pjm_planning pjm_published pjm_requirements pjm_results
-    pjm_zones pjm_deficiency_rates"""
+    pjm_zones pjm_deficiency_rates pjm_assessment_intervals"""
 
 MARKET = Market(
     name=AUCTION.market,
@@ -31,7 +32,11 @@ MARKET = Market(
     months_checked=lambda table, first, last: (first, last),
     differences_from_published=lambda run, month: differences(run, month.period),
     determinants=lambda: Determinants(
-        {"daily": daily_table}, PERIOD_TABLES, QUANTITIES, quantity, incremental_determinants
+        {"daily": daily_table, **PERFORMANCE_TABLES},
+        PERIOD_TABLES,
+        QUANTITIES,
+        quantity,
+        incremental_determinants,
     ),
     auction=AUCTION,
     public_tables=_PUBLIC.split(),

@@ -81,6 +81,10 @@ def test_the_pjm_example_runs_from_offers_to_an_issued_statement():
     assert "Issued 2014-07 version 1." in shell(*blocks("docs/pjm.md", "sh"))
 
 
+def test_the_pjm_emergency_is_shown_and_explained():
+    assert "Non-Performance Charge" in shell(*blocks("docs/pjm-performance.md", "sh"))
+
+
 def test_the_example_rule_file_is_valid():
     (example,) = blocks("docs/rules.md", "toml")
     Path("example.toml").write_text(example)
@@ -100,6 +104,7 @@ def test_every_table_column_and_line_code_is_documented():
                 "load",
                 "pjm",
                 "pjm-auctions",
+                "pjm-performance",
                 "pay-for-performance",
                 "auctions",
                 "provisions",

@@ -29,7 +29,8 @@ from projections.core.terms import (
     total,
 )
 from projections.markets import market_named
-from tests import bills
+from tests import rpm_bills
+from tests.emergencies import AT, JULY, THEN, emergency
 from tests.libreoffice import recalculated, typed_in
 from tests.market import TWO_ZONES, market, obligations_with_a, spiked, table, with_a
 from tests.rpm import YEAR, auction, listed, offer, pjm, quietly
@@ -66,6 +67,24 @@ PJM = {
     "ilr": listed("participant,zone,mw", "MILL,IN,10"),
     "loads": listed("participant,zone,peak_load_mw", "FARM,OUT,500", "CITY,IN,213", "TOWN,IN,107"),
 }
+
+
+def deficient():
+    """G1 is short and fails both its tests, D fails a load test, and an upgrade is late."""
+    now = rpm_bills.now
+    held = "1,G1,GEN,RTO,annual,690,", "2,G2,GEN,A,annual,300,", "3,D,SHED,RTO,annual,10,demand"
+    tests = "G1,summer,,,700,,", "G1,operational,2025-06-03,2025-06-09,,7,", "D,load,,,,3,OUT"
+    return rpm_bills.market(
+        commitments=now("id,resource,seller,lda,product,mw,kind", *held),
+        rights=now("id,participant,lda,kind,mw", "Q,WIRE,A,upgrade,20"),
+        planning=now("lda,net_cone", "A,300"),
+        tests=now("resource,test,effective_from,last_day,tested_mw,shortfall_mw,zone", *tests),
+        positions=table(
+            "resource,first_day,last_day,icap_mw,accredited_factor",
+            "G1,2025-06-01,2026-05-31,800,0.83",
+            "Q,2025-06-01,2025-06-10,5,1",
+        ),
+    )
 
 
 def months_of_every_line(shared):
@@ -136,7 +155,11 @@ def months_of_every_line(shared):
     ledger = pjm(**PJM)
     yield "pjm", ledger, "2015-02", False
     yield "pjm portfolio", ledger, "2014-06", True
-    yield "pjm bills", bills.market(**bills.EVERYTHING), bills.JUNE, False
+    yield "pjm bills", rpm_bills.market(**rpm_bills.EVERYTHING), rpm_bills.JUNE, False
+    yield "pjm deficiency", deficient(), "2025-06", False
+    held = ["G,GEN,RTO,75", "G,TOWN,RTO,25,,,,G2", "D1,SHED,A,10,demand", "D2,SHED,A,10,demand"]
+    given = [f"{name},{start},{mw}" for name, mw in (("G", 0), ("D1", 4), ("D2", 99)) for start in (AT, THEN)]
+    yield "pjm emergency", emergency(held, [f"{AT},RTO,,5", f"{THEN},RTO,,5"], given, price=1), JULY, False
 
 
 def sheet_of(lines):

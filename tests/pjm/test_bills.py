@@ -6,7 +6,9 @@ from decimal import Decimal as D  # noqa: N817
 import pytest
 
 from ledger import InputError, MissingDataError
-from tests.bills import (
+from tests.market import add, table
+from tests.rpm import auction, is_sourced, listed, of_year, offer, pjm, quietly, shown
+from tests.rpm_bills import (
     CHARGE,
     EVERYTHING,
     JUNE,
@@ -22,8 +24,6 @@ from tests.bills import (
     prd,
     results,
 )
-from tests.market import add, table
-from tests.rpm import auction, is_sourced, listed, of_year, offer, pjm, quietly, shown
 
 
 class Bill(dict):

@@ -58,7 +58,8 @@ def test_the_price_is_weighted_by_cleared_and_make_whole_mw_but_not_by_buy_bids(
         "2,G,GEN,RTO,annual,50,,first,50,,",
         "3,G,GEN,RTO,annual,-30,,third,9,,",
     )
-    ledger = own("G,2025-06-01,2025-06-01,125,0.8,,,", held=held)
+    result = listed("auction,lda,clearing_price,make_whole", "third,RTO,9,0", period=YEAR)
+    ledger = own("G,2025-06-01,2025-06-01,125,0.8,,,", held=held, incremental_results=result)
     assert charges(ledger) == {("deficiency", "G"): -20 * 180}
     assert charges(ledger, set={"deficiency.price_share": "0.5"}) == {("deficiency", "G"): -20 * 225}
 
