@@ -40,6 +40,7 @@ from projections.core.run import Run, once
 from projections.core.statement import Line
 from projections.core.units import DAYS_PER_YEAR, KW_PER_MW, MONTHS_PER_YEAR
 from projections.pjm import codes
+from projections.pjm.deficiency.checks import deficiency_findings
 from projections.pjm.load.published import FIGURES
 from projections.pjm.performance.checks import CHECKS as PERFORMANCE_CHECKS
 from projections.pjm.sections import PRICE_UNIT
@@ -192,7 +193,11 @@ def _names(run: Run, month: Month) -> Iterator[Caution]:
 
 @once
 def check_facts(run: Run, month: Month) -> list[Caution]:
-    return all_of(run, month, (_commitments, _prices, _names, _loads, _factors, *PERFORMANCE_CHECKS))
+    return all_of(
+        run,
+        month,
+        (_commitments, _prices, _names, _loads, _factors, deficiency_findings, *PERFORMANCE_CHECKS),
+    )
 
 
 def _steady_lines(run: Run, month: Month) -> list[Line]:

@@ -24,7 +24,7 @@ DEMO_LEDGER = "capledger-demo/ledger.db"
 # A sweep starts workers, and --output loads libraries of its own.
 PLAIN_LINE = re.compile(
     r"^capledger (?!.*--(?:sweep|output))"
-    r"((?:auction|diff|explain|import|issue|reconcile|replay|settle|statement) [\w .,=\"-]*)$",
+    r"((?!schedule|serve|demo)[\w .,=/\"-]*)$",
     re.MULTILINE,
 )
 

@@ -229,6 +229,12 @@ def test_bad_rows_are_refused(positions, tests, message):
         own(*positions, tests=tests)
 
 
+def test_a_position_in_kw_is_found_though_it_leaves_no_line():
+    found = own("G,2025-06-01,2025-06-10,100000,0.8,,,").check("2025-06", portfolio=True)
+    assert list(found.id) == ["resource-mw"]
+    assert "If it is in kW, it is 100 MW." in found.finding[0]
+
+
 def test_a_test_needs_its_resource_s_factor():
     with pytest.raises(MissingDataError, match="pjm_positions: supply the ICAP and factor of G"):
         charges(own(tests=["G,summer,,,110,,,"]))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ledger import InputError
+from ledger import InputError, LedgerWarning
 from tests.emergencies import AT, JULY, THEN, YEAR, emergency, portfolio
 from tests.rpm import listed
 
@@ -79,7 +79,9 @@ def test_the_emergency_of_december_2022_is_asked_of_those_committed_then():
 
     assert "on 2022-12-23 to 2022-12-24, but" in known(G)
     assert "on 2022-12-24, but" in known(G, 23)
-    assert known(G, 23, 24) == known(["G,GEN,RTO,100,,summer"]) == ""
+    assert known(G, 23, 24) == ""
+    with pytest.warns(LedgerWarning, match="empty-portfolio"):
+        assert known(["G,GEN,RTO,100,,summer"]) == ""
 
 
 @pytest.mark.parametrize(
