@@ -17,6 +17,7 @@ from ledger.api.books import Books
 from ledger.api.closing import Closing
 from ledger.api.computing import Computing
 from ledger.api.recording import Recording
+from ledger.api.replaying import Replaying
 from ledger.closing.approvals import Approval, signatures_of
 from ledger.closing.releases import fails_verify
 from ledger.closing.versions import Version, issued_versions
@@ -41,7 +42,9 @@ def _caller_level() -> int:
     return next((n for n, name in enumerate(modules, 1) if not name.startswith("ledger.")), 1)
 
 
-class _Ledger(Recording[Table], Computing[Table], Closing[Table], Bills[Table], Books[Table]):
+class _Ledger(
+    Recording[Table], Computing[Table], Replaying[Table], Closing[Table], Bills[Table], Books[Table]
+):
     """Everything that a ledger does."""
 
 

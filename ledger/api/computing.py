@@ -1,28 +1,20 @@
 """The methods that compute from the facts, and write nothing."""
 
-import functools
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, Literal, Unpack
+from typing import Unpack
 
 from events.calendar import Month
 from events.errors import InputError
 from ledger.api.arguments import Options
 from ledger.api.base import LedgerBase, Table
 from ledger.closing.releases import program_changed_for, why_it_differs
-from ledger.views.date_ranges import months_in, one_auction, one_month
+from ledger.views.date_ranges import one_auction, one_month
 from ledger.views.garbage_collection import collection_paused
 from ledger.views.lines import find_line
-from ledger.views.revised_rules import RuleFiles, Settings, revised_rules, rules_report
-from ledger.views.view import View, compared
+from ledger.views.view import View
 from projections.core.derivation import Derivation, derive
 from projections.core.missing import MissingDataError
 from projections.core.statement import Line
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
-    from ledger.views.sweep import Sweep
 
 
 class Computing(LedgerBase[Table]):
@@ -41,35 +33,6 @@ class Computing(LedgerBase[Table]):
     def show(self, determinant: str, months: str, **options: Unpack[Options]) -> Table:
         """A table of determinants, such as `per`, `zones`, `shortages` or `obligations`."""
         return self._table(self._view(options).show(determinant, months))
-
-    def replay(
-        self,
-        months: str,
-        *,
-        participant: str | None = None,
-        reclear: bool = False,
-        by: Literal["participant", "code"] | None = None,
-        sweep: "Sweep | None" = None,
-        executor: "Executor | None" = None,
-        **options: Unpack[Options],
-    ) -> Table:
-        """The lines that revised rules change, with their baseline, revised and change; or their sums.
-
-        With `sweep`, the same for each of many rule sets, on all cores or on the executor.
-        """
-        if by not in (None, "participant", "code"):
-            raise InputError(f"--by: expected participant or code; found {by!r}.")
-        basis, wanted = self._basis(options), months_in(months)
-        compare = functools.partial(compared, months=months, participant=participant, by=by)
-        if sweep is not None:
-            from ledger.views.sweep import replay_each
-
-            return self._table(replay_each(self._log, basis, wanted, sweep, reclear, compare, executor))
-        report = compare(*self._view_of(basis).replay(wanted, reclear))
-        if not basis.rules.revisions and not reclear and not basis.overlay:
-            idle = "No rule is revised, so nothing changes. Give --set KEY=VALUE or --rules FILE."
-            report = replace(report, warnings=(*report.warnings, idle))
-        return self._table(report)
 
     def explain(
         self,
@@ -136,10 +99,6 @@ class Computing(LedgerBase[Table]):
         for warning in noted:
             self._warn(warning)
         return derive(line.amount, f"{line.participant}, {line.subject}, {when}"), noted
-
-    def rules(self, *, rules: RuleFiles = None, set: Settings = None) -> Table:
-        """Every parameter with its dates, unit and tariff section."""
-        return self._table(rules_report(revised_rules(self._market, rules, set)))
 
     def auction(self, period: str, **options: Unpack[Options]) -> Table:
         """Each zone's result, cleared from the period's offers. `PERIOD:NAME` is a later auction."""

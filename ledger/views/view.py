@@ -11,7 +11,7 @@ from events.calendar import Month, Period, describe_months
 from events.errors import InputError, LedgerError, expected_among
 from events.issued import auction_label
 from events.markets import MARKETS
-from ledger.reports.statements import Amounts, amounts, changes_report, gains_and_losses, lines_report
+from ledger.reports.statements import Amounts, amounts, lines_report
 from ledger.store.log import LoggedFacts
 from ledger.views.date_ranges import months_in, one_period, periods_in, split_auction
 from ledger.views.findings import a_few_of_each, not_begun, without_echoes
@@ -313,16 +313,6 @@ class View:
             f"The ledger holds {other.title}'s tables. For those, give --market {other.name}."
             for other in others
         ]
-
-
-def compared(
-    baseline: Settled, revised: Settled, *, months: str, participant: str | None, by: str | None
-) -> Report:
-    """The changed lines, or their sums by participant or by code."""
-    check_participant(baseline.participants | revised.participants, participant, months)
-    warnings = tuple(dict.fromkeys((*baseline.warnings, *revised.warnings)))
-    changes = changes_report(baseline.amounts, revised.amounts, participant, warnings)
-    return replace(gains_and_losses(changes, by), warnings=warnings) if by else changes
 
 
 def _when_read(setting: Setting) -> str:
