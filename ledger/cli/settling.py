@@ -16,6 +16,7 @@ from ledger.cli.options import (
     StatementOutput,
     Style,
     Totals,
+    pairs,
 )
 from ledger.cli.printing import deliver, deliver_lines, is_page, is_statement_workbook, write_output
 from ledger.cli.shared import COMPUTING, WHAT_IF, Shared, taking
@@ -63,6 +64,21 @@ def settle(
         )
 
 
+def _ratio_setting(shared: Shared, determinant: str, ratio: str) -> str:
+    from projections.core.exposure import RATIO
+
+    parameter = shared.ledger.market.rule_book.built_in.parameters.get(RATIO)
+    if determinant != "exposure" or parameter is None:
+        raise InputError(f"--ratio: {determinant} takes none. It is for a market's exposure alone.")
+    if RATIO in dict(pairs(shared.settings)):
+        raise InputError(f"--ratio is short for --set {RATIO}: give one of them.")
+    try:
+        parameter.check(ratio)
+    except ValueError as error:
+        raise InputError(f"--ratio: {error}. Write 90% as 0.9.") from None
+    return f"{RATIO}={ratio}"
+
+
 @app.command()
 @taking(*COMPUTING)
 def show(
@@ -72,11 +88,16 @@ def show(
     intervals: Annotated[
         bool, typer.Option("--intervals", help="A row for each five-minute interval.")
     ] = False,
+    ratio: Annotated[
+        str | None, typer.Option(metavar="R", help="The balancing ratio of exposure, such as 0.9; else 1.")
+    ] = None,
     style: Format = Style.TABLE,
     output: Output = None,
 ) -> None:
     """Print the determinants behind the statements."""
     ledger = shared.ledger
+    if ratio is not None:
+        shared.settings = [*(shared.settings or ()), _ratio_setting(shared, determinant, ratio)]
     if intervals:
         offered = ledger.market.determinants().monthly_tables
         if f"{determinant}{_BY_INTERVAL}" not in offered:

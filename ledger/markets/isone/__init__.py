@@ -2,6 +2,6 @@
 
 SHOWS = (
     "per, hourly-per, zones, shortages, penalties, scarcity, performance, performance-intervals, "
-    "annual-scores, obligations, demand, load-obligations, load-charges, daily or published; "
+    "exposure, annual-scores, obligations, demand, load-obligations, load-charges, daily or published; "
     "for periods, auction, awards, apr, rounds or curves"
 )

@@ -1,6 +1,6 @@
 """Capacity Scarcity Conditions, the CSO that they measure against, and their ratios (III.13.7.2.1, .2.3)."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 from events.calendar import Month, clock_time, describe_intervals, local_day
 from events.isone import EnergyEfficiency, ScarcityCondition, ScarcityInterval
@@ -94,6 +94,10 @@ def balancing_ratio(run: Run, condition: Condition) -> Quantity:
         load = condition.number("load_mw", "Load", about)
         needed = load + condition.number("reserve_requirement_mw", "Reserve requirement", about)
         ratio = (needed / cso).named("Balancing ratio", "", _RATIO, about)
+    return capped_ratio(run, ratio, day, about)
+
+
+def capped_ratio(run: Run, ratio: Quantity, day: date, about: str) -> Quantity:
     is_capped = run.choice("performance.cap_ratio", day)
     if is_capped.value == "true":
         capped = least(ratio, run.number("performance.ratio_cap", day))

@@ -36,6 +36,10 @@ def over_an_interval(hourly: Term) -> Term:
     return hourly * INTERVAL_MINUTES / MINUTES_PER_HOUR
 
 
+def score_mw(provided: Quantity, ratio: Quantity, cso_mw: Quantity, about: str) -> Quantity:
+    return (provided - ratio * cso_mw).named("Performance score", "MW", "III.13.7.2.4", about, given=[ratio])
+
+
 @once
 def under_conditions(run: Run, month: Month) -> list[Supplier]:
     """The resources in any area that was short, which hold a CSO or provided something."""
@@ -69,7 +73,7 @@ def scores(run: Run, resource: Supplier) -> list[Score]:
         (rate, when), ratio = _hourly_rate(run, start), faced[start]
         about = f"{resource.resource}, {when}"
         mw = provided_mw(resource, rows[start], about)
-        score = (mw - ratio * cso_mw).named("Performance score", "MW", "III.13.7.2.4", about, given=[ratio])
+        score = score_mw(mw, ratio, cso_mw, about)
         dollars = over_an_interval(score * rate).named("Interval's payment", "$", _PAYMENT, about)
         found.append(Score(start, mw, ratio, score, rate, dollars))
     return found

@@ -129,13 +129,16 @@ def limit(run: Run, resource: Supplier) -> Limit:
     return Limit(most, "period" if (annual - monthly).sign < 0 else "month", annual, monthly)
 
 
+def stopped(run: Run, resource: Supplier, within_cso: Term) -> Quantity:
+    """The month's payment, where the MW within the CSO come to these dollars."""
+    amount = greatest(within_cso, -limit(run, resource).amount) + earned(run, resource).above_cso
+    return amount.named("Performance payment after stop-loss", "$", _SECTION, resource.about)
+
+
 @once
 def after_stop_loss(run: Run, resource: Supplier) -> Quantity:
     own = earned(run, resource)
-    if own.within_cso.sign >= 0:
-        return own.in_all
-    amount = greatest(own.within_cso, -limit(run, resource).amount) + own.above_cso
-    return amount.named("Performance payment after stop-loss", "$", _SECTION, resource.about)
+    return own.in_all if own.within_cso.sign >= 0 else stopped(run, resource, own.within_cso)
 
 
 @once

@@ -10,7 +10,7 @@ from projections.core.cautions import Caution, caution
 from projections.core.missing import unless_lacking
 from projections.core.rules import Rules
 from projections.core.run import Run
-from projections.core.terms import total
+from projections.core.terms import Term, total
 from projections.isone.performance.allocation import allocation, reallocation
 from projections.isone.performance.conditions import covers, scored_cso
 from projections.isone.performance.payments import performance_lines
@@ -31,8 +31,8 @@ _ROUNDING_MW = Decimal("0.002")
 
 
 def performance_warnings(run: Run, month: Month) -> Iterator[Caution]:
-    if _is_rate_filed(run, month) and _rate_matters(run, month):
-        yield caution("filed-rate", _RATE_FILED)
+    if (filed := filed_rate(run, month)) and _rate_matters(run, month):
+        yield from filed
     if not run.rules.at(_REALLOCATE, month.first_day).revised_by and _reallocation_matters(run, month):
         yield caution(
             "proposed-reallocation",
@@ -40,22 +40,23 @@ def performance_warnings(run: Run, month: Month) -> Iterator[Caution]:
             "May 2026. We saw no order on it. --rules no-reallocation undoes it.",
         )
     for resource in under_conditions(run, month):
-        yield from _unseen_losses(run, resource)
+        yield from _on_earlier_months(run, resource)
     yield from _on_rows(run, month)
 
 
 def interval_warnings(run: Run, month: Month) -> Iterator[Caution]:
     """Those that bear on the payments before any stop-loss."""
-    if _is_rate_filed(run, month) and any(
+    if (filed := filed_rate(run, month)) and any(
         s.mw.sign for r in under_conditions(run, month) for s in scores(run, r)
     ):
-        yield caution("filed-rate", _RATE_FILED)
+        yield from filed
     yield from _on_rows(run, month)
 
 
-def _is_rate_filed(run: Run, month: Month) -> bool:
+def filed_rate(run: Run, month: Month) -> list[Caution]:
     rate = run.rules.at("performance.rate", month.first_day)
-    return rate.first == _RATE_FILED_FROM and not rate.revised_by
+    is_filed = rate.first == _RATE_FILED_FROM and not rate.revised_by
+    return [caution("filed-rate", _RATE_FILED)] if is_filed else []
 
 
 def _differs_without(run: Run, month: Month, key: str) -> bool:
@@ -89,11 +90,15 @@ def _reallocation_matters(run: Run, month: Month) -> bool:
     return False
 
 
-def _unseen_losses(run: Run, resource: Supplier) -> Iterator[Caution]:
+def _on_earlier_months(run: Run, resource: Supplier) -> Iterator[Caution]:
     areas = (area for area in pooled_areas(run, resource.month) if covers(area, resource.zone))
     charges = [amount for area in areas if (amount := allocation(run, resource, area)).sign < 0]
     within = earned(run, resource).within_cso + spared(run, resource)
-    if months := unseen_months(run, resource, -(within + total(charges))):
+    return unseen_losses(run, resource, -(within + total(charges)))
+
+
+def unseen_losses(run: Run, resource: Supplier, loss: Term) -> Iterator[Caution]:
+    if months := unseen_months(run, resource, loss):
         yield caution(
             "months-not-imported",
             f"The annual stop-loss of {resource.resource} counts no loss in {describe_months(months)}, "

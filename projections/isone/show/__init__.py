@@ -7,6 +7,7 @@ from projections.core.report import Report
 from projections.core.run import Run
 from projections.isone.show.annual_scores import annual_scores_table
 from projections.isone.show.daily import daily_table
+from projections.isone.show.exposure import exposure_table
 from projections.isone.show.load import load_charges_table, load_obligations_table
 from projections.isone.show.per import hourly_per_table, per_table
 from projections.isone.show.scarcity import intervals_table, performance_table, scarcity_table
@@ -27,6 +28,7 @@ DETERMINANTS: dict[str, Callable[[Run, list[Month]], Report]] = {
     "scarcity": scarcity_table,
     "performance": performance_table,
     "performance-intervals": intervals_table,
+    "exposure": exposure_table,
     "published": published_table,
     "demand": demand_table,
     "annual-scores": annual_scores_table,

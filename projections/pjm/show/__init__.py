@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import chain
 
-from events.calendar import Period
+from events.calendar import Month, Period
 from projections.core.missing import each
 from projections.core.report import Report, Row
 from projections.core.run import Run
@@ -12,6 +12,8 @@ from projections.pjm.auction.awards import warnings_on
 from projections.pjm.load.zone_figures import ZONE_FIGURES
 from projections.pjm.mitigation.remedies import withholding_warnings
 from projections.pjm.show import auction, load, mitigation
+from projections.pjm.show.exposure import exposure_table
+from projections.pjm.show.performance import PERFORMANCE_TABLES
 
 
 def _of_auction(run: Run, period: Period) -> list[str]:
@@ -30,6 +32,11 @@ class _Table:
         return Report(("period", *self.columns.split()), [*chain(*listed)], tuple(chain(*warnings)))
 
 
+MONTHLY_TABLES: dict[str, Callable[[Run, list[Month]], Report]] = {
+    "daily": load.daily_table,
+    **PERFORMANCE_TABLES,
+    "exposure": exposure_table,
+}
 PERIOD_TABLES = {
     "auction": _Table(auction.results, "lda product clearing_price cleared_mw", _of_auction),
     "awards": _Table(
