@@ -7,10 +7,8 @@ from projections.pjm.checks import check_facts, check_lines
 from projections.pjm.codes import CODES
 from projections.pjm.load.zone_figures import differences
 from projections.pjm.settlement import months_covered, parts, settle, warnings_on
-from projections.pjm.show import PERIOD_TABLES
+from projections.pjm.show import MONTHLY_TABLES, PERIOD_TABLES
 from projections.pjm.show.incremental import incremental_determinants
-from projections.pjm.show.load import daily_table
-from projections.pjm.show.performance import PERFORMANCE_TABLES
 from projections.pjm.show.quantities import QUANTITIES, quantity
 
 _PUBLIC = """
@@ -31,13 +29,7 @@ MARKET = Market(
     check_lines=check_lines,
     months_checked=lambda table, first, last: (first, last),
     differences_from_published=lambda run, month: differences(run, month.period),
-    determinants=lambda: Determinants(
-        {"daily": daily_table, **PERFORMANCE_TABLES},
-        PERIOD_TABLES,
-        QUANTITIES,
-        quantity,
-        incremental_determinants,
-    ),
+    determinants=lambda: Determinants(),
     auction=AUCTION,
     public_tables=_PUBLIC.split(),
 )
