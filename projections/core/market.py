@@ -26,6 +26,8 @@ class Determinants(NamedTuple):
     quantity: Callable[[Run, Period, str, str], tuple[Quantity, list[str]]] | None = None
     # The same for each of a period's later auctions, by its name.
     of_later_auction: "Callable[[str], Determinants] | None" = None
+    # The zone that a month's line falls in, for `replay --by zone`.
+    zone_of: Callable[[Run, Month, Line], str] | None = None
 
 
 @dataclass(frozen=True, eq=False)

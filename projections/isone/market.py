@@ -21,9 +21,10 @@ _PUBLIC = """
 
 def _determinants() -> Determinants:
     from projections.isone.auction.reports import AUCTION_QUANTITIES, AUCTION_TABLES, auction_quantity
+    from projections.isone.line_zones import zone_of
     from projections.isone.show import DETERMINANTS
 
-    return Determinants(DETERMINANTS, AUCTION_TABLES, AUCTION_QUANTITIES, auction_quantity)
+    return Determinants(DETERMINANTS, AUCTION_TABLES, AUCTION_QUANTITIES, auction_quantity, zone_of=zone_of)
 
 
 def _resource_names(run: Run, month: Month) -> dict[tuple[str, str], str]:

@@ -5,6 +5,7 @@ from projections.core.rules import RuleBook
 from projections.pjm.auction.records import AUCTION
 from projections.pjm.checks import check_facts, check_lines
 from projections.pjm.codes import CODES
+from projections.pjm.line_zones import zone_of
 from projections.pjm.load.zone_figures import differences
 from projections.pjm.settlement import months_covered, parts, settle, warnings_on
 from projections.pjm.show import MONTHLY_TABLES, PERIOD_TABLES
@@ -29,7 +30,9 @@ MARKET = Market(
     check_lines=check_lines,
     months_checked=lambda table, first, last: (first, last),
     differences_from_published=lambda run, month: differences(run, month.period),
-    determinants=lambda: Determinants(),
+    determinants=lambda: Determinants(
+        MONTHLY_TABLES, PERIOD_TABLES, QUANTITIES, quantity, incremental_determinants, zone_of=zone_of
+    ),
     auction=AUCTION,
     public_tables=_PUBLIC.split(),
 )
