@@ -21,7 +21,7 @@ from ledger.api.replaying import Replaying
 from ledger.closing.approvals import Approval, signatures_of
 from ledger.closing.releases import fails_verify
 from ledger.closing.versions import Version, issued_versions
-from ledger.reports.formats import as_frame
+from ledger.reports.formats import as_frame, with_floats, without_totals
 from ledger.reports.log import event_history
 from ledger.views.date_ranges import one_auction
 from ledger.views.view import Basis
@@ -53,10 +53,23 @@ class Ledger(_Ledger["pd.DataFrame"]):
 
     The first import or append creates it. Months are written `2016-08` or `2016-06..2017-05`.
     Tables are DataFrames whose amounts are Decimals. `market` is the one computed, as for `--market`.
+    With `floats` they are floats, for analysis. Without `totals`, no table has a Total row.
     """
 
+    def __init__(
+        self,
+        db: FilePath | None = None,
+        *,
+        market: str | None = None,
+        floats: bool = False,
+        totals: bool = True,
+    ) -> None:
+        super().__init__(db, market=market)
+        self._floats, self._totals = floats, totals
+
     def _convert(self, report: Report) -> "pd.DataFrame":
-        return as_frame(report)
+        frame = as_frame(report if self._totals else without_totals(report))
+        return with_floats(frame) if self._floats else frame
 
     def _warn(self, warning: str) -> None:
         warnings.warn(warning, LedgerWarning, stacklevel=_caller_level())

@@ -4,20 +4,39 @@ import csv
 import io
 import json
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from decimal import Decimal
 from itertools import chain
 from typing import TYPE_CHECKING
 
 from ledger.intake.readers.by_column import ByColumn
-from projections.core.report import Cell, Report
+from projections.core.report import Cell, Report, Row
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-TOTAL = "Total"
+class _TotalLabel(str):
+    """A type of its own tells a row of sums from that of a participant with the same name."""
+
+
+TOTAL = _TotalLabel("Total")
+# An empty table has no cells to show that these hold text.
+_NAMES = frozenset({"month", "period", "participant", "code", "subject", "resource", "zone", "variant"})
 # The apostrophe is among them so that the guard can be taken off again without doubt.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def is_total(row: Row) -> bool:
+    """A sweep puts the name of a rule set before the label."""
+    return any(isinstance(cell, _TotalLabel) for cell in row[:2])
+
+
+def without_totals(report: Report) -> Report:
+    if isinstance(report.rows, ByColumn):
+        # Only facts are kept so, and a long series is slow to take row by row.
+        return report
+    return replace(report, rows=[row for row in report.rows if not is_total(row)])
 
 
 def cell_text(cell: Cell, grouping: str = "") -> str:
@@ -47,7 +66,7 @@ def _unspelt(report: Report) -> Iterator[list[Cell]]:
 def as_csv(report: Report, spell: Callable[[Cell], str] | None = None) -> str:
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(report.columns)
+    writer.writerow(map(spell or str, report.columns))
     writer.writerows([map(spell, row) for row in report.rows] if spell else _unspelt(report))
     return out.getvalue()
 
@@ -64,7 +83,8 @@ def as_table(report: Report) -> str:
     columns = []
     for index, name in enumerate(report.columns):
         cells = [row[index] for row in report.rows]
-        texts = [name.replace("_", " "), *(cell_text(cell, ",") for cell in cells)]
+        heading = name if name in report.dollar_columns else name.replace("_", " ")
+        texts = [heading, *(cell_text(cell, ",") for cell in cells)]
         width = max(map(len, texts))
         texts.insert(1, "-" * width)
         numeric = any(isinstance(cell, Decimal | int) for cell in cells)
@@ -92,4 +112,17 @@ def as_frame(report: Report) -> "pd.DataFrame":
         # Only whole numbers with blanks among them would become floats.
         frame = frame.astype(dict.fromkeys(frame.select_dtypes("float").columns, "Int64"))
     frame.attrs["warnings"] = list(report.warnings)
+    return frame
+
+
+def with_floats(frame: "pd.DataFrame") -> "pd.DataFrame":
+    """A column with no values becomes floats too, so that `nlargest` works on a result that is empty."""
+    frame = frame.copy()
+    for name in frame.columns[frame.dtypes == "object"]:
+        column = frame[name]
+        kinds = set(map(type, column.dropna()))
+        if kinds <= {Decimal, int} and (kinds or name not in _NAMES):
+            frame[name] = column.astype(float)
+        elif Decimal in kinds:
+            frame[name] = column.map(lambda cell: float(cell) if isinstance(cell, Decimal) else cell)
     return frame

@@ -5,16 +5,18 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import cast
 
+from events.errors import InputError
 from ledger.reports.formats import TOTAL
 from projections.core.market import Market
 from projections.core.money import EXACT, add_up, rounded
 from projections.core.report import Report, Row
+from projections.core.run import Run
 from projections.core.statement import Statement
 
 LINE_COLUMNS = ("month", "participant", "code", "subject")
 LineKey = tuple[str, str, str, str]
 Amounts = dict[LineKey, Decimal]
-_NIL = Decimal("0.00")
+NIL = Decimal("0.00")
 
 
 def amounts(statements: Iterable[Statement]) -> Amounts:
@@ -23,6 +25,14 @@ def amounts(statements: Iterable[Statement]) -> Amounts:
         for statement in statements
         for line in statement.lines
         if line.amount.value
+    }
+
+
+def line_zones(market: Market, run: Run, statements: Iterable[Statement]) -> dict[LineKey, str]:
+    if (zone_of := market.determinants().zone_of) is None:
+        raise InputError(f"--by: {market.title} has no zones.")
+    return {
+        (str(own.month), *line[:3]): zone_of(run, own.month, line) for own in statements for line in own.lines
     }
 
 
@@ -40,7 +50,7 @@ def changes_report(
     before: Amounts, after: Amounts, participant: str | None, warnings: tuple[str, ...] = ()
 ) -> Report:
     keys = (key for key in differing(before, after) if participant in (None, key[1]))
-    pairs = ((key, before.get(key, _NIL), after.get(key, _NIL)) for key in keys)
+    pairs = ((key, before.get(key, NIL), after.get(key, NIL)) for key in keys)
     rows: list[Row] = [(*key, old, new, EXACT.subtract(new, old)) for key, old, new in pairs]
     return Report((*LINE_COLUMNS, "baseline", "revised", "change"), rows, warnings)
 
@@ -58,7 +68,7 @@ def participant_totals(market: Market, lines: Report) -> Report:
 
 
 def gains_and_losses(changes: Report, by: str) -> Report:
-    """The changes summed by participant or by code, the greatest net gain first."""
+    """The changes summed by a column: months in their order, and all else by the greatest net gain."""
     index = changes.columns.index(by)
     grouped = defaultdict(list)
     for row in changes.rows:
@@ -70,8 +80,19 @@ def gains_and_losses(changes: Report, by: str) -> Report:
         )
 
     summed = {name: sums(own) for name, own in sorted(grouped.items())}
-    rows: list[Row] = [
-        (name, *summed[name]) for name in sorted(summed, key=lambda n: summed[n][-1], reverse=True)
-    ]
+    names = list(summed) if by == "month" else sorted(summed, key=lambda n: summed[n][-1], reverse=True)
+    rows: list[Row] = [(name, *summed[name]) for name in names]
     rows.append((TOTAL, *sums([change for own in grouped.values() for change in own])))
     return Report((by, "gains", "losses", "net"), rows)
+
+
+def changes_from_baseline(compared: Report) -> Report:
+    """Of rule sets side by side: what each adds to the baseline."""
+    at = compared.columns.index("baseline")
+    names = tuple(f"change under {name}" for name in compared.columns[at + 1 :])
+
+    def changes(row: Row) -> Row:
+        baseline, *revised = cast(tuple[Decimal, ...], row[at:])
+        return *row[:at], *(EXACT.subtract(amount, baseline) for amount in revised)
+
+    return Report((*compared.columns[:at], *names), list(map(changes, compared.rows)), dollar_columns=names)

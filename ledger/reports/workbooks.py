@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from events.errors import InputError
-from ledger.reports.formats import TOTAL, cell_text
+from ledger.reports.formats import TOTAL, cell_text, is_total
 from projections.core.money import add_up
 from projections.core.report import Report
 
@@ -59,16 +59,20 @@ def check_length(text: str, sheet: str, row: int, column: str) -> None:
 def _write_sheet(book: Any, sheet: Any, report: Report) -> None:
     from xlsxwriter.utility import xl_range
 
-    rows = report.rows[:-1] if report.rows and report.rows[-1][:1] == (TOTAL,) else report.rows
+    rows, summed = report.rows, _SUMMED.union(report.dollar_columns)
+    if rows and is_total(rows[-1][:1]):
+        rows = rows[:-1]
     # A row for each line and cause repeats the line's amounts, so they are not summed there.
-    has_total = bool(rows) and bool(_SUMMED & set(report.columns)) and "reason" not in report.columns
+    has_total = bool(rows) and bool(summed & set(report.columns)) and "reason" not in report.columns
+    # Each rule set of a sweep has its own total, which a sum of the column would count again.
+    has_total = has_total and not is_total(rows[-1])
     heading = book.add_format(HEADING)
     footing = book.add_format({"bold": True, "top": 1, "num_format": DOLLARS})
     for index, column in enumerate(report.columns):
         cells = [row[index] for row in rows]
         is_number = any(isinstance(cell, Decimal | int) for cell in cells)
         style = book.add_format(
-            {"num_format": DOLLARS if column in _SUMMED else "General" if is_number else "@"}
+            {"num_format": DOLLARS if column in summed else "General" if is_number else "@"}
         )
         widest = max(len(column) + 4, *(len(cell_text(cell, ",")) + 3 for cell in cells), 12)
         sheet.set_column(index, index, min(widest, 100), style)
@@ -80,7 +84,7 @@ def _write_sheet(book: Any, sheet: Any, report: Report) -> None:
                 check_length(text := cell_text(cell), sheet.name, number + 1, column)
                 # Never `write`, which would turn a name such as =1+1 into a formula.
                 sheet.write_string(number, index, text, style)
-        if has_total and column in _SUMMED:
+        if has_total and column in summed:
             total = add_up(cell for cell in cells if isinstance(cell, Decimal))
             formula = f"=ROUND(SUBTOTAL(9,{xl_range(1, index, len(rows), index)}),2)"
             sheet.write_formula(len(rows) + 1, index, formula, footing, total)

@@ -1,7 +1,7 @@
 """A table of results, with what the reader should know about it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -24,11 +24,13 @@ class Report:
     columns: tuple[str, ...]
     rows: Sequence[Row]
     warnings: tuple[str, ...] = ()
+    # Columns of dollars that the user has named, so that their names cannot tell what they hold.
+    dollar_columns: tuple[str, ...] = ()
 
     def without(self, *columns: str) -> "Report":
         kept = [index for index, name in enumerate(self.columns) if name not in columns]
         rows = [tuple(row[index] for index in kept) for row in self.rows]
-        return Report(tuple(self.columns[index] for index in kept), rows, self.warnings)
+        return replace(self, columns=tuple(self.columns[index] for index in kept), rows=rows)
 
 
 def figure(number: Term | Fraction | Decimal, step: Decimal = NINE_PLACES) -> Decimal:
