@@ -11,7 +11,7 @@ from events.calendar import Month, Period, describe_months
 from events.errors import InputError, LedgerError, expected_among
 from events.issued import auction_label
 from events.markets import MARKETS
-from ledger.reports.statements import Amounts, amounts, lines_report
+from ledger.reports.statements import Amounts, LineKey, amounts, line_zones, lines_report
 from ledger.store.log import LoggedFacts
 from ledger.views.date_ranges import months_in, one_period, periods_in, split_auction
 from ledger.views.findings import a_few_of_each, not_begun, without_echoes
@@ -63,6 +63,8 @@ class Settled(NamedTuple):
     amounts: Amounts
     participants: set[str]
     warnings: tuple[str, ...]
+    # Empty unless they were asked for.
+    zones: dict[LineKey, str]
 
 
 class FactSource(Protocol):
@@ -167,32 +169,33 @@ class View:
             )
         return report
 
-    def settled(self, months: list[Month], reclear: bool = False) -> Settled:
-        statements, noted = self._replayed(months, reclear)
+    def settled(self, months: list[Month], reclear: bool = False, zoned: bool = False) -> Settled:
+        statements, noted, run = self._replayed(months, reclear)
         roots = (line.amount for line in _lines_of(statements, None))
         idle = self._idle(roots, lambda view: amounts(view._replayed(months, reclear)[0]))
         warnings = (*noted, *self._warnings(statements, None), *idle)
-        return Settled(amounts(statements), _participants(statements), warnings)
+        zones = line_zones(self._market, run, statements) if zoned else {}
+        return Settled(amounts(statements), _participants(statements), warnings, zones)
 
-    def _replayed(self, months: list[Month], reclear: bool) -> tuple[list[Statement], list[str]]:
+    def _replayed(self, months: list[Month], reclear: bool) -> tuple[list[Statement], list[str], Run]:
         run, noted = self._run, list[str]()
         with self._listing_gaps("replay", months):
             if reclear:
                 auction = self._market.needed_auction()
                 run, noted = auction.recleared(run, auction.with_offers(run.facts, months))
-            return each(lambda month: self._market.settle(run, month), months), noted
+            return each(lambda month: self._market.settle(run, month), months), noted, run
 
     @cached_property
     def _baseline(self) -> "View":
         """The recorded facts under the rules in force."""
         return self._varied(self._market.rule_book.built_in, None)
 
-    def replay(self, months: list[Month], reclear: bool) -> tuple[Settled, Settled]:
+    def replay(self, months: list[Month], reclear: bool, zoned: bool = False) -> tuple[Settled, Settled]:
         """Under the rules in force, and under this view's. What either lacks is listed at once."""
         sides, errors = [], []
         for view, clears in ((self._baseline, False), (self, reclear)):
             try:
-                sides.append(view.settled(months, clears))
+                sides.append(view.settled(months, clears, zoned))
             except MissingDataError as error:
                 errors.append(error)
                 if self._overlay and view is not self:
