@@ -18,7 +18,12 @@ Settings = Mapping[str, object] | Iterable[tuple[str, object]] | None
 
 def revised_rules(market: Market, files: RuleFiles, settings: Settings) -> Rules:
     named = [files] if isinstance(files, str | os.PathLike) else files or ()
-    changes = [change for file in named for change in read_revision(*rule_file(market, Path(file)))]
+    changes: list[Change] = []
+    for file in named:
+        # Files that say the same thing do not conflict.
+        earlier = {(change.key, repr(change.given)) for change in changes}
+        own = read_revision(*rule_file(market, Path(file)))
+        changes += (change for change in own if (change.key, repr(change.given)) not in earlier)
     if isinstance(settings, str):
         raise InputError(f"set: expected a mapping of parameters to values; found {settings!r}.")
     pairs = settings.items() if isinstance(settings, Mapping) else settings or ()
