@@ -1,13 +1,14 @@
 """The methods that list the rules, and settle again under revised ones."""
 
 import functools
+from contextlib import closing
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal, Unpack
+from typing import TYPE_CHECKING, Unpack, get_args
 
 from events.errors import InputError
 from ledger.api.arguments import Options
 from ledger.api.base import LedgerBase, Table
-from ledger.views.comparison import compared
+from ledger.views.comparison import Grouping, compared
 from ledger.views.date_ranges import months_in
 from ledger.views.revised_rules import RuleFiles, Settings, revised_rules, rules_report
 
@@ -24,24 +25,40 @@ class Replaying(LedgerBase[Table]):
         *,
         participant: str | None = None,
         reclear: bool = False,
-        by: Literal["participant", "code"] | None = None,
+        by: Grouping | None = None,
         sweep: "Sweep | None" = None,
+        compare: RuleFiles = None,
         executor: "Executor | None" = None,
         **options: Unpack[Options],
     ) -> Table:
         """The lines that revised rules change, with their baseline, revised and change; or their sums.
 
-        With `sweep`, the same for each of many rule sets, on all cores or on the executor.
+        With `sweep`, the same for each of many rule sets, on all cores or on the executor. With `compare`,
+        the amounts under each rule file, as a column beside the baseline.
         """
-        if by not in (None, "participant", "code"):
-            raise InputError(f"--by: expected participant or code; found {by!r}.")
-        basis, wanted = self._basis(options), months_in(months)
-        compare = functools.partial(compared, months=months, participant=participant, by=by)
-        if sweep is not None:
-            from ledger.views.sweep import replay_each
+        if by not in (None, *get_args(Grouping)):
+            raise InputError(f"--by: expected participant, code, zone or month; found {by!r}.")
+        if sweep is not None and compare is not None:
+            raise InputError(
+                "--sweep gives rows for each rule set, and --compare a column: give one of them."
+            )
+        basis, wanted, zoned = self._basis(options), months_in(months), by == "zone"
+        summarise = functools.partial(compared, months=months, participant=participant, by=by)
+        if sweep is not None or compare is not None:
+            from ledger.views.side_by_side import column_names, side_by_side
+            from ledger.views.sweep import one_after_another, settle_each, variants
 
-            return self._table(replay_each(self._log, basis, wanted, sweep, reclear, compare, executor))
-        report = compare(*self._view_of(basis).replay(wanted, reclear))
+            rule_sets = variants(basis, column_names(compare) if sweep is None else sweep)
+            outcomes = settle_each(
+                self._log, basis, wanted, rule_sets, reclear=reclear, zoned=zoned, executor=executor
+            )
+            with closing(outcomes):
+                if sweep is None:
+                    report = side_by_side(outcomes, months, participant, by)
+                else:
+                    report = one_after_another(outcomes, summarise)
+            return self._table(replace(report, warnings=(*basis.caveats, *report.warnings)))
+        report = summarise(*self._view_of(basis).replay(wanted, reclear, zoned))
         if not basis.rules.revisions and not reclear and not basis.overlay:
             idle = "No rule is revised, so nothing changes. Give --set KEY=VALUE or --rules FILE."
             report = replace(report, warnings=(*report.warnings, idle))

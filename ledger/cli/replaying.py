@@ -17,6 +17,8 @@ app = typer.Typer()
 class Grouping(StrEnum):
     PARTICIPANT = "participant"
     CODE = "code"
+    ZONE = "zone"
+    MONTH = "month"
 
 
 @app.command()
@@ -34,10 +36,14 @@ def replay(
             metavar="KEY=A,B,...", help="Replay with each value, on all cores. Several are crossed."
         ),
     ] = None,
-    workers: Annotated[int | None, typer.Option(metavar="N", min=1, help="Sweep on this many cores.")] = None,
-    by: Annotated[
-        Grouping | None, typer.Option(case_sensitive=False, help="Only gains and losses, summed so.")
+    compare: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B,...", help="A column for each of these rule files, beside the baseline."),
     ] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Sweep or compare on this many cores.")
+    ] = None,
+    by: Annotated[Grouping | None, typer.Option(case_sensitive=False, help="Only sums, grouped so.")] = None,
     style: Format = Style.TABLE,
     output: Output = None,
 ) -> None:
@@ -48,16 +54,17 @@ def replay(
     from concurrent.futures import ProcessPoolExecutor
 
     from events.errors import InputError
-    from ledger.reports.statements import gains_and_losses
+    from ledger.reports.statements import changes_from_baseline, gains_and_losses
 
     ledger = shared.ledger
-    if sweep or by:
+    if sweep or compare or by:
         values = {key: text.split(",") for key, text in pairs(sweep, "KEY=A,B,...")}
         if len(values) < len(sweep or ()):
             raise InputError("--sweep: expected each parameter once.")
         if any(re.match(r"0[0-9]", value) for own in values.values() for value in own):
             raise InputError("--sweep: commas part the values, so write 1000 and not 1,000.")
         by = by or (Grouping.CODE if style is Style.TABLE and not output else None)
+        names = [name.strip() for listed in compare or () for name in listed.split(",")]
         with ProcessPoolExecutor(workers) if workers else nullcontext() as executor:
             report = ledger.replay(
                 months,
@@ -65,10 +72,15 @@ def replay(
                 reclear=reclear,
                 by=by.value if by else None,
                 sweep=values or None,
+                compare=names or None,
                 executor=executor,
                 **shared.basis,
             )
-        deliver(ledger, report, style, output)
+        further = {"Changes": changes_from_baseline(report)} if compare else {}
+        if output:
+            deliver(ledger, report, style, output, **further)
+        else:
+            emit(report, style, report, *further.values())
         return
     changes = ledger.replay(months, participant=participant, reclear=reclear, **shared.basis)
     sums = {f"By {column}": gains_and_losses(changes, column) for column in ("participant", "code")}

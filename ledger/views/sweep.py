@@ -30,6 +30,7 @@ from projections.markets import market_named
 # Values for each of some parameters, to be tried in every combination; or else the rule sets one by one.
 Sweep = Mapping[str, Iterable[object]] | Iterable[Mapping[str, object] | RuleFile]
 Revisions = tuple[Setting, ...]
+Outcomes = Generator[tuple[str, Settled], None, None]
 
 # Each task carries the facts, since a worker may not reach the database.
 _MOST_TASKS = 200
@@ -41,6 +42,7 @@ class _Study(NamedTuple):
     market: str
     portfolio: bool
     months: list[Month]
+    zoned: bool
 
 
 class _Task(NamedTuple):
@@ -77,13 +79,13 @@ def _settle_each(study: _Study, tasks: list[_Task]) -> list[Settled | LedgerErro
         rules = Rules(built_in.parameters, built_in.built_in, revisions)
         basis = Basis(market, 0, rules, study.portfolio, overlay=overlay)
         try:
-            found.append(View(snapshot, basis).settled(study.months, reclear))
+            found.append(View(snapshot, basis).settled(study.months, reclear, study.zoned))
         except LedgerError as error:
             found.append(error)
     return found
 
 
-def _variants(basis: Basis, sweep: Sweep) -> dict[str, Revisions]:
+def variants(basis: Basis, sweep: Sweep) -> dict[str, Revisions]:
     """By their labels. All are checked before any is settled."""
     if isinstance(sweep, Mapping):
         if any(isinstance(values, str) or not isinstance(values, Iterable) for values in sweep.values()):
@@ -129,37 +131,50 @@ def _outcomes(
                 future.cancel()
 
 
-def replay_each(
+def settle_each(
     log: Log,
     basis: Basis,
     months: list[Month],
-    sweep: Sweep,
+    rule_sets: Mapping[str, Revisions],
+    *,
     reclear: bool,
-    summarise: Callable[[Settled, Settled], Report],
+    zoned: bool,
     executor: Executor | None,
-) -> Report:
-    """Each rule set's report against the baseline, under a first column that names it."""
-    variants = _variants(basis, sweep)
+) -> Outcomes:
+    """The baseline, and then each rule set, with their labels."""
     events = [tuple(event) for event in log.scan(last=basis.position) if event.kind != IssuedStatement.table]
-    study = _Study(zlib.compress(pickle.dumps(events), 1), basis.market.name, basis.portfolio, months)
-    tasks = [_Task(), *(_Task(revisions, reclear, basis.overlay) for revisions in variants.values())]
-    rows: list[Row] = []
-    warnings: dict[str, list[str]] = defaultdict(list)
-    baseline = None
+    packed = zlib.compress(pickle.dumps(events), 1)
+    study = _Study(packed, basis.market.name, basis.portfolio, months, zoned)
+    tasks = [_Task(), *(_Task(revisions, reclear, basis.overlay) for revisions in rule_sets.values())]
     with closing(_outcomes(study, tasks, executor)) as outcomes:
-        for label, outcome in zip(("the rules in force", *variants), outcomes, strict=True):
+        for place, (label, outcome) in enumerate(
+            zip(("the rules in force", *rule_sets), outcomes, strict=True)
+        ):
             if isinstance(outcome, LedgerError):
-                hint = [BASELINE_LACKS] if basis.overlay and baseline is None else []
+                hint = [BASELINE_LACKS] if basis.overlay and not place else []
                 raise type(outcome)(f"Under {label}: {outcome.summary}", [*outcome.problems, *hint])
-            if baseline is None:
-                baseline = outcome
-                continue
-            report = summarise(baseline, outcome)
-            rows += ((label, *row) for row in report.rows)
-            for warning in report.warnings:
-                warnings[warning].append(label)
-    said = (
-        w if len(own) == len(variants) else f"{w} (Under {', '.join(first_few(own))}.)"
-        for w, own in warnings.items()
+            yield label, outcome
+
+
+def attributed(warnings: Mapping[str, Iterable[str]]) -> tuple[str, ...]:
+    """Given each rule set's. One that only some of them have says which."""
+    labels: dict[str, list[str]] = defaultdict(list)
+    for label, own in warnings.items():
+        for warning in dict.fromkeys(own):
+            labels[warning].append(label)
+    return tuple(
+        warning if len(own) == len(warnings) else f"{warning} (Under {', '.join(first_few(own))}.)"
+        for warning, own in labels.items()
     )
-    return Report(("variant", *report.columns), rows, (*basis.caveats, *said))
+
+
+def one_after_another(outcomes: Outcomes, summarise: Callable[[Settled, Settled], Report]) -> Report:
+    """Each rule set's report against the baseline, under a first column that names it."""
+    _, baseline = next(outcomes)
+    rows: list[Row] = []
+    warnings = {}
+    for label, outcome in outcomes:
+        report = summarise(baseline, outcome)
+        rows += ((label, *row) for row in report.rows)
+        warnings[label] = report.warnings
+    return Report(("variant", *report.columns), rows, attributed(warnings))

@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 
 import numpy as np
@@ -10,7 +11,7 @@ from events.calendar import Month
 from ledger import Derivation, InputError, Ledger, LedgerWarning
 from projections.core.rules import Rules
 from projections.core.run import Run
-from tests.market import amounts, market, monthly_per
+from tests.market import ONE_ZONE, add, amounts, market, monthly_per
 
 SPAN = {"first_month": "2016-06", "last_month": "2016-06"}
 
@@ -138,3 +139,39 @@ def test_a_warning_names_the_caller_s_line_and_is_kept():
         ledger.explain("2016-06", "fca_payment", "A", as_of=half)
     assert kept == [str(raised[0].message)]
     assert {warning.filename for warning in (*raised, *also)} == {__file__}
+
+
+def for_analysis(**options):
+    """A is paid $300,000 and B, whose owner is named Total, $600,000. PER takes 10,000 and 20,000."""
+    ledger = Ledger(":memory:", **options)
+    owners = ONE_ZONE["resources"].replace("RIVER", "Total")
+    add(ledger, **ONE_ZONE | {"resources": owners, "published": monthly_per(["ROP"], m2016_01="1.2")})
+    return ledger
+
+
+def test_floats_reach_every_table():
+    ledger = for_analysis(floats=True)
+    assert ledger.settle("2016-06").nlargest(2, "amount").amount.tolist() == [600_000, 300_000]
+    assert ledger.facts("obligations").mw.dtype == float
+    assert ledger.issue("2016-06").adjustments.total.dtype == float
+    assert ledger.diff("2016-06").nlargest(1, "change").empty
+    status = ledger.status("2016-06..2016-07")
+    assert (status.version.dtype, status.month[0]) == ("Int64", "2016-06")
+    assert ledger.explain("2016-06", "fca_payment", "A").value == Decimal(300_000)
+
+
+def test_only_the_row_of_sums_is_left_out():
+    options = {"rules": "no-per", "by": "participant"}
+    assert for_analysis().replay("2016-06", **options).participant.tolist() == [
+        "Total",
+        "NORTH",
+        "BAY",
+        "Total",
+    ]
+    ledger = for_analysis(floats=True, totals=False)
+    sums = ledger.replay("2016-06", **options)
+    assert (sums.participant.tolist(), sums.gains.sum()) == (["Total", "NORTH", "BAY"], 30_000)
+    with ThreadPoolExecutor(1) as executor:
+        for many in ("sweep", "compare"):
+            frame = ledger.replay("2016-06", by="participant", executor=executor, **{many: ["no-per"]})
+            assert sorted(frame.participant) == ["BAY", "NORTH", "Total"]
