@@ -6,7 +6,8 @@ from typing import Unpack
 from events.calendar import Month
 from events.errors import InputError
 from ledger.api.arguments import Options
-from ledger.api.base import LedgerBase, Table
+from ledger.api.base import Table
+from ledger.api.forecasting import Forecasting
 from ledger.closing.releases import program_changed_for, why_it_differs
 from ledger.views.date_ranges import one_auction, one_month
 from ledger.views.garbage_collection import collection_paused
@@ -17,7 +18,7 @@ from projections.core.missing import MissingDataError
 from projections.core.statement import Line
 
 
-class Computing(LedgerBase[Table]):
+class Computing(Forecasting[Table]):
     def settle(
         self,
         months: str,
@@ -42,10 +43,12 @@ class Computing(LedgerBase[Table]):
         *,
         participant: str | None = None,
         version: int | None = None,
+        forecast: bool = False,
         **options: Unpack[Options],
     ) -> Derivation:
-        """How a line was derived, down to rules and source rows. With a version, as it was issued."""
-        return self._explained(month, code, subject, participant, version, options)[0]
+        """How a line was derived, down to rules and source rows. With a version, as it was issued; with
+        `forecast`, as it is expected."""
+        return self._explained(month, code, subject, participant, version, options, forecast)[0]
 
     def derivation_workbook(
         self,
@@ -55,12 +58,15 @@ class Computing(LedgerBase[Table]):
         *,
         participant: str | None = None,
         version: int | None = None,
+        forecast: bool = False,
         **options: Unpack[Options],
     ) -> bytes:
         """What `explain` gives, as an .xlsx file of live formulas. It shows other participants' figures."""
         from ledger.reports.live_workbook import explained_workbook
 
-        return explained_workbook(*self._explained(month, code, subject, participant, version, options))
+        return explained_workbook(
+            *self._explained(month, code, subject, participant, version, options, forecast)
+        )
 
     def _explained(
         self,
@@ -70,11 +76,16 @@ class Computing(LedgerBase[Table]):
         participant: str | None,
         version: int | None,
         options: Options,
+        forecast: bool = False,
     ) -> tuple[Derivation, Sequence[str]]:
         """With the warnings that it gave."""
+        if forecast and version is not None:
+            raise InputError("A forecast is never issued: give --forecast or --version, not both.")
         if code not in self._market.codes and code in self._market.determinants().quantities:
             if participant is not None or version is not None:
                 raise InputError(f"{code} is a period's figure, which has no --participant or --version.")
+            if forecast:
+                raise InputError(f"{code} is a period's figure, and --forecast explains only a month's line.")
             with (view := self._view(options)).intact():
                 tree, doubts = view.explain_period(month, code, subject)
             for warning in doubts:
@@ -89,7 +100,10 @@ class Computing(LedgerBase[Table]):
             noted = self._notes_on(issued, line.participant)
         else:
             self._log.check_gapless()
-            view = self._view_of(issued.basis() if issued else self._basis(options))
+            if forecast:
+                view = self._forecast_view(options)
+            else:
+                view = self._view_of(issued.basis() if issued else self._basis(options))
             with view.intact(), program_changed_for(issued):
                 line, noted = _computed_line(view, when, code, subject, participant)
             if issued and (amount := issued.amounts().get((when, *line[:3]), 0)) != line.amount.value:

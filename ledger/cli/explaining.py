@@ -33,6 +33,7 @@ def explain(
         str | None, typer.Option(metavar="ID", help="Where several share the subject.")
     ] = None,
     version: Version = None,
+    forecast: Annotated[bool, typer.Option("--forecast", help="The line as `forecast` expects it.")] = False,
     depth: Annotated[
         int | None, typer.Option(metavar="N", min=0, max=1000, help="Open this many levels.")
     ] = None,
@@ -50,7 +51,9 @@ def explain(
     from ledger.reports.tree import find, nodes_report
 
     ledger = shared.ledger
-    root = ledger.explain(month, code, subject, participant=participant, version=version, **shared.basis)
+    root = ledger.explain(
+        month, code, subject, participant=participant, version=version, forecast=forecast, **shared.basis
+    )
     if focus:
         root = find(root, focus)
     if output:

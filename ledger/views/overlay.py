@@ -15,7 +15,7 @@ from ledger.store.drafts import as_if_appended
 from ledger.store.log import Log
 from ledger.views.garbage_collection import collection_paused
 from projections.core.cautions import Caution, caution, cautions
-from projections.core.citing import NEVER_RECORDED
+from projections.core.citing import ASSUMED, NEVER_RECORDED
 from projections.core.formulas import nodes_below
 from projections.core.terms import Node
 
@@ -34,7 +34,7 @@ class Overlay:
     def uncited(self, roots: Iterable[Node]) -> frozenset[File]:
         """The files that have rows here, but none in these derivations."""
         leaves = (node.origin for node in nodes_below(roots) if not isinstance(node.origin, str | None))
-        cited = {_file_of(leaf.event) for leaf in leaves if leaf.event.hash == NEVER_RECORDED}
+        cited = {_file_of(leaf.event) for leaf in leaves if leaf.event.hash in (NEVER_RECORDED, ASSUMED)}
         return frozenset(map(_file_of, self.events)) - cited
 
     def without(self, files: Collection[File]) -> "Overlay":
@@ -67,6 +67,12 @@ def overlay_of(log: Log, position: int, batch: Batch) -> Overlay:
     elif not files:
         warnings.append(caution("what-if-idle", "The files of --with hold no rows, so they change no fact."))
     return Overlay(events, files, (*warnings, *cautions("what-if-remark", remarks)))
+
+
+def assumed_events(log: Log, position: int, overlay: Overlay | None, batch: Batch) -> tuple[Event, ...]:
+    """A forecast's own rows, to follow the overlay's. Nobody wrote them, so they draw no remarks."""
+    drafts, _ = compare_batch(log, position, batch)
+    return as_if_appended(drafts, position + len(overlay.events if overlay else ()), ASSUMED)
 
 
 def unread(files: Collection[File]) -> Caution:

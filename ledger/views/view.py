@@ -86,6 +86,10 @@ class View:
         view._start(rules, overlay)
         return view
 
+    def _run_for(self, month: Month) -> Run:
+        """A forecast settles a month on more than the view's own facts."""
+        return self._run
+
     @contextmanager
     def intact(self) -> Iterator[None]:
         """Afterwards, refuses any event that was read and fails its hash. That may be why data is lacking."""
@@ -100,16 +104,20 @@ class View:
 
     def statements(self, months: list[Month]) -> list[Statement]:
         with self._listing_gaps("settle", months):
-            return each(lambda month: self._market.settle(self._run, month), months)
+            return each(lambda month: self._market.settle(self._run_for(month), month), months)
 
     def partial_statements(self, months: list[Month], participant: str | None) -> list[Statement]:
         with self._listing_gaps("settle any of", months):
-            return each(lambda month: partial_statement(self._market, self._run, month, participant), months)
+            return each(
+                lambda month: partial_statement(self._market, self._run_for(month), month, participant),
+                months,
+            )
 
     def findings(self, month: Month, statement: Statement | None = None) -> list[Caution]:
         """All of them. Their reach is decided from the statement's lines; without one, it is everyone."""
         with collection_paused():
-            found = [*self._market.check_facts(self._run, month), *self._market.check_lines(self._run, month)]
+            run = self._run_for(month)
+            found = [*self._market.check_facts(run, month), *self._market.check_lines(run, month)]
             return [
                 *not_begun(month),
                 *without_echoes(with_reach(found, statement.lines) if statement else found),
@@ -121,12 +129,16 @@ class View:
         return [*a_few_of_each(found), *(own for own in statement.warnings if own.reaches(participant))]
 
     def settle(self, months: str, participant: str | None = None, partial: bool = False) -> Report:
+        statements = self._asked_for(months, participant, partial)
+        return lines_report(amounts(statements), participant, self.warnings(statements, participant))
+
+    def _asked_for(self, months: str, participant: str | None, partial: bool) -> list[Statement]:
         wanted = months_in(months)
         statements = self.partial_statements(wanted, participant) if partial else self.statements(wanted)
         is_whole = not any(own.id == "partial" for statement in statements for own in statement.warnings)
         if is_whole:
             check_participant(_participants(statements), participant, months)
-        return lines_report(amounts(statements), participant, self.warnings(statements, participant))
+        return statements
 
     def show(self, determinant: str, months: str, beside_record: bool = True) -> Report:
         report = self._determinants(determinant, months, beside_record)
@@ -256,8 +268,13 @@ class View:
         return (*self._warnings(statements, participant), *self._idle_in(statements, participant))
 
     def _warnings(self, statements: list[Statement], participant: str | None) -> tuple[str, ...]:
-        found = by_month({statement.month: self.cautions(statement, participant) for statement in statements})
+        found = by_month(self._cautions_by_month(statements, participant))
         return (*found, *(own for own in self.basis_warnings() if not is_echo(own, found)))
+
+    def _cautions_by_month(
+        self, statements: list[Statement], participant: str | None
+    ) -> dict[Month, list[Caution]]:
+        return {statement.month: self.cautions(statement, participant) for statement in statements}
 
     def _idle_in(self, statements: list[Statement], participant: str | None) -> list[Caution]:
         def outcome(view: View) -> object:

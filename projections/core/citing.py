@@ -8,6 +8,8 @@ from projections.core.terms import Citation
 
 # In place of the hash of an event that is only laid over the log.
 NEVER_RECORDED = "never recorded"
+# The same for one that a forecast lays. Its source is the row that it is carried from.
+ASSUMED = "assumed"
 
 
 def cite(event: Event, key: dict[str, str], index: int = 0) -> Citation:
@@ -22,6 +24,8 @@ def cite(event: Event, key: dict[str, str], index: int = 0) -> Citation:
         sha256=event.source_sha256,
         note=event.source_note,
     )
+    if event.hash == ASSUMED:
+        return replace(cited, position=None)
     if event.hash != NEVER_RECORDED:
         return cited
     note = f"{cited.note or ''} Not recorded.".lstrip()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from events.calendar import Month, Period
 from events.errors import InputError
@@ -15,6 +15,9 @@ from projections.core.rules import RuleBook
 from projections.core.run import Run
 from projections.core.statement import Code, Line, Part, Statement
 from projections.core.terms import Quantity
+
+if TYPE_CHECKING:
+    from projections.core.carrying import Outlook
 
 
 class Determinants(NamedTuple):
@@ -53,6 +56,8 @@ class Market:
     differences_from_published: Callable[[Run, Month], list[str]] = lambda run, month: []
     # A function, so that a market can load them late: settling needs none of them.
     determinants: Callable[[], Determinants] = Determinants
+    # What a forecast carries forward, loaded as late. Without one it carries nothing.
+    outlook: "Callable[[], Outlook] | None" = None
     auction: Auction | None = None
     # Those that hold no participant's own figures.
     public_tables: Collection[str] = ()

@@ -1,5 +1,7 @@
 """ISO New England's Forward Capacity Market."""
 
+from typing import TYPE_CHECKING
+
 from events.calendar import Month
 from projections.core.market import Determinants, Market
 from projections.core.rules import RuleBook
@@ -13,6 +15,9 @@ from projections.isone.settlement import months_covered, parts, settle
 from projections.isone.supply.suppliers import registry
 from projections.isone.warnings import warnings_on
 
+if TYPE_CHECKING:
+    from projections.core.carrying import Outlook
+
 _PUBLIC = """
     apr_history auction_parameters auction_results fuel_prices handy_whitman interfaces lmps loads
     offer_thresholds periods published reconfiguration_results scarcity_conditions scarcity_intervals
@@ -24,6 +29,12 @@ def _determinants() -> Determinants:
     from projections.isone.show import DETERMINANTS
 
     return Determinants(DETERMINANTS, AUCTION_TABLES, AUCTION_QUANTITIES, auction_quantity)
+
+
+def _outlook() -> "Outlook":
+    from projections.isone.forecast import OUTLOOK
+
+    return OUTLOOK
 
 
 def _resource_names(run: Run, month: Month) -> dict[tuple[str, str], str]:
@@ -45,6 +56,7 @@ MARKET = Market(
     months_checked=months_checked,
     differences_from_published=differences_from_published,
     determinants=_determinants,
+    outlook=_outlook,
     auction=AUCTION,
     public_tables=_PUBLIC.split(),
     resource_names=_resource_names,

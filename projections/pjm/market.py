@@ -1,5 +1,7 @@
 """PJM's Reliability Pricing Model."""
 
+from typing import TYPE_CHECKING
+
 from projections.core.market import Determinants, Market
 from projections.core.rules import RuleBook
 from projections.pjm.auction.records import AUCTION
@@ -13,10 +15,20 @@ from projections.pjm.show.load import daily_table
 from projections.pjm.show.performance import PERFORMANCE_TABLES
 from projections.pjm.show.quantities import QUANTITIES, quantity
 
+if TYPE_CHECKING:
+    from projections.core.carrying import Outlook
+
 _PUBLIC = """
     pjm_auctions pjm_cost_indices pjm_ctrs pjm_demand_curves pjm_final_zones pjm_ldas pjm_parameters
     pjm_incremental_limits pjm_incremental_results pjm_planning pjm_published pjm_requirements pjm_results
     pjm_zones pjm_deficiency_rates pjm_assessment_intervals"""
+
+
+def _outlook() -> "Outlook":
+    from projections.pjm.forecast import OUTLOOK
+
+    return OUTLOOK
+
 
 MARKET = Market(
     name=AUCTION.market,
@@ -38,6 +50,7 @@ MARKET = Market(
         quantity,
         incremental_determinants,
     ),
+    outlook=_outlook,
     auction=AUCTION,
     public_tables=_PUBLIC.split(),
 )
