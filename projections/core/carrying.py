@@ -132,7 +132,9 @@ def lapsed(
     for name in sorted(name for name in spans.keys() - held if ends[name]):
         end = max(ends[name])
         if end.period >= month.period.plus(-1) or (owners and not held):
-            by_end[end, tuple(owners(name, end)) if owners else (name,)].append(name)
+            whose = tuple(owners(name, end)) if owners else (name,)
+            # What a whole market lacks moves everyone's lines.
+            by_end[end, whose if run.portfolio else ()].append(name)
     for (end, reach), names in by_end.items():
         text = f"The {model.table} of {', '.join(first_few(names))} end with {end}, and are not carried on."
         yield caution("not-carried", text, reach or None)

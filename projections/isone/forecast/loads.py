@@ -38,11 +38,10 @@ def _peak_rolls(run: Run, period: Period) -> dict[int, Roll[_Load]]:
     rows: dict[int, dict[_Load, Entry[Any]]] = defaultdict(dict)
     whole = set()
     for entry in sorted(run.facts.ever(PeakContribution), key=_start):
-        own = rows[entry.fact.peak_year]
-        if is_recorded(entry):
-            whole.add(entry.fact.peak_year)
         if _start(entry) <= period.first_day:
-            own[_load(entry)] = entry
+            rows[entry.fact.peak_year][_load(entry)] = entry
+            if is_recorded(entry):
+                whole.add(entry.fact.peak_year)
     for daily in sorted(run.facts.ever(DailyPeakContribution), key=_start):
         month = Month.of(daily.fact.date)
         year = _peak_year(run, month, PEAK_LAG)
@@ -91,8 +90,9 @@ def peak_contributions(run: Run, period: Period) -> Iterator[Carried]:
         if given.is_whole:
             continue
         latest = _peaks_before(rolls, year)
+        yearly = {load for load, entry in given.rows.items() if isinstance(entry.fact, PeakContribution)}
         for (participant, zone), entry in latest.items():
-            if (participant, zone) not in given.rows:
+            if (participant, zone) not in yearly:
                 fact = entry.fact
                 row = PeakContribution(peak_year=year, participant=participant, load_zone=zone, mw=fact.mw)
                 is_daily = isinstance(fact, DailyPeakContribution)
