@@ -66,18 +66,20 @@ def _blocks(table: Report, width: int) -> Iterator[Report]:
     return (table.without(*set(figures).difference(run)) for run in runs)
 
 
+def _source(row: dict[str, Cell]) -> str:
+    """A figure with a note is no single row's value."""
+    if row["note"]:
+        return f"worked out from {row['file']}"
+    return f"{row['file']} row {row['row']}" if row["row"] else str(row["file"])
+
+
 def assumptions_text(assumed: Report) -> str:
     if not assumed.rows:
         return "No figure is assumed.\n"
-    at = assumed.columns.index
-    rows: list[Row] = [
-        (
-            *(row[at(name)] for name in ("table", "key", "months", "value", "unit", "carried_from")),
-            f"{row[at('file')]} row {row[at('row')]}" if row[at("row")] else row[at("file")],
-        )
-        for row in assumed.rows
-    ]
-    return as_table(Report(("assumed", "key", "months", "value", "unit", "carried_from", "source"), rows))
+    shown = ("key", "months", "value", "unit", "carried_from")
+    records = (dict(zip(assumed.columns, row, strict=True)) for row in assumed.rows)
+    rows = [(own["table"], *map(own.__getitem__, shown), _source(own)) for own in records]
+    return as_table(Report(("assumed", *shown, "source"), rows))
 
 
 def forecast_text(lines: Report, assumed: Report, months: Sequence[str], width: int) -> str:
