@@ -1,6 +1,7 @@
 """The `forecast` command."""
 
 import shutil
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -45,6 +46,7 @@ def forecast(
             write_output(ledger, output, forecast_workbook(ledger.market, report, assumed, wanted))
         else:
             print(forecast_text(report, assumed, wanted, shutil.get_terminal_size((120, 32)).columns), end="")
+    print(ledger.notes[0], file=sys.stderr)
 
 
 def _is_laid_out(style: Style, output: Path | None) -> bool:

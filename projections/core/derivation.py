@@ -8,6 +8,7 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from events.fields import plain
+from projections.core.citing import ASSUMED
 from projections.core.formulas import formula_of, inputs_of
 from projections.core.money import cleared, rounded
 from projections.core.terms import NOTHING, Citation, Cited, Node, Premise, Quantity, Term
@@ -48,9 +49,13 @@ class Derivation:
     def formula(self) -> str:
         if isinstance(self._node, Premise) or self._node.origin is not None:
             if self.event and self.event.position is None:
-                return "not recorded"
+                return "assumed" if self._is_assumed() else "not recorded"
             return "rule parameter" if self.rule else "as recorded"
         return "" if self._is_withheld else formula_of(self._node)
+
+    def _is_assumed(self) -> bool:
+        origin = self._node.origin
+        return not isinstance(origin, str | None) and origin.event.hash == ASSUMED
 
     @cached_property
     def inputs(self) -> tuple["Derivation", ...]:
