@@ -66,6 +66,9 @@ class Market:
     # By owner and id, for those that have a name.
     resource_names: Callable[[Run, Month], Mapping[tuple[str, str], str]] = lambda run, month: {}
 
+    def is_of_a_resource(self, code: str) -> bool:
+        return code in self.codes and self.codes[code].subject == "resource"
+
     def needed_auction(self) -> Auction:
         if self.auction is None:
             raise InputError(f"{self.title} has no auction to clear.")

@@ -24,6 +24,8 @@ class Code(NamedTuple):
     name: str
     section: str
     part: Literal["supply", "net_charge", "other"]
+    # What a line's subject names. A resource may bear the name of a zone.
+    subject: Literal["resource", "area", "other"] = "resource"
 
     def post(
         self, participant: str, subject: str, amount: Term, *, given: Sequence[Node] = (), note: str = ""

@@ -8,17 +8,6 @@ from projections.isone import codes
 from projections.isone.supply.suppliers import registered
 from projections.isone.zones import zone_holding, zones
 
-_OF_A_ZONE = {
-    own.code
-    for own in (
-        codes.LOAD_CHARGE,
-        codes.CTR_SPECIFIC,
-        codes.CTR_FUND,
-        codes.IMPORT_CREDIT,
-        codes.EXPORT_CREDIT,
-    )
-}
-
 
 def zone_of(run: Run, month: Month, line: Line) -> str:
     """By its code, since a resource may bear the name of a zone."""
@@ -31,4 +20,4 @@ def zone_of(run: Run, month: Month, line: Line) -> str:
         return zone_holding(run, month.period, subject).name
     if line.code == UNDISTRIBUTED:
         return subject if any(zone.name == subject for zone in zones(run, month.period)) else NO_ZONE
-    return subject if code in _OF_A_ZONE else registered(run, month, subject).zone.name
+    return subject if codes.CODES[code].subject == "area" else registered(run, month, subject).zone.name

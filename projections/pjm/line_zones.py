@@ -10,14 +10,6 @@ from projections.pjm.performance.actual import holdings_of, performance_rows
 from projections.pjm.supply.commitments import commitments
 from projections.pjm.tables import needed_row
 
-_OF_AN_AREA = {
-    own.code
-    for own in (
-        *(codes.RELIABILITY_CHARGE, codes.CTR_CREDIT, codes.ILR_CREDIT, codes.PRD_CREDIT),
-        *(codes.DEFICIENCY_CREDIT, codes.EXPORT_DISTRIBUTION, codes.REBATE_CREDIT),
-        *(codes.INCREMENTAL_CTR_CREDIT, codes.UPGRADE_CREDIT, codes.UPGRADE_DELAY),
-    )
-}
 # What is undistributed for these reasons is a resource's. For any other, it is an area's or the market's.
 _UNPAID_OF_A_RESOURCE = ("barred", codes.REBATE_CREDIT.code)
 
@@ -50,4 +42,4 @@ def zone_of(run: Run, month: Month, line: Line) -> str:
         reason, _, subject = subject.partition(":")
         if reason not in _UNPAID_OF_A_RESOURCE:
             return subject or NO_ZONE
-    return subject if code in _OF_AN_AREA else _lda_of(run, month, subject, line.participant)
+    return subject if codes.CODES[code].subject == "area" else _lda_of(run, month, subject, line.participant)

@@ -79,19 +79,22 @@ def scores(run: Run, resource: Supplier) -> list[Score]:
     return found
 
 
+def above_cso(score: Score, cso_mw: Quantity) -> Quantity:
+    if score.provided_mw.value <= cso_mw.value:
+        return NOTHING
+    payment = over_an_interval((score.provided_mw - cso_mw) * score.rate)
+    return payment.named("Interval's payment above the CSO", "$", "III.13.7.3.1", score.mw.about)
+
+
 @once
 def earned(run: Run, resource: Supplier) -> Earned:
     own, cso_mw, about = scores(run, resource), scored_cso(run, resource), resource.about
     in_all = total(score.dollars for score in own).named(
         "Performance payment before stop-loss", "$", _PAYMENT, about
     )
-    above = total(
-        over_an_interval((score.provided_mw - cso_mw) * score.rate).named(
-            "Interval's payment above the CSO", "$", "III.13.7.3.1", score.mw.about
-        )
-        for score in own
-        if score.provided_mw.value > cso_mw.value
-    ).named("Payment for MW above the CSO", "$", "III.13.7.3.1", about)
+    above = total(above_cso(score, cso_mw) for score in own).named(
+        "Payment for MW above the CSO", "$", "III.13.7.3.1", about
+    )
     if above is NOTHING:
         return Earned(in_all, in_all, above)
     return Earned(

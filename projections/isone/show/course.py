@@ -1,0 +1,36 @@
+"""One resource through a month's Capacity Scarcity Conditions."""
+
+from events.calendar import Month
+from projections.core.course import Assessed, Course, course_to
+from projections.core.missing import each
+from projections.core.run import Run
+from projections.core.terms import Term
+from projections.isone.performance.conditions import scored_cso
+from projections.isone.performance.scores import above_cso, earned, scores, under_conditions
+from projections.isone.performance.stop_loss import limit
+from projections.isone.performance.warnings import interval_warnings
+
+
+def losses(run: Run, month: Month) -> dict[str, Term]:
+    """The stop-loss limits only what the MW within the CSO lose."""
+    return dict(each(lambda own: (own.resource, -earned(run, own).within_cso), under_conditions(run, month)))
+
+
+def course(run: Run, month: Month, name: str) -> Course:
+    resource = next(own for own in under_conditions(run, month) if own.resource == name)
+    cso_mw = scored_cso(run, resource)
+    intervals = [
+        Assessed(
+            own.start,
+            own.provided_mw - own.mw,
+            own.provided_mw,
+            own.dollars,
+            above_cso(own, cso_mw) - own.dollars,
+        )
+        for own in scores(run, resource)
+    ]
+    return course_to(
+        lambda: limit(run, resource).amount if cso_mw.sign else None,
+        intervals,
+        [*interval_warnings(run, month)],
+    )
