@@ -11,6 +11,7 @@ from random import Random
 from statistics import fmean
 from tempfile import TemporaryDirectory
 
+from benchmarks.site import issued_copy, slowest_page
 from benchmarks.timing import Cost, Work, side_by_side
 
 HERE = Path(__file__).parent
@@ -120,6 +121,23 @@ class Bench:
         times = large.megabytes / usual.megabytes
         sizes = f"Its memory: {large.megabytes:.0f} MB", f"the usual: {usual.megabytes:.0f} MB"
         yield *sizes, f"{times:.2f}×", "10×", times <= 10
+
+    def pages(self) -> Iterator[Row]:
+        # Those that rest on the most: a share of a pool, and a charge to load.
+        load = "LSE001", "load_charge", "ROP"
+        lines = {
+            MONTH: [("GEN045", "availability_penalty", "R0001"), load],
+            "2026-08": [("GEN027", "performance_allocation", "R0004"), load],
+        }
+        db = issued_copy(self._market("today"), self._folder / "pages.db", list(lines))
+        seconds = slowest_page(db, self._rounds, "2016-06..2017-05", lines)
+        yield (
+            "An issued month's slowest page, during a replay",
+            "",
+            f"{seconds:.2f} s",
+            "0.3 s",
+            seconds < 0.3,
+        )
 
     def help(self) -> Iterator[Row]:
         (cost,) = side_by_side(self._rounds, lambda _: ("-m", "ledger", "--help"))

@@ -10,6 +10,7 @@ from ledger.markets.isone.example import example
 SIZES = {
     "usual": {"months": 24},
     "year": {},
+    "today": {"has_current_year": True},
     # 240 months of prices, and 120 of obligations and shortages, against 24 and 12.
     "long": {"months": 120, "history_months": 120},
     "large": {"resources": 15_000, "load_servers": 1500},
@@ -22,4 +23,4 @@ if __name__ == "__main__":
         if name == "pjm":
             ledger.append(auction(seed=1), source="made up")
         else:
-            ledger.import_files(*example(**SIZES[name], has_current_year=False).write(folder / "input"))
+            ledger.import_files(*example(**{"has_current_year": False} | SIZES[name]).write(folder / "input"))

@@ -18,7 +18,7 @@ from ledger.closing.versions import Version
 from ledger.intake.importing import ImportReport
 from ledger.reports.statements import lines_report
 from ledger.views.date_ranges import months_in, one_month
-from ledger.views.view import check_participant
+from ledger.views.view import Basis, check_participant
 from projections.core.cautions import Caution
 
 if TYPE_CHECKING:
@@ -137,6 +137,12 @@ class Closing(Documents[Table]):
         from ledger.closing.diff import diff
 
         when = one_month(month)
+        old, new = self._ends_of_diff(month, from_version, to_version, options)
+        return self._table(diff(self._log, when, old, new, participant))
+
+    def _ends_of_diff(
+        self, month: str, from_version: int | None, to_version: int | None, options: Options
+    ) -> tuple[Version, Version | Basis]:
         new = None if to_version is None else self._issued_alone(month, to_version, options)
         if new and from_version is None:
             from_version = new.issued.version - 1
@@ -144,5 +150,4 @@ class Closing(Documents[Table]):
                 raise InputError(f"{new} is the first, so there is none before it to compare with.")
         old = self._version(month, from_version)
         latest = self._version(month, None)
-        now = new or basis_from(self._log, self._market, self._log.head(), latest, **options)
-        return self._table(diff(self._log, when, old, now, participant))
+        return old, new or basis_from(self._log, self._market, self._log.head(), latest, **options)

@@ -22,16 +22,25 @@ def serve(
         list[str] | None,
         typer.Option("--allow-host", metavar="NAME", help="The name of a proxy in front of it."),
     ] = None,
+    participant: Annotated[
+        str | None, typer.Option(metavar="ID", help="Serve only what this participant's statements show.")
+    ] = None,
 ) -> None:
     """Serve read-only audit pages on this machine."""
     import uvicorn
 
-    from events.errors import InputError
+    from events.errors import InputError, expected_among
     from ledger.web.app import create_app
+    from ledger.web.records import Records
 
     gc.enable()
-    ledger = shared.ledger
+    ledger = Records(shared.ledger._log.database.given, shared.ledger.market.name)
     ledger.versions()
+    if participant is not None and participant not in ledger.participants():
+        known = set(ledger.participants())
+        raise InputError(
+            f"The ledger knows no participant {participant!r}. {expected_among(participant, known)}"
+        )
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
@@ -40,7 +49,9 @@ def serve(
         ) from None
     with listener:
         server = uvicorn.Server(
-            uvicorn.Config(create_app(ledger, shared.portfolio, hosts or ()), log_level="warning")
+            uvicorn.Config(
+                create_app(ledger, shared.portfolio, hosts or (), participant), log_level="warning"
+            )
         )
         print(
             f"Serving http://127.0.0.1:{listener.getsockname()[1]}/ until Ctrl-C.",

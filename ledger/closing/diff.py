@@ -13,8 +13,7 @@ from projections.core.report import Report, Row
 _MOST_NUMBERS = 8
 
 
-def diff(log: Log, month: Month, old: Version, new: Version | Basis, participant: str | None) -> Report:
-    """The changed lines in `replay`'s columns, and then `causes`."""
+def sides(log: Log, month: Month, old: Version, new: Version | Basis) -> tuple[Side, Side]:
     before = Side(str(old), old.basis(), old.amounts(), not why_not_restated(old.entry))
     if isinstance(new, Version):
         after = Side(str(new), new.basis(), new.amounts(), not why_not_restated(new.entry))
@@ -22,6 +21,12 @@ def diff(log: Log, month: Month, old: Version, new: Version | Basis, participant
         raise InputError("`diff` finds its causes in the log, so it takes no --with. `replay` does.")
     else:
         after = Side("now", new, amounts(View(log, new).statements([month])))
+    return before, after
+
+
+def diff(log: Log, month: Month, old: Version, new: Version | Basis, participant: str | None) -> Report:
+    """The changed lines in `replay`'s columns, and then `causes`."""
+    before, after = sides(log, month, old, new)
     changes = changes_report(before.amounts, after.amounts, participant)
     causes = find_causes(log, month, before, after, participant)
     rows: list[Row] = [
@@ -31,23 +36,23 @@ def diff(log: Log, month: Month, old: Version, new: Version | Basis, participant
     return Report((*changes.columns, "causes"), rows, after.basis.caveats)
 
 
-def _causes(row: Row) -> list[Cause]:
+def causes_in(row: Row) -> list[Cause]:
     assert isinstance(row[-1], list)
     return [Cause(**cause) for cause in row[-1]]
 
 
 def one_row_per_cause(changes: Report) -> Report:
-    rows: list[Row] = [(*row[:-1], *cause) for row in changes.rows for cause in _causes(row)]
+    rows: list[Row] = [(*row[:-1], *cause) for row in changes.rows for cause in causes_in(row)]
     return Report((*changes.columns[:-1], *Cause._fields), rows)
 
 
 def numbered(changes: Report) -> tuple[Report, Report]:
     """The lines, each with the numbers of its causes; and the causes, each once."""
-    distinct = dict.fromkeys(cause for row in changes.rows for cause in _causes(row))
+    distinct = dict.fromkeys(cause for row in changes.rows for cause in causes_in(row))
     numbers = {cause: n for n, cause in enumerate(sorted(distinct, key=lambda cause: cause.position or 0), 1)}
 
     def listed(row: Row) -> str:
-        own = [str(numbers[cause]) for cause in _causes(row)]
+        own = [str(numbers[cause]) for cause in causes_in(row)]
         more = f" and {len(own) - _MOST_NUMBERS:,} more" if len(own) > _MOST_NUMBERS else ""
         return ", ".join(own[:_MOST_NUMBERS]) + more
 

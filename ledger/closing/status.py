@@ -1,7 +1,7 @@
 """Month by month: what is issued, what is out of date, and what data is still missing."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -49,6 +49,8 @@ class MonthStatus:
     differences: tuple[Decimal, ...] | None = None
     open_disputes: int = 0
     on_bills: tuple[str, ...] = ()
+    # As the facts give them now.
+    lines: Amounts | None = None
 
     @property
     def state(self) -> str:
@@ -59,21 +61,30 @@ class MonthStatus:
 
 def months_to_date(log: Log, basis: Basis) -> list[Month]:
     """Those that are issued or billed, or that have begun and have something to settle."""
-    today = local_month(datetime.now(UTC))
     issued = {version.issued.month for version in issued_versions(log, basis.market, basis.position)}
     issued |= {own.bill.month for own in received(log, basis.market, basis.position, ALL_MONTHS)}
-    return sorted(issued | {month for month in View(log, basis).months_covered() if month <= today})
+    return sorted(issued | months_begun(View(log, basis).months_covered()))
 
 
-def statuses(log: Log, basis: Basis, months: list[Month]) -> Iterator[MonthStatus]:
+def months_begun(months: Iterable[Month]) -> set[Month]:
+    today = local_month(datetime.now(UTC))
+    return {month for month in months if month <= today}
+
+
+def statuses(
+    log: Log, basis: Basis, months: list[Month], view_of: Callable[[Basis], View] | None = None
+) -> Iterator[MonthStatus]:
     """`basis` is for months not yet issued; an issued one keeps its own revisions and view."""
-    latest = {version.issued.month: version for version in issued_versions(log, basis.market, basis.position)}
+    if not months:
+        return
+    span = months[0], months[-1]
+    latest = {own.issued.month: own for own in issued_versions(log, basis.market, basis.position, span)}
     wanted = (latest[month] for month in months if month in latest)
     final = {
         own.version.issued.month: own.approval().is_final
         for own in signatures_of(log, basis.position, wanted)
     }
-    bills = received(log, basis.market, basis.position, (months[0], months[-1])) if months else []
+    bills = received(log, basis.market, basis.position, span)
     cases = standings(log, basis.position, basis.market, months)
     disputed = Counter(case.dispute.month for case, now in cases if now.state == OPEN)
     views: dict[Hashable, View] = {}
@@ -81,7 +92,7 @@ def statuses(log: Log, basis: Basis, months: list[Month]) -> Iterator[MonthStatu
         version = latest.get(month)
         own = version.carried_to(basis.position) if version else basis
         if own.identity() not in views:
-            views[own.identity()] = View(log, own)
+            views[own.identity()] = view_of(own) if view_of else View(log, own)
         with (view := views[own.identity()]).intact():
             try:
                 (statement,) = view.statements([month])
@@ -105,6 +116,7 @@ def statuses(log: Log, basis: Basis, months: list[Month]) -> Iterator[MonthStatu
             differences,
             disputed[month],
             noted,
+            now,
         )
 
 

@@ -2,9 +2,9 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from events.bills import Bill
 from events.codec import cell
@@ -90,7 +90,36 @@ def cited_file(log: Log, position: int) -> tuple[Event, bytes]:
     return event, content
 
 
+class Excerpt(NamedTuple):
+    rows: Report
+    marked: list[int]
+    # The numbers of the rows on either side of it, if the file has more.
+    before: int | None
+    after: int | None
+
+
 def cited_rows(event: Event, content: bytes, encoding: str | None) -> Report:
+    sheet, places = _cited_places(event, content, encoding)
+    return _under_header(event, sheet, places[0], places)
+
+
+def rows_around(event: Event, content: bytes, number: int | None, most: int) -> Excerpt:
+    """The part of the sheet that holds the row of that number, or else the event's first."""
+    sheet, places = _cited_places(event, content, None)
+    if number is not None and number not in sheet.numbers:
+        raise InputError(f"{sheet.source.place()} has nothing in row {number}.")
+    marked = places if number is None else [sheet.numbers.index(number)]
+    first = marked[0] - marked[0] % most
+    end = min(first + most, len(sheet.numbers))
+    return Excerpt(
+        _under_header(event, sheet, places[0], range(first, end)),
+        [sheet.numbers[place] for place in marked],
+        sheet.numbers[first - 1] if first else None,
+        sheet.numbers[end] if end < len(sheet.numbers) else None,
+    )
+
+
+def _cited_places(event: Event, content: bytes, encoding: str | None) -> tuple[Sheet, list[int]]:
     source = Source(event.source_file or "", event.source_sha256, event.source_sheet)
     batch = Batch(failure=f"The rows of {source.place()} cannot be shown. --output gives the file.")
     frame = kept_frame(source, content)
@@ -101,8 +130,13 @@ def cited_rows(event: Event, content: bytes, encoding: str | None) -> Report:
     if sheet is None or not numbers or not places.keys() >= set(numbers):
         batch.raise_problems()
         raise InputError(batch.failure)
-    rows = [sheet.rows[places[number]] for number in numbers]
-    header = _header_above(sheet, places[numbers[0]], is_bill=event.kind == Bill.table)
+    return sheet, [places[number] for number in numbers]
+
+
+def _under_header(event: Event, sheet: Sheet, cited: int, places: Sequence[int]) -> Report:
+    header = _header_above(sheet, cited, is_bill=event.kind == Bill.table)
+    places = [place for place in places if place == cited or list(sheet.rows[place]) != list(header)]
+    rows, numbers = [sheet.rows[place] for place in places], [sheet.numbers[place] for place in places]
     filled = [
         n for n in range(max(map(len, (header, *rows)))) if any(_at(own, n) != "" for own in (header, *rows))
     ]

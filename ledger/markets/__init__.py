@@ -6,7 +6,7 @@ columns.toml  what `template` says of its tables
 commands      app, its own commands
 example       example(), the made-up market of `demo`
 formats       FORMATS, the files that its publishers give out
-pages         PAGES, with a folder of templates
+pages         PAGES, with a folder of templates, and REGISTERS, the tables that say what a resource is
 periods       period_tables(), the tables of `template --period`
 remarks       REMARKS, what an import of its tables points out
 """

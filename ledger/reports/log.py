@@ -13,7 +13,7 @@ from events.setup import Setup
 from events.tables import TABLES
 from events.upcasters import current_key
 from ledger.intake.fact_history import FactVersion, months_of_key, versions_in, versions_of
-from ledger.store.log import Log
+from ledger.store.log import Log, Part
 from projections.core.facts import by_current_key
 from projections.core.report import Report, Row
 
@@ -59,6 +59,28 @@ def imports_report(log: Log, position: int) -> Report:
         "db_role",
     )
     return Report(columns, rows)
+
+
+def files_report(log: Log, position: int) -> Report:
+    """Each table of each imported file, the latest first."""
+    found: dict[tuple[int, str, str], list[Part]] = {}
+    for part in log.batches(position):
+        if part.source_file and part.source_sha256 and part.kind not in _COMMANDS:
+            found.setdefault((part.batch, part.source_file, part.kind), []).append(part)
+    rows: list[Row] = [
+        (
+            file,
+            table,
+            sum(part.size for part in parts),
+            first.recorded_at,
+            first.recorded_by,
+            first.reason,
+            first.first,
+        )
+        for (_, file, table), parts in reversed(found.items())
+        for first in parts[:1]
+    ]
+    return Report(("file", "table", "facts", "recorded_at", "recorded_by", "reason", "position"), rows)
 
 
 def events_report(events: Iterable[Event]) -> Report:

@@ -14,6 +14,7 @@ from projections.core.run import Run
 from projections.core.statement import Statement
 
 LINE_COLUMNS = ("month", "participant", "code", "subject")
+PARTS = ("supply", "net_charge", "other", "total")
 LineKey = tuple[str, str, str, str]
 Amounts = dict[LineKey, Decimal]
 NIL = Decimal("0.00")
@@ -55,16 +56,22 @@ def changes_report(
     return Report((*LINE_COLUMNS, "baseline", "revised", "change"), rows, warnings)
 
 
+def sums_by_part(market: Market, coded: Iterable[tuple[str, Decimal]]) -> tuple[Decimal, ...]:
+    """Of amounts with their codes, in the order of PARTS."""
+    found: dict[str, list[Decimal]] = defaultdict(list)
+    for code, amount in coded:
+        found[market.codes[code].part if code in market.codes else "other"].append(amount)
+        found["total"].append(amount)
+    return tuple(rounded(add_up(found[part])) for part in PARTS)
+
+
 def participant_totals(market: Market, lines: Report) -> Report:
     """Each participant's supply total, net charge, other lines and overall total, by month."""
-    parts: dict[Row, dict[str, list[Decimal]]] = defaultdict(lambda: defaultdict(list))
+    coded: dict[Row, list[tuple[str, Decimal]]] = defaultdict(list)
     for month, participant, code, _, amount in lines.rows:
-        part = market.codes[code].part if isinstance(code, str) and code in market.codes else "other"
-        for column in (part, "total"):
-            parts[month, participant][column].append(cast(Decimal, amount))
-    columns = ("supply", "net_charge", "other", "total")
-    rows = [(*key, *(rounded(add_up(own[column])) for column in columns)) for key, own in parts.items()]
-    return Report(("month", "participant", *columns), rows, lines.warnings)
+        coded[month, participant].append((str(code), cast(Decimal, amount)))
+    rows = [(*key, *sums_by_part(market, own)) for key, own in coded.items()]
+    return Report(("month", "participant", *PARTS), rows, lines.warnings)
 
 
 def gains_and_losses(changes: Report, by: str) -> Report:

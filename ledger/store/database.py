@@ -53,7 +53,8 @@ class StoreError(LedgerError):
 
 class Database:
     def __init__(self, address: str | os.PathLike[str]) -> None:
-        self._address = parse_address(os.fspath(address))
+        self.given = os.fspath(address)
+        self._address = parse_address(self.given)
         self.name = public_name(self._address)
         self._is_sqlite = isinstance(self._address, str)
         self.file = Path(self.name) if self._is_sqlite and self.name != MEMORY else None

@@ -58,6 +58,7 @@ class Part(NamedTuple):
     db_role: str | None
     reason: str | None
     source_file: str | None
+    source_sha256: str | None
     kind: str
     action: Action
     first: int
@@ -159,6 +160,12 @@ class Log:
         return bool(
             self._query(f"{sql} LIMIT 1", kind=kind, **{f"p{n}": f"%{part}%" for n, part in enumerate(parts)})
         )
+
+    def months_with(self, kind: str, *key: str) -> set[str]:
+        """The first months of the events of a kind, or of those whose key begins so. Nothing is decoded."""
+        sql = "SELECT DISTINCT first_month FROM events WHERE kind = :kind AND key LIKE :start"
+        start = "[" + "".join(f'"{part}",' for part in key)
+        return {month for (month,) in self._query(sql, kind=kind, start=f"{start}%")}
 
     def has_source(self, sha256: str) -> bool:
         return bool(self._query("SELECT 1 FROM events WHERE source_sha256 = :sha256 LIMIT 1", sha256=sha256))

@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeVar
 
 from events.calendar import Month, Period, describe_months
 from events.errors import InputError, LedgerError, expected_among
@@ -18,6 +18,7 @@ from ledger.views.findings import a_few_of_each, not_begun, without_echoes
 from ledger.views.garbage_collection import collection_paused
 from ledger.views.overlay import File, Overlay, is_echo, is_remark, unread
 from ledger.views.partial import partial_statement
+from ledger.views.progress import one_settled
 from ledger.views.recorded_results import differences, summary
 from projections.core.auction import Record
 from projections.core.cautions import Caution, as_sent_to, by_month, cautions
@@ -31,6 +32,8 @@ from projections.core.run import Run
 from projections.core.statement import Line, Statement, with_reach
 from projections.core.terms import Node, Quantity
 from projections.markets import market_named
+
+T = TypeVar("T")
 
 BASELINE_LACKS = "The baseline is the recorded facts alone. `capledger settle --with` needs no baseline."
 
@@ -106,7 +109,12 @@ class View:
 
     def statements(self, months: list[Month]) -> list[Statement]:
         with self._listing_gaps("settle", months):
-            return each(lambda month: self._market.settle(self._run_for(month), month), months)
+            return _each_settled(lambda month: self._market.settle(self._run_for(month), month), months)
+
+    def computed(self, verb: str, month: Month, rule: Callable[[Run], T]) -> T:
+        """What a market's own page asks of its rules."""
+        with self._listing_gaps(verb, [month]):
+            return rule(self._run)
 
     def partial_statements(self, months: list[Month], participant: str | None) -> list[Statement]:
         with self._listing_gaps("settle any of", months):
@@ -195,7 +203,7 @@ class View:
             if reclear:
                 auction = self._market.needed_auction()
                 run, noted = auction.recleared(run, auction.with_offers(run.facts, months))
-            return each(lambda month: self._market.settle(run, month), months), noted, run
+            return _each_settled(lambda month: self._market.settle(run, month), months), noted, run
 
     @cached_property
     def _baseline(self) -> "View":
@@ -333,6 +341,15 @@ class View:
             f"The ledger holds {other.title}'s tables. For those, give --market {other.name}."
             for other in others
         ]
+
+
+def _each_settled(settle: Callable[[Month], Statement], months: list[Month]) -> list[Statement]:
+    def settled(month: Month) -> Statement:
+        statement = settle(month)
+        one_settled()
+        return statement
+
+    return each(settled, months)
 
 
 def _when_read(setting: Setting) -> str:

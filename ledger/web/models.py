@@ -1,122 +1,89 @@
-"""What each page shows, which is also what its JSON holds. Numbers are decimal strings."""
+"""What all pages have in common. A page's model is also its JSON, in which numbers are decimal strings."""
 
+from collections.abc import Mapping, Sequence
+from typing import Annotated, ClassVar, NamedTuple, Self, TypeVar
+
+from fastapi import Query
 from pydantic import BaseModel, Field
 
-from ledger.reports.html.tables import Table, Value
-from projections.core.derivation import Derivation
-from projections.core.terms import Citation
+from events.errors import InputError
+from ledger.reports.html.tables import Table
+
+T = TypeVar("T")
+
+PAGE_SIZE = 100
+IssuedNumber = Annotated[int | None, Query(ge=1, description="An issued version; by default the facts now")]
+AsOf = Annotated[str | None, Query(description="A position or a time; by default now")]
 
 
 class Page(BaseModel):
     position: int = Field(default=0, description="The position of the log that the page rests on")
     warnings: list[str] = Field(default=[], description="What the reader should know about the figures")
+    # How many of its asides are still being computed. JSON waits for them all.
+    _pending: int = 0
+
+    @property
+    def pending(self) -> int:
+        return self._pending
+
+    def listed(self) -> dict[str, Table]:
+        """The tables that a visitor may arrange and download."""
+        return {name: value for name, value in self if isinstance(value, Table)}
+
+    def main_table(self) -> str:
+        """For an address that names none."""
+        return next(iter(self.listed()), "")
 
 
-class IssuedVersion(BaseModel):
-    version: int
-    issued_at: str
-    issued_by: str
-    portfolio: bool
-    revised_rules: list[str]
-    is_final: bool = Field(description="False while it lacks approvals")
-    signed_by: list[str] = Field(description="The fingerprints of the keys that signed it")
+class Paged(Page):
+    """It holds its long tables whole, and its JSON gives them a page at a time."""
+
+    long: ClassVar[tuple[str, ...]] = ()
+
+    page: int = 1
+    pages: int = 1
+
+    def main_table(self) -> str:
+        return next((name for name in self.long if name in self.listed()), super().main_table())
+
+    def at(self, page: int) -> Self:
+        tables = {name: table for name, table in self.listed().items() if name in self.long}
+        pages = page_count(max((len(table.rows) for table in tables.values()), default=0), page)
+        shown = {name: table.with_rows(page_of(table.rows, page)) for name, table in tables.items()}
+        return self.model_copy(update={"page": page, "pages": pages, **self.holding(shown)})
+
+    def holding(self, tables: Mapping[str, Table]) -> Mapping[str, object]:
+        """The fields that put these in place of the whole tables."""
+        return tables
 
 
-class Months(Page):
-    months: dict[str, list[IssuedVersion]] = Field(description="Each month's issued versions, oldest first")
-    auctions: list[str] = Field(description="The periods whose auctions can be cleared")
+def page_count(rows: int, asked: int) -> int:
+    pages = max(1, -(-rows // PAGE_SIZE))
+    if asked > pages:
+        raise InputError(f"There is no page {asked}: the last is {pages}.")
+    return pages
 
 
-class MonthPage(Page):
-    month: str
-    version: int | None = Field(description="The issued version shown; null for the facts now")
-    versions: list[IssuedVersion]
-    changed_lines: int | None = Field(description="How many lines differ now from the latest version")
-    state: str | None = Field(description="As `status` gives it, once the month is issued")
-    totals: Table = Field(description="Each participant's supply, net charge, other and total")
-    by_code: Table = Field(description="What was paid and charged under each line code")
+def page_of(items: Sequence[T], page: int) -> list[T]:
+    return list(items[(page - 1) * PAGE_SIZE : page * PAGE_SIZE])
 
 
-class StatementPage(Page):
-    month: str
-    version: int | None
-    participant: str
-    lines: Table = Field(description="In settle's columns")
-    totals: Table
-
-
-class Node(BaseModel):
-    path: str = Field(description="Its address within the line's derivation")
+class File(NamedTuple):
     name: str
-    about: str
-    value: Value
-    unit: str
-    formula: str
-    section: str
-    note: str
-    rule: str | None
-    event: Citation | None
-    input_count: int
-
-    @classmethod
-    def of(cls, node: Derivation, path: list[int]) -> "Node":
-        fields = {name: getattr(node, name) for name in cls.model_fields.keys() - {"path", "input_count"}}
-        return cls(path=".".join(map(str, path)), input_count=len(node.inputs), **fields)
+    content: bytes
 
 
-class Level(Page):
-    trail: list[Node] = Field(description="From the line's amount down to the quantity at the path")
-    inputs: list[Node] = Field(description="One page of that quantity's inputs")
-    page: int
-    pages: int
+class Outline(NamedTuple):
+    """What the ledger holds, as far as every page's menu and labels need it."""
 
-
-class LinePage(Level):
-    month: str
-    version: int | None
-    participant: str
-    code: str
-    subject: str
-
-
-class WhyPage(Level):
-    period: str
-    code: str
-    subject: str
-
-
-class FactPage(Page):
-    table: str
-    key: str | None
-    event_position: int
-    file: str | None
-    sheet: str | None
-    sha256: str | None
-    note: str | None
-    hash: str
-    history: Table = Field(description="Every version, oldest first")
-
-
-class DiffPage(Page):
-    month: str
-    from_version: int | None
-    to_version: int | None = Field(description="Null for the facts now")
-    lines: Table = Field(description="One page, in replay's columns, with the numbers of each line's causes")
-    causes: Table = Field(description="The causes of this page's lines")
-    changed_lines: int
-    page: int
-    pages: int
-
-
-class ReplayPage(Page):
-    months: str
-    rules: str
-    reclear: bool
-    settings: list[str]
-    rule_files: Table
-    parameters: Table
-    by_participant: Table | None = Field(description="Null until a rule is revised")
-    by_code: Table | None
+    months: Sequence[str] = ()
+    issued: frozenset[str] = frozenset()
+    billed: frozenset[str] = frozenset()
+    # The months with intervals of scarcity.
+    scarce: frozenset[str] = frozenset()
+    menu: Sequence[tuple[str, str]] = ()
+    # Each one's name, or a blank.
+    resources: Mapping[str, str] = {}
 
 
 class Problem(BaseModel):

@@ -71,7 +71,14 @@ def test_the_examples_run_on_the_demo(run, monkeypatch):
 
 @pytest.mark.parametrize(
     "name",
-    ["docs/start.md", "docs/bills.md", "docs/portfolio.md", "docs/load.md", "docs/pay-for-performance.md"],
+    [
+        "docs/start.md",
+        "docs/bills.md",
+        "docs/portfolio.md",
+        "docs/load.md",
+        "docs/pay-for-performance.md",
+        "docs/forecast.md",
+    ],
 )
 def test_a_walk_through_prints_what_it_says(name):
     assert blocks(name, "csv")[0] in shell("\n".join(blocks(name, "sh")))

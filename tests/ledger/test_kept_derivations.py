@@ -16,17 +16,18 @@ from ledger.closing import releases
 from ledger.closing.derivations import KeptDerivations
 from ledger.scheduler.routine import Policy, Routine
 from ledger.web.pages import Pages
+from ledger.web.records import Records
 from projections.core.derivation import derive
 from projections.core.missing import lacking
 from projections.core.terms import total
 from projections.isone import settlement
 from projections.isone.shortages import penalties
 from tests import forging
-from tests.cli.test_pages import serving
 from tests.forging import edited_derivations, lines_with, next_release, next_version, of_first_format
 from tests.market import OBLIGATIONS, market, spiked, table, write
 from tests.pjm.test_statements import MARKET
 from tests.postgresql import sql, unguard
+from tests.sites import serving
 
 JUNE = "2016-06"
 PENALTY = JUNE, "availability_penalty", "A"
@@ -190,8 +191,8 @@ def test_every_page_of_a_forged_version_says_so_even_once_it_is_replaced(run, im
     run("issue", JUNE)
     next_version(db, {"program_version": "7.0", "lines": lines_with(db, "999999.00")})
     run("issue", JUNE, "--accept", "fails-verify")
-    ledger = PlainLedger(tmp_path / "ledger.db")
-    pages = Pages(ledger, None)
+    ledger = Records(str(tmp_path / "ledger.db"), "isone")
+    pages = Pages(ledger)
     false = [f"{JUNE} version 2: Its own facts do not give its lines. Run `capledger verify`."]
     for show in (
         lambda number: pages.month(JUNE, number),

@@ -77,8 +77,8 @@ for command in (
         main([*command.split(), "--market", "toy"])
     except SystemExit as stop:
         print(command, "gave", stop.code)
-site = TestClient(create_app(PlainLedger(market="toy")), base_url="http://localhost")
-print(*(site.get(page).raise_for_status().text for page in ("/", "/months/2020-01", "/replay")))
+with TestClient(create_app(PlainLedger(market="toy")), base_url="http://localhost") as site:
+    print(*(site.get(page).raise_for_status().text for page in ("/", "/months/2020-01", "/replay")))
 """
 
 

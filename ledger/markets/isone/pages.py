@@ -1,26 +1,31 @@
 """New England's own pages. The docstrings are the JSON API's documentation."""
 
 from collections import Counter
-from typing import Annotated, ClassVar
+from typing import Annotated
 
 from fastapi import Query
 from pydantic import Field
 
 from events.errors import InputError
+from events.isone import Resource, ScarcityInterval
 from ledger.reports.html.tables import Table
 from ledger.views.date_ranges import one_month, one_period
-from ledger.web.models import Page
-from ledger.web.pages import AsOf, PageNumber, Pages, paged, paged_table
+from ledger.web.models import AsOf, Page, Paged
+from ledger.web.pages import Pages
+from ledger.web.pages.base import Tab
+from ledger.web.pages.scarcity import Scarcity
+from ledger.web.tasks import route
+from projections.isone.show.course import course, losses
 
 
-class AuctionPage(Page):
+class AuctionPage(Paged):
+    long = ("awards",)
+
     period: str
     results: Table = Field(description="In the columns of auction")
     curves: Table = Field(description="Supply just above each price, and demand there")
     rounds: Table
     awards: Table = Field(description="One page of show awards")
-    page: int
-    pages: int
 
 
 class PerPage(Page):
@@ -35,60 +40,51 @@ class DayPage(Page):
     hours: Table = Field(description="The day's rows of show hourly-per")
 
 
-class PenaltiesPage(Page):
+class PenaltiesPage(Paged):
+    long = ("penalties",)
+
     month: str
     events: Table = Field(description="In the columns of show shortages")
     penalties: Table = Field(description="One page of show penalties, largest before caps first")
     capped: int = Field(description="How many penalties a cap cut")
-    page: int
-    pages: int
 
 
-class PerformancePage(Page):
+class PerformancePage(Paged):
+    long = ("resources",)
+
     month: str
     intervals: Table = Field(description="In the columns of show scarcity")
     resources: Table = Field(description="One page of show performance")
-    page: int
-    pages: int
 
 
-class NewEnglandPages(Pages):
-    routes = Pages.routes | {
-        "/months/{month}/prices": "prices",
-        "/months/{month}/penalties": "penalties",
-        "/months/{month}/performance": "performance",
-        "/auctions/{period}": "auction",
-        "/per": "per",
-    }
-    menu = (("/per", "Peak Energy Rent"),)
-    of_month = (
-        ("prices", "Prices", "Prices against the strike"),
-        ("penalties", "Penalties", "Penalties against their caps"),
-        ("performance", "Performance", "Pay-for-Performance"),
+class NewEnglandPages(Scarcity, Pages):
+    menu = (*Pages.menu, ("/per", "Peak Energy Rent", "per.enabled"))
+    tabs = (
+        *Pages.tabs,
+        Tab("prices", "Prices against the strike", "per.enabled"),
+        Tab("penalties", "Penalties", "penalty.enabled"),
+        Tab("performance", "Pay-for-Performance", "performance.enabled"),
+        Tab("event", "Scarcity event", "performance.enabled", "scarce"),
+        Tab("exposure", "Exposure", "performance.enabled"),
     )
-    switches: ClassVar = {
-        "prices": "per.enabled",
-        "penalties": "penalty.enabled",
-        "performance": "performance.enabled",
-    }
+    scarcity_table, losses_in, course_of = ScarcityInterval, losses, course
 
-    def auction(self, period: str, page: PageNumber = 1, as_of: AsOf = None) -> AuctionPage:
+    @route("/auctions/{period}")
+    def auction(self, period: str, as_of: AsOf = None) -> AuctionPage:
         """An auction's results, with supply against demand."""
         results, curves, rounds, awards = (
             self._ledger.show(name, one_period(period), as_of=as_of).without("period")
             for name in ("auction", "curves", "rounds", "awards")
         )
-        shown, pages = paged_table(awards, page)
         return AuctionPage(
             period=period,
             results=Table.of(results),
             curves=Table.of(curves),
             rounds=Table.of(rounds),
-            awards=shown,
-            page=page,
-            pages=pages,
+            awards=Table.of(awards),
         )
 
+    @route("/per")
     def per(
         self,
         months: Annotated[
@@ -101,6 +97,7 @@ class NewEnglandPages(Pages):
         months = self._range(months, lambda month: bool(rules.at("per.enabled", month.first_day).value))
         return PerPage(months=months, per=Table.of(self._ledger.show("per", months, **self._now(as_of))))
 
+    @route("/months/{month}/prices")
     def prices(
         self,
         month: str,
@@ -121,38 +118,32 @@ class NewEnglandPages(Pages):
             month=month,
             day=day,
             spike_days=[date for date, rent in rents.items() if rent],
-            hours=Table.model_construct(
-                columns=hours.columns, rows=[row for row in hours.rows if row["date"] == day]
-            ),
+            hours=hours.with_rows([row for row in hours.rows if row["date"] == day]),
         )
 
-    def penalties(self, month: str, page: PageNumber = 1, as_of: AsOf = None) -> PenaltiesPage:
+    @route("/months/{month}/penalties")
+    def penalties(self, month: str, as_of: AsOf = None) -> PenaltiesPage:
         """A month's Shortage Events, and its penalties against their caps."""
         events = self._ledger.show("shortages", one_month(month), **self._now(as_of)).without("month")
         table = Table.of(self._ledger.show("penalties", month, **self._now(as_of)).without("month"))
         assessed = sorted(
             (row for row in table.rows if row["before_caps"]), key=lambda row: -row["before_caps"]
         )
-        rows, pages = paged(assessed, page)
         return PenaltiesPage(
             month=month,
             events=Table.of(events),
-            penalties=Table.model_construct(columns=table.columns, rows=list(rows)),
+            penalties=table.with_rows(assessed),
             capped=sum(bool(row["cap"]) for row in assessed),
-            page=page,
-            pages=pages,
         )
 
-    def performance(self, month: str, page: PageNumber = 1, as_of: AsOf = None) -> PerformancePage:
+    @route("/months/{month}/performance")
+    def performance(self, month: str, as_of: AsOf = None) -> PerformancePage:
         """A month's scarcity intervals, and each resource's payment against its stop-loss."""
         intervals, resources = (
             self._ledger.show(name, one_month(month), **self._now(as_of)).without("month")
             for name in ("scarcity", "performance")
         )
-        shown, pages = paged_table(resources, page)
-        return PerformancePage(
-            month=month, intervals=Table.of(intervals), resources=shown, page=page, pages=pages
-        )
+        return PerformancePage(month=month, intervals=Table.of(intervals), resources=Table.of(resources))
 
 
-PAGES = NewEnglandPages
+PAGES, REGISTERS = NewEnglandPages, (Resource,)

@@ -1,1 +1,1 @@
-"""A statement as one HTML file, and the parts and charts that the pages share with it."""
+"""A statement as one HTML file, and the parts that the pages share with it."""

@@ -24,3 +24,6 @@ class Table(BaseModel):
     def of(cls, report: Report) -> "Table":
         rows = [dict(zip(report.columns, row, strict=True)) for row in report.rows]
         return cls.model_construct(columns=list(report.columns), rows=rows)
+
+    def with_rows(self, rows: list[dict[str, Value]]) -> "Table":
+        return Table.model_construct(columns=self.columns, rows=rows)

@@ -1,0 +1,82 @@
+"""`serve --participant`."""
+
+import io
+import re
+import zipfile
+
+import pytest
+
+from ledger import Ledger
+from tests.sites import LINE, client_of, crawl, serving
+
+CREDIT = {"participant": "NORTH", "code": "performance_allocation", "subject": "A"}
+# The other participants, their resource, their amounts in September 2016, and the ledger's own remarks.
+OTHERS = re.compile(r"BAY|a/b\?|Birch|\bB\b[,\"<]|600,?000|593,?666|ISO notice|Audit|Our CSO")
+
+
+@pytest.fixture(scope="module")
+def own(folder):
+    with serving(folder, "--participant", "NORTH") as address, client_of(address) as client:
+        yield client
+
+
+def text_of(reply):
+    if not reply.content.startswith(b"PK"):
+        return reply.text
+    with zipfile.ZipFile(io.BytesIO(reply.content)) as book:
+        return " ".join(
+            book.read(name).decode() for name in book.namelist() if "Strings" in name or "sheets/" in name
+        )
+
+
+def test_no_link_leads_to_anything_of_another_s(own, client):
+    starts = "/", "/search?q=2016-09", "/months/2016-09?version=2", "/months/2016-08", "/api/months/2016-09"
+    replies = crawl(own, *starts)
+    assert sum("xlsx" in link for link in replies) >= 4
+    assert {link: found for link, reply in replies.items() if (found := OTHERS.findall(text_of(reply)))} == {}
+    assert all(OTHERS.search(client.get(start).text) for start in starts[1:])
+    assert own.get("/api/months/2016-09?version=2").json()["sums"]["rows"][0]["total"] == "267150.00"
+    assert own.get("/api/months").json()["months"]["2016-09"][0]["issued_by"] == ""
+
+
+def test_a_derivation_shows_what_the_html_statement_does_and_no_more(own, folder):
+    def names(path=""):
+        level = own.get("/api/months/2018-09/line", params=CREDIT | {"path": path}).json()
+        for node in level["inputs"]:
+            yield node["name"], node["about"], node["note"]
+            yield from names(node["path"]) if node["input_count"] else ()
+
+    with Ledger(folder / "ledger.db") as ledger:
+        statement = ledger.statement_page("2018-09", "NORTH")
+        whole = {node.about for node in ledger.explain("2018-09", "performance_allocation", "A").walk()}
+    shown = set(names())
+    assert any("other participants" in note for _, _, note in shown)
+    assert all(about in statement and not about.startswith("B") for _, about, _ in shown)
+    assert any(about.startswith("B") for about in whole)
+
+
+@pytest.mark.parametrize("prefix", ["", "/api"])
+def test_what_is_not_its_own_is_refused_without_a_name(own, prefix):
+    for address, query, status in (
+        ("/months/2016-09/statement", {"participant": "BAY", "version": 1}, 400),
+        ("/months/2016-09/line", {"participant": "BAY", "code": "load_charge", "subject": "ROP"}, 400),
+        ("/months/2016-09/line", LINE | {"subject": "Z"}, 400),
+        ("/months/2016-09/line", LINE | {"forecast": True}, 400),
+        ("/months/2016-09/line.xlsx", LINE | {"subject": "B", "version": 1}, 404 if prefix else 400),
+        ("/months/2016-09/statement.xlsx", {"participant": "BAY"}, 404 if prefix else 400),
+        ("/months/2016-09", {"as_of": 400}, 400),
+        ("/months/2030-01", {}, 409),
+        ("/participant", {"id": "BAY"}, 400),
+        ("/resource", {"id": "B"}, 400),
+        *((path, {}, 404) for path in ("/facts/1", "/files", "/files/1", "/files/1/original", "/disputes")),
+        *((f"/months/2016-09/{path}", {}, 404) for path in ("diff", "bill", "penalties", "event")),
+        *((path, {}, 404) for path in ("/replay", "/forecast", "/per", "/auctions/2018-19")),
+    ):
+        reply = own.get(prefix + address, params=query)
+        said = reply.text.replace("&#39;BAY&#39;", "").replace("'BAY'", "")
+        assert (reply.status_code, OTHERS.findall(said)) == (status, []), address
+
+
+def test_an_unknown_participant_is_refused_at_the_start(run, folder):
+    said = run("serve", "--participant", "north", "--db", folder / "ledger.db", status=2).err
+    assert "knows no participant 'north'" in said
