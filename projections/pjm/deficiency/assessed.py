@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from events.calendar import Month
-from events.pjm import PjmTest
 from projections.core.missing import each
 from projections.core.run import Run, once
 from projections.core.statement import Code
@@ -13,10 +12,9 @@ from projections.pjm import codes
 from projections.pjm.days import Days
 from projections.pjm.deficiency.capability import operational_mw, rating_mw
 from projections.pjm.deficiency.load_tests import load_test_amounts
-from projections.pjm.deficiency.positions import position_rows, shortage_mw, steady_days
+from projections.pjm.deficiency.positions import position_rows, shortage_mw, steady_days, tests_of
 from projections.pjm.deficiency.rates import deficiency_rate
 from projections.pjm.supply.committed import Holding
-from projections.pjm.tables import rows_by
 
 
 class Charge(NamedTuple):
@@ -30,7 +28,7 @@ class Charge(NamedTuple):
 
 def is_assessed(run: Run, holding: Holding) -> bool:
     period, resource = holding.period, holding.resource
-    return resource in position_rows(run, period) or resource in rows_by(run, PjmTest, period, "resource")
+    return resource in position_rows(run, period) or bool(tests_of(run, period, resource))
 
 
 @once

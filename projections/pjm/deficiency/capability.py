@@ -3,17 +3,25 @@
 from datetime import date
 from typing import NamedTuple
 
-from events.calendar import Period
 from events.pjm import PjmTest
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, least, total
 from projections.pjm.days import Days, season_of
-from projections.pjm.deficiency.positions import position, share_of_resource, shortage_mw, steady_days
+from projections.pjm.deficiency.positions import (
+    Position,
+    committed_shares,
+    fellows,
+    months_of,
+    position,
+    shortage_mw,
+    steady_days,
+    tests_of,
+)
 from projections.pjm.sections import manual
-from projections.pjm.supply.committed import Holding, committed_mw, holdings
-from projections.pjm.tables import days_in, rows_by
+from projections.pjm.supply.committed import Holding, committed_mw
+from projections.pjm.tables import days_in
 
 # Through 2024/25, the winter test counts from December.
 _OLD_SUMMER_MONTHS = range(6, 12)
@@ -27,10 +35,11 @@ class _Installed(NamedTuple):
     factor: Quantity
 
 
-def tests_of(run: Run, period: Period, resource: str, *tests: str) -> list[Entry[PjmTest]]:
-    return [
-        own for own in rows_by(run, PjmTest, period, "resource").get(resource, ()) if own.fact.test in tests
-    ]
+def _needed_position(run: Run, holding: Holding, days: Days) -> Position:
+    if (own := position(run, holding, days)) is None:
+        what = f"pjm_positions: supply the ICAP and factor of {holding.resource}, which was tested, for"
+        raise lacking(what, days)
+    return own
 
 
 @once
@@ -51,9 +60,7 @@ def _installed(run: Run, holding: Holding, days: Days) -> _Installed | None:
     committed = committed_mw(run, holding, days.first)
     if not committed.sign:
         return None
-    if (own := position(run, holding, days)) is None:
-        what = f"pjm_positions: supply the ICAP and factor of {holding.resource}, which was tested, for"
-        raise lacking(what, days)
+    own = _needed_position(run, holding, days)
     rpm_mw = least(committed / own.factor, own.owned_mw - own.frr_mw) if own.factor.sign else least(0)
     about = f"{holding.resource}, {days}"
     return _Installed(
@@ -62,12 +69,12 @@ def _installed(run: Run, holding: Holding, days: Days) -> _Installed | None:
 
 
 def _all_installed(run: Run, holding: Holding, days: Days) -> Term:
-    parts = each(lambda own: _installed(run, own, days), holdings(run, holding.period)[holding.resource])
+    parts = each(lambda own: _installed(run, own, days), fellows(run, holding))
     return total(own.rpm_mw + own.frr_mw for own in parts if own)
 
 
 def _is_shared(run: Run, holding: Holding) -> bool:
-    return len(holdings(run, holding.period)[holding.resource]) > 1
+    return len(fellows(run, holding)) > 1
 
 
 def _by_the_day(run: Run, holding: Holding, days: Days) -> Term:
@@ -87,7 +94,7 @@ def _by_the_day(run: Run, holding: Holding, days: Days) -> Term:
 def _yearly_means(run: Run, holding: Holding) -> tuple[Quantity, Quantity]:
     """The unit's commitment, and the seller's to RPM. Both rest on the whole year, as far as it is known."""
     period, section = holding.period, manual("8.3")
-    months = period.first_month.through(period.last_month)
+    months = months_of(period)
     runs = [days for month in months for days in steady_days(run, period, holding.resource, month)]
     unit = total(each(lambda days: _all_installed(run, holding, days) * days.length, runs))
     own = total(part.rpm_mw * days.length for days in runs if (part := _installed(run, holding, days)))
@@ -135,7 +142,7 @@ def operational_mw(run: Run, holding: Holding, days: Days) -> Quantity:
         return NOTHING
     mw = committed - shortage_mw(run, holding, days)
     if (part := _figure(run, test, "shortfall_mw", "MW that failed")) is not NOTHING:
-        share = share_of_resource(run, holding, days)
+        share = committed_shares(run, holding.resource, days.first).get(holding.seller)
         mw = least(part * share if share else part, mw)
     about = f"{holding.resource}, {days}"
     given = [test.premise("Operational retest", "failed", about), run.choice("test.operational", days.first)]
@@ -153,10 +160,7 @@ def rating_mw(run: Run, holding: Holding, days: Days) -> Quantity:
     short = (_by_the_day if basis.value == "daily" else _by_the_year)(run, holding, days)
     if short is NOTHING:
         return NOTHING
-    if (own := position(run, holding, days)) is None:
-        raise lacking(
-            f"pjm_positions: supply the ICAP and factor of {holding.resource}, which was tested, for", days
-        )
+    own = _needed_position(run, holding, days)
     mw = short.named("Daily ICAP Shortfall for RPM", "MW", manual("8.5"), about, given=[basis]) * own.factor
     if (retested := operational_mw(run, holding, days)) is not NOTHING:
         mw = greatest(0, mw - retested)

@@ -29,11 +29,8 @@ def assessed_resources(run: Run, period: Period) -> dict[str, list[Holding]]:
 def upgrades(run: Run, period: Period) -> list[Entry[PjmRight]]:
     """Those that have a position."""
     named = position_rows(run, period)
-    return (
-        [e for e in rows(run, PjmRight, period) if e.fact.kind == "upgrade" and e.fact.id in named]
-        if named
-        else []
-    )
+    rights = rows(run, PjmRight, period) if named else ()
+    return [own for own in rights if own.fact.kind == "upgrade" and own.fact.id in named]
 
 
 @once
@@ -53,7 +50,7 @@ def resource_charges(run: Run, month: Month, resource: str) -> list[Daily]:
 def _delay(run: Run, month: Month, right: Entry[PjmRight]) -> Iterator[Daily]:
     fact, period, code = right.fact, month.period, codes.UPGRADE_DELAY
     for days in cut_at(edges(run, period, fact.id), days_of(month)):
-        if (row := row_on(run, period, fact.id, fact.participant, days.first)) is None:
+        if (row := row_on(run, fact.id, fact.participant, days.first)) is None:
             continue
         mw = shortage_of(
             right.number("mw", "Right held", fact.id), figures_in(run, row), f"{fact.id}, {days}"

@@ -10,6 +10,7 @@ from projections.pjm import codes
 from projections.pjm.daily import Daily, days_of, per_day
 from projections.pjm.days import Days, cut_at
 from projections.pjm.deficiency.charges import deficiency_amounts
+from projections.pjm.deficiency.positions import span_of
 from projections.pjm.load.charges import load_amounts
 from projections.pjm.sections import PRICE_UNIT
 
@@ -65,7 +66,7 @@ def _of_the_market(run: Run, month: Month) -> list[Daily]:
 def _of_a_portfolio(run: Run, month: Month) -> list[Daily]:
     if not (given := run.facts.during(PjmDeficiencyRate, month)):
         return []
-    spans = {entry: Days(entry.fact.first_day, entry.fact.last_day) for entry in given}
+    spans = {entry: span_of(entry.fact) for entry in given}
     rates = {
         entry: entry.number("credit_rate", "Deficiency credit rate", str(own)) for entry, own in spans.items()
     }

@@ -15,6 +15,7 @@ from projections.core.terms import Node, Quantity, Term, stated, times_days, tot
 from projections.pjm import codes
 from projections.pjm.days import Days
 from projections.pjm.deficiency.assessed import Charge, daily_charges, is_assessed
+from projections.pjm.deficiency.positions import months_of
 from projections.pjm.performance.charges import assessed
 from projections.pjm.supply.committed import Holding
 
@@ -48,13 +49,9 @@ class _Verdict:
         return stated(ZERO, "none of the {}, since only the {} stand", amount, greater)
 
 
-def _months(holding: Holding) -> list[Month]:
-    return holding.period.first_month.through(holding.period.last_month)
-
-
 def _spells_in(run: Run, holding: Holding, code: Code, month: Month) -> Iterator[Days]:
     """Each with the days of the months around into which it runs."""
-    year = set(_months(holding))
+    year = set(months_of(holding.period))
 
     def charged(when: Month) -> set[Days]:
         found = daily_charges(run, holding, when) if when in year else ()
@@ -103,7 +100,7 @@ def _verdicts(run: Run, holding: Holding, month: Month) -> list[_Verdict]:
     """Reading: each kind of charge is compared on its own, and a tie goes to the daily charges. Intervals
     that one kind displaces no longer count against another."""
     if not is_assessed(run, holding) or not any(
-        run.facts.holds(PjmAssessmentInterval, m) for m in _months(holding)
+        run.facts.holds(PjmAssessmentInterval, m) for m in months_of(holding.period)
     ):
         return []
     waiting, decided, gone = _contested(run, holding, month), list[_Verdict](), set[datetime]()

@@ -8,7 +8,7 @@ from projections.core.facts import Entry
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, least, total
 from projections.pjm.days import Days, season_of
-from projections.pjm.deficiency.capability import tests_of
+from projections.pjm.deficiency.positions import fellows, shares_by, tests_of
 from projections.pjm.deficiency.rates import deficiency_rate, sold
 from projections.pjm.sections import manual
 from projections.pjm.supply.committed import Holding, cleared_figures, commitment_runs, holdings
@@ -42,13 +42,9 @@ def _tested(run: Run, holding: Holding) -> tuple[Entry[PjmTest], Term] | None:
     if not tests or holding.kind not in TESTED_KINDS or not _summer_average(run, holding).sign:
         return None
     mw = tests[0].number("shortfall_mw", "Testing shortfall", holding.resource)
-    if len(sellers := holdings(run, holding.period)[holding.resource]) == 1:
-        return tests[0], mw
-    in_all = total(_summer_average(run, own) for own in sellers)
-    shared = in_all.named(
-        "All sellers' commitments", "MW", manual("8.7"), holding.resource
-    ).involving_others()
-    return tests[0], mw * _summer_average(run, holding) / shared
+    averages = {own.seller: _summer_average(run, own) for own in fellows(run, holding)}
+    share = shares_by(averages, manual("8.7"), holding.resource, _summer(holding)).get(holding.seller)
+    return tests[0], mw * share if share else mw
 
 
 def _in_zone(run: Run, holding: Holding, zone: str) -> list[tuple[Holding, Term]]:

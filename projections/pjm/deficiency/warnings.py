@@ -49,7 +49,7 @@ def deficiency_warnings(lines: list[Line], run: Run, month: Month) -> Iterator[C
                 )
                 yield caution("base-price-only", text, [holding.seller], owner=holding.seller)
             tested = (own for own in charges if own.code in (codes.RATING_TEST, codes.OPERATIONAL_TEST))
-            positions = (row_on(run, month.period, name, holding.seller, own.days.first) for own in tested)
+            positions = (row_on(run, name, holding.seller, own.days.first) for own in tested)
             if any(row and row.fact.frr_mw for row in positions):
                 text = f"{name} failed a test. The charge on its FRR commitment is not among these lines."
                 yield caution("frr-charge", text, [holding.seller], owner=holding.seller)

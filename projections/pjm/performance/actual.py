@@ -9,10 +9,16 @@ from events.pjm import PjmPerformance
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
 from projections.core.series import SeriesEntry
-from projections.core.terms import NOTHING, Quantity, greatest, total
-from projections.pjm.deficiency.positions import figures_in, position_rows
+from projections.core.terms import NOTHING, Quantity, greatest
+from projections.pjm.deficiency.positions import (
+    committed_on,
+    committed_shares,
+    holdings_of,
+    owned_shares,
+    position_rows,
+)
 from projections.pjm.performance.intervals import ASSESSMENT, Interval, covering, declared
-from projections.pjm.supply.committed import Holding, committed_mw, holdings
+from projections.pjm.supply.committed import Holding, holdings
 
 # The kinds that are expected to give their committed reduction, whatever the Balancing Ratio.
 REDUCING = ("demand", "energy_efficiency")
@@ -32,10 +38,6 @@ class Delivery:
     # None and NOTHING on a day without a commitment.
     holding: Holding | None
     committed_mw: Quantity
-
-
-def holdings_of(run: Run, resource: str, month: Month) -> list[Holding]:
-    return holdings(run, month.period).get(resource, [])
 
 
 @once
@@ -70,12 +72,6 @@ def _declared_days(run: Run, month: Month) -> list[date]:
 
 
 @once
-def committed_on(run: Run, resource: str, day: date) -> dict[Holding, Quantity]:
-    held = {own: committed_mw(run, own, day) for own in holdings_of(run, resource, Month.of(day))}
-    return {holding: mw for holding, mw in held.items() if mw.sign}
-
-
-@once
 def owed_in(run: Run, resource: str, month: Month) -> list[Interval]:
     """The intervals that assess its commitment."""
     found: list[Interval] = []
@@ -87,28 +83,6 @@ def owed_in(run: Run, resource: str, month: Month) -> list[Interval]:
                 own for own in covering(run, month, names.pop(), "pjm_commitments").values() if own.day == day
             ]
     return found
-
-
-@once
-def _shares(run: Run, resource: str, day: date) -> dict[str, Quantity]:
-    """Of joint owners, by installed capacity. Reading: where that is unknown, by their commitments."""
-    positions = position_rows(run, Month.of(day).period).get(resource, ())
-    owned = {
-        own.fact.seller: figures_in(run, own).owned_mw
-        for own in positions
-        if own.fact.seller and own.fact.first_day <= day <= own.fact.last_day
-    }
-    committed = {holding.seller: mw for holding, mw in committed_on(run, resource, day).items()}
-    is_known = owned.keys() >= committed.keys() and total(owned.values()).sign
-    weights = owned if is_known else committed
-    if len(weights) < 2:
-        return {}
-    return {
-        seller: (mw / total(weights.values()))
-        .named("Seller's share of the resource", "", ASSESSMENT, f"{resource}, {seller}, {day}")
-        .involving_others()
-        for seller, mw in weights.items()
-    }
 
 
 def _figures(row: SeriesEntry, about: str) -> list[Quantity]:
@@ -124,7 +98,8 @@ def _figures(row: SeriesEntry, about: str) -> list[Quantity]:
 
 def _committed(run: Run, resource: str, interval: Interval, row: SeriesEntry) -> list[Delivery]:
     """A joint owner may have no commitment of its own."""
-    committed, shares = committed_on(run, resource, interval.day), _shares(run, resource, interval.day)
+    committed = committed_on(run, resource, interval.day)
+    shares = owned_shares(run, resource, interval.day) or committed_shares(run, resource, interval.day)
     held, about, found = {own.seller: own for own in committed}, f"{resource}, {interval.when}", []
     whole = _figures(row, about)
     for seller in shares or held:

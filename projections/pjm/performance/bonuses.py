@@ -9,7 +9,8 @@ from projections.core.missing import each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, total
 from projections.pjm.deficiency.greater_of import collected
-from projections.pjm.performance.actual import holdings_of, resources
+from projections.pjm.deficiency.positions import holdings_of
+from projections.pjm.performance.actual import resources
 from projections.pjm.performance.expected import scores
 from projections.pjm.performance.intervals import ASSESSMENT, Interval
 from projections.pjm.performance.scores import Score

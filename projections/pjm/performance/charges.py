@@ -9,7 +9,8 @@ from projections.core.missing import Gap, GapError, each
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, least, total
 from projections.pjm.days import season_of
-from projections.pjm.performance.actual import REDUCING, committed_on, holdings_of, owed_in
+from projections.pjm.deficiency.positions import committed_on, holdings_of
+from projections.pjm.performance.actual import REDUCING, owed_in
 from projections.pjm.performance.demand import committed_reduction
 from projections.pjm.performance.expected import scores
 from projections.pjm.performance.intervals import ASSESSMENT

@@ -22,7 +22,8 @@ from projections.core.money import EXACT, ZERO, add_up
 from projections.core.run import Run
 from projections.core.series import SeriesEntry
 from projections.core.terms import NOTHING, Cited
-from projections.pjm.performance.actual import committed_on, holdings_of, performance_rows, sellers_of
+from projections.pjm.deficiency.positions import committed_on, holdings_of
+from projections.pjm.performance.actual import performance_rows, sellers_of
 from projections.pjm.performance.bonuses import ledger_totals
 from projections.pjm.performance.expected import computed_ratio, delivered_in
 from projections.pjm.performance.intervals import declared, intervals

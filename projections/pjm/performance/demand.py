@@ -23,7 +23,7 @@ _DEMAND = manual("8.6")
 @once
 def unforced_factor(run: Run, holding: Holding, day: date) -> Quantity | None:
     """What turned its load reduction into unforced MW (8.2.2, 8.2.3), if the ledger has it."""
-    position = row_on(run, holding.period, holding.resource, holding.seller, day)
+    position = row_on(run, holding.resource, holding.seller, day)
     if position and position.fact.accredited_factor:
         return figures_in(run, position).factor
     by_fpr = holding.kind != "demand" or run.choice("performance.demand_factor", day).value == "fpr"

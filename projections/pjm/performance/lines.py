@@ -11,8 +11,9 @@ from projections.core.statement import OPERATOR, UNDISTRIBUTED, Code, Line, Part
 from projections.core.terms import NOTHING, Quantity, Term, total
 from projections.pjm import codes
 from projections.pjm.deficiency.greater_of import collected
+from projections.pjm.deficiency.positions import holdings_of
 from projections.pjm.ldas import region
-from projections.pjm.performance.actual import holdings_of, resources, sellers_of
+from projections.pjm.performance.actual import resources, sellers_of
 from projections.pjm.performance.bonuses import credits, ledger_totals
 from projections.pjm.performance.charges import after_stop_loss, assessed
 from projections.pjm.performance.expected import scores

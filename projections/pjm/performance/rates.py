@@ -12,8 +12,8 @@ from projections.core.terms import NOTHING, Quantity, Term, greatest, least, tot
 from projections.core.units import MINUTES_PER_HOUR
 from projections.pjm.daily import days_of
 from projections.pjm.days import Days, cut_at, holds_on, season_of
+from projections.pjm.deficiency.positions import committed_on, holdings_of, months_of
 from projections.pjm.ldas import region
-from projections.pjm.performance.actual import committed_on, holdings_of
 from projections.pjm.performance.intervals import ASSESSMENT
 from projections.pjm.results import clearing_price
 from projections.pjm.supply.committed import Holding, cleared_figures, commitment_runs
@@ -72,7 +72,7 @@ def stop_loss(run: Run, resource: str, lda: str, month: Month, season: Season) -
     basis = run.choice("performance.stop_loss_price", month.first_day)
     is_by_cone = basis.value == "net_cone"
     price = _net_cone(run, period, lda) if is_by_cone else clearing_price(run, period, lda, "annual")
-    months = (own for own in period.first_month.through(period.last_month) if holds_on(season, own.first_day))
+    months = (own for own in months_of(period) if holds_on(season, own.first_day))
     days = Term(Decimal(sum(len(own.days()) for own in months)))
     most = run.number("performance.stop_loss_factor", month.first_day) * price * days * highest
     return most.named(

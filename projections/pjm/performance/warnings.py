@@ -3,25 +3,17 @@
 from collections.abc import Iterator
 
 from events.calendar import Month, Period, describe_intervals
-from events.pjm import PjmAssessmentInterval, PjmRight
+from events.pjm import PjmAssessmentInterval
 from projections.core.cautions import Caution, caution, reaching
 from projections.core.checks import Check, all_of
 from projections.core.run import Run
 from projections.core.statement import Line, holders_of
 from projections.pjm import codes
-from projections.pjm.days import Days
-from projections.pjm.deficiency.positions import position_rows, row_on
-from projections.pjm.performance.actual import (
-    REDUCING,
-    committed_on,
-    deliveries,
-    holdings_of,
-    owed_in,
-    resources,
-)
+from projections.pjm.deficiency.charges import upgrades
+from projections.pjm.deficiency.positions import committed_on, holdings_of, position_rows, row_on, span_of
+from projections.pjm.performance.actual import REDUCING, deliveries, owed_in, resources
 from projections.pjm.performance.demand import unforced_factor
 from projections.pjm.performance.intervals import declared, intervals
-from projections.pjm.tables import rows
 
 _TRANSITION = Period("2016-17"), Period("2019-20")
 
@@ -71,7 +63,7 @@ def _unknown_imports(run: Run, month: Month) -> Iterator[Caution]:
 
 def _frr_commitments(run: Run, month: Month) -> Iterator[Caution]:
     for resource, positions in position_rows(run, month.period).items():
-        spans = [Days(own.fact.first_day, own.fact.last_day) for own in positions if own.fact.frr_mw]
+        spans = [span_of(own.fact) for own in positions if own.fact.frr_mw]
         found = deliveries(run, resource, month) if spans else ()
         days = (own for own in found if own.actual_mw.sign and any(s.holds(own.interval.day) for s in spans))
         for seller in sorted({own.seller for own in days}):
@@ -84,9 +76,9 @@ def _frr_commitments(run: Run, month: Month) -> Iterator[Caution]:
 
 def _late_upgrades(run: Run, month: Month) -> Iterator[Caution]:
     """One that is in service has neither a shortfall nor a bonus."""
-    for right in (own.fact for own in rows(run, PjmRight, month.period) if own.fact.kind == "upgrade"):
+    for right in (own.fact for own in upgrades(run, month.period)):
         days = {own.day for own in intervals(run, month) if own.area.name == right.lda}
-        positions = (row_on(run, month.period, right.id, right.participant, day) for day in days)
+        positions = (row_on(run, right.id, right.participant, day) for day in days)
         if any(own and own.fact.icap_mw < right.mw for own in positions):
             text = f"Upgrade {right.id} was late in an emergency of {right.lda}. We lack its charge for that."
             yield _on_seller(run, "upgrade-performance", text, right.participant)
