@@ -108,6 +108,30 @@ def test_a_capability_test_counts_by_the_day_from_2025():
     assert charges(ledger, "2026-05") == {}
 
 
+def test_the_best_test_of_the_testing_period_holds_for_the_whole_season():
+    """Summer's best is 115 MW, or 8 unforced short. Winter's is 120, until March's 100."""
+    tests = ("summer,2025-07-10,,115", "summer,2025-08-31,,105", "winter,2026-02-28,,120")
+    ledger = own(WHOLE, tests=[f"G,{row},,," for row in (*tests, "winter,2026-03-01,,100")])
+    found = [
+        charges(ledger, month)["rating_test", "G"] for month in ("2025-06", "2025-09", "2025-11", "2026-04")
+    ]
+    assert found == [-mw * 240 * 30 for mw in (8, 8, 4, 20)]
+
+
+def test_an_owner_with_only_an_frr_commitment_counts_in_the_unit_s():
+    """GEN's 125 MW and TOWN's 75 are 40 short, of which GEN's are 25, or 20 unforced."""
+    positions = "G,2025-06-01,2026-05-31,125,0.8,,,GEN", "G,2025-06-01,2026-05-31,75,0.8,75,,TOWN"
+    assert charges(own(*positions, tests=["G,summer,,,160,,,"])) == {("rating_test", "G"): -20 * 240 * 30}
+
+
+def test_failed_retests_that_overlap_count_only_if_one_is_whole():
+    part = "G,operational,2025-06-01,2025-06-02,,,6,"
+    ledger = own(WHOLE, tests=[part, "G,operational,2025-06-02,2025-06-02,,,,"])
+    assert charges(ledger) == {("operational_test", "G"): -(6 + 100) * 240}
+    with pytest.raises(MissingDataError, match=r"retests of G overlap.*2025-06-02"):
+        charges(own(WHOLE, tests=[part, "G,operational,2025-06-02,2025-06-03,,,9,"]))
+
+
 def test_no_mw_pays_twice():
     """Of 100 MW, 20 are deficient. A retest fails 6 on one day. The test is 8 short, less those."""
     tests = "G,summer,,,90,,,", "G,operational,2025-06-30,2025-07-02,,,6,"
@@ -153,6 +177,19 @@ def test_load_tests_are_netted_in_their_zone():
     assert charges(ledger, "2025-11")["load_test", "D"] == -4 * 240 * 30
 
 
+def test_a_load_test_s_rate_follows_the_zone_s_other_resources_by_the_day():
+    """E's 10 MW at $100 are sold on 11 June, so the mean price rises from $150 to D's $200."""
+    held = listed(
+        "id,resource,seller,lda,product,mw,auction,price,kind,effective_from",
+        "1,D,DR,RTO,annual,10,,,demand,",
+        "2,E,DR,RTO,annual,10,first,100,demand,",
+        "2,E,PAL,RTO,annual,10,first,100,demand,2025-06-11",
+        period=YEAR,
+    )
+    ledger = own(commitments=held, tests=("D,load,,,,,2,EAST", "E,load,,,,,0,EAST"))
+    assert charges(ledger) == {("load_test", "D"): -2 * (180 * 10 + 240 * 20)}
+
+
 @pytest.mark.parametrize(("net_cone", "rate"), [(50, 96), (300, 300)])
 def test_a_delayed_upgrade_pays_the_greater_rate(net_cone, rate):
     """A clears at $80. The upgrade is 15 MW short for ten days."""
@@ -163,6 +200,15 @@ def test_a_delayed_upgrade_pays_the_greater_rate(net_cone, rate):
     )
     with pytest.warns(LedgerWarning, match="We have no text for 2014-15"):
         assert charges(ledger, "2014-06", portfolio=False) == {("upgrade_delay", "A"): -15 * rate * 10}
+
+
+def test_an_upgrade_s_position_under_another_s_name_is_said():
+    rights = listed("id,participant,lda,kind,mw", "Q,WIRE,A,upgrade,20")
+    ledger = pjm(
+        **MARKET | {"rights": rights}, positions=table(POSITIONS, "Q,2014-06-01,2014-06-10,5,1,,,WYRE")
+    )
+    with pytest.warns(LedgerWarning, match="Q has no such commitment"):
+        assert charges(ledger, "2014-06", portfolio=False) == {}
 
 
 @pytest.mark.filterwarnings("ignore:.*outside-era")
@@ -190,9 +236,13 @@ def test_a_portfolio_takes_the_rate_of_its_credit_as_given():
         published=listed("zone,name,value", *(f"IN,{own}" for own in figures)),
         positions=table(POSITIONS, "G2,2014-06-01,2014-06-10,250,1,,,"),
     )
-    with pytest.warns(LedgerWarning, match="no-deficiency-rate"):
+    with pytest.warns(LedgerWarning, match=r"2014-06-01 to 2014-06-10.*no-deficiency-rate"):
         ledger.settle("2014-06", portfolio=True)
-    add(ledger, pjm_deficiency_rates=table("first_day,last_day,credit_rate", "2014-05-20,2014-06-10,0.5"))
+    header = "first_day,last_day,credit_rate"
+    add(ledger, pjm_deficiency_rates=table(header, "2014-05-20,2014-06-10,0.5"))
+    with pytest.warns(LedgerWarning, match="no rate for 2014-06-11 to 2014-06-30"):
+        ledger.settle("2014-06", portfolio=True)
+    add(ledger, pjm_deficiency_rates=table(header, "2014-06-11,2014-06-30,0"))
     lines = ledger.settle("2014-06", portfolio=True)
     assert list(lines[lines.code == "deficiency_credit"].amount) == [D(400 * 10) / 2]
 
@@ -202,6 +252,10 @@ def test_a_portfolio_takes_the_rate_of_its_credit_as_given():
     [
         ({"positions": ["GG,2025-06-01,2025-06-10,0,1,,,"]}, "GG has no such commitment"),
         ({"positions": ["G,2025-06-01,2025-06-10,0,1,,,GEM"]}, "G has no such commitment"),
+        (
+            {"tests": ["D,load,,,,,5,EAST"], "held": [G, "2,D,DR,RTO,annual,10,,,,der,winter"]},
+            "no commitment from June to September",
+        ),
         ({"tests": ["G,load,,,,,5,EAST"]}, "no commitment of the kind demand or der"),
         (
             {"tests": ["G,summer,,,0,,,"], "held": ["1,G,GEN,RTO,annual,100,,,,variable,"]},
@@ -233,6 +287,11 @@ def test_a_position_in_kw_is_found_though_it_leaves_no_line():
     found = own("G,2025-06-01,2025-06-10,100000,0.8,,,").check("2025-06", portfolio=True)
     assert list(found.id) == ["resource-mw"]
     assert "If it is in kW, it is 100 MW." in found.finding[0]
+
+
+def test_a_load_test_s_shortfall_in_kw_is_found_however_small():
+    ledger = own(held=["1,D,DR,RTO,annual,10,,,,demand,"], tests=["D,load,,,,,500,EAST"])
+    assert "If it is in kW, it is 0.5 MW." in ledger.check("2025-06", portfolio=True).finding[0]
 
 
 def test_a_test_needs_its_resource_s_factor():

@@ -13,7 +13,7 @@ from projections.pjm.days import Days
 from projections.pjm.deficiency.capability import operational_mw, rating_mw
 from projections.pjm.deficiency.load_tests import load_test_amounts
 from projections.pjm.deficiency.positions import position_rows, shortage_mw, steady_days, tests_of
-from projections.pjm.deficiency.rates import deficiency_rate
+from projections.pjm.deficiency.rates import Rate, deficiency_rates
 from projections.pjm.supply.committed import Holding
 
 
@@ -24,6 +24,7 @@ class Charge(NamedTuple):
     rate: Quantity
     # Positive, for each day.
     daily: Quantity
+    is_on_lda_price: bool
 
 
 def is_assessed(run: Run, holding: Holding) -> bool:
@@ -38,9 +39,10 @@ def daily_charges(run: Run, holding: Holding, month: Month) -> list[Charge]:
 
 
 def _charges(run: Run, holding: Holding, days: Days) -> Iterator[Charge]:
-    def charge(code: Code, mw: Term, rate: Quantity) -> Charge:
-        daily = (mw * rate).named("Daily charge", "$/day", code.section, f"{holding.resource}, {days}")
-        return Charge(code, days, mw, rate, daily)
+    def charge(code: Code, mw: Term, rate: Rate) -> Charge:
+        about = f"{holding.resource}, {rate.days}"
+        daily = (mw * rate.daily).named("Daily charge", "$/day", code.section, about)
+        return Charge(code, rate.days, mw, rate.daily, daily, rate.is_on_lda_price)
 
     for code, find in (
         (codes.DEFICIENCY_CHARGE, shortage_mw),
@@ -48,5 +50,5 @@ def _charges(run: Run, holding: Holding, days: Days) -> Iterator[Charge]:
         (codes.RATING_TEST, rating_mw),
     ):
         if (mw := find(run, holding, days)).sign:
-            yield charge(code, mw, deficiency_rate(run, holding, days.first))
+            yield from (charge(code, mw, rate) for rate in deficiency_rates(run, holding, days))
     yield from (charge(codes.LOAD_TEST, *own) for own in load_test_amounts(run, holding, days))

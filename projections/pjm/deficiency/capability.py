@@ -1,9 +1,9 @@
 """The shortfalls of generation in capability tests and operational retests (Manual 18, 8.3, 8.5 and 8.5A)."""
 
 from datetime import date
-from typing import NamedTuple
 
 from events.pjm import PjmTest
+from events.pjm.fields import Season
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
@@ -13,8 +13,11 @@ from projections.pjm.deficiency.positions import (
     Position,
     committed_shares,
     fellows,
+    figures_in,
     months_of,
     position,
+    position_rows,
+    rows_on,
     shortage_mw,
     steady_days,
     tests_of,
@@ -25,14 +28,6 @@ from projections.pjm.tables import days_in
 
 # Through 2024/25, the winter test counts from December.
 _OLD_SUMMER_MONTHS = range(6, 12)
-
-
-class _Installed(NamedTuple):
-    """A seller's commitment on a day, in installed MW."""
-
-    rpm_mw: Term
-    frr_mw: Term
-    factor: Quantity
 
 
 def _needed_position(run: Run, holding: Holding, days: Days) -> Position:
@@ -47,34 +42,38 @@ def _figure(run: Run, test: Entry[PjmTest], column: str, name: str) -> Quantity:
     return test.number(column, name, f"{test.fact.resource}, {test.fact.test} test")
 
 
-def _result(run: Run, holding: Holding, season: str, day: date) -> Entry[PjmTest] | None:
-    """A test out of its period replaces the season's from its own day."""
+def _result(run: Run, holding: Holding, season: Season, day: date) -> Entry[PjmTest] | None:
+    """The best of the testing period holds for the whole season. A later test replaces it from its day."""
+    year = holding.period.first_day.year
+    too_late = date(year, 9, 1) if season == "summer" else date(year + 1, 3, 1)
     tests = tests_of(run, holding.period, holding.resource, season)
-    begun = [own for own in tests if (own.fact.effective_from or day) <= day]
-    return max(begun, key=lambda own: own.fact.effective_from or date.min, default=None)
+    late = {when: own for own in tests if (when := own.fact.effective_from) and when >= too_late}
+    if begun := [when for when in late if when <= day]:
+        return late[max(begun)]
+    in_time = (own for own in tests if own.fact.effective_from not in late)
+    return max(in_time, key=lambda own: own.fact.tested_mw or 0, default=None)
 
 
 @once
-def _installed(run: Run, holding: Holding, days: Days) -> _Installed | None:
-    """It is capped at what is owned, since the deficiency charge covers the rest."""
+def _installed(run: Run, holding: Holding, days: Days) -> Quantity:
+    """Its commitment in installed MW, capped at what it owns, since the deficiency charge covers the rest."""
     committed = committed_mw(run, holding, days.first)
     if not committed.sign:
-        return None
+        return NOTHING
     own = _needed_position(run, holding, days)
-    rpm_mw = least(committed / own.factor, own.owned_mw - own.frr_mw) if own.factor.sign else least(0)
-    about = f"{holding.resource}, {days}"
-    return _Installed(
-        rpm_mw.named("ICAP committed to RPM", "MW", manual("8.5"), about), own.frr_mw, own.factor
-    )
+    mw = least(committed / own.factor, own.owned_mw - own.frr_mw) if own.factor.sign else least(0)
+    return mw.named("ICAP committed to RPM", "MW", manual("8.5"), f"{holding.resource}, {days}")
 
 
 def _all_installed(run: Run, holding: Holding, days: Days) -> Term:
-    parts = each(lambda own: _installed(run, own, days), fellows(run, holding))
-    return total(own.rpm_mw + own.frr_mw for own in parts if own)
+    """FRR commitments count whether or not their owner has one to RPM."""
+    frr = (figures_in(run, own).frr_mw for own in rows_on(run, holding.resource, days.first))
+    return total([*each(lambda own: _installed(run, own, days), fellows(run, holding)), *frr])
 
 
 def _is_shared(run: Run, holding: Holding) -> bool:
-    return len(fellows(run, holding)) > 1
+    named = {own.fact.seller for own in position_rows(run, holding.period).get(holding.resource, ())}
+    return len(fellows(run, holding)) > 1 or bool(named - {None, holding.seller})
 
 
 def _by_the_day(run: Run, holding: Holding, days: Days) -> Term:
@@ -82,12 +81,12 @@ def _by_the_day(run: Run, holding: Holding, days: Days) -> Term:
         return NOTHING
     own, section, about = _installed(run, holding, days), manual("8.5.2"), f"{holding.resource}, {days}"
     unit_mw = _all_installed(run, holding, days).named("Daily ICAP commitment", "MW", section, about)
-    if own is None or not unit_mw.sign:
+    if own is NOTHING or not unit_mw.sign:
         return NOTHING
     unit_mw.involving_others(_is_shared(run, holding))
     tested = _figure(run, test, "tested_mw", "Tested capability")
     short = greatest(0, unit_mw - tested).named("Daily Unit ICAP Shortfall", "MW", section, about)
-    return short * own.rpm_mw / unit_mw
+    return short * own / unit_mw
 
 
 @once
@@ -97,7 +96,7 @@ def _yearly_means(run: Run, holding: Holding) -> tuple[Quantity, Quantity]:
     months = months_of(period)
     runs = [days for month in months for days in steady_days(run, period, holding.resource, month)]
     unit = total(each(lambda days: _all_installed(run, holding, days) * days.length, runs))
-    own = total(part.rpm_mw * days.length for days in runs if (part := _installed(run, holding, days)))
+    own = total(_installed(run, holding, days) * days.length for days in runs)
     unit_mw = (unit / days_in(period)).named(
         "Total Unit ICAP Commitment Amount", "MW", section, holding.resource
     )
@@ -109,7 +108,9 @@ def _yearly_means(run: Run, holding: Holding) -> tuple[Quantity, Quantity]:
 
 def _by_the_year(run: Run, holding: Holding, days: Days) -> Term:
     """The summer's shortfall goes on through the winter, unless the winter's is larger."""
-    seasons = ("summer",) if days.first.month in _OLD_SUMMER_MONTHS else ("summer", "winter")
+    seasons: tuple[Season, ...] = (
+        ("summer",) if days.first.month in _OLD_SUMMER_MONTHS else ("summer", "winter")
+    )
     if not (tests := [own for season in seasons if (own := _result(run, holding, season, days.first))]):
         return NOTHING
     unit_mw, own_mw = _yearly_means(run, holding)
@@ -130,16 +131,20 @@ def _by_the_year(run: Run, holding: Holding, days: Days) -> Term:
 @once
 def operational_mw(run: Run, holding: Holding, days: Days) -> Quantity:
     """Without the MW that pay a deficiency charge."""
-    failed = (
+    failed = [
         own
         for own in tests_of(run, holding.period, holding.resource, "operational")
         if Days(own.fact.effective_from or date.min, own.fact.last_day or date.max).holds(days.first)
-    )
-    test, committed = next(failed, None), committed_mw(run, holding, days.first)
-    if not test or not committed.sign or holding.kind != "generation":
+    ]
+    committed = committed_mw(run, holding, days.first)
+    if not failed or not committed.sign or holding.kind != "generation":
         return NOTHING
     if not run.is_on("test.operational", days.first):
         return NOTHING
+    test = next((own for own in failed if own.fact.shortfall_mw is None), failed[0])
+    if len(failed) > 1 and test.fact.shortfall_mw is not None:
+        what = f"pjm_tests: failed retests of {holding.resource} overlap, so give one with all their MW for"
+        raise lacking(what, days)
     mw = committed - shortage_mw(run, holding, days)
     if (part := _figure(run, test, "shortfall_mw", "MW that failed")) is not NOTHING:
         share = committed_shares(run, holding.resource, days.first).get(holding.seller)

@@ -30,11 +30,16 @@ def deficiency_findings(run: Run, month: Month) -> Iterator[Caution]:
     ]
     for entry, column in figures:
         mw, held = getattr(entry.fact, column), holdings(run, month.period).get(entry.fact.resource)
-        if not mw or not held or mw.copy_abs() <= most:
+        # No test falls short by more than was committed, however small the resource.
+        is_shortfall = column == "shortfall_mw" and (mw or 0) > 0
+        if not mw or not held or (mw.copy_abs() <= most and not is_shortfall):
             continue
         # One row of a whole market may stand for many resources.
         committed = add_up(max(own.value for _, own in commitment_runs(run, holding)) for holding in held)
-        if mw.copy_abs() > EXACT.multiply(committed, limit(run, month, "size_factor")):
+        factor = limit(
+            run, month, "capability_factor" if is_shortfall and entry.fact.test == "load" else "size_factor"
+        )
+        if mw.copy_abs() > EXACT.multiply(committed, factor):
             text = f"{column} is {spelt(mw)}, beside a commitment of {spelt(committed)} MW. {as_kw(mw)}"
             sellers = {holding.seller for holding in held}
             yield finding(

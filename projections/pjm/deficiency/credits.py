@@ -1,5 +1,7 @@
 """Load's credit from the day's deficiency and test charges, by its daily obligation (Manual 18, 9.1.8)."""
 
+from datetime import date
+
 from events.calendar import ONE_DAY, Month
 from events.pjm import PjmDeficiencyRate
 from projections.core.missing import lacking
@@ -77,6 +79,21 @@ def _of_a_portfolio(run: Run, month: Month) -> list[Daily]:
             raise lacking("pjm_deficiency_rates: retract one of the rows that overlap on", days)
         found += [own for rate in in_force for own in _credited(loads, days, rate)]
     return found
+
+
+def days_without_rate(run: Run, month: Month) -> list[date]:
+    """Those on which a portfolio's load may lack a credit: any, in a month that has some rates, and else
+    those on which the portfolio itself is charged."""
+    given = [span_of(own.fact) for own in run.facts.during(PjmDeficiencyRate, month)]
+    due = (
+        [days_of(month)] if given else [own.days for own in deficiency_amounts(run, month) if own.amount.sign]
+    )
+    served = [own.days for own in _obligations(run, month)] if due else []
+
+    def within(spans: list[Days]) -> set[date]:
+        return {day for day in month.days() if any(own.holds(day) for own in spans)}
+
+    return sorted((within(due) & within(served)) - within(given))
 
 
 @once

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from datetime import date
 
 from events.pjm import PjmTest
+from events.pjm.fields import Season
 from projections.core.facts import Entry
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, least, total
-from projections.pjm.days import Days, season_of
+from projections.pjm.days import Days, holds_on
 from projections.pjm.deficiency.positions import fellows, shares_by, tests_of
-from projections.pjm.deficiency.rates import deficiency_rate, sold
+from projections.pjm.deficiency.rates import Rate, deficiency_rates
 from projections.pjm.sections import manual
 from projections.pjm.supply.committed import Holding, cleared_figures, commitment_runs, holdings
 from projections.pjm.tables import rows_by
@@ -29,7 +30,7 @@ def _days_within(days: Days, span: Days) -> int:
 
 
 @once
-def _summer_average(run: Run, holding: Holding) -> Quantity:
+def summer_average(run: Run, holding: Holding) -> Quantity:
     span = _summer(holding)
     held = total(mw * n for days, mw in commitment_runs(run, holding) if (n := _days_within(days, span)))
     return (held / span.length).named("Summer Average RPM Commitment", "MW", manual("8.7"), holding.resource)
@@ -39,10 +40,10 @@ def _summer_average(run: Run, holding: Holding) -> Quantity:
 def _tested(run: Run, holding: Holding) -> tuple[Entry[PjmTest], Term] | None:
     """With the seller's part of the resource's shortfall."""
     tests = tests_of(run, holding.period, holding.resource, "load")
-    if not tests or holding.kind not in TESTED_KINDS or not _summer_average(run, holding).sign:
+    if not tests or holding.kind not in TESTED_KINDS or not summer_average(run, holding).sign:
         return None
     mw = tests[0].number("shortfall_mw", "Testing shortfall", holding.resource)
-    averages = {own.seller: _summer_average(run, own) for own in fellows(run, holding)}
+    averages = {own.seller: summer_average(run, own) for own in fellows(run, holding)}
     share = shares_by(averages, manual("8.7"), holding.resource, _summer(holding)).get(holding.seller)
     return tests[0], mw * share if share else mw
 
@@ -76,23 +77,19 @@ def _summer_only_share(run: Run, holding: Holding) -> Term:
         for entry, days in holding.cleared
         if entry.fact.season == "summer" and (n := _days_within(days, span))
     )
-    share = least(1, held / span.length / _summer_average(run, holding)) if held is not NOTHING else NOTHING
+    share = least(1, held / span.length / summer_average(run, holding)) if held is not NOTHING else NOTHING
     return share.named("Summer-only share of the commitment", "", _SECTION, holding.resource)
 
 
-def load_test_amounts(run: Run, holding: Holding, days: Days) -> Iterator[tuple[Term, Quantity]]:
+def load_test_amounts(run: Run, holding: Holding, days: Days) -> Iterator[tuple[Term, Rate]]:
     """The MW and rate for its annual commitments, and in summer for its summer-only ones."""
     if not (mw := _net_share(run, holding)).sign:
         return
     tested = _tested(run, holding)
     assert tested
-    neighbours = _in_zone(run, holding, tested[0].fact.zone or "")
-    entries = sold(entry for own, _ in neighbours for entry in own.cleared_on(days.first))
+    pooled = [own for own, _ in _in_zone(run, holding, tested[0].fact.zone or "")]
     seasonal = mw * _summer_only_share(run, holding)
-    parts = [(mw - seasonal, (None, "annual"))] + [(seasonal, ("summer",))] * (
-        season_of(days.first) == "summer"
-    )
-    for part, seasons in parts:
-        if part.sign:
-            priced = tuple(entry for entry in entries if entry.fact.season in seasons)
-            yield part, deficiency_rate(run, holding, days.first, priced)
+    parts: dict[Season, Term] = {"annual": mw - seasonal, "summer": seasonal}
+    for season, part in parts.items():
+        if part.sign and holds_on(season, days.first):
+            yield from ((part, rate) for rate in deficiency_rates(run, holding, days, pooled, season))
