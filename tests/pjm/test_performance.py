@@ -203,6 +203,13 @@ def test_a_season_s_charges_use_its_own_limit_before_the_annual_one():
 
 
 @NO_RANGE
+def test_mw_taken_on_by_a_seasonal_resource_have_the_annual_limit():
+    moved = table("id,seller,to_resource,mw,first_day,last_day", "1,GEN,G,20,2026-06-01,2027-05-31")
+    ledger = portfolio(["G,GEN,RTO,100,,summer"], *idle(AT, THEN), replacements=moved, **LOW)
+    assert own(ledger) == {(CHARGE, "G"): -(150 * 184 + 30 * 365)}
+
+
+@NO_RANGE
 def test_sellers_share_a_resource_s_performance_and_its_stop_loss():
     """It is 60 MW short, and then 100, of which 90 fit under the limit."""
     held = ["G,ONE,RTO,75", "G,TWO,RTO,25,,,,G2"]
@@ -222,11 +229,45 @@ def test_owners_share_the_output_by_installed_capacity_where_it_is_known():
 def test_a_joint_owner_with_no_commitment_has_a_bonus():
     """G's 120 MW are 90 of GEN's, against its 100, and 30 of TOWN's."""
     positions = whole_year("G,150,1,GEN", "G,50,1,TOWN")
+    ledger = emergency(TWO[:1], [f"{AT},RTO,1"], [f"G,{AT},120"], positions=positions)
+    assert assessed(ledger, by="participant") == {(CHARGE, "GEN"): -10 * RATE, (BONUS, "TOWN"): 10 * RATE}
+
+
+def test_owners_share_the_bonus_on_a_day_without_a_commitment():
+    """Its 120 MW earn $10 each."""
+    tables = {"positions": whole_year("G,150,1,GEN", "G,50,1,TOWN")}
+    ledger = portfolio(["G,GEN,RTO,100,,winter"], [f"{AT},RTO,1,,50000,5000"], [f"G,{AT},120"], **tables)
+    assert own(ledger, by="participant") == {(BONUS, "GEN"): 900, (BONUS, "TOWN"): 300}
+
+
+def test_sellers_must_agree_on_a_resource_s_kind():
+    ledger = portfolio(["G,SHED,RTO,40,demand", "G,BUYER,RTO,40,,,2026-07-10"], *idle(AT))
+    with pytest.raises(MissingDataError, match="give each seller the same kind for: G"):
+        own(ledger)
+
+
+def test_price_responsive_demand_in_the_area_warns():
+    prd = listed("participant,zone,base_mw", "CITY,ZC,5", period=YEAR)
+    with pytest.warns(LedgerWarning, match="Price-responsive demand in ZC"):
+        emergency(TWO[:1], *idle(AT), prd=prd).show("performance", JULY)
+    assert emergency(TWO[:1], [f"{AT},A,1"], [], prd=prd).show("performance", JULY).empty
+
+
+def test_a_resource_that_never_cleared_follows_its_lda_s_price_by_the_day():
+    """R is 10 MW short from 10 to 12 July. On the 12th, 100 MW at $20 join the 100 at $50."""
+    moved = table(
+        "id,seller,from_resource,to_resource,mw,first_day,last_day,lda",
+        "1,GEN,G,R,10,2026-07-10,2026-07-12,RTO",
+    )
+    held = listed(
+        "id,resource,seller,lda,product,mw,auction,price,effective_from",
+        *("G,G,GEN,RTO,annual,100,,,", "H,H,HYDRO,RTO,annual,100,first,20,2026-07-12"),
+        period=YEAR,
+    )
+    ledger = emergency(TWO[:1], [], [], commitments=held, replacements=moved, positions=whole_year("R,0,1"))
     with quietly():
-        found = assessed(
-            emergency(TWO[:1], [f"{AT},RTO,1"], [f"G,{AT},120"], positions=positions), by="participant"
-        )
-    assert found == {(CHARGE, "GEN"): -10 * RATE, (BONUS, "TOWN"): 10 * RATE}
+        found = ledger.settle(JULY, partial=True)
+    assert found[found.code == "deficiency_charge"].amount.tolist() == [-10 * (70 + 70 + 55)]
 
 
 def test_a_late_upgrade_in_its_own_lda_s_emergency_warns():
@@ -293,6 +334,14 @@ def test_a_seller_s_demand_is_netted_within_the_area(third, expected):
     positions = whole_year(*(f"{name},40,1" for name in ("D1", "D2", "D3", "D4", "X")))
     ledger = portfolio(held, [f"{AT},A,1,,70000,10000"], rows, positions=positions)
     assert own(ledger) == expected | {(CHARGE, "G"): -10 * RATE, (CHARGE, "X"): -RATE}
+
+
+def test_demand_with_no_commitment_on_the_day_is_netted_too():
+    """S is committed only in summer. Its 25 MW leave D 5 short, and earn no bonus."""
+    winter, held = "2026-11-15 17:00", ["D,SHED,A,40,demand", "S,SHED,A,40,demand,summer"]
+    rows = [f"D,{winter},10", f"S,{winter},25"]
+    ledger = portfolio(held, [f"{winter},A,1,,70000,10000"], rows, positions=whole_year("D,40,1"))
+    assert own(ledger, "2026-11") == {(CHARGE, "D"): -5 * RATE}
 
 
 def test_a_charge_that_a_deficiency_displaces_pays_no_bonus():

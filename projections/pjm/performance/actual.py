@@ -1,6 +1,7 @@
 """Actual Performance: each seller's part of what a resource delivered in an interval."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 
@@ -60,10 +61,21 @@ def resources(run: Run, month: Month) -> list[str]:
     return sorted({*holdings(run, month.period), *performance_rows(run, month)})
 
 
-def sellers_of(run: Run, resource: str, month: Month) -> set[str]:
+@once
+def sellers_of(run: Run, resource: str, month: Month) -> frozenset[str]:
     named = {row.text("seller") for row in performance_rows(run, month).get(resource, {}).values()}
     named |= {own.fact.seller for own in position_rows(run, month.period).get(resource, ())}
-    return {*filter(None, named), *(own.seller for own in holdings_of(run, resource, month))}
+    return frozenset([*filter(None, named), *(own.seller for own in holdings_of(run, resource, month))])
+
+
+@once
+def kind_of(run: Run, resource: str, month: Month) -> str:
+    """As far as the assessment tells kinds apart."""
+    held = holdings_of(run, resource, month)
+    if len(kinds := {own.kind if own.kind in REDUCING else "generation" for own in held}) > 1:
+        what = f"pjm_commitments, pjm_replacements: in {month.period}, give each seller the same kind for"
+        raise lacking(what, resource)
+    return next(iter(kinds), "generation")
 
 
 @once
@@ -96,25 +108,37 @@ def _figures(row: SeriesEntry, about: str) -> list[Quantity]:
     ]
 
 
-def _committed(run: Run, resource: str, interval: Interval, row: SeriesEntry) -> list[Delivery]:
-    """A joint owner may have no commitment of its own."""
-    committed = committed_on(run, resource, interval.day)
-    shares = owned_shares(run, resource, interval.day) or committed_shares(run, resource, interval.day)
+def _shared_out(
+    run: Run, resource: str, interval: Interval, row: SeriesEntry, shares: Mapping[str, Quantity | None]
+) -> list[Delivery]:
+    """A sole seller's share is None. A joint owner may have no commitment of its own."""
+    committed, kind = (
+        committed_on(run, resource, interval.day),
+        kind_of(run, resource, Month.of(interval.day)),
+    )
     held, about, found = {own.seller: own for own in committed}, f"{resource}, {interval.when}", []
     whole = _figures(row, about)
-    for seller in shares or held:
+    for seller, share in shares.items():
         actual, exempt, scheduled = whole
-        if shares:
+        if share:
             about = f"{resource}, {seller}, {interval.when}"
             actual, exempt, scheduled = (
-                (own * shares[seller]).named(f"Seller's part of the {own.name}", "MW", ASSESSMENT, about)
+                (own * share).named(f"Seller's part of the {own.name}", "MW", ASSESSMENT, about)
                 for own in whole
             )
         holding = held.get(seller)
-        who = seller, resource, (holding or next(iter(committed))).kind
-        mw = committed[holding] if holding else NOTHING
-        found.append(Delivery(interval, *who, row, about, actual, exempt, scheduled, holding, mw))
+        exempt, mw = (exempt, committed[holding]) if holding else (NOTHING, NOTHING)
+        found.append(
+            Delivery(interval, seller, resource, kind, row, about, actual, exempt, scheduled, holding, mw)
+        )
     return found
+
+
+def _committed(run: Run, resource: str, interval: Interval, row: SeriesEntry) -> list[Delivery]:
+    """Reading: where the owners' installed capacity is unknown, they share by their commitments."""
+    shares = owned_shares(run, resource, interval.day) or committed_shares(run, resource, interval.day)
+    sole = (own.seller for own in committed_on(run, resource, interval.day))
+    return _shared_out(run, resource, interval, row, shares or dict.fromkeys(sole))
 
 
 def _uncommitted(run: Run, resource: str, start: datetime, row: SeriesEntry) -> list[Delivery]:
@@ -135,10 +159,8 @@ def _uncommitted(run: Run, resource: str, start: datetime, row: SeriesEntry) -> 
     interval = covering(run, month, described("lda"), PjmPerformance.table).get(start)
     if interval is None:
         return []
-    about = f"{resource}, {interval.when}"
-    actual, _, scheduled = _figures(row, about)
-    who = described("seller"), resource, held[0].kind if held else "generation"
-    return [Delivery(interval, *who, row, about, actual, NOTHING, scheduled, None, NOTHING)]
+    shares = owned_shares(run, resource, day) if held and not row.text("seller") else {}
+    return _shared_out(run, resource, interval, row, shares or {described("seller"): None})
 
 
 @once

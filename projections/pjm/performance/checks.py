@@ -38,7 +38,7 @@ _ROUNDING = Decimal(1)
 
 def _owner(run: Run, resource: str, month: Month) -> str | None:
     sellers = sellers_of(run, resource, month)
-    return sellers.pop() if len(sellers) == 1 else None
+    return min(sellers) if len(sellers) == 1 else None
 
 
 def _and_others(count: int) -> str:

@@ -10,7 +10,7 @@ from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, greatest, least, total
 from projections.pjm.deficiency.positions import figures_in, row_on
 from projections.pjm.load.obligations import fpr
-from projections.pjm.performance.actual import Delivery, deliveries
+from projections.pjm.performance.actual import Delivery, deliveries, kind_of, sellers_of
 from projections.pjm.performance.intervals import ASSESSMENT, Interval
 from projections.pjm.performance.scores import Score, score
 from projections.pjm.sections import manual
@@ -80,21 +80,19 @@ def _netted(initial: list[Score], about: str) -> list[Score]:
 
 @once
 def _of_seller(run: Run, seller: str, month: Month) -> dict[Delivery, Score]:
-    names = [
-        name
-        for name, held in holdings(run, month.period).items()
-        if any(own.seller == seller and own.kind == "demand" for own in held)
-    ]
+    """Those with no commitment on the day are netted too."""
+    sold = (name for name in holdings(run, month.period) if seller in sellers_of(run, name, month))
+    names = [name for name in sold if kind_of(run, name, month) == "demand"]
     together: dict[Interval, list[Score]] = defaultdict(list)
     for found in each(lambda name: deliveries(run, name, month), names):
         for delivery in found:
-            if delivery.holding and delivery.seller == seller:
+            if delivery.seller == seller:
                 together[delivery.interval].append(_initial(run, delivery))
     netted = (_netted(own, f"{seller}, {interval.about}") for interval, own in together.items())
     return {own.delivery: own for found in netted for own in found}
 
 
 def reduction_score(run: Run, delivery: Delivery) -> Score:
-    if delivery.holding and delivery.kind == "demand":
+    if delivery.kind == "demand":
         return _of_seller(run, delivery.seller, Month.of(delivery.interval.day))[delivery]
     return _initial(run, delivery)

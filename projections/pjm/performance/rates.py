@@ -8,10 +8,10 @@ from events.pjm import PjmPlanning
 from events.pjm.fields import Season
 from projections.core.missing import lacking
 from projections.core.run import Run, once
-from projections.core.terms import NOTHING, Quantity, Term, greatest, least, total
+from projections.core.terms import NOTHING, Quantity, Term, greatest, total
 from projections.core.units import MINUTES_PER_HOUR
 from projections.pjm.daily import days_of
-from projections.pjm.days import Days, cut_at, holds_on, season_of
+from projections.pjm.days import Days, cut_at, holds_on
 from projections.pjm.deficiency.positions import committed_on, holdings_of, months_of
 from projections.pjm.ldas import region
 from projections.pjm.performance.intervals import ASSESSMENT
@@ -40,11 +40,11 @@ def charge_rate(run: Run, lda: str, day: date) -> Quantity:
 
 def _part_of(run: Run, holding: Holding, mw: Quantity, day: date, season: Season) -> Term:
     """The MW of a day's commitment that are annual, or seasonal. Replacement changes the annual MW first."""
-    cleared = holding.cleared_on(day)
-    rows = [own for own in cleared if own.fact.season == season_of(day)]
-    if not rows or len(rows) == len(cleared):
-        return mw if bool(rows) == (season != "annual") else NOTHING
-    seasonal = least(greatest(total(part for own in rows for part in cleared_figures(run, own)), 0), mw)
+    if not (rows := [own for own in holding.cleared_on(day) if own.fact.is_seasonal]):
+        return mw if season == "annual" else NOTHING
+    seasonal = total(part for own in rows for part in cleared_figures(run, own))
+    if (mw - seasonal).sign <= 0:
+        return NOTHING if season == "annual" else mw
     return mw - seasonal if season == "annual" else seasonal
 
 

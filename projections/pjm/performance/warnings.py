@@ -3,17 +3,20 @@
 from collections.abc import Iterator
 
 from events.calendar import Month, Period, describe_intervals
-from events.pjm import PjmAssessmentInterval
+from events.pjm import PjmAssessmentInterval, PjmPrd, PjmZone
 from projections.core.cautions import Caution, caution, reaching
 from projections.core.checks import Check, all_of
 from projections.core.run import Run
 from projections.core.statement import Line, holders_of
 from projections.pjm import codes
+from projections.pjm.days import Days
 from projections.pjm.deficiency.charges import upgrades
 from projections.pjm.deficiency.positions import committed_on, holdings_of, position_rows, row_on, span_of
+from projections.pjm.load.prd import providers
 from projections.pjm.performance.actual import REDUCING, deliveries, owed_in, resources
 from projections.pjm.performance.demand import unforced_factor
-from projections.pjm.performance.intervals import declared, intervals
+from projections.pjm.performance.intervals import covering, declared, intervals
+from projections.pjm.tables import row_of, rows_by
 
 _TRANSITION = Period("2016-17"), Period("2019-20")
 
@@ -32,9 +35,9 @@ def era_warnings(run: Run, month: Month) -> Iterator[Caution]:
         yield caution("outside-era", text)
 
 
-def _on_seller(run: Run, id: str, text: str, seller: str) -> Caution:
+def _reach(run: Run, seller: str) -> list[str] | None:
     """In a whole market, one seller's charge is others' bonus."""
-    return caution(id, text, [seller] if run.portfolio else None, owner=seller)
+    return [seller] if run.portfolio else None
 
 
 def _unknown_factors(run: Run, month: Month) -> Iterator[Caution]:
@@ -48,7 +51,7 @@ def _unknown_factors(run: Run, month: Month) -> Iterator[Caution]:
                 f"{resource} is expected to reduce load by its unforced MW. Its committed reduction is those "
                 "MW ÷ its factor: give its accredited_factor in pjm_positions."
             )
-            yield _on_seller(run, "committed-reduction", text, seller)
+            yield caution("committed-reduction", text, _reach(run, seller), owner=seller)
 
 
 def _unknown_imports(run: Run, month: Month) -> Iterator[Caution]:
@@ -71,7 +74,7 @@ def _frr_commitments(run: Run, month: Month) -> Iterator[Caution]:
                 f"{resource} has FRR commitments, which are not assessed here. Its actual_mw must leave out "
                 "what it delivered for them."
             )
-            yield _on_seller(run, "frr-performance", text, seller)
+            yield caution("frr-performance", text, _reach(run, seller), owner=seller)
 
 
 def _late_upgrades(run: Run, month: Month) -> Iterator[Caution]:
@@ -81,10 +84,33 @@ def _late_upgrades(run: Run, month: Month) -> Iterator[Caution]:
         positions = (row_on(run, right.id, right.participant, day) for day in days)
         if any(own and own.fact.icap_mw < right.mw for own in positions):
             text = f"Upgrade {right.id} was late in an emergency of {right.lda}. We lack its charge for that."
-            yield _on_seller(run, "upgrade-performance", text, right.participant)
+            yield caution(
+                "upgrade-performance", text, _reach(run, right.participant), owner=right.participant
+            )
 
 
-_CHECKS: tuple[Check, ...] = (_unknown_factors, _unknown_imports, _frr_commitments, _late_upgrades)
+def _price_responsive(run: Run, month: Month) -> Iterator[Caution]:
+    """A zone whose LDA the ledger lacks may lie in any area."""
+    for zone in rows_by(run, PjmPrd, month.period, "zone"):
+        row = row_of(run, PjmZone, month.period, "zone", zone)
+        found = covering(run, month, row.fact.lda, PjmZone.table).values() if row else intervals(run, month)
+        spans = (Days(day, day) for day in {own.day for own in found})
+        held = (own.fact for days in spans for own in providers(run, month.period, zone, days)[0].in_force)
+        for provider in sorted({own.participant for own in held if own.base_mw or own.third_mw}):
+            text = (
+                f"Price-responsive demand in {zone} was committed in an emergency. This statement lacks its "
+                "charges and bonuses."
+            )
+            yield caution("capacity-performance", text, _reach(run, provider), owner=provider)
+
+
+_CHECKS: tuple[Check, ...] = (
+    _unknown_factors,
+    _unknown_imports,
+    _frr_commitments,
+    _late_upgrades,
+    _price_responsive,
+)
 
 
 def assumptions(run: Run, month: Month) -> list[Caution]:
@@ -96,4 +122,4 @@ def performance_warnings(lines: list[Line], run: Run, month: Month) -> Iterator[
     assessed = holders_of(lines, codes.NON_PERFORMANCE, codes.BONUS, codes.UPGRADE_CREDIT)
     sellers = assessed | holders_of(lines, codes.RESOURCE_CREDIT, codes.INCREMENTAL_AUCTION)
     yield from reaching(sellers, era_warnings(run, month))
-    yield from reaching(assessed, assumptions(run, month))
+    yield from reaching(assessed | holders_of(lines, codes.PRD_CREDIT), assumptions(run, month))
