@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from events.calendar import Month
-from events.pjm import PjmTest
 from projections.core.missing import each
 from projections.core.run import Run, once
 from projections.core.statement import Code
@@ -13,10 +12,9 @@ from projections.pjm import codes
 from projections.pjm.days import Days
 from projections.pjm.deficiency.capability import operational_mw, rating_mw
 from projections.pjm.deficiency.load_tests import load_test_amounts
-from projections.pjm.deficiency.positions import position_rows, shortage_mw, steady_days
-from projections.pjm.deficiency.rates import deficiency_rate
+from projections.pjm.deficiency.positions import position_rows, shortage_mw, steady_days, tests_of
+from projections.pjm.deficiency.rates import Rate, deficiency_rates
 from projections.pjm.supply.committed import Holding
-from projections.pjm.tables import rows_by
 
 
 class Charge(NamedTuple):
@@ -26,11 +24,12 @@ class Charge(NamedTuple):
     rate: Quantity
     # Positive, for each day.
     daily: Quantity
+    is_on_lda_price: bool
 
 
 def is_assessed(run: Run, holding: Holding) -> bool:
     period, resource = holding.period, holding.resource
-    return resource in position_rows(run, period) or resource in rows_by(run, PjmTest, period, "resource")
+    return resource in position_rows(run, period) or bool(tests_of(run, period, resource))
 
 
 @once
@@ -40,9 +39,10 @@ def daily_charges(run: Run, holding: Holding, month: Month) -> list[Charge]:
 
 
 def _charges(run: Run, holding: Holding, days: Days) -> Iterator[Charge]:
-    def charge(code: Code, mw: Term, rate: Quantity) -> Charge:
-        daily = (mw * rate).named("Daily charge", "$/day", code.section, f"{holding.resource}, {days}")
-        return Charge(code, days, mw, rate, daily)
+    def charge(code: Code, mw: Term, rate: Rate) -> Charge:
+        about = f"{holding.resource}, {rate.days}"
+        daily = (mw * rate.daily).named("Daily charge", "$/day", code.section, about)
+        return Charge(code, rate.days, mw, rate.daily, daily, rate.is_on_lda_price)
 
     for code, find in (
         (codes.DEFICIENCY_CHARGE, shortage_mw),
@@ -50,5 +50,5 @@ def _charges(run: Run, holding: Holding, days: Days) -> Iterator[Charge]:
         (codes.RATING_TEST, rating_mw),
     ):
         if (mw := find(run, holding, days)).sign:
-            yield charge(code, mw, deficiency_rate(run, holding, days.first))
+            yield from (charge(code, mw, rate) for rate in deficiency_rates(run, holding, days))
     yield from (charge(codes.LOAD_TEST, *own) for own in load_test_amounts(run, holding, days))

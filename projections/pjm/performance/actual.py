@@ -1,6 +1,7 @@
 """Actual Performance: each seller's part of what a resource delivered in an interval."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 
@@ -9,10 +10,16 @@ from events.pjm import PjmPerformance
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
 from projections.core.series import SeriesEntry
-from projections.core.terms import NOTHING, Quantity, greatest, total
-from projections.pjm.deficiency.positions import figures_in, position_rows
+from projections.core.terms import NOTHING, Quantity, greatest
+from projections.pjm.deficiency.positions import (
+    committed_on,
+    committed_shares,
+    holdings_of,
+    owned_shares,
+    position_rows,
+)
 from projections.pjm.performance.intervals import ASSESSMENT, Interval, covering, declared
-from projections.pjm.supply.committed import Holding, committed_mw, holdings
+from projections.pjm.supply.committed import Holding, holdings
 
 # The kinds that are expected to give their committed reduction, whatever the Balancing Ratio.
 REDUCING = ("demand", "energy_efficiency")
@@ -32,10 +39,6 @@ class Delivery:
     # None and NOTHING on a day without a commitment.
     holding: Holding | None
     committed_mw: Quantity
-
-
-def holdings_of(run: Run, resource: str, month: Month) -> list[Holding]:
-    return holdings(run, month.period).get(resource, [])
 
 
 @once
@@ -58,21 +61,26 @@ def resources(run: Run, month: Month) -> list[str]:
     return sorted({*holdings(run, month.period), *performance_rows(run, month)})
 
 
-def sellers_of(run: Run, resource: str, month: Month) -> set[str]:
+@once
+def sellers_of(run: Run, resource: str, month: Month) -> frozenset[str]:
     named = {row.text("seller") for row in performance_rows(run, month).get(resource, {}).values()}
     named |= {own.fact.seller for own in position_rows(run, month.period).get(resource, ())}
-    return {*filter(None, named), *(own.seller for own in holdings_of(run, resource, month))}
+    return frozenset([*filter(None, named), *(own.seller for own in holdings_of(run, resource, month))])
+
+
+@once
+def kind_of(run: Run, resource: str, month: Month) -> str:
+    """As far as the assessment tells kinds apart."""
+    held = holdings_of(run, resource, month)
+    if len(kinds := {own.kind if own.kind in REDUCING else "generation" for own in held}) > 1:
+        what = f"pjm_commitments, pjm_replacements: in {month.period}, give each seller the same kind for"
+        raise lacking(what, resource)
+    return next(iter(kinds), "generation")
 
 
 @once
 def _declared_days(run: Run, month: Month) -> list[date]:
     return sorted({local_day(entry.fact.interval_start) for entry in declared(run, month)})
-
-
-@once
-def committed_on(run: Run, resource: str, day: date) -> dict[Holding, Quantity]:
-    held = {own: committed_mw(run, own, day) for own in holdings_of(run, resource, Month.of(day))}
-    return {holding: mw for holding, mw in held.items() if mw.sign}
 
 
 @once
@@ -89,28 +97,6 @@ def owed_in(run: Run, resource: str, month: Month) -> list[Interval]:
     return found
 
 
-@once
-def _shares(run: Run, resource: str, day: date) -> dict[str, Quantity]:
-    """Of joint owners, by installed capacity. Reading: where that is unknown, by their commitments."""
-    positions = position_rows(run, Month.of(day).period).get(resource, ())
-    owned = {
-        own.fact.seller: figures_in(run, own).owned_mw
-        for own in positions
-        if own.fact.seller and own.fact.first_day <= day <= own.fact.last_day
-    }
-    committed = {holding.seller: mw for holding, mw in committed_on(run, resource, day).items()}
-    is_known = owned.keys() >= committed.keys() and total(owned.values()).sign
-    weights = owned if is_known else committed
-    if len(weights) < 2:
-        return {}
-    return {
-        seller: (mw / total(weights.values()))
-        .named("Seller's share of the resource", "", ASSESSMENT, f"{resource}, {seller}, {day}")
-        .involving_others()
-        for seller, mw in weights.items()
-    }
-
-
 def _figures(row: SeriesEntry, about: str) -> list[Quantity]:
     actual = row.number("actual_mw", "Actual Performance", about)
     if actual.sign < 0:
@@ -122,24 +108,37 @@ def _figures(row: SeriesEntry, about: str) -> list[Quantity]:
     ]
 
 
-def _committed(run: Run, resource: str, interval: Interval, row: SeriesEntry) -> list[Delivery]:
-    """A joint owner may have no commitment of its own."""
-    committed, shares = committed_on(run, resource, interval.day), _shares(run, resource, interval.day)
+def _shared_out(
+    run: Run, resource: str, interval: Interval, row: SeriesEntry, shares: Mapping[str, Quantity | None]
+) -> list[Delivery]:
+    """A sole seller's share is None. A joint owner may have no commitment of its own."""
+    committed, kind = (
+        committed_on(run, resource, interval.day),
+        kind_of(run, resource, Month.of(interval.day)),
+    )
     held, about, found = {own.seller: own for own in committed}, f"{resource}, {interval.when}", []
     whole = _figures(row, about)
-    for seller in shares or held:
+    for seller, share in shares.items():
         actual, exempt, scheduled = whole
-        if shares:
+        if share:
             about = f"{resource}, {seller}, {interval.when}"
             actual, exempt, scheduled = (
-                (own * shares[seller]).named(f"Seller's part of the {own.name}", "MW", ASSESSMENT, about)
+                (own * share).named(f"Seller's part of the {own.name}", "MW", ASSESSMENT, about)
                 for own in whole
             )
         holding = held.get(seller)
-        who = seller, resource, (holding or next(iter(committed))).kind
-        mw = committed[holding] if holding else NOTHING
-        found.append(Delivery(interval, *who, row, about, actual, exempt, scheduled, holding, mw))
+        exempt, mw = (exempt, committed[holding]) if holding else (NOTHING, NOTHING)
+        found.append(
+            Delivery(interval, seller, resource, kind, row, about, actual, exempt, scheduled, holding, mw)
+        )
     return found
+
+
+def _committed(run: Run, resource: str, interval: Interval, row: SeriesEntry) -> list[Delivery]:
+    """Reading: where the owners' installed capacity is unknown, they share by their commitments."""
+    shares = owned_shares(run, resource, interval.day) or committed_shares(run, resource, interval.day)
+    sole = (own.seller for own in committed_on(run, resource, interval.day))
+    return _shared_out(run, resource, interval, row, shares or dict.fromkeys(sole))
 
 
 def _uncommitted(run: Run, resource: str, start: datetime, row: SeriesEntry) -> list[Delivery]:
@@ -160,10 +159,8 @@ def _uncommitted(run: Run, resource: str, start: datetime, row: SeriesEntry) -> 
     interval = covering(run, month, described("lda"), PjmPerformance.table).get(start)
     if interval is None:
         return []
-    about = f"{resource}, {interval.when}"
-    actual, _, scheduled = _figures(row, about)
-    who = described("seller"), resource, held[0].kind if held else "generation"
-    return [Delivery(interval, *who, row, about, actual, NOTHING, scheduled, None, NOTHING)]
+    shares = owned_shares(run, resource, day) if held and not row.text("seller") else {}
+    return _shared_out(run, resource, interval, row, shares or {described("seller"): None})
 
 
 @once

@@ -8,12 +8,12 @@ from events.pjm import PjmPlanning
 from events.pjm.fields import Season
 from projections.core.missing import lacking
 from projections.core.run import Run, once
-from projections.core.terms import NOTHING, Quantity, Term, greatest, least, total
+from projections.core.terms import NOTHING, Quantity, Term, greatest, total
 from projections.core.units import MINUTES_PER_HOUR
 from projections.pjm.daily import days_of
-from projections.pjm.days import Days, cut_at, holds_on, season_of
+from projections.pjm.days import Days, cut_at, holds_on
+from projections.pjm.deficiency.positions import committed_on, holdings_of, months_of
 from projections.pjm.ldas import region
-from projections.pjm.performance.actual import committed_on, holdings_of
 from projections.pjm.performance.intervals import ASSESSMENT
 from projections.pjm.results import clearing_price
 from projections.pjm.supply.committed import Holding, cleared_figures, commitment_runs
@@ -40,11 +40,11 @@ def charge_rate(run: Run, lda: str, day: date) -> Quantity:
 
 def _part_of(run: Run, holding: Holding, mw: Quantity, day: date, season: Season) -> Term:
     """The MW of a day's commitment that are annual, or seasonal. Replacement changes the annual MW first."""
-    cleared = holding.cleared_on(day)
-    rows = [own for own in cleared if own.fact.season == season_of(day)]
-    if not rows or len(rows) == len(cleared):
-        return mw if bool(rows) == (season != "annual") else NOTHING
-    seasonal = least(greatest(total(part for own in rows for part in cleared_figures(run, own)), 0), mw)
+    if not (rows := [own for own in holding.cleared_on(day) if own.fact.is_seasonal]):
+        return mw if season == "annual" else NOTHING
+    seasonal = total(part for own in rows for part in cleared_figures(run, own))
+    if (mw - seasonal).sign <= 0:
+        return NOTHING if season == "annual" else mw
     return mw - seasonal if season == "annual" else seasonal
 
 
@@ -72,7 +72,7 @@ def stop_loss(run: Run, resource: str, lda: str, month: Month, season: Season) -
     basis = run.choice("performance.stop_loss_price", month.first_day)
     is_by_cone = basis.value == "net_cone"
     price = _net_cone(run, period, lda) if is_by_cone else clearing_price(run, period, lda, "annual")
-    months = (own for own in period.first_month.through(period.last_month) if holds_on(season, own.first_day))
+    months = (own for own in months_of(period) if holds_on(season, own.first_day))
     days = Term(Decimal(sum(len(own.days()) for own in months)))
     most = run.number("performance.stop_loss_factor", month.first_day) * price * days * highest
     return most.named(
