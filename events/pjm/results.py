@@ -57,8 +57,12 @@ class PjmCommitment(DatedFact):
     season: Season | None = None
 
     @property
+    def auction_name(self) -> AuctionName:
+        return self.auction or "base"
+
+    @property
     def is_base(self) -> bool:
-        return self.auction in (None, "base")
+        return self.auction_name == "base"
 
     @property
     def is_seasonal(self) -> bool:

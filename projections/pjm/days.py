@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable
 from datetime import date
 from typing import Generic, NamedTuple, TypeVar
 
-from events.calendar import ONE_DAY
+from events.calendar import ONE_DAY, Period
 from events.pjm.fields import DatedFact, Season
 from projections.core.facts import Entry
 from projections.core.missing import lacking
@@ -28,6 +28,16 @@ class Days(NamedTuple):
         return str(self.first) if self.length == 1 else f"{self.first} to {self.last}"
 
 
+def year_of(period: Period) -> Days:
+    return Days(period.first_day, period.last_day)
+
+
+def season_turns(period: Period) -> tuple[date, date]:
+    """The first day of winter, and the day on which summer resumes."""
+    year = period.first_day.year
+    return date(year, _SUMMER_MONTHS.stop, 1), date(year + 1, _SUMMER_MONTHS.start, 1)
+
+
 def season_of(day: date) -> Season:
     """Summer is June to October and the following May (Manual 18, 9.3.1)."""
     return "summer" if day.month in _SUMMER_MONTHS else "winter"
@@ -42,6 +52,11 @@ def cut_at(turns: Iterable[date], span: Days) -> list[Days]:
     firsts = sorted({span.first, *(day for day in turns if span.first < day <= span.last)})
     ends = [*firsts[1:], span.last + ONE_DAY]
     return [Days(first, end - ONE_DAY) for first, end in zip(firsts, ends, strict=True)]
+
+
+def edges_of(spans: Iterable[Days]) -> list[date]:
+    """The days on which each begins, and those after each ends."""
+    return [day for span in spans for day in (span.first, span.last + ONE_DAY)]
 
 
 class Stretch(NamedTuple, Generic[D]):

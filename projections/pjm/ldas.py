@@ -80,6 +80,10 @@ def import_limit(run: Run, lda: Lda) -> Quantity | None:
         given = planning.number("cetl_mw", "Import limit", lda.about)
     if given is NOTHING or lda.parent is None:
         return None
+    return available_limit(run, lda, given)
+
+
+def available_limit(run: Run, lda: Lda, given: Quantity) -> Quantity:
     factor = run.number("auction.import_limit_factor", lda.period.first_day)
     return (given * factor).named("Available import limit", "MW", factor.section, lda.about)
 

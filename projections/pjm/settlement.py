@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from events.base import Fact
-from events.calendar import Month, Period
+from events.calendar import Month
 from events.pjm import (
     PjmCommitment,
     PjmIlr,
@@ -26,6 +26,7 @@ from projections.core.run import Run, once
 from projections.core.statement import Code, Line, Part, Statement, close, holders_of, statement_of
 from projections.core.terms import Term, times_days, total
 from projections.pjm import codes
+from projections.pjm.auction.eras import before_the_model
 from projections.pjm.auction.records import AUCTION
 from projections.pjm.daily import Daily
 from projections.pjm.deficiency.charges import (
@@ -50,7 +51,6 @@ from projections.pjm.supply.seasons import balance_amounts
 from projections.pjm.supply.totals import check_commitments
 from projections.pjm.tables import rows, rows_by
 
-_FIRST_YEAR = Period("2007-08")
 Step = Callable[[Run, Month], list[Daily] | None]
 
 
@@ -65,9 +65,7 @@ def daily_amounts(run: Run, month: Month) -> list[Daily]:
 
 def _on_the_era(run: Run, month: Month) -> Iterator[Caution]:
     yield from cautions("stale-auction", AUCTION.staleness(run.facts, month.period))
-    if month.period < _FIRST_YEAR:
-        text = f"The Reliability Pricing Model began in {_FIRST_YEAR}; earlier rules are not built in."
-        yield caution("outside-era", text)
+    yield from cautions("outside-era", before_the_model(month.period))
 
 
 def _on_load(lines: list[Line], run: Run, month: Month) -> list[Caution]:

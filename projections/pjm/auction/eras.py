@@ -77,9 +77,13 @@ def _on_caps(run: Run, outcome: Outcome) -> Iterator[str]:
         )
 
 
-def era_warnings(run: Run, outcome: Outcome) -> Iterator[str]:
-    if outcome.period < _FIRST_YEAR:
+def before_the_model(period: Period) -> Iterator[str]:
+    if period < _FIRST_YEAR:
         yield f"The Reliability Pricing Model began in {_FIRST_YEAR}; earlier rules are not built in."
+
+
+def era_warnings(run: Run, outcome: Outcome) -> Iterator[str]:
+    yield from before_the_model(outcome.period)
     yield from _on_products(run, outcome)
     if outcome.auction == "base":
         yield from collar_warnings(run, outcome.period)

@@ -19,7 +19,7 @@ from projections.pjm.auction.clearing import solved
 from projections.pjm.auction.incremental_book import bids, incremental_segments
 from projections.pjm.auction.market import NIL, Block, Need, Solution, is_above
 from projections.pjm.auction.outcome import Offers, Outcome
-from projections.pjm.ldas import Lda, import_limit, ldas
+from projections.pjm.ldas import Lda, available_limit, import_limit, ldas
 from projections.pjm.tables import rows_by
 
 
@@ -38,9 +38,8 @@ def _block_of(bid: Bid) -> Block:
 def _import_limit(run: Run, lda: Lda, auction: AuctionName) -> Quantity | None:
     for entry in rows_by(run, PjmIncrementalLimit, lda.period, "lda").get(lda.name, ()):
         if entry.fact.auction == auction and lda.parent:
-            factor = run.number("auction.import_limit_factor", lda.period.first_day)
-            limit = entry.number("import_limit_mw", "Remaining import capability", lda.about) * factor
-            return limit.named("Available import limit", "MW", factor.section, lda.about)
+            limit = entry.number("import_limit_mw", "Remaining import capability", lda.about)
+            return available_limit(run, lda, limit)
     return None
 
 

@@ -145,7 +145,7 @@ def _also_reads(
     return [
         *(Reading(model, period) for model in tables),
         Reading(PjmIncrementalOffer, period, lambda fact: fact.auction in earlier),
-        Reading(PjmCommitment, period, lambda f: (f.auction or "base") in earlier and f.is_from_the_start),
+        Reading(PjmCommitment, period, lambda f: f.auction_name in earlier and f.is_from_the_start),
         *for_caps(facts, period),
     ]
 

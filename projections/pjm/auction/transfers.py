@@ -13,7 +13,7 @@ from projections.core.report import figure
 from projections.core.run import Run
 from projections.core.terms import Term, greatest, total
 from projections.pjm.auction.book import commitment_id
-from projections.pjm.days import Days, stretches
+from projections.pjm.days import stretches, year_of
 from projections.pjm.tables import rows
 
 _MW, _MAKE_WHOLE = "mw", "make_whole_mw"
@@ -88,7 +88,7 @@ def _in_one_market(
 ) -> Iterator[PjmCommitment]:
     """For one LDA and product, a day at a time, so that no sale reaches back before its date."""
     period = recorded[0].fact.period
-    first, *later = stretches(recorded, lambda fact: fact.id, Days(period.first_day, period.last_day))
+    first, *later = stretches(recorded, lambda fact: fact.id, year_of(period))
     opening = {entry.fact.id: entry.fact for entry in first.in_force}
     standing: dict[str, PjmCommitment] = {}
     for days, in_force in later:

@@ -57,14 +57,18 @@ def total_ctr_mw(run: Run, area: Area) -> Quantity:
     return imported.named("Total CTRs", "MW", CTRS, area.about)
 
 
+def left_to_load(run: Run, area: Area, rest: Term, name: str, section: str) -> Quantity:
+    """A negative balance stands only under `ctr.negative_value`."""
+    given = [run.choice("ctr.negative_value", area.period.first_day)] if rest.sign < 0 else []
+    if given and given[0].value != "true":
+        rest = greatest(rest, 0)
+    return rest.named(name, "MW", section, area.about, given=given)
+
+
 @once
 def load_ctr_mw(run: Run, area: Area) -> Quantity:
     rest = total_ctr_mw(run, area) - total(rights_mw(run, area, kind) for kind in RIGHTS)
-    if rest.sign < 0:
-        switch = run.choice("ctr.negative_value", area.period.first_day)
-        rest = rest if switch.value == "true" else greatest(rest, 0)
-        return rest.named("CTRs allocated to load", "MW", CTRS, area.about, given=[switch])
-    return rest.named("CTRs allocated to load", "MW", CTRS, area.about)
+    return left_to_load(run, area, rest, "CTRs allocated to load", CTRS)
 
 
 def has_ctrs(run: Run, area: Area) -> bool:

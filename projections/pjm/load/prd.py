@@ -5,17 +5,16 @@ No text gives the adjustment. Ours is inferred from PJM's results for 2025/26 an
 
 from collections import defaultdict
 from collections.abc import Iterator
-from decimal import Decimal
 
 from events.calendar import Period
 from events.fields import plain
 from events.pjm import PjmPrd
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
-from projections.core.money import rounded
+from projections.core.money import CENT, rounded
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, total
-from projections.pjm.days import Days, Stretch, stretches
+from projections.pjm.days import Days, Stretch, stretches, year_of
 from projections.pjm.load.areas import Area, areas_of, preliminary_price, price_parts
 from projections.pjm.load.obligations import (
     Zone,
@@ -26,14 +25,12 @@ from projections.pjm.load.obligations import (
     zone_named,
     zones,
 )
-from projections.pjm.load.published import published
+from projections.pjm.load.published import published, step_of
 from projections.pjm.sections import PRICE_UNIT, PRICES, manual
 from projections.pjm.tables import rows_by
 
 _NAME = "Adjustment for price-responsive demand"
 _SECTION = manual("5.9.1")
-# A workbook's cells hold the noise of floats, and a printed price is rounded.
-_FINEST_STEP = Decimal("1e-4")
 
 
 def providers(run: Run, period: Period, zone: str, days: Days) -> list[Stretch[PjmPrd]]:
@@ -54,7 +51,7 @@ def nominal_mw(run: Run, zone: Zone, column: str) -> Quantity:
     given = zone.entry.number("prd_mw", name, zone.about) if column == "base_mw" else NOTHING
     if given is not NOTHING or run.portfolio:
         return given
-    year = providers(run, period, zone.name, Days(period.first_day, period.last_day))
+    year = providers(run, period, zone.name, year_of(period))
     sums = [mw for _, held in year if (mw := total(provided_mw(e, column) for e in held)).sign]
     most = greatest(*sums) if len(sums) > 1 else total(sums)
     return most.named(name, "MW", manual("9.4.4"), zone.about).involving_others()
@@ -167,14 +164,12 @@ def raised(run: Run, period: Period) -> Term:
     )
 
 
-def _step(cell: Decimal) -> Decimal:
-    return max(Decimal(1).scaleb(min(int(cell.as_tuple().exponent), -2)), _FINEST_STEP)
-
-
 def _on_the_sum(run: Run, period: Period) -> Iterator[str]:
     """PJM's credits used the pool's scaling factor in 2022/23 and 2023/24, and the zone's from 2025/26."""
     collected, every = raised(run, period), zones(run, period).values()
-    slack = total(base_obligation(run, zone) * Term(_step(_published(zone).value)) for zone in every) / 2
+    slack = (
+        total(base_obligation(run, zone) * Term(step_of(_published(zone).value, CENT)) for zone in every) / 2
+    )
     credits = [
         total(mw(run, zone) * adjusted_preliminary_price(run, zone) for zone in prd_zones(run, period))
         for mw in (_pool_mw, _credited_mw)
@@ -199,7 +194,9 @@ def prd_differences(run: Run, period: Period) -> Iterator[str]:
         )
     for zone in zones(run, period).values():
         theirs, ours = _published(zone), prd_adjustment(run, zone)
-        if theirs is not NOTHING and (ours - theirs).value.copy_abs() >= (step := _step(theirs.value)):
+        if theirs is not NOTHING and (ours - theirs).value.copy_abs() >= (
+            step := step_of(theirs.value, CENT)
+        ):
             yield (
                 f"{period} {zone.name} prd_adjustment: PJM published {plain(rounded(theirs.value, step))}, "
                 f"and ours is {plain(rounded(ours.value, step))}."

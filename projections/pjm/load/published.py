@@ -1,5 +1,7 @@
 """Figures that PJM published."""
 
+from decimal import Decimal
+
 from events.calendar import Period
 from events.pjm import PjmPublished
 from projections.core.run import Run, once
@@ -24,6 +26,13 @@ FIGURES = {
 }
 # What a portfolio's load is billed on.
 BILLING_FIGURES = ("final_scaling_factor", "final_price", "final_ctr_credit_rate")
+# A workbook's cells hold the noise of floats.
+_FINEST_STEP = Decimal("1e-4")
+
+
+def step_of(value: Decimal, coarsest: Decimal) -> Decimal:
+    """What a published figure may have been rounded to."""
+    return max(min(Decimal(1).scaleb(int(value.as_tuple().exponent)), coarsest), _FINEST_STEP)
 
 
 @once

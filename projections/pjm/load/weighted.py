@@ -14,6 +14,7 @@ from projections.pjm.load.ctrs import (
     constrained_areas,
     has_ctrs,
     largest_allocation,
+    left_to_load,
     or_zero,
     rights_mw,
     total_ctr_mw,
@@ -133,10 +134,7 @@ def incremental_ctr_rate(run: Run, area: Area) -> Quantity:
 @once
 def _load_ctr_mw(run: Run, area: Area) -> Quantity:
     rest = _imported_mw(run, area) - _upgrade_equivalent_mw(run, area) - _incremental_ctr_mw(run, area)
-    given = [run.choice("ctr.negative_value", area.period.first_day)] if rest.sign < 0 else []
-    if given and given[0].value != "true":
-        rest = greatest(rest, 0)
-    return rest.named("Final CTRs allocated to load", "MW", _CTRS, area.about, given=given)
+    return left_to_load(run, area, rest, "Final CTRs allocated to load", _CTRS)
 
 
 @once

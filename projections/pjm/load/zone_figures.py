@@ -19,7 +19,7 @@ from projections.pjm.load.era import follows_manual
 from projections.pjm.load.final_obligations import final_obligation, final_scaling_factor, has_final_loads
 from projections.pjm.load.obligations import Zone, base_obligation, base_scaling_factor, zone_named, zones
 from projections.pjm.load.prd import adjusted_preliminary_price, prd_differences
-from projections.pjm.load.published import FIGURES, published
+from projections.pjm.load.published import FIGURES, published, step_of
 from projections.pjm.load.weighted import is_adjusted, weighted_ctr_mw, weighted_ctr_value, weighted_price
 from projections.pjm.sections import CTRS, FINAL_PRICES, PRICE_UNIT, manual
 from projections.pjm.tables import rows
@@ -72,8 +72,6 @@ ZONE_FIGURES = (
         "ctr_settlement_rate": _ctr_settlement_rate,
     }
 )
-# A workbook's cells hold the noise of floats, and a printed figure is rounded.
-_FINEST_STEP = Decimal("1e-4")
 
 
 def zone_figure(run: Run, zone: Zone, name: str) -> Quantity:
@@ -116,7 +114,7 @@ def differences(run: Run, period: Period) -> list[str]:
         with suppress(GapError):
             if fact.name in ZONE_FIGURES:
                 ours = zone_figure(run, zone_named(run, period, fact.zone), fact.name).value
-                step = max(Decimal(1).scaleb(min(int(fact.value.as_tuple().exponent), -1)), _FINEST_STEP)
+                step = step_of(fact.value, Decimal("0.1"))
                 if EXACT.subtract(ours, fact.value).copy_abs() >= step:
                     found.append(
                         f"{period} {fact.zone} {fact.name}: PJM published {plain(fact.value)}, "

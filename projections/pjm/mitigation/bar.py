@@ -20,9 +20,10 @@ from projections.core.terms import NOTHING, Quantity, Term, greatest, stated, to
 from projections.pjm import codes
 from projections.pjm.auction.incremental_offers import incremental_offers
 from projections.pjm.daily import Daily, per_day
-from projections.pjm.days import Days, stretches
+from projections.pjm.days import stretches, year_of
 from projections.pjm.mitigation.icap import (
     barred_mw,
+    base_offer_mw,
     base_position,
     incremental_position,
     must_offer,
@@ -36,14 +37,13 @@ _SECTION = "DD 6.6(h)"
 
 def _sold(run: Run, unit: Unit, auction: AuctionName) -> list[Entry[PjmCommitment]]:
     own = rows_by(run, PjmCommitment, unit.period, "resource").get(unit.name, ())
-    return [entry for entry in own if (entry.fact.auction or "base") == auction and entry.fact.mw >= 0]
+    return [entry for entry in own if entry.fact.auction_name == auction and entry.fact.mw >= 0]
 
 
 def _most_sold_mw(run: Run, unit: Unit, auction: AuctionName) -> Term:
     """On any day. An id's later row may move it to another resource."""
     by_id, sold = rows_by(run, PjmCommitment, unit.period, "id"), _sold(run, unit, auction)
     every = [entry for name in dict.fromkeys(entry.fact.id for entry in sold) for entry in by_id[name]]
-    year = Days(unit.period.first_day, unit.period.last_day)
     sums = (
         total(
             entry.number(column, "Commitment", entry.fact.id)
@@ -51,7 +51,7 @@ def _most_sold_mw(run: Run, unit: Unit, auction: AuctionName) -> Term:
             if entry in sold and entry.fact.season in (None, "annual", season)
             for column in ("mw", "make_whole_mw")
         )
-        for _, in_force in stretches(every, lambda fact: fact.id, year)
+        for _, in_force in stretches(every, lambda fact: fact.id, year_of(unit.period))
         for season in ("summer", "winter")
     )
     return max(sums, key=lambda mw: mw.value)
@@ -60,10 +60,7 @@ def _most_sold_mw(run: Run, unit: Unit, auction: AuctionName) -> Term:
 def _eligible_mw(run: Run, unit: Unit, auction: AuctionName, sold: Term) -> tuple[Term, Quantity] | None:
     """The unforced MW that it could sell there, and the ICAP that it left unoffered, if there is any."""
     if auction == "base":
-        offers = rows_by(run, PjmOffer, unit.period, "resource").get(unit.name, ())
-        offered = total(
-            e.number("max_mw", "Offered capacity", e.fact.segment) for e in offers if not e.fact.rejected
-        )
+        offered = base_offer_mw(run, unit)
         if (sold - offered).sign <= 0:
             return None
         unoffered = base_position(run, unit).unoffered_mw
@@ -114,7 +111,7 @@ def _unbarred_share(run: Run, fact: PjmCommitment) -> Quantity | None:
     """Of a commitment that rests on unoffered capacity. Where that cannot be told, a warning says so."""
     if fact.mw >= 0 and (unit := _bound_unit(run, fact.period, fact.resource)):
         with suppress(GapError):
-            return _share(run, unit, fact.auction or "base")
+            return _share(run, unit, fact.auction_name)
     return None
 
 

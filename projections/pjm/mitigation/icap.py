@@ -74,7 +74,7 @@ def committed_before(run: Run, unit: Unit, auction: AuctionName) -> Quantity:
     parts = (
         entry.number(column, "Commitment", entry.fact.id)
         for entry in entries
-        if (entry.fact.auction or "base") in earlier and entry.fact.is_from_the_start
+        if entry.fact.auction_name in earlier and entry.fact.is_from_the_start
         for column in ("mw", "make_whole_mw")
     )
     return total(parts).named("Cleared UCAP", "MW", ICAP, unit.about)
@@ -128,12 +128,16 @@ def _position(
     )
 
 
-@once
-def base_position(run: Run, unit: Unit) -> Position:
+def base_offer_mw(run: Run, unit: Unit) -> Term:
     entries = rows_by(run, PjmOffer, unit.period, "resource").get(unit.name, ())
-    ucap = total(
+    return total(
         e.number("max_mw", "Offered capacity", e.fact.segment) for e in entries if not e.fact.rejected
     )
+
+
+@once
+def base_position(run: Run, unit: Unit) -> Position:
+    ucap = base_offer_mw(run, unit)
     if ucap is NOTHING:
         position = _position(run, unit, "base", [_owned_mw(run, unit)] * 3, NOTHING, None, None)
         if must_offer(unit) and position.unoffered_mw.sign and not rows(run, PjmOffer, unit.period):

@@ -1,7 +1,6 @@
 """Daily credits for resources' commitments, and charges for their buy bids (Manual 18, 9.3.1 to 9.3.3)."""
 
 from collections import defaultdict
-from datetime import date
 
 from events.calendar import Month, Period
 from events.pjm import PjmCommitment
@@ -11,7 +10,7 @@ from projections.core.run import Run, once, once_for_the_facts
 from projections.core.terms import Quantity, Term, greatest
 from projections.pjm import codes
 from projections.pjm.daily import Daily, daily, days_of
-from projections.pjm.days import Days, holds_on, stretches
+from projections.pjm.days import Days, holds_on, season_turns, stretches, year_of
 from projections.pjm.mitigation.bar import after_the_bar
 from projections.pjm.results import clearing_price
 from projections.pjm.sections import NEW_ENTRY, PRICE_UNIT
@@ -54,8 +53,7 @@ def credits_of(run: Run, entry: Entry[PjmCommitment], days: Days) -> list[Daily]
 
 def daily_credits(run: Run, entry: Entry[PjmCommitment]) -> list[Term]:
     """On a day of its season."""
-    period = entry.fact.period
-    return [own.amount for own in credits_of(run, entry, Days(period.first_day, period.last_day))]
+    return [own.amount for own in credits_of(run, entry, year_of(entry.fact.period))]
 
 
 @once
@@ -86,7 +84,7 @@ def as_cleared(run: Run, period: Period) -> list[Entry[PjmCommitment]]:
     every = rows(run, PjmCommitment, period)
     found = [entry for entry in every if entry.fact.is_from_the_start and entry.fact.season != "winter"]
     if any(entry.fact.season == "winter" for entry in every):
-        day = date(period.first_day.year, 11, 1)
+        day = season_turns(period)[0]
         in_force = stretches(every, lambda fact: fact.id, Days(day, day))[0].in_force
         found += [entry for entry in in_force if entry.fact.season == "winter"]
     return found

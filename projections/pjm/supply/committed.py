@@ -6,16 +6,17 @@ from datetime import date
 from functools import partial
 
 from events.base import Fact
-from events.calendar import ONE_DAY, Period
+from events.calendar import Period
 from events.fields import plain
 from events.pjm import PjmCommitment, PjmReplacement
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once, once_for_the_facts
 from projections.core.terms import NOTHING, Quantity, Term, total
-from projections.pjm.days import Days, cut_at, holds_on, stretches
+from projections.pjm.days import Days, cut_at, edges_of, holds_on, season_turns, stretches, year_of
 from projections.pjm.mitigation.bar import unbarred
 from projections.pjm.sections import manual
+from projections.pjm.supply.commitments import commitment_mw, uncleared_mw
 from projections.pjm.tables import rows_by
 
 
@@ -53,10 +54,6 @@ class Holding:
         return [own for own, days in self.cleared if days.holds(day) and holds_on(own.fact.season, day)]
 
 
-def year_of(period: Period) -> Days:
-    return Days(period.first_day, period.last_day)
-
-
 @once_for_the_facts
 def holdings(run: Run, period: Period) -> dict[str, list[Holding]]:
     """By resource. It has several where sellers share it, or where it changed hands."""
@@ -83,10 +80,9 @@ def commitment_runs(run: Run, holding: Holding) -> list[tuple[Days, Quantity]]:
     """The whole year, in runs of days with the same commitment. It is NOTHING on days without one."""
     spans = [days for _, days in holding.cleared]
     spans += [Days(own.fact.first_day, own.fact.last_day) for own in holding.replacements]
-    turns = [day for days in spans for day in (days.first, days.last + ONE_DAY)]
-    if any(own.fact.season in ("summer", "winter") for own, _ in holding.cleared):
-        year = holding.period.first_day.year
-        turns += [date(year, 11, 1), date(year + 1, 5, 1)]
+    turns = edges_of(spans)
+    if any(own.fact.is_seasonal for own, _ in holding.cleared):
+        turns += season_turns(holding.period)
     runs = cut_at(turns, year_of(holding.period))
     return list(zip(runs, each(partial(_committed, run, holding), runs), strict=True))
 
@@ -98,10 +94,7 @@ def committed_mw(run: Run, holding: Holding, day: date) -> Quantity:
 @once
 def cleared_figures(run: Run, entry: Entry[PjmCommitment]) -> tuple[Quantity, Quantity]:
     """Its cleared MW, and its make-whole MW."""
-    return (
-        entry.number("mw", "Committed capacity", entry.fact.id),
-        entry.number("make_whole_mw", "Uncleared part of the minimum block", entry.fact.id),
-    )
+    return commitment_mw(entry), uncleared_mw(entry)
 
 
 def _committed(run: Run, holding: Holding, days: Days) -> Quantity:

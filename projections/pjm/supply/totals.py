@@ -66,7 +66,7 @@ def _seasonal_gaps(run: Run, period: Period) -> Iterator[Gap]:
     excess: dict[str, list[Term]] = defaultdict(list)
     for entry in seasonal_rows(run, period):
         mw = commitment_mw(entry)
-        excess[entry.fact.auction or "base"].append(mw if entry.fact.season == "summer" else -mw)
+        excess[entry.fact.auction_name].append(mw if entry.fact.season == "summer" else -mw)
     what = f"pjm_commitments: use --portfolio, or give as many summer as winter MW in {period} for"
     if unequal := [name for name, own in excess.items() if total(own).value.copy_abs() > _TOLERANCE]:
         yield from (Gap(what, f"the {name} auction") for name in unequal)

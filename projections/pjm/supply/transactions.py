@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from events.calendar import ONE_DAY, Month
+from events.calendar import Month
 from events.pjm import PjmAuctionTransaction
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
@@ -11,7 +11,7 @@ from projections.core.run import Run, once
 from projections.core.terms import Quantity, total
 from projections.pjm import codes
 from projections.pjm.daily import Daily, daily, days_of
-from projections.pjm.days import Days, cut_at
+from projections.pjm.days import Days, cut_at, edges_of
 from projections.pjm.sections import PRICE_UNIT
 from projections.pjm.supply.commitments import commitment_mw, commitment_price, commitments
 from projections.pjm.supply.seasons import Rows
@@ -60,14 +60,14 @@ def transaction_amounts(run: Run, month: Month, resource: str) -> list[Daily]:
     held, deals = commitments(run, month).get(resource, []), transactions(run, month)[resource]
     terms = {deal: Days(deal.fact.first_day, deal.fact.last_day) for deal in deals}
     spans = [*terms.values(), *(days for _, days in held)]
-    runs = cut_at((day for span in spans for day in (span.first, span.last + ONE_DAY)), days_of(month))
+    runs = cut_at(edges_of(spans), days_of(month))
 
     def amounts(deal: Deal, days: Days) -> list[Daily]:
         fact, auction = deal.fact, deal.fact.auction or "base"
         cleared = [
             entry
             for entry, span in held
-            if span.holds(days.first) and entry.fact.mw > 0 and (entry.fact.auction or "base") == auction
+            if span.holds(days.first) and entry.fact.mw > 0 and entry.fact.auction_name == auction
         ]
         beside = [d for d in deals if terms[d].holds(days.first) and (d.fact.auction or "base") == auction]
         _check_held(run, deal, beside, cleared, days)
