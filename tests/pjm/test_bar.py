@@ -62,6 +62,17 @@ def test_what_the_rest_of_a_unit_cleared_stands():
     assert july(market("u,U,S,RTO,annual,60,,", offered_mw=60), portfolio=True)["U"] == 186_000
 
 
+def test_a_seasonal_commitment_is_paid_though_no_table_holds_its_offer():
+    """40 MW × $100 × 31 days."""
+    ledger = market()
+    add(
+        ledger,
+        pjm_commitments=listed("id,resource,seller,lda,product,mw,season", "u,U,S,RTO,annual,40,summer"),
+    )
+    with pytest.warns(LedgerWarning, match="later-rule"):
+        assert july(ledger, portfolio=True)["U"] == 124_000
+
+
 def test_a_unit_that_cannot_be_checked_says_so():
     with pytest.warns(LedgerWarning, match="U is paid in full, .* supply the offer_eford"):
         assert july(market(SOLD_LATER, offered_mw=60, offer_eford=""), portfolio=True)["U"] == 155_000

@@ -4,7 +4,7 @@ from decimal import Decimal as D  # noqa: N817
 
 import pytest
 
-from ledger import LedgerWarning
+from ledger import InputError, LedgerWarning
 from tests.market import table
 from tests.rpm import auction, capped, curves, is_sourced, listed, offer, price, shown, won
 
@@ -80,6 +80,15 @@ def test_without_the_year_s_rating_the_curve_s_end_is_the_floor():
         {"A": 2000},
     )
     assert price(collared(offer("A", 9, 0), points=points, period=year), period=year) == D("366.79")
+
+
+def test_a_floor_that_is_not_the_curve_s_needs_the_rating():
+    """The curve has 138.25 and 256.75 over 0.7. A floor of 140 over that is 200."""
+    year, higher = "2027-28", {"auction.price_floor_icap": 140}
+    ledger = collared(offer("A", 2000, 0), points=("RTO,1000,366.79", "RTO,1300,197.5"), period=year)
+    with pytest.raises(InputError, match=r"Set auction\.reference_rating"):
+        ledger.auction(year, set=higher)
+    assert price(ledger, period=year, set=higher | {"auction.reference_rating": "0.7"}) == 200
 
 
 def test_an_entrant_cannot_bring_the_price_below_the_floor():

@@ -114,6 +114,21 @@ def test_an_lda_imports_no_more_than_remains():
     assert is_sourced(ledger.explain(FIRST, "clearing_price", "CITY"))
 
 
+def test_an_lda_with_a_price_of_its_own_needs_its_limit():
+    """The ledger has the base auction's results, and not the limit that made them differ."""
+    ledger = later(
+        sell("W", 100, 20),
+        buy("X", 40, 100, lda="EAST"),
+        buy("Y", 10, 100, lda="FLAT"),
+        ldas=listed("lda,parent", "RTO,", "EAST,RTO", "FLAT,RTO"),
+        results=listed(
+            "lda,product,clearing_price,cleared_mw", "RTO,annual,50,9", "EAST,annual,80,3", "FLAT,annual,50,3"
+        ),
+    )
+    with pytest.raises(MissingDataError, match=r"import_limit_mw of 2014-15:first for: EAST$"):
+        ledger.auction(FIRST)
+
+
 def test_an_lda_that_exports_needs_no_limit():
     ledger = later(sell("E", 50, 10, lda="EAST"), buy("X", 10, 90, lda="EAST"), buy("R", 60, 30), ldas=NESTED)
     assert result(ledger) == (dict.fromkeys(("RTO", "EAST", "CITY"), 30), {"E": 50, "X": -10, "R": -40})
@@ -170,6 +185,34 @@ def test_a_record_settles_verifies_and_goes_stale():
     ledger.record_auction(FIRST, reason="Mistyped")
     assert amounts(ledger, "2014-06", "incremental_auction") == {"A": "27000.00"}
     assert (ledger.verify().ok, ledger.verify().auctions) == (True, 3)
+
+
+def test_a_figure_that_no_auction_reads_leaves_the_record_fresh():
+    ledger, header = whole_market(), "lda,net_cone,net_cone_icap"
+    add(ledger, pjm_planning=listed(header, "RTO,,180"))
+    assert not ledger.settle("2014-06").attrs["warnings"]
+    add(ledger, "Published", pjm_planning=listed(header, "RTO,200,180"))
+    with pytest.warns(LedgerWarning, match="pjm_planning of 2014-15 changed"):
+        ledger.settle("2014-06")
+
+
+def test_a_record_says_that_there_was_no_make_whole():
+    """X pays 20 MW × $30 × 30 days, with no warning of a share that it may owe."""
+    ledger = later(sell("A", 80, 30), buy("X", 20, 90), period="2024-25")
+    ledger.record_auction("2024-25:first")
+    assert ledger.settle("2024-06", portfolio=True, participant="X").amount.tolist() == [-18_000]
+
+
+@pytest.mark.parametrize(("which", "label"), [(",", YEAR), ("first,30", FIRST)])
+def test_a_clearing_says_that_it_leaves_out_the_seasons(which, label):
+    ledger, header = whole_market(), "id,resource,seller,lda,product,mw,season,auction,price"
+    seasons = (f"{name},{name},SUN,RTO,annual,5,{name},{which}" for name in ("summer", "winter"))
+    add(ledger, pjm_commitments=listed(header, *seasons))
+    with quietly():
+        doubted = [
+            own for own in (YEAR, FIRST) if "seasonal" in " ".join(ledger.auction(own).attrs["warnings"])
+        ]
+    assert doubted == [label]
 
 
 def test_make_whole_is_shared_by_all_that_bought():
@@ -341,6 +384,21 @@ def test_what_was_not_offered_in_one_incremental_auction_is_barred_from_the_next
     with quietly():
         ledger.record_auction(FIRST, accept_warnings=True)
         assert result(ledger, SECOND)[1] == {"G": 35, "Y": -35}
+
+
+def test_an_offer_within_a_step_of_its_available_icap_is_paid_in_full():
+    """It may offer 69.96 MW, and rounds that to 70. They earn $90 for 30 days."""
+    ledger = after_base({"resource": "G", "agreed_cap": 60} | UNIT, offers=[offer("G", "69.96", 60)])
+    bring(ledger, sell("G", 70, 0), buy("X", 200, 90)).record_auction(FIRST)
+    assert ledger.settle("2014-06", portfolio=True, participant="G").amount.tolist() == [189_000]
+
+
+def test_a_summer_and_a_winter_commitment_use_the_same_capacity():
+    """Of 100 MW, 40 are committed in summer and 30 in winter. That leaves 60 all year."""
+    ledger = after_base({"resource": "G", "agreed_cap": 60} | UNIT, offers=[offer("G", 100, 60)])
+    seasons = "s,G,G,RTO,annual,40,summer", "w,G,G,RTO,annual,30,winter"
+    add(ledger, pjm_commitments=listed("id,resource,seller,lda,product,mw,season", *seasons))
+    assert result(bring(ledger, sell("G", 60, 0), buy("X", 200, 90)))[1] == {"G": 60, "X": -60}
 
 
 def test_a_unit_with_capacity_left_must_offer_it():

@@ -71,6 +71,11 @@ def collar(run: Run, period: Period) -> Collar | None:
         # The floor was rounded, so the cap that it implies may miss the published one.
         if (top - cap).value.copy_abs() <= 2 * CENT:
             cap = top
+        elif run.rules.at("auction.price_floor_icap", period.first_day).revised_by:
+            raise InputError(
+                f"The demand curve of {period} does not bear out the revised price floor, so it implies no "
+                "rating to convert it by. Set auction.reference_rating."
+            )
     if (floor - cap).sign > 0:
         raise InputError(
             f"Expected auction.price_floor_icap to be at most auction.price_cap_icap in {period}."

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from events.calendar import Period
-from events.pjm import PjmOffer, PjmRequirement
+from events.pjm import PjmCommitment, PjmOffer, PjmRequirement
 from projections.core.run import Run
 from projections.pjm.auction.collar import collar_warnings
 from projections.pjm.auction.outcome import Outcome
@@ -46,6 +46,15 @@ def _on_products(run: Run, outcome: Outcome) -> Iterator[str]:
         )
 
 
+def _on_seasons(run: Run, outcome: Outcome) -> Iterator[str]:
+    held = (entry.fact for entry in rows(run, PjmCommitment, outcome.period))
+    if any(fact.is_seasonal and fact.auction_name == outcome.auction for fact in held):
+        yield (
+            "This auction has seasonal commitments, and seasonal offers are not built in. It is cleared "
+            "without them, so its result lacks their MW and their credits."
+        )
+
+
 def _on_caps(run: Run, outcome: Outcome) -> Iterator[str]:
     """A cap matters only to a supplier that fails the test, and an agreed or elected one is still right."""
     period = outcome.period
@@ -85,6 +94,7 @@ def before_the_model(period: Period) -> Iterator[str]:
 def era_warnings(run: Run, outcome: Outcome) -> Iterator[str]:
     yield from before_the_model(outcome.period)
     yield from _on_products(run, outcome)
+    yield from _on_seasons(run, outcome)
     if outcome.auction == "base":
         yield from collar_warnings(run, outcome.period)
     yield from _on_caps(run, outcome)

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from events.calendar import Period
-from events.pjm import PjmIncrementalLimit
+from events.pjm import PjmIncrementalLimit, PjmResult
 from events.pjm.fields import AuctionName
 from projections.core.missing import Gap, GapError, both
 from projections.core.run import Run, once
@@ -79,6 +79,15 @@ def _with_one_block_cut(solution: Solution) -> Solution:
     return Solution(solution.adders, cleared)
 
 
+def _had_a_limit(run: Run, lda: Lda) -> bool:
+    """In the base auction. A price above its parent's shows one, even where the ledger lacks its MW."""
+    by_lda = rows_by(run, PjmResult, lda.period, "lda")
+    own, above = (
+        [entry.fact.clearing_price for entry in by_lda.get(at.name, ())] for at in (lda, lda.parent or lda)
+    )
+    return bool(import_limit(run, lda) or (own and above and max(own) > max(above)))
+
+
 def _check_imports(run: Run, outcome: Outcome) -> None:
     """An LDA that had a limit in the base auction needs its remaining one, but only if it would import."""
     what = f"pjm_incremental_limits: supply the import_limit_mw of {outcome.period}:{outcome.auction} for"
@@ -87,7 +96,7 @@ def _check_imports(run: Run, outcome: Outcome) -> None:
         for name, lda in ldas(run, outcome.period).items()
         if _import_limit(run, lda, outcome.auction) is None
         and is_above(_bid_mw(_buying_in(run, lda, outcome.auction)), outcome.solution.mw_in(cell_of(lda)))
-        and import_limit(run, lda)
+        and _had_a_limit(run, lda)
     ]:
         raise GapError(gaps)
 

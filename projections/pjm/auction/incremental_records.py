@@ -26,6 +26,7 @@ from events.pjm import (
 from events.pjm.fields import AUCTIONS, AuctionName
 from projections.core.auction import Auction, Reading, Record
 from projections.core.facts import Entry, Facts
+from projections.core.money import ZERO
 from projections.core.report import figure
 from projections.core.run import Run
 from projections.core.terms import Term, greatest, total
@@ -50,7 +51,8 @@ def _make_whole_terms(outcome: Outcome, commitments: list[PjmCommitment]) -> dic
     """What shares it out (Manual 18, 5.8.3). PJM may both buy and sell, which the net does not show."""
     credits = total(Term(f.make_whole_mw) * Term(f.price) for f in commitments if f.make_whole_mw and f.price)
     if not figure(credits):
-        return {}
+        # A blank would leave a portfolio's buy bids in doubt.
+        return {"make_whole": ZERO}
     sold = total(Term(fact.mw) for fact in commitments if fact.mw > 0)
     bought = -total(Term(fact.mw) for fact in commitments if fact.mw < 0)
     released = total(Term(figure(outcome.bid_mw(bid))) for bid in outcome.bids if bid.fact.release)
@@ -134,6 +136,16 @@ def _transfers(auction: AuctionName, run: Run, period: Period, outcomes: list[Fa
     return [*side(False), *side(True)]
 
 
+def planning_read(period: Period) -> Reading:
+    """No auction reads ICAP Net CONE, which often comes later, with an emergency."""
+
+    def taken(planning: list[PjmPlanning]) -> dict[str, tuple[Decimal | None, ...]]:
+        figures = {own.lda: (own.net_cone, own.reliability_requirement_mw, own.cetl_mw) for own in planning}
+        return {lda: own for lda, own in figures.items() if set(own) != {None}}
+
+    return Reading(PjmPlanning, period, taken=taken)
+
+
 def _also_reads(
     auction: AuctionName, for_caps: Callable[[Facts, Period], list[Reading]], facts: Facts, period: Period
 ) -> list[Reading]:
@@ -141,9 +153,10 @@ def _also_reads(
     earlier = AUCTIONS[: AUCTIONS.index(auction)]
     if not facts.during(PjmResource, period.first_month):
         return [Reading(PjmOffer, period, taken=lambda own: {(o.resource, o.seller, o.lda) for o in own})]
-    tables = PjmOffer, PjmResult, PjmPlanning, PjmAffiliate, PjmCosts, PjmAuction, PjmTransaction
+    tables = PjmOffer, PjmResult, PjmAffiliate, PjmCosts, PjmAuction, PjmTransaction
     return [
         *(Reading(model, period) for model in tables),
+        planning_read(period),
         Reading(PjmIncrementalOffer, period, lambda fact: fact.auction in earlier),
         Reading(PjmCommitment, period, lambda f: f.auction_name in earlier and f.is_from_the_start),
         *for_caps(facts, period),

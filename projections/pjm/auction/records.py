@@ -17,7 +17,6 @@ from events.pjm import (
     PjmLda,
     PjmOffer,
     PjmParameters,
-    PjmPlanning,
     PjmRegistration,
     PjmRequirement,
     PjmResource,
@@ -35,7 +34,7 @@ from projections.core.run import Run
 from projections.core.terms import Term, greatest, total
 from projections.pjm.auction.awards import warnings_on
 from projections.pjm.auction.book import commitment_id
-from projections.pjm.auction.incremental_records import incremental_auction
+from projections.pjm.auction.incremental_records import incremental_auction, planning_read
 from projections.pjm.auction.new_entry import assurances
 from projections.pjm.auction.outcome import Outcome, price_of
 from projections.pjm.auction.transfers import transfers
@@ -141,6 +140,7 @@ def _also_reads(facts: Facts, period: Period) -> list[Reading]:
     offers = facts.during(PjmOffer, period.first_month)
     is_flexible = any(entry.fact.schedule == "flexible" for entry in offers)
     return [
+        planning_read(period),
         *_for_mitigation(facts, period),
         Reading(PjmCommitment, period.plus(-1), lambda fact: bool(fact.new_entry_year)),
         *(Reading(model, period) for model in (PjmZone, PjmParameters) if is_flexible),
@@ -154,7 +154,6 @@ _BASE = Auction(
         PjmLda,
         PjmDemandPoint,
         PjmRequirement,
-        PjmPlanning,
         PjmSelfSchedule,
         PjmResource,
         PjmAffiliate,

@@ -16,7 +16,7 @@ from projections.core.money import ZERO
 from projections.core.report import figure
 from projections.core.run import Run, once
 from projections.core.statement import OPERATOR
-from projections.core.terms import NOTHING, Quantity, Term, greatest, stated, total
+from projections.core.terms import NOTHING, Quantity, Term, greatest, stated
 from projections.pjm import codes
 from projections.pjm.auction.incremental_offers import incremental_offers
 from projections.pjm.daily import Daily, per_day
@@ -26,6 +26,7 @@ from projections.pjm.mitigation.icap import (
     base_offer_mw,
     base_position,
     incremental_position,
+    most_committed_mw,
     must_offer,
     uncommitted_mw,
 )
@@ -35,26 +36,22 @@ from projections.pjm.tables import row_of, rows, rows_by
 _SECTION = "DD 6.6(h)"
 
 
+def _may_be_barred(fact: PjmCommitment) -> bool:
+    """No table holds seasonal offers, so the lack of one in the base auction shows nothing."""
+    return fact.mw >= 0 and not (fact.is_base and fact.is_seasonal)
+
+
 def _sold(run: Run, unit: Unit, auction: AuctionName) -> list[Entry[PjmCommitment]]:
     own = rows_by(run, PjmCommitment, unit.period, "resource").get(unit.name, ())
-    return [entry for entry in own if entry.fact.auction_name == auction and entry.fact.mw >= 0]
+    return [entry for entry in own if entry.fact.auction_name == auction and _may_be_barred(entry.fact)]
 
 
 def _most_sold_mw(run: Run, unit: Unit, auction: AuctionName) -> Term:
     """On any day. An id's later row may move it to another resource."""
     by_id, sold = rows_by(run, PjmCommitment, unit.period, "id"), _sold(run, unit, auction)
     every = [entry for name in dict.fromkeys(entry.fact.id for entry in sold) for entry in by_id[name]]
-    sums = (
-        total(
-            entry.number(column, "Commitment", entry.fact.id)
-            for entry in in_force
-            if entry in sold and entry.fact.season in (None, "annual", season)
-            for column in ("mw", "make_whole_mw")
-        )
-        for _, in_force in stretches(every, lambda fact: fact.id, year_of(unit.period))
-        for season in ("summer", "winter")
-    )
-    return max(sums, key=lambda mw: mw.value)
+    year = stretches(every, lambda fact: fact.id, year_of(unit.period))
+    return most_committed_mw([entry for entry in in_force if entry in sold] for _, in_force in year)
 
 
 def _eligible_mw(run: Run, unit: Unit, auction: AuctionName, sold: Term) -> tuple[Term, Quantity] | None:
@@ -70,7 +67,11 @@ def _eligible_mw(run: Run, unit: Unit, auction: AuctionName, sold: Term) -> tupl
         return None
     offer = incremental_offers(run, unit.period, auction).get(unit.name)
     if offer and any(entry.fact.icap_mw for entry in offer.entries):
-        return greatest(incremental_position(run, unit, offer).maximum_mw, 0) * offer.factor, barred
+        most = greatest(incremental_position(run, unit, offer).maximum_mw, 0)
+        # The auction lets an offer round its available ICAP up by a step.
+        step = run.number("must_offer.step_mw", unit.period.first_day)
+        is_within = most.sign and figure(sold - (most + step) * offer.factor) <= 0
+        return None if is_within else (most * offer.factor, barred)
     return greatest(uncommitted_mw(run, unit, auction) - barred, 0), barred
 
 
@@ -109,7 +110,7 @@ def _share(run: Run, unit: Unit, auction: AuctionName) -> Quantity | None:
 
 def _unbarred_share(run: Run, fact: PjmCommitment) -> Quantity | None:
     """Of a commitment that rests on unoffered capacity. Where that cannot be told, a warning says so."""
-    if fact.mw >= 0 and (unit := _bound_unit(run, fact.period, fact.resource)):
+    if _may_be_barred(fact) and (unit := _bound_unit(run, fact.period, fact.resource)):
         with suppress(GapError):
             return _share(run, unit, fact.auction_name)
     return None

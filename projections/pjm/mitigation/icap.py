@@ -1,17 +1,19 @@
 """The offer requirement: available installed capacity, the maximum EFORd, and what was withheld (DD 6.6)."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from events.calendar import ONE_DAY
 from events.pjm import PjmCommitment, PjmOffer, PjmTransaction
 from events.pjm.fields import AUCTIONS, AuctionName
+from projections.core.facts import Entry
 from projections.core.missing import GapError, both, lacking
 from projections.core.money import ZERO
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, stated, total
 from projections.pjm.auction.incremental_offers import IncrementalOffer, incremental_offers
 from projections.pjm.mitigation.units import Unit
-from projections.pjm.results import products
+from projections.pjm.results import SEASONS, products
 from projections.pjm.sections import ICAP
 from projections.pjm.tables import rows, rows_by
 
@@ -65,19 +67,29 @@ def _max_eford(run: Run, unit: Unit) -> Quantity:
     return most.named("Maximum EFORd", "", f"{_SECTION}(b)", unit.about)
 
 
+def most_committed_mw(groups: Iterable[list[Entry[PjmCommitment]]]) -> Term:
+    """With make-whole MW, in the group and the season that have most."""
+    sums = (
+        total(
+            entry.number(column, "Commitment", entry.fact.id)
+            for entry in group
+            if entry.fact.season in (None, "annual", season)
+            for column in ("mw", "make_whole_mw")
+        )
+        for group in groups
+        for season in SEASONS
+    )
+    return max(sums, key=lambda mw: mw.value)
+
+
 def committed_before(run: Run, unit: Unit, auction: AuctionName) -> Quantity:
-    """In the auctions before this one."""
+    """In the auctions before this one, in the season that has most."""
     # Until there are results, to have no commitment does not mean that nothing cleared.
     products(run, unit.period)
     earlier = AUCTIONS[: AUCTIONS.index(auction)]
     entries = rows_by(run, PjmCommitment, unit.period, "resource").get(unit.name, ())
-    parts = (
-        entry.number(column, "Commitment", entry.fact.id)
-        for entry in entries
-        if entry.fact.auction_name in earlier and entry.fact.is_from_the_start
-        for column in ("mw", "make_whole_mw")
-    )
-    return total(parts).named("Cleared UCAP", "MW", ICAP, unit.about)
+    opening = [e for e in entries if e.fact.auction_name in earlier and e.fact.is_from_the_start]
+    return most_committed_mw([opening]).named("Cleared UCAP", "MW", ICAP, unit.about)
 
 
 def uncommitted_mw(run: Run, unit: Unit, auction: AuctionName) -> Term:
