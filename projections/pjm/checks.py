@@ -9,11 +9,15 @@ from typing import Any
 from events.base import Fact
 from events.calendar import ONE_DAY, Month
 from events.pjm import (
+    PjmAuctionTransaction,
     PjmCommitment,
+    PjmExport,
     PjmFinalZone,
     PjmIlr,
+    PjmIncrementalResult,
     PjmLoad,
     PjmParameters,
+    PjmPrd,
     PjmPublished,
     PjmResource,
     PjmResult,
@@ -51,6 +55,13 @@ from projections.pjm.tables import row_of, rows
 _ZONE_SIZES: dict[type[Fact], tuple[str, ...]] = {
     PjmZone: ("forecast_mw", "peak_mw"),
     PjmFinalZone: ("forecast_mw", "peak_mw"),
+}
+# The tables whose rows have a participant.
+_HELD_SIZES: dict[type[Fact], tuple[str, ...]] = {
+    PjmRight: ("mw",),
+    PjmIlr: ("mw",),
+    PjmExport: ("reserved_mw",),
+    PjmPrd: ("base_mw", "third_mw"),
 }
 
 
@@ -91,8 +102,14 @@ def _commitments(run: Run, month: Month) -> Iterator[Caution]:
                 *beside,
                 owner=fact.seller,
             )
-    credits: list[Entry[Any]] = [*rows(run, PjmRight, month.period), *rows(run, PjmIlr, month.period)]
-    yield from too_many_mw("resource-mw", credits, ("mw",), most, "any resource has")
+    for model, columns in _HELD_SIZES.items():
+        yield from too_many_mw(
+            "resource-mw", rows(run, model, month.period), columns, most, "any resource has"
+        )
+    deals = run.facts.during(PjmAuctionTransaction, month)
+    yield from too_many_mw(
+        "resource-mw", deals, ("mw",), most, "any resource has", lambda f: f.seller or f.buyer
+    )
 
 
 def _prices(run: Run, month: Month) -> Iterator[Caution]:
@@ -106,6 +123,11 @@ def _prices(run: Run, month: Month) -> Iterator[Caution]:
         *(
             (e, "price", e.fact.price or e.fact.new_entry_price, False)
             for e in rows(run, PjmCommitment, month.period)
+        ),
+        *((e, "price", e.fact.price, False) for e in run.facts.during(PjmAuctionTransaction, month)),
+        *(
+            (e, "clearing_price", e.fact.clearing_price, False)
+            for e in rows(run, PjmIncrementalResult, month.period)
         ),
         *(
             (e, e.fact.name, e.fact.value, e.fact.name.endswith("_price"))
@@ -175,19 +197,22 @@ def _factors(run: Run, month: Month) -> Iterator[Caution]:
             )
 
 
-def _load_servers(run: Run, month: Month) -> dict[str, Entry[Any]]:
-    held: list[Entry[Any]] = [
-        entry for model in (PjmRight, PjmIlr, PjmLoad) for entry in rows(run, model, month.period)
-    ]
-    return {entry.fact.participant: entry for entry in reversed(held)}
+def _other_parties(run: Run, month: Month) -> dict[str, Entry[Any]]:
+    models: list[type[Fact]] = [*_HELD_SIZES, PjmLoad]
+    held: list[Entry[Any]] = [entry for model in models for entry in rows(run, model, month.period)]
+    deals = run.facts.during(PjmAuctionTransaction, month)
+    parties = {who: e for e in reversed(deals) for who in (e.fact.seller, e.fact.buyer) if who}
+    return parties | {entry.fact.participant: entry for entry in reversed(held)}
 
 
 def _names(run: Run, month: Month) -> Iterator[Caution]:
     held = list(dict.fromkeys(entry for own in commitments(run, month).values() for entry, _ in own))
     sellers = {entry.fact.seller: entry for entry in reversed(held)}
-    yield from similar_names("participant", sellers | _load_servers(run, month))
+    yield from similar_names("participant", sellers | _other_parties(run, month))
     yield from doubted_rows(run, month, TABLES_BY_MARKET["pjm"].values())
     yield from repeated_rows(held)
+    yield from repeated_rows(run.facts.during(PjmAuctionTransaction, month))
+    yield from repeated_rows(rows(run, PjmExport, month.period))
     yield from repeated_rows(rows(run, PjmRight, month.period))
 
 

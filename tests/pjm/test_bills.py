@@ -118,6 +118,13 @@ def test_prices_are_adjusted_before_the_final_forecasts():
     assert Bill(ledger)[f"FARM {CHARGE} OUT"] == -750 * 44
 
 
+def test_the_ctrs_shown_are_those_billed_on_the_final_forecasts():
+    """IN owes 410 MW and clears 300, and 20 MW of CTRs are WIRE's. The rest earn $30."""
+    ledger = market(final_zones=now("zone,forecast_mw,peak_mw", "OUT,590,500", "IN,410,320"))
+    assert zonal(ledger, "ctr_mw", "ctr_value")["IN"] == (90, 2700)
+    assert sum(Bill(ledger).of("CITY ctr_credit IN", "TOWN ctr_credit IN")) == 2700
+
+
 def test_a_replay_under_the_earlier_rule_keeps_the_base_auction_s_adder():
     ledger = market(commitments=held(*FIRST))
     with quietly():
@@ -200,6 +207,21 @@ def test_a_portfolio_takes_the_auctions_totals_as_published_or_is_warned():
     assert "pjm_" not in bill.warnings
 
 
+def test_a_buy_bid_in_another_lda_does_not_move_the_resource_that_it_replaces():
+    """G1 owes 700 − 50 MW and gives 640. The rate is 360 × 365 ÷ 30 ÷ 12."""
+    ledger = pjm(
+        ldas=MARKET["ldas"],
+        results=results(),
+        commitments=held("3,G1,GEN,A,-50,,first,30"),
+        planning=now("lda,net_cone_icap", "RTO,360", "A,720"),
+        assessment_intervals=table("interval_start,lda,balancing_ratio", "2025-06-10 17:00,RTO,1"),
+        performance=table(
+            "resource,interval_start,actual_mw", "G1,2025-06-10 17:00,640", "G2,2025-06-10 17:00,300"
+        ),
+    )
+    assert round(Bill(ledger, portfolio=True)["GEN non_performance_charge G1"] * 30, 2) == -3650
+
+
 def test_a_transaction_passes_the_mean_price_of_the_segments_for_its_days():
     """(30 × 60 + 10 × 80) ÷ 40 is 65, on 15 days. BANK sells 4 MW on for the last 6."""
     own = pjm(
@@ -250,6 +272,40 @@ def test_a_portfolio_s_export_and_its_share_follow_the_published_figures():
     assert "no export_distribution_rate for IN" in Bill(own, portfolio=True).warnings
     add(own, pjm_published=figures("IN,export_distribution_rate,6"))
     assert Bill(own, portfolio=True).of(*EXPORT_LINES) == [-3000, 600, 1800]
+
+
+def test_what_a_whole_market_publishes_gives_a_portfolio_the_same_bill():
+    """Half of 100 + 500 − 400 MW is imported, once the first auction has added 100 MW in A."""
+    whole = market(commitments=held(*FIRST), exports=exports("X,SHIP,OUT,IN,100,0.5,"))
+    with quietly():
+        given = {"published": whole.show("published", NOW).to_csv(index=False)}
+    own = market(**given, exports=exports("X,SHIP,OUT,IN,100,,100"))
+    assert Bill(own, portfolio=True) == {
+        key: mine for key, mine in Bill(whole).items() if "incremental_a" not in key
+    }
+    assert "imported_mw" not in Bill(own, portfolio=True).warnings
+    unsure = market(**given, exports=exports("X,SHIP,OUT,IN,100,0.5,"))
+    assert "Give its imported_mw" in Bill(unsure, portfolio=True).warnings
+
+
+@pytest.mark.parametrize(
+    ("tables", "found"),
+    [
+        ({"auction_transactions": deals("1,S,,BANK,20,2025-06-01,2025-06-30,,23725")}, "it is 65 $/MW-day"),
+        ({"auction_transactions": deals("1,S,,BANK,200000,2025-06-01,2025-06-30,,65")}, "mw is 200,000"),
+        ({"auction_transactions": deals("1,S,,city,20,2025-06-01,2025-06-30,,65")}, "[similar-names]"),
+        ({"exports": exports("X,SHIP,OUT,IN,100000,,100")}, "reserved_mw is 100,000"),
+        ({"prd": prd("FLEX,IN,40000,,")}, "base_mw is 40,000"),
+    ],
+)
+def test_a_slip_of_units_or_names_is_found(tables, found):
+    ledger = market(**tables, published=figures(*PUBLISHED, "IN,final_obligation_mw,400"))
+    assert found in Bill(ledger, portfolio=True).warnings
+
+
+def test_an_incremental_price_by_the_year_is_found():
+    given = now("auction,lda,clearing_price", "first,RTO,7300")
+    assert "it is 20 $/MW-day" in Bill(market(commitments=held(FIRST[0]), incremental_results=given)).warnings
 
 
 def test_load_funds_the_credit_of_price_responsive_demand():

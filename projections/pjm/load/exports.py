@@ -11,9 +11,10 @@ from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, total
 from projections.pjm import codes
 from projections.pjm.daily import Daily, daily, days_of
-from projections.pjm.load.areas import areas_of
+from projections.pjm.load.areas import Area, areas_of
 from projections.pjm.load.charges import billed_obligation, billed_price
 from projections.pjm.load.distribution import unpublished
+from projections.pjm.load.era import follows_manual
 from projections.pjm.load.obligations import zone_named
 from projections.pjm.load.published import published
 from projections.pjm.load.weighted import is_adjusted, traded_mw
@@ -50,16 +51,20 @@ def _difference(run: Run, export: Export) -> Quantity:
     )
 
 
-def _cleared_in(run: Run, period: Period, name: str) -> Term:
+def _own_area(run: Run, period: Period, name: str) -> Area | None:
     """A commitment names no zone, so trades count only in an LDA that is the zone or part of it."""
     zone = zone_named(run, period, name)
     area = areas_of(run, zone)[-1]
-    is_own = area.zones == (zone,)
-    if is_own and area.lda:
+    return area if area.zones == (zone,) else None
+
+
+def _cleared_in(run: Run, period: Period, name: str) -> Term:
+    zone, area = zone_named(run, period, name), _own_area(run, period, name)
+    if area and area.lda:
         base = cleared_mw(run, area.lda)
     else:
         base = zone.entry.needed("cleared_mw", "Cleared internal capacity", zone.about)
-    return base + traded_mw(run, area) if is_own and is_adjusted(run, period) else base
+    return base + traded_mw(run, area) if area and is_adjusted(run, period) else base
 
 
 @once
@@ -107,6 +112,15 @@ def export_rate(run: Run, period: Period, zone: str) -> Quantity:
     )
 
 
+def _misses_trades(run: Run, export: Export) -> bool:
+    """A portfolio does not know what the incremental auctions cleared in the zone."""
+    period, zone = export.fact.period, export.fact.interface_zone
+    is_computed = export.fact.cetl_share and _difference(run, export).sign
+    return bool(
+        run.portfolio and is_computed and follows_manual(run, period) and _own_area(run, period, zone)
+    )
+
+
 def export_warnings(run: Run, month: Month) -> Iterator[Caution]:
     exports = rows(run, PjmExport, month.period)
     for export in exports:
@@ -116,6 +130,14 @@ def export_warnings(run: Run, month: Month) -> Iterator[Caution]:
                 "export-price",
                 f"The price in {fact.interface_zone} is below that in {fact.source_zone}. The manual sets no "
                 f"floor, but the export {fact.id} is not paid the difference unless {_NEGATIVE} is on.",
+                {fact.participant},
+                owner=fact.participant,
+            )
+        if _misses_trades(run, export):
+            yield caution(
+                "no-market-figure",
+                f"The credit of the export {fact.id} counts only what the base auction cleared in "
+                f"{fact.interface_zone}. Give its imported_mw in place of its cetl_share.",
                 {fact.participant},
                 owner=fact.participant,
             )

@@ -28,8 +28,14 @@ Figure = Callable[[Run, Zone], Quantity]
 
 
 def _to_date(base: Figure, weighted: Figure) -> Figure:
-    """The base auction's figure, until incremental auctions adjust it."""
-    return lambda run, zone: (weighted if is_adjusted(run, zone.period) else base)(run, zone)
+    """The base auction's figure, until incremental auctions or the final forecasts adjust it."""
+
+    def figure(run: Run, zone: Zone) -> Quantity:
+        period = zone.period
+        is_final = not run.portfolio and follows_manual(run, period) and has_final_loads(run, period)
+        return (weighted if is_final or is_adjusted(run, period) else base)(run, zone)
+
+    return figure
 
 
 _adjusted_price = _to_date(adjusted_preliminary_price, weighted_price)

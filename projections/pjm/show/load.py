@@ -6,6 +6,7 @@ from itertools import pairwise
 from operator import attrgetter
 
 from events.calendar import Month, Period
+from events.pjm import PjmExport
 from events.pjm.fields import PRODUCTS
 from projections.core.missing import GapError, each
 from projections.core.money import rounded
@@ -17,7 +18,7 @@ from projections.pjm import results
 from projections.pjm.auction.records import AUCTION
 from projections.pjm.ldas import ldas
 from projections.pjm.load.areas import area_adder, area_obligation
-from projections.pjm.load.charges import billing
+from projections.pjm.load.charges import billed_obligation, billing
 from projections.pjm.load.ctrs import (
     RIGHTS,
     constrained_areas,
@@ -37,6 +38,7 @@ from projections.pjm.load.weighted import is_adjusted, weighted_price
 from projections.pjm.load.zone_figures import MAIN_FIGURES, ZONE_FIGURES, differences, zone_figure
 from projections.pjm.settlement import daily_amounts, settle
 from projections.pjm.supply.totals import check_commitments
+from projections.pjm.tables import rows_by
 
 _DAILY_COLUMNS = "month participant code subject first_day last_day days mw rate daily_amount"
 
@@ -102,6 +104,8 @@ def published_figures(run: Run, period: Period) -> Iterator[Row]:
     for name in zones(run, period):
         for what, value in zip(BILLING_FIGURES, billing(run, period, name), strict=True):
             yield name, what, figure(value, TWELVE_PLACES)
+        if name in rows_by(run, PjmExport, period, "interface_zone"):
+            yield name, "final_obligation_mw", figure(billed_obligation(run, period, name), TWELVE_PLACES)
         for what, rate in ((EXPORT_RATE, export_rate), (REBATE_RATE, rebate_rate)):
             if (value := rate(run, period, name)) is not NOTHING:
                 yield name, what, figure(value, TWELVE_PLACES)

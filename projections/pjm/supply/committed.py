@@ -32,10 +32,14 @@ class Holding:
     replacements: list[Entry[PjmReplacement]] = field(default_factory=list)
 
     def _described(self, column: str) -> set[str]:
-        taken_on = (own for own in self.replacements if own.fact.to_resource == self.resource)
-        facts: list[Fact] = [own.fact for own, _ in self.cleared]
-        facts = facts or [own.fact for own in taken_on]
-        return {getattr(fact, column) for fact in facts} - {None}
+        """A buy bid's LDA is where it bought, which need not be where the resource lies."""
+        cleared = [own.fact for own, _ in self.cleared]
+        taken_on = [own.fact for own in self.replacements if own.fact.to_resource == self.resource]
+        sold: list[Fact] = [fact for fact in cleared if fact.mw >= 0]
+        for facts in (sold or taken_on, cleared):
+            if found := {getattr(fact, column) for fact in facts} - {None}:
+                return found
+        return set()
 
     @property
     def lda(self) -> str:
