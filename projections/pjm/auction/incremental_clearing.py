@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from events.calendar import Period
-from events.pjm import PjmIncrementalLimit
+from events.pjm import PjmIncrementalLimit, PjmResult
 from events.pjm.fields import AuctionName
 from projections.core.missing import Gap, GapError, both
 from projections.core.run import Run, once
@@ -19,7 +19,7 @@ from projections.pjm.auction.clearing import solved
 from projections.pjm.auction.incremental_book import bids, incremental_segments
 from projections.pjm.auction.market import NIL, Block, Need, Solution, is_above
 from projections.pjm.auction.outcome import Offers, Outcome
-from projections.pjm.ldas import Lda, import_limit, ldas
+from projections.pjm.ldas import Lda, available_limit, import_limit, ldas
 from projections.pjm.tables import rows_by
 
 
@@ -38,9 +38,8 @@ def _block_of(bid: Bid) -> Block:
 def _import_limit(run: Run, lda: Lda, auction: AuctionName) -> Quantity | None:
     for entry in rows_by(run, PjmIncrementalLimit, lda.period, "lda").get(lda.name, ()):
         if entry.fact.auction == auction and lda.parent:
-            factor = run.number("auction.import_limit_factor", lda.period.first_day)
-            limit = entry.number("import_limit_mw", "Remaining import capability", lda.about) * factor
-            return limit.named("Available import limit", "MW", factor.section, lda.about)
+            limit = entry.number("import_limit_mw", "Remaining import capability", lda.about)
+            return available_limit(run, lda, limit)
     return None
 
 
@@ -80,6 +79,15 @@ def _with_one_block_cut(solution: Solution) -> Solution:
     return Solution(solution.adders, cleared)
 
 
+def _had_a_limit(run: Run, lda: Lda) -> bool:
+    """In the base auction. A price above its parent's shows one, even where the ledger lacks its MW."""
+    by_lda = rows_by(run, PjmResult, lda.period, "lda")
+    own, above = (
+        [entry.fact.clearing_price for entry in by_lda.get(at.name, ())] for at in (lda, lda.parent or lda)
+    )
+    return bool(import_limit(run, lda) or (own and above and max(own) > max(above)))
+
+
 def _check_imports(run: Run, outcome: Outcome) -> None:
     """An LDA that had a limit in the base auction needs its remaining one, but only if it would import."""
     what = f"pjm_incremental_limits: supply the import_limit_mw of {outcome.period}:{outcome.auction} for"
@@ -88,7 +96,7 @@ def _check_imports(run: Run, outcome: Outcome) -> None:
         for name, lda in ldas(run, outcome.period).items()
         if _import_limit(run, lda, outcome.auction) is None
         and is_above(_bid_mw(_buying_in(run, lda, outcome.auction)), outcome.solution.mw_in(cell_of(lda)))
-        and import_limit(run, lda)
+        and _had_a_limit(run, lda)
     ]:
         raise GapError(gaps)
 
