@@ -6,7 +6,8 @@ from projections.core.line_zones import NO_ZONE, UNKNOWN_ZONE
 from projections.core.run import Run
 from projections.core.statement import ROUNDING, UNDISTRIBUTED, Line
 from projections.pjm import codes
-from projections.pjm.performance.actual import holdings_of, performance_rows
+from projections.pjm.deficiency.positions import holdings_of
+from projections.pjm.performance.actual import performance_rows
 from projections.pjm.supply.commitments import commitments
 from projections.pjm.tables import needed_row
 

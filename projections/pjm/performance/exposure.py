@@ -9,7 +9,8 @@ from projections.core.missing import both, each
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, least, total
 from projections.core.units import MINUTES_PER_HOUR
-from projections.pjm.performance.actual import REDUCING, committed_on, holdings_of
+from projections.pjm.deficiency.positions import committed_on, holdings_of
+from projections.pjm.performance.actual import REDUCING
 from projections.pjm.performance.charges import after_stop_loss, assessed, before_stop_loss, room
 from projections.pjm.performance.expected import balancing_ratio, scores
 from projections.pjm.performance.rates import charge_rate
