@@ -5,12 +5,12 @@ word for. The formula and inputs that `explain` shows are read back from that sa
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from functools import cache
 from operator import attrgetter
-from typing import Protocol
+from typing import Any, Protocol
 
 from events.record import Event
 from projections.core.money import EXACT, ZERO, add_up, cleared, rounded
@@ -153,6 +153,34 @@ class Quantity(Term):
         """Marks a quantity that others' own figures enter. A private derivation stops here."""
         self.involves_others = it_does and self.origin is None
         return self
+
+
+class Deferred(Quantity):
+    """A quantity whose value is known, and whose derivation is built only when something asks for it."""
+
+    __slots__ = ("_build",)
+
+    def __init__(
+        self,
+        value: Decimal,
+        name: str,
+        unit: str,
+        section: str,
+        about: str,
+        note: str,
+        build: Callable[[], Quantity],
+    ) -> None:
+        """`build` gives the same quantity in full."""
+        super().__init__(value, name, unit, section, about, note=note)
+        del self.operands, self.given
+        self._build = build
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("operands", "given"):
+            raise AttributeError(name)
+        built = self._build()
+        self.operands, self.given = built.operands, built.given
+        return getattr(self, name)
 
 
 @dataclass(eq=False, slots=True)
