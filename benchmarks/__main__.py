@@ -11,13 +11,15 @@ from random import Random
 from statistics import fmean
 from tempfile import TemporaryDirectory
 
-from benchmarks.site import issued_copy, slowest_page
+from benchmarks.site import slowest_page
 from benchmarks.timing import Cost, Work, side_by_side
 
 HERE = Path(__file__).parent
 SMD = HERE.parents[1] / "shared/data/smd"
 # It has two Shortage Events, so no month is more work.
 MONTH = "2016-08"
+# It has a scarcity event of 19 intervals, and load that shifts within it.
+TODAY = "2026-08"
 TWO_YEARS = "2016-06..2018-05"
 LOCATIONS = ("Hub", "ME", "NH", "VT", "CT", "RI", "SEMA", "WCMA", "NEMA")
 Row = tuple[str, str, str, str, bool]
@@ -93,10 +95,59 @@ class Bench:
             self._settle("year"),
             self._command("year", "explain", MONTH, "availability_penalty", "R0001"),
         )
-        yield ratio("Settle a month", "a pandas script", settle, theirs, 1.5)
+        yield ratio("Settle a month of 2016", "a pandas script", settle, theirs, 0.8)
         yield ratio("Explain a line", "the same script", explain, theirs, 1.5)
         most = max(settle.megabytes, explain.megabytes)
         yield "The memory of either", "", f"{most:.0f} MB", "500 MB", most < 500
+
+    def today(self) -> Iterator[Row]:
+        files = self._market("today") / "input"
+        theirs, ours = side_by_side(
+            self._short_rounds,
+            lambda _: (HERE / "beside/pandas_today.py", files, TODAY),
+            self._settle("today", TODAY),
+        )
+        yield ratio("Settle a month of 2026", "a pandas script", ours, theirs, 0.8)
+
+    def intervals(self) -> Iterator[Row]:
+        files = self._market("scarce") / "input"
+        rows = files / "performance-2026-27.csv"
+        ours, theirs = side_by_side(
+            self._rounds,
+            lambda folder: ("-m", "ledger", "import", rows, "--db", folder / "ledger.db"),
+            lambda folder: (HERE / "beside/pandas_to_sql.py", rows, folder),
+        )
+        yield ratio("Import 415,500 five-minute rows", "`read_csv` and `to_sql`", ours, theirs, 3)
+        with TemporaryDirectory() as folder:
+            db = Path(folder, "ledger.db")
+            command = [sys.executable, "-m", "ledger", "import", rows, "--db", db]
+            subprocess.run(command, check=True, capture_output=True)
+            kept, given = (file.stat().st_size / 1e6 for file in (db, rows))
+        sizes = f"That ledger, with its source: {kept:.1f} MB", f"the CSV: {given:.1f} MB"
+        yield *sizes, f"{kept / given:.2f}×", "2×", kept <= 2 * given
+
+    def scores(self) -> Iterator[Row]:
+        files = self._market("scarce") / "input"
+        ours, theirs = side_by_side(
+            self._rounds,
+            self._settle("scarce", TODAY),
+            lambda _: (HERE / "beside/pandas_today.py", files, TODAY),
+        )
+        yield ratio("Settle the month of those rows", "a pandas script", ours, theirs, 2)
+        yield "Its memory", "", f"{ours.megabytes:.0f} MB", "400 MB", ours.megabytes < 400
+
+    def issued(self) -> Iterator[Row]:
+        line = MONTH, "availability_penalty", "R0001", "--version", "1"
+        settle, status, explain = side_by_side(
+            self._short_rounds,
+            self._settle("issued"),
+            self._command("issued", "status", TWO_YEARS),
+            self._command("issued", "explain", *line),
+        )
+        yield ratio("`status` of 24 issued months", "settling one", status, settle, 1)
+        yield ratio("Explain an issued line", "settling its month", explain, settle, 0.5)
+        settle, verify = side_by_side(self._rounds, self._settle("issued"), self._command("issued", "verify"))
+        yield ratio("`verify` of 24 issued months", "settling one", verify, settle, 6)
 
     def years(self) -> Iterator[Row]:
         replay = "replay", TWO_YEARS, "--format", "csv"
@@ -107,7 +158,7 @@ class Bench:
             self._command("usual", *replay, "--rules", "strike-adder-250"),
             self._command("usual", *replay, "--sweep", "per.strike_adder=50,100,150,200,250", "--by", "code"),
         )
-        yield ratio("Settle 24 months", "one month", settle, one, 6)
+        yield ratio("Settle 24 months", "one month", settle, one, 3)
         yield ratio("Replay 24 months", "settling them", once, settle, 2)
         yield *ratio("Sweep them over five values", "one replay", sweep, once, 0)[:3], "", True
 
@@ -127,10 +178,9 @@ class Bench:
         load = "LSE001", "load_charge", "ROP"
         lines = {
             MONTH: [("GEN045", "availability_penalty", "R0001"), load],
-            "2026-08": [("GEN027", "performance_allocation", "R0004"), load],
+            TODAY: [("GEN027", "performance_allocation", "R0004"), load],
         }
-        db = issued_copy(self._market("today"), self._folder / "pages.db", list(lines))
-        seconds = slowest_page(db, self._rounds, "2016-06..2017-05", lines)
+        seconds = slowest_page(self._market("today") / "ledger.db", self._rounds, "2016-06..2017-05", lines)
         yield (
             "An issued month's slowest page, during a replay",
             "",
@@ -144,10 +194,13 @@ class Bench:
         yield "`--help`", "", f"{cost.seconds:.2f} s", "0.4 s", cost.seconds < 0.4
 
     def auction(self) -> Iterator[Row]:
-        (cost,) = side_by_side(self._rounds, self._command("year", "auction", "2018-19"))
-        yield "Clear New England's auction", "", f"{cost.seconds:.2f} s", "10 s", cost.seconds < 10
-        (cost,) = side_by_side(self._rounds, self._command("pjm", "auction", "2014-15", "--market", "pjm"))
-        yield "Mitigate and clear PJM's auction", "", f"{cost.seconds:.2f} s", "", True
+        isone, pjm = side_by_side(
+            self._rounds,
+            self._command("year", "auction", "2018-19"),
+            self._command("pjm", "auction", "2014-15", "--market", "pjm"),
+        )
+        yield "Clear New England's auction", "", f"{isone.seconds:.2f} s", "10 s", isone.seconds < 10
+        yield ratio("Mitigate and clear PJM's auction", "New England's", pjm, isone, 5)
 
 
 def main() -> None:

@@ -1,6 +1,5 @@
 """How soon an issued month's pages answer a browser, while the site is busy with a replay."""
 
-import shutil
 import subprocess
 import sys
 import threading
@@ -41,16 +40,6 @@ def _replay_until(host: str, months: str, is_over: threading.Event) -> None:
             _seconds(host, f"/api/replay?months={months}&key=per.strike_adder&value={adder}", "*/*")
         if is_over.is_set():
             return
-
-
-def issued_copy(market: Path, db: Path, months: list[str]) -> Path:
-    if not db.exists():
-        shutil.copy(market / "ledger.db", draft := db.with_suffix(".draft"))
-        for month in months:
-            issue = [sys.executable, "-m", "ledger", "issue", month, "--accept-warnings", "--db", draft]
-            subprocess.run(issue, check=True, capture_output=True)
-        draft.rename(db)
-    return db
 
 
 def slowest_page(db: Path, rounds: int, replayed: str, lines: dict[str, list[Line]]) -> float:

@@ -28,6 +28,9 @@ def _once(work: Work) -> Cost:
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment)
         _, status, usage = os.wait4(process.pid, 0)
         seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
+    # On a busy machine the processor's time is steadier, though it hides what more cores gain.
+    if os.environ.get("BENCH_CPU_TIME"):
+        seconds = usage.ru_utime + usage.ru_stime
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
     return Cost(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
