@@ -1,5 +1,6 @@
 import gc
 import os
+import shutil
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +18,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def pytest_configure():
+    """Every write to a ledger waits for the disk, so the tests keep theirs in memory where there is room."""
+    memory = Path("/dev/shm")
+    if os.access(memory, os.W_OK) and shutil.disk_usage(memory).free > 2**31:
+        os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", str(memory))
 
 
 def pytest_collection_finish():

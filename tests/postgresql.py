@@ -71,18 +71,7 @@ def throwaway_server():
 
         Path(folder, "password").write_text(PASSWORD)
         Path(folder, "password").chmod(0o644)
-        run(
-            "initdb",
-            "-U",
-            "analyst",
-            "--pwfile=password",
-            "-A",
-            "scram-sha-256",
-            "-E",
-            "UTF8",
-            "--no-locale",
-            "-N",
-        )
+        run("initdb", "-U", "analyst", "--pwfile=password", "-A", "md5", "-E", "UTF8", "--no-locale", "-N")
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             port = probe.getsockname()[1]

@@ -79,7 +79,7 @@ def test_an_issued_statement_as_one_page(run, imported):
     run("issue", "2016-06")
     run("statement", "2016-06", "--participant", "NORTH", "--output", "north.html")
     page = Path("north.html").read_text("utf-8")
-    for expected in ("version 1", "−72,000.00", "availability.csv row 3", "Available MW in the zone"):
+    for expected in ("version 1", "−$72,000.00", "availability.csv row 3", "Available MW in the zone"):
         assert expected in page
     assert not re.search(r"RIVER|SOUND|\bB\b|<script|https?:|<link", page)
 

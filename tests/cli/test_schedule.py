@@ -42,8 +42,8 @@ def issued():
 
 
 def test_it_catches_up_holds_what_has_warnings_and_issues_nothing_twice(run, inbox):
-    longer = write(Path("longer"), {"obligations": TWO_ZONES["obligations"]})
-    run("import", longer, "--reason", "two years to catch up")
+    longer = write(Path("longer"), {"obligations": TWO_ZONES["obligations"].replace("2020-05", "2019-06")})
+    run("import", longer, "--reason", "more than a period to catch up")
     said = run(*ONCE).err
     assert "Held 2018-06" in said
     assert "--accept-warnings" in said
@@ -58,7 +58,7 @@ def test_it_catches_up_holds_what_has_warnings_and_issues_nothing_twice(run, inb
     assert "Issued" not in run(*ONCE).err
     assert len(reports()) == 4
     run(*ONCE, "--accept-warnings")
-    assert len(issued()) == 26
+    assert len(issued()) == 15
     assert "no scarcity_intervals" in Path("reports/2018-06/warnings-v1.txt").read_text()
 
 

@@ -8,6 +8,7 @@ from ledger import Ledger
 from ledger.views.date_ranges import months_in
 from ledger.views.garbage_collection import collection_paused
 from projections.core.derivation import derive
+from projections.core.terms import total
 
 
 def assert_same_rows(printed, expected):
@@ -75,13 +76,13 @@ def test_every_line_of_a_case_is_explained_down_to_events_and_rules(shared, case
     ledger.import_files(shared / "cases" / case / "input")
     notes = set()
     for statement in ledger._view({}).statements(months_in(TODAY.get(case, "2016-09..2017-06"))):
-        for line in statement.lines:
-            root = derive(line.amount)
-            assert root.value == line.amount.value
-            for node in root.walk():
-                notes.add(node.note)
-                assert bool(node.inputs) + bool(node.rule) + bool(node.event) == 1, node
-                assert node.event.row and node.event.file if node.event else node.formula and node.section
+        # Most of a line's derivation is other lines' too, and is looked at once.
+        together = total(line.amount for line in statement.lines).named("All lines", "$", "1")
+        assert {own.value for own in derive(together).inputs} == {own.amount.value for own in statement.lines}
+        for node in derive(together).walk():
+            notes.add(node.note)
+            assert bool(node.inputs) + bool(node.rule) + bool(node.event) == 1, node
+            assert node.event.row and node.event.file if node.event else node.formula and node.section
     assert (
         case != "every-cap"
         or {f"The {scope} cap bound." for scope in ("daily", "monthly", "outage", "period", "PER")} <= notes

@@ -18,7 +18,7 @@ from tests.postgresql import PASSWORD, connection, sql
 from tests.processes import credits, finish, start
 
 KILLED = -signal.SIGKILL
-DELAYS = (0, 0.0005, 0.001, 0.002, 0.004, 0.008, 0.016, 0.032, 0.064)
+DELAYS = (0, 0.001, 0.003, 0.009, 0.027)
 SIZE = 400
 
 

@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 from events.errors import InputError
+from ledger import LedgerWarning
 from projections.core.missing import MissingDataError
 from tests.market import (
     AUGUST,
@@ -252,7 +253,9 @@ def test_the_figures_of_an_event_are_not_carried():
     assert expected(
         ledger, "2025-11..2025-12", "import_penalty_credit", set={"import.penalties": "true"}
     ) == ["25.00"]
-    assert "assumes no scarcity" in warned(ledger, "2025-12", "forecast")[0]
+    assert warned(ledger, "2025-12", "forecast") == []
+    with pytest.warns(LedgerWarning, match="assumes no scarcity"):
+        ledger.explain("2025-12", "load_charge", "ME", forecast=True)
 
 
 def test_export_charges_last_until_a_month_is_published_without_them():
