@@ -14,7 +14,7 @@ import os
 import re
 import runpy
 import shlex
-from decimal import Decimal
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -78,11 +78,20 @@ def fill(template, name, table):
     book.save(template)
 
 
+def as_excel_takes(text):
+    """A new workbook's cells are not text, so Excel makes numbers and dates of what is typed."""
+    if re.fullmatch(r"-?[\d.]+", text):
+        return float(text)
+    if re.match(r"\d{4}-\d\d", text):
+        return datetime.fromisoformat(text if len(text) > 7 else f"{text}-01")
+    return text
+
+
 def save(name, table):
     header, rows = cells(table)
     book = openpyxl.Workbook()
     for row in (header, *rows):
-        book.active.append(row)
+        book.active.append([as_excel_takes(cell) for cell in row])
     book.save(name)
 
 
@@ -90,9 +99,7 @@ def check_workbook(name, table):
     header, rows = cells(table)
     columns, *written = openpyxl.load_workbook(name, data_only=True).worksheets[0].values
     shown = [
-        [f"{cell:,.2f}" if isinstance(cell, int | float | Decimal) else cell or "" for cell in row]
-        for row in written
-        if row[0] != "Total"
+        [f"{cell:,.2f}" if isinstance(cell, int | float) else cell or "" for cell in row] for row in written
     ]
     assert [[row[columns.index(column)] for column in header] for row in shown] == rows
 
