@@ -1,6 +1,8 @@
 """Clears given offers, again and again until credit limits and self-schedules hold at the result."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 
 from events.calendar import Period
@@ -25,6 +27,15 @@ def solved(
     return solve(needs, blocks, rounds, tolerated)
 
 
+@once
+def _block_of(run: Run, segment: Segment, price: Decimal) -> Block:
+    """Mitigation clears many times, and most blocks are the same each time."""
+    offer = segment.offer
+    couple = (offer.couple, offer.segment) if offer.couple else None
+    sizes = Fraction(offer.max_mw), Fraction(offer.min_mw) if offer.min_mw else NIL
+    return Block(segment.cell, Fraction(price), *sizes, NIL, couple)
+
+
 def _clear_once(
     run: Run,
     period: Period,
@@ -34,27 +45,27 @@ def _clear_once(
     added: Sequence[Block],
 ) -> Outcome:
     needs = [demand.need for demand in demands(run, period)]
-    most = {segment: Fraction(segment.offer.max_mw) for segment in offers}
+    most: dict[Segment, Fraction] = {}
     bounds: dict[Segment, Node] = {}
     for resource, limit in limits.items():
         own = [segment for segment in by_resource(run, period)[resource] if segment in offers]
         most |= within_limit(Fraction(limit.value), own)
         bounds |= dict.fromkeys(own, limit)
-    blocks = {}
+    blocks, assurances = {}, later_years(run, period)
     for segment, price in offers.items():
-        offer, firm_mw = segment.offer, NIL
-        assured = later_years(run, period).get(offer.resource)
-        if offer.schedule == "self":
-            firm_mw, bounds[segment] = most[segment], segment.entry.premise("Schedule", "self", segment.about)
+        block, firm_mw = _block_of(run, segment, price.value), NIL
+        most_mw, assured = most.get(segment, block.max_mw), assurances.get(segment.offer.resource)
+        if segment.offer.schedule == "self":
+            firm_mw, bounds[segment] = most_mw, segment.entry.premise("Schedule", "self", segment.about)
         elif assured and not assured.lapse:
             # To lower an offer until it clears comes to the same as taking it at any price.
-            firm_mw, bounds[segment] = most[segment], assured.price
+            firm_mw, bounds[segment] = most_mw, assured.price
         elif segment in needed:
             firm_mw, bounds[segment] = needed[segment]
-        if most[segment]:
-            couple = (offer.couple, offer.segment) if offer.couple else None
-            sizes = most[segment], Fraction(offer.min_mw or 0), min(firm_mw, most[segment])
-            blocks[segment] = Block(segment.cell, Fraction(price.value), *sizes, couple)
+        if segment in bounds:
+            block = replace(block, max_mw=most_mw, firm_mw=min(firm_mw, most_mw))
+        if most_mw:
+            blocks[segment] = block
     solution, gap = solved(run, period, needs, [*blocks.values(), *added])
     return Outcome(period, offers, blocks, solution, bounds, gap, demands(run, period))
 

@@ -3,186 +3,176 @@
 An LDA's price lies on its own demand curve, which no single objective expresses. So the adders are found
 directly: each is zero, or its need is just met. Supply and demand are piecewise linear in price, and the
 search follows them from piece to piece (Katzenelson's method), starting at the solver's estimate.
-
-Steps are tilted by a trace, which makes the answer unique and settles every tie: equal offers share pro
-rata, minimum blocks fill first, and where a range of prices would clear, the lowest holds. The trace is
-rounded away at the end.
 """
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from math import isqrt
+from functools import reduce
+from math import gcd, isqrt, lcm
+from operator import mul
+from typing import NamedTuple
 
 from events.errors import LedgerError
-from projections.pjm.auction.market import FINEST, NIL, Block, Cell, Need, Solution
+from projections.pjm.auction.curves import TRACE, Curve, Stack, demand_curve, sloped_curve
+from projections.pjm.auction.market import FINEST, NIL, Block, Need, Solution
 
-_TRACE = Fraction(1, 10**40)
 _LEVEL = Fraction(1, 10**20)
 _MOST_PIECES = 200_000
-Point = tuple[Fraction, Fraction]
 
 
-class _Curve:
-    """MW against one cell's price, level beyond its ends."""
+class _Place:
+    """Where the search stands on one curve."""
 
-    def __init__(self, points: list[Point], feeds: list[int], priced_by: list[int]) -> None:
-        self.prices, self.mws = [price for price, _ in points], [mw for _, mw in points]
+    def __init__(self, curve: Curve, feeds: list[int], priced_by: list[int]) -> None:
         # The needs that it counts towards, and those whose adders make up its price.
-        self.feeds, self.priced_by = feeds, priced_by
-        self.piece = 0
+        self.curve, self.feeds, self.priced_by = curve, feeds, frozenset(priced_by)
+        self.enter(0)
 
-    def slope(self) -> Fraction:
-        n = self.piece
-        if n in (0, len(self.prices)):
-            return NIL
-        return (self.mws[n] - self.mws[n - 1]) / (self.prices[n] - self.prices[n - 1])
-
-    def start_at(self, price: Fraction) -> Fraction:
-        self.piece = bisect_right(self.prices, price)
-        left = max(self.piece - 1, 0)
-        return self.mws[left] + self.slope() * (price - self.prices[left])
-
-    def edge(self, is_rising: bool) -> Fraction | None:
-        index = self.piece if is_rising else self.piece - 1
-        return self.prices[index] if 0 <= index < len(self.prices) else None
+    def enter(self, piece: int) -> None:
+        self.piece, self.slope = piece, self.curve.slope(piece)
 
 
-def _steps(block: Block) -> Iterator[Point]:
-    """The price at which each part starts to clear, and its MW."""
-    least = max(block.min_mw, block.firm_mw)
-    rest_from = block.price + (2 * _TRACE if block.is_unmet_bid else _TRACE)
-    for price, mw in ((block.price, least - block.firm_mw), (rest_from, block.max_mw - least)):
-        if mw and not block.rise:
-            yield price, mw
+class _Stop(NamedTuple):
+    """Where a move must end: after `way` ÷ `pace` of it, over the search's denominator."""
+
+    way: int
+    pace: int
+    # With a turn of 1 or -1, the curve that enters its next piece. With none, the need that starts or
+    # ceases to bind, or -1 at the answer.
+    which: int
+    turn: int
 
 
-def _supply(blocks: list[Block]) -> list[Point]:
-    steps: dict[Fraction, Fraction] = defaultdict(Fraction)
-    for block in blocks:
-        for price, mw in _steps(block):
-            steps[price] += mw
-    mw = sum((block.firm_mw for block in blocks), NIL)
-    points = {Fraction(-1): mw}
-    for price in sorted(steps):
-        points[price] = mw
-        points[price + _TRACE] = mw = mw + steps[price]
-    return list(points.items())
+def _nearer(one: _Stop, other: _Stop) -> _Stop:
+    is_first = (one.way * other.pace, one.which, one.turn) < (other.way * one.pace, other.which, other.turn)
+    return one if is_first else other
 
 
-def _demand(need: Need) -> list[Point]:
-    """As negative supply. It stands a trace higher than offers at its price, so that they clear."""
-    corners = enumerate(reversed(need.corners), 3)
-    return [(price + n * _TRACE, need.imported_mw - mw) for n, (mw, price) in corners]
+def _in_whole_numbers(values: Sequence[Fraction]) -> tuple[list[int], int]:
+    """Their numerators over a common denominator, and that denominator."""
+    common = lcm(*(value.denominator for value in values))
+    return [value.numerator * (common // value.denominator) for value in values], common
 
 
-def _solve(rows: list[list[Fraction]]) -> tuple[list[Fraction], int]:
-    """Solves a system whose last column is its right side. Also gives the sign of its determinant."""
-    sign = 1
+def _solve(rows: list[list[int]]) -> tuple[list[int], int]:
+    """Solves a system whose last column is its right side, without fractions (Bareiss's method). Gives the
+    unknowns times the determinant, and the determinant."""
+    sign = pivot = 1
     for n in range(len(rows)):
         first = next(index for index in range(n, len(rows)) if rows[index][n])
         rows[n], rows[first] = rows[first], rows[n]
-        pivot = rows[n][n]
-        sign *= (1 if first == n else -1) * (1 if pivot > 0 else -1)
-        rows[n] = [cell / pivot for cell in rows[n]]
-        for index, row in enumerate(rows):
-            if index != n and row[n]:
-                rows[index] = [cell - row[n] * above for cell, above in zip(row, rows[n], strict=True)]
-    return [row[-1] for row in rows], sign
+        sign *= 1 if first == n else -1
+        earlier, pivot = pivot, rows[n][n]
+        for row in (*rows[:n], *rows[n + 1 :]):
+            for k in range(n + 1, len(row)):
+                row[k] = (row[k] * pivot - row[n] * rows[n][k]) // earlier
+    return [sign * row[-1] for row in rows], sign * pivot
 
 
 class _Search:
-    """A need's coordinate is its adder where it binds, and minus its spare MW where it does not."""
+    """A need's coordinate is its adder where it binds, and minus its spare MW where it does not.
 
-    def __init__(self, needs: Sequence[Need], curves: list[_Curve], start: Mapping[Need, Fraction]) -> None:
-        self._curves = curves
+    The trace makes numbers of hundreds of digits, and reducing each as a fraction would take most of the
+    time. So the coordinates are whole numbers over one denominator."""
+
+    def __init__(self, needs: Sequence[Need], places: list[_Place], start: Mapping[Need, Fraction]) -> None:
+        self._places = places
         # A broader need's adder weighs far more, so it is the first to be kept low.
-        self._weights = [_TRACE * _LEVEL ** (len(need.cell.chain) + need.cell.rank - 1) for need in needs]
+        self._weights = [TRACE * _LEVEL ** (len(need.cell.chain) + need.cell.rank - 1) for need in needs]
         # Uneven offsets keep the path clear of corners, where it could circle.
-        self.at = [
+        at = [
             (start[need] or -1) + Fraction(isqrt((n * n + 2 * n + 2) * 10**20), 10**17)
             for n, need in enumerate(needs)
         ]
-        self.binding = {n for n, value in enumerate(self.at) if value > 0}
-        self._excess = [
-            value * (self._weights[n] if n in self.binding else 1) for n, value in enumerate(self.at)
-        ]
-        for curve in curves:
-            mw = curve.start_at(self._along(curve, self.at))
-            for n in curve.feeds:
+        self._at, self._denominator = _in_whole_numbers(at)
+        self._binding = {n for n, value in enumerate(at) if value > 0}
+        # Every excess shrinks alike along the path. These are the first, and the share of them that is left.
+        self._excess = [value * (self._weights[n] if value > 0 else 1) for n, value in enumerate(at)]
+        self._left = Fraction(1)
+        for place in places:
+            price = Fraction(self._along(place, self._at), self._denominator)
+            place.enter(place.curve.piece_at(price))
+            mw = place.curve.mw_at(price, place.piece)
+            for n in place.feeds:
                 self._excess[n] += mw
 
-    def _along(self, curve: _Curve, values: list[Fraction]) -> Fraction:
-        return sum((values[n] for n in curve.priced_by if n in self.binding), NIL)
+    @property
+    def adders(self) -> list[Fraction]:
+        return [Fraction(max(value, 0), self._denominator) for value in self._at]
 
-    def _direction(self) -> tuple[list[Fraction], int]:
-        """The move that would remove every excess, if the present pieces went on for ever."""
-        binding = sorted(self.binding)
-        slopes = [{k: self._weights[n] * (k == n) for k in binding} for n in range(len(self.at))]
-        for curve in self._curves:
-            if slope := curve.slope():
-                for n in curve.feeds:
-                    for k in self.binding.intersection(curve.priced_by):
-                        slopes[n][k] += slope
-        moves, sign = _solve([[*slopes[n].values(), -self._excess[n]] for n in binding])
-        solved = dict(zip(binding, moves, strict=True))
-        return [
-            sign * (solved[n] if n in solved else -excess - sum(slopes[n][k] * solved[k] for k in binding))
-            for n, excess in enumerate(self._excess)
-        ], sign
+    def _along(self, place: _Place, values: list[int]) -> int:
+        return sum(values[n] for n in place.priced_by & self._binding)
+
+    def _direction(self) -> tuple[list[int], int]:
+        """A move, and the share of the first excesses that it removes on the present pieces. Where the path
+        turns back, that is negative."""
+        binding = sorted(self._binding)
+        slopes = [{k: self._weights[n] if k == n else NIL for k in binding} for n in range(len(self._at))]
+        for place in self._places:
+            if place.slope:
+                for n in place.feeds:
+                    for k in place.priced_by & self._binding:
+                        slopes[n][k] += place.slope
+        rows = [_in_whole_numbers([*own.values(), -self._excess[n]]) for n, own in enumerate(slopes)]
+        solved, share = _solve([rows[n][0] for n in binding])
+        scale = lcm(*(common for n, (_, common) in enumerate(rows) if n not in binding))
+        moves = []
+        for n, (row, common) in enumerate(rows):
+            if n in binding:
+                moves.append(solved[binding.index(n)] * scale)
+            else:
+                moves.append((row[-1] * share - sum(map(mul, row, solved))) * (scale // common))
+        common = gcd(share * scale, *moves)
+        return [move // common for move in moves], share * scale // common
+
+    def _stops(self, moves: list[int], share: int) -> Iterator[_Stop]:
+        if share > 0:
+            yield _Stop(self._left.numerator * self._denominator, self._left.denominator * share, -1, 0)
+        for n, move in enumerate(moves):
+            if move and (move < 0) == (n in self._binding):
+                yield _Stop(abs(self._at[n]), abs(move), n, 0)
+        for n, place in enumerate(self._places):
+            move = self._along(place, moves)
+            if move and (edge := place.curve.edge(place.piece, move > 0)) is not None:
+                way = edge.numerator * self._denominator - edge.denominator * self._along(place, self._at)
+                yield _Stop(abs(way), abs(move) * edge.denominator, n, 1 if move > 0 else -1)
 
     def advance(self) -> bool:
         """Moves to the end of a piece, or to the answer. Says which."""
-        moves, sign = self._direction()
-        stops: list[tuple[Fraction, int, int]] = [(Fraction(1), -1, 0)] if sign > 0 else []
-        for n, move in enumerate(moves):
-            if move and (move < 0) == (n in self.binding):
-                stops.append((-self.at[n] / move, n, 0))
-        for n, curve in enumerate(self._curves):
-            move = self._along(curve, moves)
-            if move and (edge := curve.edge(move > 0)) is not None:
-                stops.append(((edge - self._along(curve, self.at)) / move, n, 1 if move > 0 else -1))
-        length, which, turn = min(stops)
-        self.at = [value + length * move for value, move in zip(self.at, moves, strict=True)]
-        self._excess = [excess * (1 - sign * length) for excess in self._excess]
+        moves, share = self._direction()
+        way, pace, which, turn = reduce(_nearer, self._stops(moves, share))
+        at = [value * pace + move * way for value, move in zip(self._at, moves, strict=True)]
+        denominator = self._denominator * pace
+        self._left -= Fraction(share * way, denominator)
+        common = gcd(denominator, *at)
+        self._at, self._denominator = [value // common for value in at], denominator // common
         if turn:
-            self._curves[which].piece += turn
+            self._places[which].enter(self._places[which].piece + turn)
         elif which >= 0:
-            self.binding ^= {which}
+            self._binding ^= {which}
         return which < 0
 
 
 def equilibrium(needs: Sequence[Need], blocks: Sequence[Block], start: Mapping[Need, Fraction]) -> Solution:
-    def holding(cell: Cell) -> list[int]:
-        return [n for n, need in enumerate(needs) if need.cell.holds(cell)]
-
     by_cell = defaultdict(list)
     for block in blocks:
         by_cell[block.cell].append(block)
-    curves = [_Curve(_supply(own), holding(cell), holding(cell)) for cell, own in by_cell.items()]
-    curves += [
-        _Curve([(b.price, NIL), (b.price + b.rise, b.max_mw)], holding(b.cell), holding(b.cell))
-        for b in blocks
-        if b.rise
-    ]
-    curves += [_Curve(_demand(need), [n], holding(need.cell)) for n, need in enumerate(needs)]
-    search = _Search(needs, curves, start)
+    stacks = {cell: Stack(own) for cell, own in by_cell.items()}
+    holding = {
+        cell: [n for n, need in enumerate(needs) if need.cell.holds(cell)]
+        for cell in (*stacks, *(need.cell for need in needs))
+    }
+    supply = [*stacks.items(), *((block.cell, sloped_curve(block)) for block in blocks if block.rise)]
+    places = [_Place(curve, holding[cell], holding[cell]) for cell, curve in supply]
+    places += [_Place(demand_curve(need), [n], holding[need.cell]) for n, need in enumerate(needs)]
+    search = _Search(needs, places, start)
     if not any(search.advance() for _ in range(_MOST_PIECES)):
         raise LedgerError(
             "The auction's prices were not found. This is a fault in capacity-ledger: please report it."
         )
-    adders = [max(value, NIL) for value in search.at]
-    cleared = {}
-    for cell, own in by_cell.items():
-        price = sum((adders[n] for n in holding(cell)), NIL)
-        near = price.limit_denominator(FINEST)
-        for block in own:
-            if block.rise:
-                cleared[block] = block.mw_on_slope(price).limit_denominator(FINEST)
-            elif abs(block.price - near) > Fraction(1, FINEST):
-                cleared[block] = block.max_mw if block.price < near else block.firm_mw
-            else:
-                parts = (mw * min(max((price - low) / _TRACE, NIL), Fraction(1)) for low, mw in _steps(block))
-                cleared[block] = sum(parts, block.firm_mw).limit_denominator(FINEST)
+    adders = search.adders
+    cleared: dict[Block, Fraction] = {}
+    for cell, stack in stacks.items():
+        cleared |= stack.cleared_at(sum((adders[n] for n in holding[cell]), NIL))
     return Solution({need: adders[n].limit_denominator(FINEST) for n, need in enumerate(needs)}, cleared)

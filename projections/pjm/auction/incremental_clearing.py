@@ -68,9 +68,8 @@ def _demands(run: Run, period: Period, auction: AuctionName, top: Fraction) -> l
 def _with_one_block_cut(solution: Solution) -> Solution:
     """An LDA's equal blocks fill in turn, since only one of them may be made whole (Manual 18, 5.8.3)."""
     cleared, alike = dict(solution.cleared), defaultdict(list)
-    for block, mw in cleared.items():
-        if block.make_whole_mw(mw):
-            alike[block.cell, block.price].append(block)
+    for block in solution.made_whole:
+        alike[block.cell, block.price].append(block)
     for blocks in alike.values():
         left = sum((cleared[block] for block in blocks), NIL)
         for block in blocks:

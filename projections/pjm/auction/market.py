@@ -1,20 +1,31 @@
 """An auction as plain fractions: blocks on offer, and the needs that they meet."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
+from math import inf, lcm
 from typing import NamedTuple
 
 NIL = Fraction(0)
 # The largest denominator of a price or a quantity. A cap that does not terminate is met to within it.
 FINEST = 10**12
+_HAIR = Fraction(100, FINEST)
 
 
 def is_above(price: Fraction, other: Fraction) -> bool:
-    return price - other > Fraction(100, FINEST)
+    return price - other > _HAIR
+
+
+def exact_sum(values: Iterable[Fraction]) -> Fraction:
+    """Offers have few denominators between them, so this is several times as quick as `sum`."""
+    numerators: dict[int, int] = defaultdict(int)
+    for value in values:
+        numerator, denominator = value.as_integer_ratio()
+        numerators[denominator] += numerator
+    return sum((Fraction(numerator, denominator) for denominator, numerator in numerators.items()), NIL)
 
 
 class Cell(NamedTuple):
@@ -25,6 +36,15 @@ class Cell(NamedTuple):
 
     def holds(self, other: "Cell") -> bool:
         return other.rank >= self.rank and other.chain[: len(self.chain)] == self.chain
+
+
+class Parts(NamedTuple):
+    """A block's level MW in the order in which they clear, as whole numbers of `grains` to the MW."""
+
+    grains: int
+    firm: int
+    minimum: int
+    rest: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +68,18 @@ class Block:
     def cost(self, mw: Fraction) -> Fraction:
         return mw * (self.price_at(mw / 2) if self.rise else self.price)
 
+    @cached_property
+    def full_cost(self) -> Fraction:
+        return self.cost(self.max_mw)
+
+    @cached_property
+    def parts(self) -> Parts:
+        sizes = [mw.as_integer_ratio() for mw in (self.firm_mw, self.min_mw, self.max_mw)]
+        grains = lcm(*[denominator for _, denominator in sizes])
+        firm, least, most = [numerator * grains // denominator for numerator, denominator in sizes]
+        least = max(least, firm)
+        return Parts(grains, firm, 0, 0) if self.rise else Parts(grains, firm, least - firm, most - least)
+
     def mw_on_slope(self, price: Fraction) -> Fraction:
         return self.max_mw * min(max((price - self.price) / self.rise, NIL), Fraction(1))
 
@@ -57,6 +89,14 @@ class Block:
 
     def make_whole_mw(self, cleared_mw: Fraction) -> Fraction:
         return max(self.min_mw - cleared_mw, NIL) if cleared_mw else NIL
+
+
+class _Piece(NamedTuple):
+    left_mw: Fraction
+    right_mw: Fraction | float
+    left_price: Fraction
+    slope: Fraction
+    area_before: Fraction
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,15 +109,24 @@ class Need:
     points: tuple[tuple[Fraction, Fraction], ...]
     imported_mw: Fraction = NIL
 
-    @property
+    @cached_property
     def corners(self) -> list[tuple[Fraction, Fraction]]:
         return [(NIL, self.points[0][1]), *self.points]
 
-    def price_at(self, mw: Fraction) -> Fraction:
+    @cached_property
+    def _pieces(self) -> list[_Piece]:
+        pieces, area = [], NIL
         for (left, high), (right, low) in pairwise(self.corners):
-            if mw <= right and left < right:
-                return high + (low - high) * (mw - left) / (right - left)
-        return NIL
+            if left < right:
+                pieces.append(_Piece(left, right, high, (low - high) / (right - left), area))
+                area += (right - left) * (high + low) / 2
+        return [*pieces, _Piece(self.points[-1][0], inf, NIL, NIL, area)]
+
+    def price_and_area_at(self, mw: Fraction) -> tuple[Fraction, Fraction]:
+        left, _, high, slope, area = next(piece for piece in self._pieces if mw <= piece.right_mw)
+        width = mw - left
+        price = high + slope * width
+        return price, (area + width * (high + price) / 2 if width > 0 else area)
 
     def mw_at(self, price: Fraction) -> Fraction:
         """The most that it takes."""
@@ -86,12 +135,11 @@ class Need:
                 return left if price >= high else left + (right - left) * (high - price) / (high - low)
         return self.points[-1][0]
 
+    def price_at(self, mw: Fraction) -> Fraction:
+        return self.price_and_area_at(mw)[0]
+
     def area_under(self, mw: Fraction) -> Fraction:
-        area = NIL
-        for (left, high), (right, low) in pairwise(self.corners):
-            if (width := min(mw, right) - left) > 0:
-                area += width * (high + (low - high) * width / (right - left) / 2)
-        return area
+        return self.price_and_area_at(mw)[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,16 +164,27 @@ class Solution:
 
     @cached_property
     def _mw_by_cell(self) -> dict[Cell, Fraction]:
-        found: dict[Cell, Fraction] = defaultdict(Fraction)
+        found = defaultdict(list)
         for block, mw in self.cleared.items():
-            if mw:
-                found[block.cell] += mw
-        return found
+            found[block.cell].append(mw)
+        return {cell: exact_sum(own) for cell, own in found.items()}
 
     def mw_in(self, cell: Cell) -> Fraction:
-        return sum((mw for own, mw in self._mw_by_cell.items() if cell.holds(own)), NIL)
+        return exact_sum(mw for own, mw in self._mw_by_cell.items() if cell.holds(own))
+
+    def payments(self) -> Fraction:
+        return exact_sum(self.price(cell) * mw for cell, mw in self._mw_by_cell.items())
+
+    def offer_cost(self) -> Fraction:
+        return exact_sum(
+            b.full_cost if mw is b.max_mw else b.cost(mw) for b, mw in self.cleared.items() if mw
+        )
+
+    @cached_property
+    def made_whole(self) -> dict[Block, Fraction]:
+        """The blocks that were cut, with the MW by which each is short of its minimum."""
+        short = ((b, b.make_whole_mw(mw)) for b, mw in self.cleared.items() if mw is not b.max_mw)
+        return {block: mw for block, mw in short if mw}
 
     def make_whole_cost(self) -> Fraction:
-        return sum(
-            (block.price * block.make_whole_mw(mw) for block, mw in self.cleared.items() if block.min_mw), NIL
-        )
+        return exact_sum(block.price * mw for block, mw in self.made_whole.items())

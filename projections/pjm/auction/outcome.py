@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache
 
 from events.calendar import Period
 from events.pjm.fields import PRODUCTS, AuctionName, Product
@@ -110,13 +111,8 @@ def _adder(run: Run, outcome: Outcome, demand: Demand) -> Quantity:
     inner = [
         n for n, adder in solution.adders.items() if adder and n.cell != need.cell and need.cell.holds(n.cell)
     ]
-    marginal = [
-        price
-        for segment, price in outcome.offers.items()
-        if need.cell.holds(segment.cell)
-        and outcome.is_marginal(segment)
-        and not any(other.cell.holds(segment.cell) for other in inner)
-    ]
+    sets_it = cache(lambda cell: need.cell.holds(cell) and not any(n.cell.holds(cell) for n in inner))
+    marginal = [price for s, price in outcome.offers.items() if sets_it(s.cell) and outcome.is_marginal(s)]
     supply = cleared_in(run, outcome, lda, PRODUCTS[need.cell.rank :])
     if demand.product:
         name, words = f"Price adder for {demand.product}", "what lifts {} to the requirement"

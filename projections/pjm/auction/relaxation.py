@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from projections.core.program import Answer, Program
-from projections.pjm.auction.market import NIL, Block, Cell, Need, Solution, is_above
+from projections.pjm.auction.market import NIL, Block, Cell, Need, Solution, exact_sum, is_above
 
 _MOST_NODES = 500
 _FIRST_TANGENTS = 8
@@ -28,6 +28,7 @@ class _Relaxation:
 
     def __init__(self, program: Program, origins_mw: Mapping[Need, Fraction]) -> None:
         self._program, self._origins_mw = program, origins_mw
+        self._origin_areas = {need: need.area_under(mw) for need, mw in origins_mw.items()}
         self._met = {need: program.column(-mw, need.points[-1][0] - mw, 0) for need, mw in origins_mw.items()}
         self._area = {need: program.column(-math.inf, math.inf, -1) for need in origins_mw}
         self._offered: dict[Cell, list[int]] = defaultdict(list)
@@ -39,8 +40,8 @@ class _Relaxation:
                     self._add_tangent(need, left + (right - left) * Fraction(2 * n + 1, 2 * count))
 
     def _add_tangent(self, need: Need, mw: Fraction) -> None:
-        origin_mw, slope = self._origins_mw[need], need.price_at(mw)
-        height = need.area_under(mw) - need.area_under(origin_mw) - slope * (mw - origin_mw)
+        slope, area = need.price_and_area_at(mw)
+        height = area - self._origin_areas[need] - slope * (mw - self._origins_mw[need])
         self._program.row({self._area[need]: 1, self._met[need]: -slope}, -math.inf, height)
 
     def _offer(self, cell: Cell, price: Fraction, least_mw: Fraction, most_mw: Fraction) -> int:
@@ -139,17 +140,17 @@ class Choices(_Relaxation):
     def _offer_by_price(self, blocks: Sequence[Block]) -> Fraction:
         """One column for a cell's MW at one price. Returns the cost of the minimum and firm MW, which are
         paid for whether or not they are needed."""
-        offered_mw: dict[tuple[Cell, Fraction], Fraction] = defaultdict(Fraction)
-        sunk_cost = NIL
+        offered_mw, sunk_costs = defaultdict(list), []
         for block in blocks:
             paid_mw = max(block.min_mw, block.firm_mw)
-            sunk_cost += block.price * paid_mw
-            offered_mw[block.cell, NIL] += paid_mw
-            offered_mw[block.cell, block.price] += block.max_mw - paid_mw
-        for (cell, price), mw in offered_mw.items():
-            if mw:
+            offered_mw[block.cell, NIL].append(paid_mw)
+            offered_mw[block.cell, block.price].append(block.max_mw - paid_mw if paid_mw else block.max_mw)
+            if paid_mw:
+                sunk_costs.append(block.price * paid_mw)
+        for (cell, price), parts in offered_mw.items():
+            if mw := exact_sum(parts):
                 self._offer(cell, price, NIL, mw)
-        return sunk_cost
+        return exact_sum(sunk_costs)
 
     def _add_switch(self, block: Block) -> int:
         switch = self._program.column(0, 1, 0)

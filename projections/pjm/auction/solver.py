@@ -20,9 +20,7 @@ _LEAST_TOLERANCE = 0.01
 
 def _worth(flexible: Solution, solution: Solution) -> Fraction:
     """A need's area counts from its flexible MW, and only above the price that the other needs pay there."""
-    worth = -solution.make_whole_cost() - sum(
-        b.cost(mw) for b, mw in solution.cleared.items() if b.price or b.rise
-    )
+    worth = -solution.make_whole_cost() - solution.offer_cost()
     for need in flexible.adders:
         mw, origin_mw = solution.met_mw(need, flexible), flexible.met_mw(need, flexible)
         area = need.area_under(mw) - need.area_under(origin_mw)
@@ -58,7 +56,7 @@ def _narrow(flexible: Solution, blocks: Sequence[Block], room: Fraction) -> tupl
 
 def _dropping_cut_blocks(needs: Sequence[Need], solution: Solution) -> Iterator[Solution]:
     yield solution
-    while cut := {block for block, mw in solution.cleared.items() if block.price and block.make_whole_mw(mw)}:
+    while cut := {block for block in solution.made_whole if block.price}:
         solution = equilibrium(
             needs, [block for block in solution.cleared if block not in cut], solution.adders
         )
@@ -75,8 +73,7 @@ def solve(
     if not flexible.make_whole_cost() and not any(block.couple for block in blocks):
         return flexible, 0
     worth = partial(_worth, flexible)
-    paid = sum(flexible.price(block.cell) * mw for block, mw in flexible.cleared.items())
-    tolerance = max(_LEAST_TOLERANCE, tolerated_share * float(paid))
+    tolerance = max(_LEAST_TOLERANCE, tolerated_share * float(flexible.payments()))
     tried = list(_dropping_cut_blocks(needs, flexible))
     most, best = max(((worth(solution), solution) for solution in tried), key=lambda pair: pair[0])
     ceiling = _ceiling(flexible, blocks)
