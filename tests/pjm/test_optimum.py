@@ -8,7 +8,8 @@ from itertools import product
 import pytest
 
 from projections.pjm.auction.equilibrium import equilibrium
-from projections.pjm.auction.market import NIL, Block, Cell, Need
+from projections.pjm.auction.market import NIL, Block, Cell, Need, Solution
+from projections.pjm.auction.narrowing import by_price
 from projections.pjm.auction.solver import solve
 
 CHAINS = [("R",), ("R", "A"), ("R", "A", "B"), ("R", "C"), ("R", "A", "D")]
@@ -74,6 +75,33 @@ def test_no_other_choice_of_blocks_costs_less(seed):
 
     best = max(worth(equilibrium([need], choice, {need: NIL})) for choice in every_choice(blocks))
     assert abs(worth(solve([need], blocks, 200)[0]) - best) < Fraction(1, 100)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_nor_among_many_small_offers_of_which_few_are_within_reach(seed):
+    draw, cell = random.Random(seed), Cell(("R",), 2)
+    small = [Block(cell, Fraction(n, 3), Fraction(draw.randint(1, 20), 10)) for n in range(300)]
+    sizes = [Fraction(draw.randint(20, 60)) for _ in range(5)]
+    blocks = [*small, *(Block(cell, Fraction(draw.randint(45, 55)), mw, mw) for mw in sizes)]
+    need = Need(Cell(("R",), 0), ((Fraction(220), Fraction(150)), (Fraction(260), NIL)))
+
+    def worth(solution):
+        return need.area_under(sum(solution.cleared.values())) - cost(solution)
+
+    found, gap = solve([need], blocks, 200)
+    best = max(worth(equilibrium([need], choice, found.adders)) for choice in every_choice(blocks))
+    assert not gap
+    assert abs(worth(found) - best) < Fraction(1, 100)
+
+
+def test_offers_beyond_reach_are_one_lot_or_left_out():
+    """At $50, turning the nearest two on either side loses 10 + 20, which is more than there is room for."""
+    cell = Cell(("R",), 0)
+    blocks = [Block(cell, Fraction(price), Fraction(10)) for price in range(46, 55)]
+    flexible = Solution({Need(cell, ((Fraction(45), Fraction(100)),)): Fraction(50)}, {})
+    supply, sunk_cost = by_price(flexible, blocks, Fraction(25))
+    assert [offer[1:] for offer in supply] == [*((price, 0, 10) for price in range(48, 53)), (0, 20, 20)]
+    assert sunk_cost == 10 * (46 + 47)
 
 
 @pytest.mark.parametrize("seed", range(15))

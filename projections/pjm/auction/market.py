@@ -91,6 +91,14 @@ class Block:
         return max(self.min_mw - cleared_mw, NIL) if cleared_mw else NIL
 
 
+def couples(blocks: Iterable[Block]) -> list[list[Block]]:
+    found = defaultdict(list)
+    for block in blocks:
+        if block.couple:
+            found[block.couple].append(block)
+    return list(found.values())
+
+
 class _Piece(NamedTuple):
     left_mw: Fraction
     right_mw: Fraction | float
@@ -153,6 +161,9 @@ class Solution:
         if cell not in self._prices:
             self._prices[cell] = sum((adder for n, adder in self.adders.items() if n.cell.holds(cell)), NIL)
         return self._prices[cell]
+
+    def profit(self, block: Block) -> Fraction:
+        return max(self.price(block.cell) - block.price, NIL) * block.max_mw
 
     def price_without(self, need: Need) -> Fraction:
         """What the other needs pay for the MW that meet this one."""

@@ -2,24 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
 from projections.core.program import Answer, Program
-from projections.pjm.auction.market import NIL, Block, Cell, Need, Solution, exact_sum, is_above
+from projections.pjm.auction.market import NIL, Block, Cell, Need, Solution, couples, is_above
+from projections.pjm.auction.narrowing import by_price, narrow
 
 _MOST_NODES = 500
 _FIRST_TANGENTS = 8
 _ESTIMATES = 6
-
-
-def couples(blocks: Iterable[Block]) -> list[list[Block]]:
-    found = defaultdict(list)
-    for block in blocks:
-        if block.couple:
-            found[block.couple].append(block)
-    return list(found.values())
 
 
 class _Relaxation:
@@ -107,16 +100,17 @@ class Flexible(_Relaxation):
 
 
 class Choices(_Relaxation):
-    """The `taken` blocks are in every choice, and the `undecided` ones have a switch each."""
+    """The choices that fall short of the ceiling by no more than `room`. An undecided block has a switch."""
 
-    def __init__(
-        self, flexible: Solution, taken: Sequence[Block], undecided: Sequence[Block], gap: float
-    ) -> None:
+    def __init__(self, flexible: Solution, blocks: Sequence[Block], room: Fraction, gap: float) -> None:
+        taken, undecided = narrow(flexible, blocks, room)
         # A looser tolerance only raises the bound, since each proposal is valued exactly.
         program = Program(gap, mip_max_nodes=_MOST_NODES, mip_feasibility_tolerance=1e-6)
         super().__init__(program, {need: flexible.met_mw(need, flexible) for need in flexible.adders})
         self._taken, self._switch = taken, {block: self._add_switch(block) for block in undecided}
-        self._sunk_cost = self._offer_by_price([block for block in taken if not block.rise])
+        supply, self._sunk_cost = by_price(flexible, [block for block in taken if not block.rise], room)
+        for offer in supply:
+            self._offer(*offer)
         for block in taken:
             if block.rise:
                 self._offer_sloped(block)
@@ -136,21 +130,6 @@ class Choices(_Relaxation):
                 if len(need.points) > 1 and 0 < origin_mw + step_mw < need.points[-1][0]:
                     self._add_tangent(need, origin_mw + step_mw)
         self._refer_to(flexible)
-
-    def _offer_by_price(self, blocks: Sequence[Block]) -> Fraction:
-        """One column for a cell's MW at one price. Returns the cost of the minimum and firm MW, which are
-        paid for whether or not they are needed."""
-        offered_mw, sunk_costs = defaultdict(list), []
-        for block in blocks:
-            paid_mw = max(block.min_mw, block.firm_mw)
-            offered_mw[block.cell, NIL].append(paid_mw)
-            offered_mw[block.cell, block.price].append(block.max_mw - paid_mw if paid_mw else block.max_mw)
-            if paid_mw:
-                sunk_costs.append(block.price * paid_mw)
-        for (cell, price), parts in offered_mw.items():
-            if mw := exact_sum(parts):
-                self._offer(cell, price, NIL, mw)
-        return exact_sum(sunk_costs)
 
     def _add_switch(self, block: Block) -> int:
         switch = self._program.column(0, 1, 0)

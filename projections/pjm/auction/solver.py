@@ -11,8 +11,8 @@ from fractions import Fraction
 from functools import partial
 
 from projections.pjm.auction.equilibrium import equilibrium
-from projections.pjm.auction.market import NIL, Block, Need, Solution
-from projections.pjm.auction.relaxation import Choices, Flexible, couples
+from projections.pjm.auction.market import Block, Need, Solution, couples
+from projections.pjm.auction.relaxation import Choices, Flexible
 
 # In $/day.
 _LEAST_TOLERANCE = 0.01
@@ -28,30 +28,14 @@ def _worth(flexible: Solution, solution: Solution) -> Fraction:
     return worth
 
 
-def _profit(solution: Solution, block: Block) -> Fraction:
-    return max(solution.price(block.cell) - block.price, NIL) * block.max_mw
-
-
 def _ceiling(flexible: Solution, blocks: Sequence[Block]) -> Fraction:
     """What no choice can exceed: the worth with no make-whole, had each couple taken its best use."""
     regrets = (
-        max(_profit(flexible, block) for block in couple)
-        - sum(_profit(flexible, block) for block in couple if block in flexible.cleared)
+        max(flexible.profit(block) for block in couple)
+        - sum(flexible.profit(block) for block in couple if block in flexible.cleared)
         for couple in couples(blocks)
     )
     return _worth(flexible, flexible) + flexible.make_whole_cost() + sum(regrets)
-
-
-def _narrow(flexible: Solution, blocks: Sequence[Block], room: Fraction) -> tuple[list[Block], list[Block]]:
-    """The blocks that every better choice takes, and those still undecided. A block is decided if turning it
-    would, at the flexible prices, lose more than `room`."""
-    taken, undecided = [], []
-    for block in blocks:
-        if not block.couple and (not block.is_whole or _profit(flexible, block) > room):
-            taken.append(block)
-        elif block.firm_mw or (block.price - flexible.price(block.cell)) * block.min_mw <= room:
-            undecided.append(block)
-    return taken, undecided
 
 
 def _dropping_cut_blocks(needs: Sequence[Need], solution: Solution) -> Iterator[Solution]:
@@ -79,7 +63,7 @@ def solve(
     ceiling = _ceiling(flexible, blocks)
     if ceiling - most <= tolerance:
         return best, 0
-    choices = Choices(flexible, *_narrow(flexible, blocks, ceiling - most), tolerance / 10)
+    choices = Choices(flexible, blocks, ceiling - most, tolerance / 10)
     bound = float(ceiling)
     for _ in range(most_rounds):
         for solution in tried:
