@@ -24,6 +24,11 @@ def daily(participant: str, code: Code, subject: str, days: Days, mw: Term, rate
     return Daily(participant, code, subject, days, mw, rate, per_day(amount, code, subject, days))
 
 
+def lump_sum(participant: str, code: Code, subject: str, days: Days, amount: Term) -> Daily:
+    """An amount that is no product of MW and a rate."""
+    return Daily(participant, code, subject, days, None, None, per_day(amount, code, subject, days))
+
+
 def per_day(amount: Term, code: Code, subject: str, days: Days) -> Quantity:
     return amount.named("Daily amount", "$/day", code.section, f"{subject}, {days}")
 

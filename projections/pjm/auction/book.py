@@ -54,6 +54,11 @@ class Segment:
     def cell(self) -> Cell:
         return cell_of(self.lda, self.offer.product)
 
+    @property
+    def couple(self) -> tuple[str, str] | None:
+        """What it shares with the other products' segments, of which only one can clear."""
+        return (self.offer.couple, self.offer.segment) if self.offer.couple else None
+
     @cached_property
     def price(self) -> Quantity:
         return self.entry.number("price", "Offer price", self.about)
@@ -115,6 +120,10 @@ def in_order(name: str) -> list[str | int]:
     return [int(part) if n % 2 else part for n, part in enumerate(re.split(r"([0-9]{1,99})", name))]
 
 
+def place_in_book(segment: Segment) -> tuple[str, list[str | int]]:
+    return segment.offer.resource, in_order(segment.offer.segment)
+
+
 def _couple_faults(run: Run, period: Period, couple: str, offers: list[PjmOffer]) -> Iterator[str]:
     if len({(offer.seller, offer.lda) for offer in offers}) > 1 or len({o.zone for o in offers} - {None}) > 1:
         yield "one seller, LDA and zone"
@@ -160,7 +169,7 @@ def segments(run: Run, period: Period) -> list[Segment]:
         for e in rows(run, PjmOffer, period)
         if not e.fact.rejected
     )
-    return sorted(found, key=lambda segment: (segment.offer.resource, in_order(segment.offer.segment)))
+    return sorted(found, key=place_in_book)
 
 
 def can_clear(run: Run, period: Period) -> bool:

@@ -28,12 +28,11 @@ def solved(
 
 
 @once
-def _block_of(run: Run, segment: Segment, price: Decimal) -> Block:
+def block_of(run: Run, segment: Segment, price: Decimal) -> Block:
     """Mitigation clears many times, and most blocks are the same each time."""
     offer = segment.offer
-    couple = (offer.couple, offer.segment) if offer.couple else None
     sizes = Fraction(offer.max_mw), Fraction(offer.min_mw) if offer.min_mw else NIL
-    return Block(segment.cell, Fraction(price), *sizes, NIL, couple)
+    return Block(segment.cell, Fraction(price), *sizes, NIL, segment.couple)
 
 
 def _clear_once(
@@ -53,7 +52,7 @@ def _clear_once(
         bounds |= dict.fromkeys(own, limit)
     blocks, assurances = {}, later_years(run, period)
     for segment, price in offers.items():
-        block, firm_mw = _block_of(run, segment, price.value), NIL
+        block, firm_mw = block_of(run, segment, price.value), NIL
         most_mw, assured = most.get(segment, block.max_mw), assurances.get(segment.offer.resource)
         if segment.offer.schedule == "self":
             firm_mw, bounds[segment] = most_mw, segment.entry.premise("Schedule", "self", segment.about)

@@ -68,12 +68,7 @@ def _on_caps(run: Run, outcome: Outcome) -> Iterator[str]:
         if segment.offer.price
         and segment.offer.max_mw
         and known[segment.offer.resource].kind == "existing"
-        # An offer that clears whole below the price does so under any cap.
-        and (
-            price is not segment.price
-            or outcome.is_marginal(segment)
-            or outcome.mw(segment) < segment.offer.max_mw
-        )
+        and (price is not segment.price or outcome.is_marginal_or_uncleared(segment))
         and any(supplier_of(run, segment.offer) in pivotal.get(lda, ()) for lda in segment.lda.chain())
         and cap_of(run, segment).basis in ("default", "unit_specific")
     }

@@ -9,7 +9,7 @@ from projections.core.missing import each, lacking
 from projections.core.money import ZERO, cleared
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, greatest, least, stated
-from projections.pjm.auction.book import Bid, Segment, in_order
+from projections.pjm.auction.book import Bid, Segment, in_order, place_in_book
 from projections.pjm.auction.incremental_offers import IncrementalOffer, incremental_offers
 from projections.pjm.ldas import check_ldas_named, ldas
 from projections.pjm.mitigation.icap import findings, incremental_position
@@ -116,7 +116,7 @@ def incremental_segments(run: Run, period: Period, auction: AuctionName) -> list
     check_ldas_named(run, period, PjmIncrementalOffer, PjmOffer, PjmResource)
     offers = incremental_offers(run, period, auction).values()
     found = (segment for own in each(lambda offer: _segments_of(run, offer), offers) for segment in own)
-    return sorted(found, key=lambda segment: (segment.offer.resource, in_order(segment.offer.segment)))
+    return sorted(found, key=place_in_book)
 
 
 def has_bids(run: Run, period: Period, auction: AuctionName) -> bool:

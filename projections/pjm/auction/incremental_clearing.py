@@ -15,7 +15,7 @@ from projections.core.missing import Gap, GapError, both
 from projections.core.run import Run, once
 from projections.core.terms import Quantity
 from projections.pjm.auction.book import Bid, Demand, cell_of
-from projections.pjm.auction.clearing import solved
+from projections.pjm.auction.clearing import block_of, solved
 from projections.pjm.auction.incremental_book import bids, incremental_segments
 from projections.pjm.auction.market import NIL, Block, Need, Solution, is_above
 from projections.pjm.auction.outcome import Offers, Outcome
@@ -23,7 +23,7 @@ from projections.pjm.ldas import Lda, available_limit, import_limit, ldas
 from projections.pjm.tables import rows_by
 
 
-def _block_of(bid: Bid) -> Block:
+def _bid_block(bid: Bid) -> Block:
     prices = [Fraction(price.value) for price in bid.prices]
     return Block(
         cell_of(bid.lda, "annual"),
@@ -101,12 +101,8 @@ def _check_imports(run: Run, outcome: Outcome) -> None:
 
 
 def clear_incremental(run: Run, period: Period, auction: AuctionName, offers: Offers) -> Outcome:
-    blocks = {
-        s: Block(s.cell, Fraction(price.value), Fraction(s.offer.max_mw), Fraction(s.offer.min_mw or 0))
-        for s, price in offers.items()
-        if s.offer.max_mw
-    }
-    bid_blocks = {bid: _block_of(bid) for bid in bids(run, period, auction)}
+    blocks = {s: block_of(run, s, price.value) for s, price in offers.items() if s.offer.max_mw}
+    bid_blocks = {bid: _bid_block(bid) for bid in bids(run, period, auction)}
     supply = [*blocks.values(), *bid_blocks.values()]
     demands = _demands(run, period, auction, max(block.price + block.rise for block in supply) + 1)
     needs = [demand.need for demand in demands]

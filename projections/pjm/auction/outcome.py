@@ -65,6 +65,10 @@ class Outcome:
             and not is_above(self.price(segment), self.blocks[segment].price)
         )
 
+    def is_marginal_or_uncleared(self, segment: Segment) -> bool:
+        """Any other clears whole below the price, and would do so under any cap."""
+        return self.is_marginal(segment) or self.mw(segment) < segment.offer.max_mw
+
 
 def _part(cleared_mw: Fraction, offered: Quantity) -> Term:
     mw = decimal_of(cleared_mw)

@@ -2,15 +2,15 @@
 
 from datetime import date
 
-from events.calendar import ONE_DAY, Month
+from events.calendar import Month
 from events.pjm import PjmDeficiencyRate
 from projections.core.missing import lacking
 from projections.core.run import Run, once
 from projections.core.statement import OPERATOR
 from projections.core.terms import NOTHING, Quantity, total
 from projections.pjm import codes
-from projections.pjm.daily import Daily, days_of, per_day
-from projections.pjm.days import Days, cut_at
+from projections.pjm.daily import Daily, daily, days_of, lump_sum
+from projections.pjm.days import Days, cut_at, edges_of
 from projections.pjm.deficiency.charges import deficiency_amounts
 from projections.pjm.deficiency.positions import span_of
 from projections.pjm.load.charges import load_amounts
@@ -24,20 +24,12 @@ def _obligations(run: Run, month: Month) -> list[Daily]:
 
 
 def _runs(month: Month, spans: list[Days]) -> list[Days]:
-    return cut_at((day for own in spans for day in (own.first, own.last + ONE_DAY)), days_of(month))
+    return cut_at(edges_of(spans), days_of(month))
 
 
 def _credited(loads: list[Daily], days: Days, rate: Quantity) -> list[Daily]:
     return [
-        Daily(
-            own.participant,
-            _CODE,
-            own.subject,
-            days,
-            own.mw,
-            rate,
-            per_day(own.mw * rate, _CODE, own.subject, days),
-        )
+        daily(own.participant, _CODE, own.subject, days, own.mw, rate)
         for own in loads
         if own.days.holds(days.first) and own.mw
     ]
@@ -58,10 +50,7 @@ def _of_the_market(run: Run, month: Month) -> list[Daily]:
             rate = (pool / in_all).named("Deficiency credit rate", PRICE_UNIT, _CODE.section, str(days))
             found += _credited(loads, days, rate)
         else:
-            code = codes.UNCLAIMED
-            found.append(
-                Daily(OPERATOR, code, _CODE.code, days, None, None, per_day(pool, code, _CODE.code, days))
-            )
+            found.append(lump_sum(OPERATOR, codes.UNCLAIMED, _CODE.code, days, pool))
     return found
 
 

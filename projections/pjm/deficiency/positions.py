@@ -11,7 +11,7 @@ from projections.core.facts import Entry
 from projections.core.run import Run, once, once_for_the_facts
 from projections.core.terms import NOTHING, Quantity, Term, greatest, total
 from projections.pjm.daily import days_of
-from projections.pjm.days import Days, cut_at
+from projections.pjm.days import Days, cut_at, edges_of
 from projections.pjm.sections import manual
 from projections.pjm.supply.committed import Holding, commitment_runs, committed_mw, holdings
 from projections.pjm.tables import rows_by
@@ -75,8 +75,7 @@ def row_on(run: Run, resource: str, seller: str, day: date) -> Entry[PjmPosition
 
 
 def edges(run: Run, period: Period, resource: str) -> list[date]:
-    facts = (entry.fact for entry in position_rows(run, period).get(resource, ()))
-    return [day for fact in facts for day in (fact.first_day, fact.last_day + ONE_DAY)]
+    return edges_of(span_of(entry.fact) for entry in position_rows(run, period).get(resource, ()))
 
 
 @once

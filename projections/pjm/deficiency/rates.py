@@ -4,13 +4,13 @@ from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
-from events.calendar import ONE_DAY, Period
+from events.calendar import Period
 from events.pjm import PjmCommitment
 from events.pjm.fields import Season
 from projections.core.facts import Entry
 from projections.core.run import Run, once
 from projections.core.terms import Quantity, greatest, total
-from projections.pjm.days import Days, cut_at
+from projections.pjm.days import Days, cut_at, edges_of
 from projections.pjm.results import clearing_price
 from projections.pjm.sections import PRICE_UNIT, manual
 from projections.pjm.supply.commitments import commitment_price
@@ -44,7 +44,7 @@ def _weighted(run: Run, entries: tuple[Entry[PjmCommitment], ...], name: str, ab
 def _steady(held: Iterable[Holding], span: Days) -> list[Days]:
     """Runs over which the same rows of theirs are in force. A month lies within one season."""
     spans = (days for holding in held for _, days in holding.cleared)
-    return cut_at((day for days in spans for day in (days.first, days.last + ONE_DAY)), span)
+    return cut_at(edges_of(spans), span)
 
 
 @once

@@ -13,7 +13,7 @@ from projections.core.statement import OPERATOR
 from projections.core.terms import NOTHING, Quantity, Term, total
 from projections.pjm import codes
 from projections.pjm.auction.book import can_clear
-from projections.pjm.daily import Daily, days_of, per_day
+from projections.pjm.daily import Daily, days_of, lump_sum
 from projections.pjm.ldas import ldas
 from projections.pjm.load.areas import areas
 from projections.pjm.load.distribution import unpublished
@@ -106,21 +106,14 @@ def rebate_amounts(run: Run, month: Month, resource: str) -> list[Daily]:
     if amount is None or not amount.sign:
         return []
     held, days = cleared_rows(run, month.period, resource), days_of(month)
-    shares = [
-        (
-            e.fact.seller,
-            codes.REBATE_CHARGE,
-            resource,
-            -(amount * commitment_mw(e) / total(map(commitment_mw, held))),
-        )
-        for e in held
-    ]
+    found = []
+    for entry in held:
+        share = amount * commitment_mw(entry) / total(map(commitment_mw, held))
+        found.append(lump_sum(entry.fact.seller, codes.REBATE_CHARGE, resource, days, -share))
     if in_escrow and not run.portfolio:
-        shares.append((OPERATOR, codes.UNCLAIMED, f"{codes.REBATE_CREDIT.code}:{resource}", amount))
-    return [
-        Daily(who, code, subject, days, None, None, per_day(share, code, subject, days))
-        for who, code, subject, share in shares
-    ]
+        subject = f"{codes.REBATE_CREDIT.code}:{resource}"
+        found.append(lump_sum(OPERATOR, codes.UNCLAIMED, subject, days, amount))
+    return found
 
 
 def _relevant_zones(run: Run, period: Period, resource: str) -> tuple[Zone, ...]:

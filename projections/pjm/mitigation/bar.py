@@ -19,7 +19,7 @@ from projections.core.statement import OPERATOR
 from projections.core.terms import NOTHING, Quantity, Term, greatest, stated
 from projections.pjm import codes
 from projections.pjm.auction.incremental_offers import incremental_offers
-from projections.pjm.daily import Daily, per_day
+from projections.pjm.daily import Daily, lump_sum, per_day
 from projections.pjm.days import stretches, year_of
 from projections.pjm.mitigation.icap import (
     barred_mw,
@@ -132,9 +132,8 @@ def after_the_bar(run: Run, fact: PjmCommitment, amounts: list[Daily]) -> list[D
         paid = per_day(own.amount * share, own.code, own.subject, own.days)
         found.append(own._replace(mw=own.mw and own.mw * share, amount=paid))
         if not run.portfolio:
-            code, subject = codes.UNCLAIMED, f"barred:{fact.resource}"
-            withheld = per_day(own.amount - paid, code, subject, own.days)
-            found.append(Daily(OPERATOR, code, subject, own.days, None, None, withheld))
+            withheld = own.amount - paid
+            found.append(lump_sum(OPERATOR, codes.UNCLAIMED, f"barred:{fact.resource}", own.days, withheld))
     return found
 
 

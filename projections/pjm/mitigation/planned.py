@@ -44,8 +44,7 @@ def _other_capacity(run: Run, lda: Lda, auction: AuctionName, planned: list[Segm
     largest: dict[Hashable, Segment] = {}
     for segment in sorted(segments_in(run, lda.period, auction), key=lambda segment: segment.offer.max_mw):
         if cell_of(lda).holds(segment.cell) and segment not in planned:
-            offer = segment.offer
-            largest[(offer.couple, offer.segment) if offer.couple else segment] = segment
+            largest[segment.couple or segment] = segment
     offered = total(segment.max_mw for segment in largest.values())
     return offered.named("Other capacity on offer", "MW", _SECTION, lda.about)
 

@@ -61,7 +61,7 @@ def _with_caps(run: Run, outcome: Outcome, cappable: dict[Segment, Quantity]) ->
         segment: cap
         for segment, cap in cappable.items()
         if outcome.offers[segment] is not cap
-        and (outcome.is_marginal(segment) or outcome.mw(segment) < segment.offer.max_mw)
+        and outcome.is_marginal_or_uncleared(segment)
         and is_above(outcome.price(segment), Fraction(cap.value))
     }
     while raising:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from events.calendar import Period
-from events.errors import InputError, expected_among
+from events.errors import InputError
 from events.pjm.fields import AUCTIONS, AuctionName
 from projections.core.market import Determinants
 from projections.core.report import Row
@@ -17,11 +17,11 @@ from projections.pjm.auction.outcome import Outcome, cleared_in, price_of
 from projections.pjm.ldas import Lda, ldas
 from projections.pjm.mitigation.auctions import cap_of, segments_in
 from projections.pjm.mitigation.process import final_outcome
-from projections.pjm.mitigation.structure import structure_tests
 from projections.pjm.mitigation.units import units
 from projections.pjm.show import PERIOD_TABLES
 from projections.pjm.show.auction import awards, results
 from projections.pjm.show.mitigation import pivotal, planned
+from projections.pjm.show.quantities import among, supply_ratios
 
 # By subject. Each is computed only when it is asked for.
 Figures = dict[str, Callable[[], Quantity]]
@@ -65,11 +65,8 @@ def _caps(run: Run, outcome: Outcome) -> Figures:
 
 
 def _ratios(run: Run, outcome: Outcome) -> Figures:
-    return {
-        f"{lda.name}:{name}": partial(lambda own: own.ratio, score)
-        for lda, test in structure_tests(run, outcome.period, outcome.auction).items()
-        for name, score in test.scores.items()
-    }
+    ratios = supply_ratios(run, outcome.period, outcome.auction)
+    return {name: partial(ratios.__getitem__, name) for name in ratios}
 
 
 _FIGURES = {
@@ -99,11 +96,7 @@ def incremental_determinants(name: str) -> Determinants:
 
     def quantity(run: Run, period: Period, code: str, subject: str) -> tuple[Quantity, list[str]]:
         known = _FIGURES[code](run, final_outcome(run, period, auction))
-        if subject not in known:
-            raise InputError(
-                f"{period}:{auction} has no such figure for {subject!r}. {expected_among(subject, known)}"
-            )
-        return known[subject](), warnings_on(run, period, auction)
+        return among(known, subject, f"{period}:{auction}")(), warnings_on(run, period, auction)
 
     tables = {
         table: replace(PERIOD_TABLES[table], rows=partial(rows, table), warnings=warnings) for table in _ROWS

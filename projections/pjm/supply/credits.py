@@ -11,7 +11,7 @@ from projections.core.run import Run
 from projections.core.statement import OPERATOR
 from projections.core.terms import Quantity, Term, total
 from projections.pjm import codes
-from projections.pjm.daily import Daily, daily, days_of, per_day
+from projections.pjm.daily import Daily, daily, days_of, lump_sum
 from projections.pjm.days import Days
 from projections.pjm.load.charges import billing
 from projections.pjm.load.ctrs import RIGHTS, constrained_areas, held_mw, ilr_price, rights_mw
@@ -119,15 +119,7 @@ def unclaimed_amounts(run: Run, month: Month) -> list[Daily]:
     """Credits that load pays for, which the ledger knows only as totals."""
     steady = [(subject, days_of(month), amount) for subject, amount in _unclaimed(run, month.period)]
     return [
-        Daily(
-            OPERATOR,
-            codes.UNCLAIMED,
-            subject,
-            days,
-            None,
-            None,
-            per_day(amount, codes.UNCLAIMED, subject, days),
-        )
+        lump_sum(OPERATOR, codes.UNCLAIMED, subject, days, amount)
         for subject, days, amount in (*steady, *_unclaimed_prd(run, month))
         if amount.sign
     ]

@@ -10,7 +10,7 @@ from projections.core.run import Run, once
 from projections.core.statement import OPERATOR
 from projections.core.terms import NOTHING, Quantity, Term, least, total
 from projections.pjm import codes
-from projections.pjm.daily import Daily, days_of, per_day
+from projections.pjm.daily import Daily, days_of, lump_sum
 from projections.pjm.days import season_of
 from projections.pjm.ldas import Lda, ldas, region
 from projections.pjm.results import (
@@ -93,11 +93,11 @@ def unclaimed_make_whole(run: Run, period: Period) -> dict[str, Term]:
 
 def balance_amounts(run: Run, month: Month) -> list[Daily]:
     """Load pays the same on each day, though one season costs more. The year's balances add up to zero."""
-    held, days, code = seasonal_rows(run, month.period), days_of(month), codes.SEASONAL_BALANCE
+    held = seasonal_rows(run, month.period)
     balance = paid_over_the_year(run, month.period, held) - paid_in(run, held, season_of(month.first_day))
     if not balance.sign:
         return []
-    return [Daily(OPERATOR, code, "market", days, None, None, per_day(balance, code, "market", days))]
+    return [lump_sum(OPERATOR, codes.SEASONAL_BALANCE, "market", days_of(month), balance)]
 
 
 def _may_have_own_price(run: Run, fact: PjmCommitment) -> bool:
