@@ -206,7 +206,7 @@ class Recording(LedgerBase[Table]):
         if not isinstance(file, str | os.PathLike):
             return backup.restore(self._log, file, "the input").head_hash
         try:
-            with Path(file).open("rb") as lines:
-                return backup.restore(self._log, lines, os.fspath(file)).head_hash
+            with Path(file).open("rb") as opened:
+                return backup.restore(self._log, opened, os.fspath(file)).head_hash
         except OSError as error:
             raise InputError(f"Cannot read {os.fspath(file)}: {error.strerror}.") from None

@@ -1,6 +1,5 @@
 """The accounts that the journal posts to: the defaults, and a user's file of others."""
 
-import codecs
 import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from events.errors import InputError, expected_among, first_few
+from ledger.store.text_files import text_of
 from projections.core.market import Market
 from projections.core.statement import ROUNDING, UNDISTRIBUTED
 
@@ -66,10 +66,7 @@ def read_accounts(path: Path, market: Market) -> Accounts:
 
 def _document(path: Path) -> object:
     try:
-        content = path.read_bytes()
-        # Windows PowerShell writes UTF-16, and Notepad may write either mark.
-        is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return tomllib.loads(content.decode("utf-16" if is_wide else "utf-8-sig"))
+        return tomllib.loads(text_of(path.read_bytes()))
     except OSError as error:
         raise InputError(f"Cannot read the accounts file {path}: {error.strerror}.") from None
     except UnicodeDecodeError:

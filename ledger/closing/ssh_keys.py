@@ -14,6 +14,7 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
 from events.errors import InputError
+from ledger.store.text_files import text_of
 
 # A signature made for another purpose does not count here, nor ours there.
 NAMESPACE = "capacity-ledger"
@@ -51,20 +52,18 @@ def _public_key(text: str) -> Ed25519PublicKey:
     return key
 
 
-def _content(option: str, path: Path) -> bytes:
+def _text(option: str, path: Path) -> str:
     try:
         with path.expanduser().open("rb") as file:
-            return file.read(_MOST_FILE_BYTES)
+            return text_of(file.read(_MOST_FILE_BYTES), "replace")
     except OSError as error:
         raise InputError(f"{option}: cannot read {path}: {error.strerror}.") from None
 
 
 class SigningKey:
     def __init__(self, path: Path) -> None:
-        content, expected = (
-            _content("--sign", path),
-            f"--sign: expected an OpenSSH Ed25519 private key in {path}",
-        )
+        content = _text("--sign", path).encode()
+        expected = f"--sign: expected an OpenSSH Ed25519 private key in {path}"
         if content.startswith(b"ssh-"):
             raise InputError(f"{expected}, but that is the public one. Name the file without .pub.")
         try:
@@ -110,9 +109,7 @@ def is_signed(public_key: str, message: str, signature: str) -> bool:
 
 def trusted_signers(path: Path) -> dict[str, str]:
     """Each key's holder, from lines of OpenSSH's allowed_signers or of .pub files."""
-    content = _content("--signers", path)
-    # PowerShell joins files into UTF-16.
-    text = content.decode("utf-16" if content.startswith(b"\xff\xfe") else "utf-8-sig", "replace")
+    text = _text("--signers", path)
     holders: dict[str, str] = {}
     problems = []
     for number, line in enumerate(map(str.strip, text.splitlines()), 1):

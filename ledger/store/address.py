@@ -2,8 +2,9 @@
 
 import os
 import re
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
+from urllib.parse import quote
 
 from events.errors import InputError
 
@@ -12,10 +13,14 @@ if TYPE_CHECKING:
 
 MEMORY = ":memory:"
 _EXPECTED = "expected a path, or a URL such as postgresql://user@host/database"
+# Windows paths that would be misread as URLs: a drive is no scheme, and the ? of \\?\ begins no query.
+_WINDOWS_PATH = re.compile(r"(?:sqlite:///)?([A-Za-z]://[^@]*|[\\/]{2}\?[\\/].*)")
 
 
 def parse_address(address: str) -> "str | URL":
     """SQLite's path, or PostgreSQL's URL."""
+    if windows := _WINDOWS_PATH.fullmatch(address):
+        return _sqlite(windows[1])
     if "://" not in address:
         # A mistyped URL or a libpq string must not become the name of a file.
         if not address.strip() or re.search(r"(?i)password\s*=|^postgres\S*:.*@", address):
@@ -30,6 +35,11 @@ def parse_address(address: str) -> "str | URL":
         raise InputError(f"Cannot read the ledger's address: {_EXPECTED}.") from None
     backend = url.get_backend_name()
     if backend == "sqlite":
+        if url.host:
+            raise InputError(
+                "Cannot read the ledger's address: a SQLite URL takes no host. "
+                r"Give the file's path, such as \\server\share\ledger.db."
+            )
         return _sqlite(url.database or MEMORY)
     if backend not in ("postgresql", "postgres"):
         raise InputError(f"A ledger cannot be kept in {backend}: {_EXPECTED}.")
@@ -41,6 +51,14 @@ def parse_address(address: str) -> "str | URL":
 def _sqlite(path: str) -> str:
     """Resolved once, since SQLite and SQLAlchemy differ on where `link/..` leads."""
     return path if path == MEMORY else os.path.realpath(Path(path).expanduser())
+
+
+def existing_file_uri(file: PurePath) -> str:
+    """SQLite opens it without creating it. `as_uri` would make a share's server a host, which SQLite refuses.
+
+    With its separators escaped too, the path reaches the system just as it is spelt.
+    """
+    return f"file:{quote(os.fsencode(file), safe='')}?mode=rw"
 
 
 def public_name(address: "str | URL") -> str:

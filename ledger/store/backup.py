@@ -3,10 +3,10 @@
 The first event that cites an attachment carries it, packed and in base64.
 """
 
+import io
 import json
 from base64 import b64decode, b64encode
 from collections import deque
-from collections.abc import Iterable
 from functools import partial
 from typing import BinaryIO, Literal
 
@@ -18,8 +18,9 @@ from ledger.store.attachments import packed
 from ledger.store.chain import Chain, Citations
 from ledger.store.log import Log
 from ledger.store.schema import REVISION
+from ledger.store.text_files import lines_of
 
-_LONGEST_HEADING = 1000
+_MOST_HEADING_BYTES = 1000
 _ATTACHMENT = "attachment"
 _TYPES = {name: str if name == "action" else kind for name, kind in Event.__annotations__.items()}
 
@@ -29,6 +30,14 @@ class _Heading(BaseModel):
     revision: str
     # The count is what shows a file that was cut off between two lines.
     events: int
+
+
+def _heading_in(line: str) -> _Heading | None:
+    try:
+        # PowerShell may put a byte-order mark of its own before one that it passes on.
+        return _Heading.model_validate_json(line.lstrip("\N{BYTE ORDER MARK}"))
+    except ValidationError:
+        return None
 
 
 def export(log: Log, out: BinaryIO) -> Chain:
@@ -52,14 +61,12 @@ def export(log: Log, out: BinaryIO) -> Chain:
     return chain
 
 
-def restore(log: Log, lines: Iterable[bytes], name: str) -> Chain:
+def restore(log: Log, file: BinaryIO, name: str) -> Chain:
     """Checks the whole file first, and then writes all of it or none."""
-    numbered = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
+    numbered = ((number, line) for number, line in enumerate(lines_of(file), 1) if line.strip())
     refusal = f"Nothing was restored from {name}:"
-    try:
-        heading = _Heading.model_validate_json(next(numbered, (0, b""))[1])
-    except ValidationError:
-        raise InputError(refusal, ["line 1: expected the heading that `capledger export` writes"]) from None
+    if (heading := _heading_in(next(numbered, (0, ""))[1])) is None:
+        raise InputError(refusal, ["line 1: expected the heading that `capledger export` writes"])
     if heading.revision > REVISION:
         raise InputError(refusal, [f"a newer capacity-ledger wrote it (format {heading.revision}). Upgrade."])
     events, files, chain, cited = [], {}, Chain(), Citations()
@@ -83,16 +90,16 @@ def restore(log: Log, lines: Iterable[bytes], name: str) -> Chain:
 
 def last_exported(file: BinaryIO) -> Event | None:
     """The last whole event, if the file is an export."""
-    try:
-        _Heading.model_validate_json(file.readline(_LONGEST_HEADING))
-    except ValidationError:
+    # Another file may be long and have no line ends.
+    if not _heading_in(next(lines_of(io.BytesIO(file.read(_MOST_HEADING_BYTES))), "")):
         return None
+    file.seek(0)
     # The very last line may have been cut off.
-    last_lines = reversed(deque(filter(bytes.strip, file), maxlen=2))
+    last_lines = reversed(deque(filter(str.strip, lines_of(file)), maxlen=2))
     return next((event for event, _ in map(_read, last_lines) if event), None)
 
 
-def _read(line: bytes) -> tuple[Event | None, bytes | None]:
+def _read(line: str) -> tuple[Event | None, bytes | None]:
     try:
         fields = dict(json.loads(line))
         carried = b64decode(fields.pop(_ATTACHMENT), validate=True) if _ATTACHMENT in fields else None

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from events.errors import InputError, LedgerError
 from events.record import Event
-from ledger.store.address import MEMORY, parse_address, public_name, without_password
+from ledger.store.address import MEMORY, existing_file_uri, parse_address, public_name, without_password
 from ledger.store.schema import COLUMNS, FIRST_COLUMNS, FIRST_FORMAT, REVISION, VERSION_TABLE
 from ledger.store.whole_files import draft_of, sync_folder
 
@@ -131,8 +131,8 @@ class Database:
             with self._connect() as connection:
                 return query_on(connection, sql, **parameters)
         try:
-            # Opened for each query, so that a reader holds no lock between them. It never creates the file.
-            address = f"{self.file.as_uri()}?mode=rw"
+            # Opened for each query, so that a reader holds no lock between them.
+            address = existing_file_uri(self.file)
             with closing(sqlite3.connect(address, timeout=self._lock_wait_seconds, uri=True)) as direct:
                 return direct.execute(sql, parameters).fetchall()
         except sqlite3.Error as error:

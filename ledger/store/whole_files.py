@@ -41,7 +41,8 @@ def sync_folder(folder: Path) -> None:
 def written_whole(path: Path) -> Iterator[BinaryIO]:
     """The file takes its name only when it is complete and on the disk."""
     try:
-        if path.exists() and not path.is_file():
+        # A drive or a share has no name, and need not exist.
+        if not path.name or (path.exists() and not path.is_file()):
             raise LedgerError(f"Cannot write {path}: it is not an ordinary file.")
         with draft_of(path) as draft:
             with draft.open("xb") as file:

@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from events.errors import InputError
+from ledger.store.text_files import text_of
 from projections.core.market import Market
 from projections.core.report import Report, Row
 from projections.core.rules import Change, Rules, read_revision, spell
@@ -39,13 +40,13 @@ def rule_file(market: Market, path: Path) -> tuple[str, str]:
     if name in shipped and not path.is_file():
         return shipped[name], name
     try:
-        return path.read_text("utf-8-sig"), path.name
+        return text_of(path.read_bytes()), path.name
     except OSError as error:
         raise InputError(
             f"Cannot read the rule file {path}: {error.strerror}. Shipped: {', '.join(shipped)}."
         ) from None
     except UnicodeDecodeError:
-        raise InputError(f"Cannot read the rule file {path}: expected UTF-8 text.") from None
+        raise InputError(f"Cannot read the rule file {path}: expected UTF-8 or UTF-16 text.") from None
 
 
 def rules_report(rules: Rules) -> Report:

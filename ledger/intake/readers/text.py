@@ -1,6 +1,5 @@
 """Text files to sheets: their encoding, and then separated values, JSON or JSON Lines."""
 
-import codecs
 import csv
 import io
 import json
@@ -14,14 +13,8 @@ from ledger.intake.readers.by_column import ByColumn
 from ledger.intake.readers.numbers import parse_number
 from ledger.intake.readers.options import UnreadableError
 from ledger.intake.readers.sheets import HEADER_SEARCH_ROWS, Cells, Sheet, as_cell, known_columns_in
+from ledger.store.text_files import marked_encoding, unmarked_utf16
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 # Western text has an accent or a sign here and there. Another script's code page, or damaged UTF-8, has more.
 _NOT_WESTERN = re.compile(
     r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|[^\x00-\x7f\u00c0-\u00ff\u00a0°§©®£€µ–—\u2018\u2019“”…œŒšŠ]"
@@ -32,10 +25,7 @@ _PIECE_CHARACTERS = 20_000
 
 
 def decode(batch: Batch, source: Source, content: bytes, encoding: str | None) -> str:
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    sample = content[:200]
-    if not marked and not encoding and sample.count(0) > len(sample) // 3:
-        marked = "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
+    marked = marked_encoding(content) or (None if encoding else unmarked_utf16(content))
     try:
         text = content.decode(marked or encoding or "utf-8")
     except LookupError:
