@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 from events.errors import InputError, LedgerError
 from events.record import Event
 from ledger.store.address import MEMORY, existing_file_uri, parse_address, public_name, without_password
-from ledger.store.schema import COLUMNS, FIRST_COLUMNS, FIRST_FORMAT, REVISION, VERSION_TABLE
+from ledger.store.schema import COLUMNS, FIRST_COLUMNS, FIRST_FORMAT, REVISION, SECOND_FORMAT, VERSION_TABLE
 from ledger.store.whole_files import draft_of, sync_folder
 
 if TYPE_CHECKING:
@@ -45,6 +45,8 @@ _NOT_ALLOWED = "42501"
 _VERSION = f"SELECT version_num FROM {VERSION_TABLE}"
 _SQLITE_TABLES = "SELECT name FROM sqlite_master WHERE type = 'table'"
 _POSTGRESQL_TABLES = "SELECT tablename FROM pg_tables WHERE schemaname = ANY (current_schemas(false))"
+_SQLITE_COLUMNS = "SELECT name FROM pragma_table_info('events')"
+_POSTGRESQL_COLUMNS = "SELECT attname FROM pg_attribute WHERE attrelid = to_regclass('events')"
 
 
 class StoreError(LedgerError):
@@ -161,11 +163,15 @@ class Database:
 
         with self._locked() as connection:
             query = partial(query_on, connection)
-            if self._revision(query) is None:
+            found = self._revision(query)
+            if found is None:
                 first_format.create(connection)
                 # What the migration would do, since Alembic is slow to load.
                 second_format.upgrade(connection)
-                connection.exec_driver_sql(f"UPDATE {VERSION_TABLE} SET version_num = '0002'")
+                _number(connection, SECOND_FORMAT)
+            elif found == FIRST_FORMAT:
+                # Alembic goes by the stored number, which may be wrong.
+                _number(connection, FIRST_FORMAT)
             if self._revision(query) != REVISION:
                 from ledger.store.migrations import upgrade
 
@@ -213,6 +219,9 @@ class Database:
         if VERSION_TABLE not in tables:
             raise StoreError(f"Cannot use {self.name}: it is another program's database, not a ledger.")
         revision = next((str(row[0]) for row in query(_VERSION)), "unknown")
+        # Version 0.3.0, never released, gave the second number to the first format's tables.
+        if revision == SECOND_FORMAT and "attachments" not in tables and not self._has_logins(query):
+            return FIRST_FORMAT
         if revision not in (REVISION, FIRST_FORMAT):
             from ledger.store.migrations import revisions
 
@@ -221,6 +230,14 @@ class Database:
                     f"Cannot use {self.name}: a newer capacity-ledger wrote it (format {revision})."
                 )
         return revision
+
+    def _has_logins(self, query: Query) -> bool:
+        columns = query(_SQLITE_COLUMNS if self._is_sqlite else _POSTGRESQL_COLUMNS)
+        return any(name == "login" for (name,) in columns)
+
+
+def _number(connection: "Connection", revision: str) -> None:
+    connection.exec_driver_sql(f"UPDATE {VERSION_TABLE} SET version_num = '{revision}'")
 
 
 def query_on(connection: "Connection", sql: str, **parameters: object) -> Sequence[Any]:

@@ -6,6 +6,7 @@ from events.record import Event
 REVISION = "0002"
 # It is read as it is, so that a read-only ledger opens, and is migrated by the first write.
 FIRST_FORMAT = "0001"
+SECOND_FORMAT = "0002"
 VERSION_TABLE = "capledger_version"
 COLUMNS = ", ".join(Event._fields)
 FIRST_COLUMNS = ", ".join(
