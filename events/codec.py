@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import TypeVar
 
 from pydantic import AliasChoices, BaseModel, ConfigDict, Field
@@ -18,6 +19,8 @@ M = TypeVar("M", bound=BaseModel)
 
 # The value columns of one step of a series, each spelt by `cell`, so that equal facts are equal text.
 StepValues = tuple[str | None, ...]
+# A series has the same subjects and steps day after day.
+_recurring_json = lru_cache(4096)(ordered_json)
 
 
 class SeriesDay(BaseModel):
@@ -58,10 +61,10 @@ def encode_day(
     columns: Iterable[Sequence[str | None]],
 ) -> str:
     """The body that `SeriesDay` reads. A column that is blank throughout is left out."""
-    filled = {name: own for name, own in sorted(zip(model.value_columns, columns, strict=True)) if any(own)}
-    return ordered_json(
-        {"day": day.isoformat(), model.steps_name: steps, "subject": subject, "values": filled}
-    )
+    named = sorted(zip(model.value_columns, columns, strict=True))
+    values = ",".join([f'"{name}":{ordered_json(own)}' for name, own in named if any(own)])
+    when = f'"day":"{day.isoformat()}","{model.steps_name}":{_recurring_json(tuple(steps))}'
+    return f'{{{when},"subject":{_recurring_json(subject)},"values":{{{values}}}}}'
 
 
 def key_of(fact: Fact) -> str:
@@ -70,7 +73,7 @@ def key_of(fact: Fact) -> str:
 
 
 def day_key(subject: str, day: date) -> str:
-    return ordered_json([subject, day.isoformat()])
+    return f'[{_recurring_json(subject)},"{day.isoformat()}"]'
 
 
 def step_values(fact: SeriesFact) -> StepValues:

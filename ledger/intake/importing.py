@@ -21,8 +21,7 @@ from events.codec import (
 from events.errors import InputError, first_few
 from events.record import DOUBT, Action, Event, ordered_json
 from ledger.intake.readers.batch import Batch, ReadDay, ReadFact, ReadStep, Source
-from ledger.intake.remarks import remarks_on
-from ledger.store.drafts import Draft, columns_draft, day_draft, fact_draft
+from ledger.store.drafts import Draft, day_draft, encoded_day_draft, fact_draft
 from ledger.store.log import Log
 from projections.core.facts import Entry
 
@@ -53,13 +52,19 @@ class ImportReport(Counts):
 
 
 def _sourced(draft: Draft, source: Source, rows: Sequence[int]) -> Draft:
-    return Draft(*draft[:7], source.file, source.sha256, source.sheet, ordered_json(rows), source.note)
+    return Draft(*draft[:7], source.file, source.sha256, source.sheet, ordered_json([*rows]), source.note)
+
+
+def _states(event: Event, model: type[SeriesFact], body: str) -> bool:
+    return event.action != "retraction" and (event.schema_version, event.body) == (model.schema_version, body)
 
 
 class _Plan:
     """What a batch would do to the log as it stood at a position."""
 
     def __init__(self, log: Log, position: int, batch: Batch, withdrawn: list[Entry[Any]]) -> None:
+        from ledger.intake.remarks import remarks_on
+
         self.drafts = [fact_draft(entry.fact, "retraction", entry.event) for entry in withdrawn]
         self._withdrawn = {entry.event.position for entry in withdrawn}
         self.changes: list[str] = []
@@ -76,7 +81,7 @@ class _Plan:
             self._compare_facts(model, incoming)
         for (series, subject, day), steps in batch.days.items():
             if isinstance(steps, ReadDay):
-                self._compare_columns(series, subject, day, steps)
+                self._compare_day(series, subject, day, steps)
             else:
                 self._compare_steps(series, subject, day, steps)
         self._remarks += remarks_on(batch, self._facts)
@@ -130,17 +135,17 @@ class _Plan:
             ]
             group.append((fact, source.place(row)))
 
-    def _compare_columns(self, model: type[SeriesFact], subject: str, day: date, read: ReadDay) -> None:
-        """A day that is all new, or all as it was, needs no look at its steps."""
-        stored = self._facts.series(model, subject, day) if self._position else None
-        if not stored or not stored.events:
-            self.outcomes[model.table]["new"] += len(read.steps)
-            draft = columns_draft(model, subject, day, read.steps, read.columns, "new")
+    def _compare_day(self, model: type[SeriesFact], subject: str, day: date, read: ReadDay) -> None:
+        """A day that is all new, or just as its last event gave it, needs no look at its steps."""
+        events = self._facts.series(model, subject, day).events if self._position else ()
+        if not events:
+            self.outcomes[model.table]["new"] += len(read.rows)
+            draft = encoded_day_draft(model, subject, day, read.body, "new")
             self.drafts.append(_sourced(draft, read.source, read.rows))
-        elif stored.steps == read.steps and [*map(stored.column, model.value_columns)] == read.columns:
-            self.outcomes[model.table]["unchanged"] += len(read.steps)
+        elif _states(events[-1][0], model, read.body):
+            self.outcomes[model.table]["unchanged"] += len(read.rows)
         else:
-            self._compare_steps(model, subject, day, read.by_step())
+            self._compare_steps(model, subject, day, read.by_step(model))
 
     def _compare_steps(
         self, model: type[SeriesFact], subject: str, day: date, steps: dict[int, ReadStep]

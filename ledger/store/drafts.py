@@ -1,6 +1,6 @@
 """Facts as the events that the log is asked to append."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
@@ -43,16 +43,10 @@ def fact_draft(fact: Fact, action: Action, earlier: Event | None) -> Draft:
 def day_draft(
     model: type[SeriesFact], subject: str, day: date, steps: dict[int, StepValues], action: Action
 ) -> Draft:
-    return columns_draft(model, subject, day, tuple(steps), zip(*steps.values(), strict=True), action)
+    body = encode_day(model, subject, day, tuple(steps), zip(*steps.values(), strict=True))
+    return encoded_day_draft(model, subject, day, body, action)
 
 
-def columns_draft(
-    model: type[SeriesFact],
-    subject: str,
-    day: date,
-    steps: Sequence[int],
-    columns: Iterable[Sequence[str | None]],
-    action: Action,
-) -> Draft:
-    month, body = str(Month.of(day)), encode_day(model, subject, day, steps, columns)
+def encoded_day_draft(model: type[SeriesFact], subject: str, day: date, body: str, action: Action) -> Draft:
+    month = str(Month.of(day))
     return Draft(model.table, model.schema_version, day_key(subject, day), action, month, month, body)

@@ -1,7 +1,7 @@
 """The facts of one import as they are read, with where each came from and what is wrong."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from operator import itemgetter
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from events.base import Fact, SeriesFact
 from events.codec import (
+    SeriesDay,
     StepValues,
     describe_cells,
     describe_change,
@@ -56,16 +57,18 @@ ReadStep = tuple[StepValues, Source, int]
 
 
 class ReadDay(NamedTuple):
-    """Steps of one subject and day from one sheet, by the column."""
+    """Steps of one subject and day from one sheet.
 
-    steps: tuple[int, ...]
-    columns: list[tuple[str | None, ...]]
+    They wait as their event's body, so that a file's cells can go as soon as it has been read.
+    """
+
+    body: str
     source: Source
-    rows: tuple[int, ...]
+    rows: Sequence[int]
 
-    def by_step(self) -> dict[int, ReadStep]:
-        values = zip(*self.columns, strict=True)
-        return {n: (own, self.source, row) for n, own, row in zip(self.steps, values, self.rows, strict=True)}
+    def by_step(self, model: type[SeriesFact]) -> dict[int, ReadStep]:
+        steps = SeriesDay.model_validate_json(self.body).by_step(model).items()
+        return {n: (own, self.source, row) for (n, own), row in zip(steps, self.rows, strict=True)}
 
 
 @dataclass
@@ -104,7 +107,7 @@ class Batch:
 
     def add_day(self, model: type[SeriesFact], subject: str, day: date, read: ReadDay) -> None:
         if self.days.setdefault((model, subject, day), read) is not read:
-            for elapsed, (values, source, row) in read.by_step().items():
+            for elapsed, (values, source, row) in read.by_step(model).items():
                 self.add_step(model, subject, (day, elapsed), values, source, row)
 
     def add_step(
@@ -119,7 +122,7 @@ class Batch:
         read, (day, elapsed) = (values, source, row), when
         steps = self.days.setdefault((model, subject, day), {})
         if isinstance(steps, ReadDay):
-            steps = self.days[model, subject, day] = steps.by_step()
+            steps = self.days[model, subject, day] = steps.by_step(model)
         earlier = steps.setdefault(elapsed, read)
         if earlier is not read:
             change = describe_change(step_value_cells(model, earlier[0]), step_value_cells(model, values))

@@ -22,5 +22,11 @@ class ByColumn(Sequence[tuple[T, ...]]):
         return ByColumn(picked) if isinstance(index, slice) else tuple(picked)
 
 
+def picked(items: Sequence[T], places: Sequence[int]) -> Sequence[T]:
+    if isinstance(places, range):
+        return items[places.start : places.stop : places.step]
+    return tuple(map(items.__getitem__, places))
+
+
 def column_of(rows: Sequence[Sequence[T]], place: int) -> tuple[T, ...]:
     return tuple(rows.columns[place] if isinstance(rows, ByColumn) else map(itemgetter(place), rows))

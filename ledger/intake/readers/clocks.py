@@ -5,11 +5,12 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
+from itertools import repeat
 from typing import NamedTuple
 
 from events.base import SeriesFact
 from events.calendar import Hour, hour_endings, step_containing, step_starts
-from ledger.intake.readers.by_column import column_of
+from ledger.intake.readers.by_column import column_of, picked
 from ledger.intake.readers.cells import Cell, Notation, column_reader, parse_hour_label
 from ledger.intake.readers.dates import parse_date
 from ledger.intake.readers.options import DateOrder
@@ -22,16 +23,24 @@ class Day(NamedTuple):
     """The rows of one subject and day. Its date or its steps are None unless they are plain."""
 
     # The rows' places, in order of time.
-    members: list[int]
+    members: Sequence[int]
     day: date | None
-    steps: tuple[int, ...] | None
+    steps: Sequence[int] | None
 
 
-def _grouped(*columns: Iterable[Hashable]) -> Iterable[list[int]]:
+def _grouped(days: Iterable[Hashable], subjects: list[tuple[Cell, ...]]) -> Iterable[list[int]]:
     groups = defaultdict(list)
-    for n, key in enumerate(zip(*columns, strict=True)):
+    for n, key in enumerate(zip(days, *subjects, strict=True) if subjects else days):
         groups[key].append(n)
     return groups.values()
+
+
+def _as_range(places: list[int]) -> Sequence[int]:
+    """If they are evenly spaced, as in any sorted file. Their cells are then a slice of each column."""
+    if len(places) < 2 or places[1] < places[0]:
+        return places
+    even = range(places[0], places[-1] + 1, places[1] - places[0])
+    return even if len(even) == len(places) and [*even] == places else places
 
 
 @lru_cache(4096)
@@ -64,9 +73,9 @@ class HourEndings(NamedTuple):
         self, sheet: Sheet, rows: Sequence[Cells], subjects: list[tuple[Cell, ...]], notation: Notation
     ) -> Iterator[Day]:
         dates, labels = column_of(rows, sheet.columns.index("date")), column_of(rows, self.place)
-        for members in _grouped(dates, *subjects):
+        for members in map(_as_range, _grouped(dates, subjects)):
             day = _usual_day(dates[members[0]], notation.dates)
-            yield Day(members, day, _hours(tuple(map(labels.__getitem__, members))))
+            yield Day(members, day, _hours(picked(labels, members)))
 
 
 class Starts(NamedTuple):
@@ -85,10 +94,10 @@ class Starts(NamedTuple):
                 day, elapsed = step_containing(start := read(given, notation), step)
                 if step_starts(day, step)[elapsed] == start:
                     day_of[given], step_of[given] = day, elapsed
-        steps = list(map(step_of.get, cells, [0] * len(cells)))
-        for members in _grouped(map(day_of.get, cells), *subjects):
-            members.sort(key=steps.__getitem__)
-            own = tuple(map(steps.__getitem__, members))
+        steps = tuple(map(step_of.get, cells, repeat(0)))
+        for places in _grouped(map(day_of.get, cells), subjects):
+            members = _as_range(sorted(places, key=steps.__getitem__))
+            own = picked(steps, members)
             yield Day(members, day_of.get(cells[members[0]]), own if len(set(own)) == len(own) else None)
 
 

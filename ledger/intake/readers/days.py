@@ -5,20 +5,19 @@ which alone mends clock changes, keeps doubts and reports problems.
 """
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 from itertools import repeat
-from operator import itemgetter
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from events.base import SeriesFact
 from events.calendar import day_start
-from events.codec import cell
+from events.codec import cell, encode_day
 from ledger.intake.readers.batch import Batch, ReadDay
-from ledger.intake.readers.by_column import column_of
+from ledger.intake.readers.by_column import column_of, picked
 from ledger.intake.readers.cells import PLAIN, Cell, Notation, column_reader, column_type
 from ledger.intake.readers.clocks import Clock
 from ledger.intake.readers.sheets import BAD, Sheet
@@ -32,8 +31,6 @@ _LEAST, _MOST = "0.000001", "999999999.999999"
 _FEWEST_ROWS = 24
 _ANY_NUMBER = "1"
 _BLANK_OR_BAD = {None: None, BAD: BAD}
-
-T = TypeVar("T")
 
 
 class Target(NamedTuple):
@@ -53,6 +50,15 @@ def _or_bad(read: Callable[..., Any], *given: Any) -> Any:
         return BAD
 
 
+def _as_lines(cells: tuple[Any, ...]) -> str | None:
+    """Each after a line's end, if each is one line of text."""
+    try:
+        lines = "\n" + "\n".join(cells)
+    except TypeError:
+        return None
+    return lines if lines.count("\n") == len(cells) else None
+
+
 def _values(
     model: type[SeriesFact], column: str, cells: tuple[Any, ...], notation: Notation
 ) -> tuple[tuple[Any, ...], bool]:
@@ -65,15 +71,13 @@ def _values(
 
     # A number's checks are ranges, so one that passes both extremes passes all between them.
     is_number = column_type(model, column) is Decimal and notation.decimal != "comma"
-    respelt: dict[Cell, object] | None = None
-    if is_number and BAD not in (read(_LEAST), read(_MOST)) and set(map(type, cells)) == {str}:
-        lines = "\n" + "\n".join(cells)
-        if lines.count("\n") == len(cells):
-            respelt = {
-                text: text.rstrip("0").rstrip(".") if _PADDED.fullmatch(text) else read(text)
-                for text in set(_NOT_AS_STORED.findall(lines))
-            }
-    if respelt is None:
+    respelt: dict[Cell, object]
+    if is_number and BAD not in (read(_LEAST), read(_MOST)) and (lines := _as_lines(cells)):
+        respelt = {
+            text: text.rstrip("0").rstrip(".") if _PADDED.fullmatch(text) else read(text)
+            for text in set(_NOT_AS_STORED.findall(lines))
+        }
+    else:
         respelt = {given: read(given) for given in set(cells)}
     return tuple(map(respelt.get, cells, cells)) if respelt else cells, BAD in respelt.values()
 
@@ -107,23 +111,15 @@ def _unsound(model: type[SeriesFact], columns: list[tuple[Any, ...]]) -> Iterabl
     return (n for n, shape in enumerate(shapes() if failing else ()) if shape in failing)
 
 
-def _picked(items: Sequence[T], places: Sequence[int]) -> Sequence[T]:
-    return items if len(places) == len(items) else [items[n] for n in places]
-
-
-def _picker(members: list[int]) -> Callable[[Any], Any]:
-    first, end = members[0], members[0] + len(members)
-    return itemgetter(slice(first, end)) if members == [*range(first, end)] else itemgetter(*members)
-
-
 def take_days(batch: Batch, sheet: Sheet, clock: Clock, targets: list[Target], notation: Notation) -> Sheet:
     """Adds what it can to the batch, and gives the sheet with the rows that are left."""
-    body, start, width = sheet.body, sheet.header_index + 1, len(sheet.headings)
-    fitting = range(len(body)) if sheet.is_regular else [n for n, row in enumerate(body) if len(row) == width]
+    given, start, width = sheet.body, sheet.header_index + 1, len(sheet.headings)
+    every = range(len(given))
+    fitting = every if sheet.is_regular else [n for n in every if len(given[n]) == width]
     if not all(sheet.headings) or len(fitting) < _FEWEST_ROWS:
         return sheet
-    batch.on_progress(sheet.source.place(), 0, len(body))
-    rows, numbers = _picked(body, fitting), tuple(_picked(sheet.numbers[start:], fitting))
+    batch.on_progress(sheet.source.place(), 0, len(given))
+    rows, numbers = picked(given, fitting), picked(sheet.numbers[start:], fitting)
     bad = {n for n, number in enumerate(numbers if sheet.doubts else ()) if number in sheet.doubts}
 
     def column(model: type[SeriesFact], name: str, place: int | None) -> tuple[Any, ...]:
@@ -134,22 +130,21 @@ def take_days(batch: Batch, sheet: Sheet, clock: Clock, targets: list[Target], n
         return values
 
     values = [[column(m, name, places.get(name)) for name in m.value_columns] for m, _, places in targets]
-    left = set() if sheet.is_regular else set(range(len(body))) - set(fitting)
+    left = set() if sheet.is_regular else set(every) - set(fitting)
     for (model, _, _), columns in zip(targets, values, strict=True):
         bad.update(_unsound(model, columns))
-    named = [column_of(rows, s) for _, s, _ in targets if isinstance(s, int)]
-    for members, day, steps in clock.days(sheet, rows, named, notation):
+    named = {s: column_of(rows, s) for _, s, _ in targets if isinstance(s, int)}
+    for members, day, steps in clock.days(sheet, rows, [*named.values()], notation):
         subjects = [
-            s if isinstance(s, str) else _subject(model, rows[members[0]][s]) for model, s, _ in targets
+            s if isinstance(s, str) else _subject(model, named[s][members[0]]) for model, s, _ in targets
         ]
         if not day or not steps or BAD in subjects or (bad and not bad.isdisjoint(members)):
             left.update(fitting[n] for n in members)
             continue
-        pick = _picker(members)
+        cited = picked(numbers, members)
         for (model, _, _), subject, columns in zip(targets, subjects, values, strict=True):
-            batch.add_day(
-                model, subject, day, ReadDay(steps, [*map(pick, columns)], sheet.source, pick(numbers))
-            )
+            body = encode_day(model, subject, day, steps, [picked(own, members) for own in columns])
+            batch.add_day(model, subject, day, ReadDay(body, sheet.source, cited))
     kept = [start - 1, *(start + n for n in sorted(left))]
     return replace(
         sheet, rows=[sheet.rows[n] for n in kept], numbers=[sheet.numbers[n] for n in kept], header_at=0

@@ -27,6 +27,8 @@ BAD = object()
 HEADER_SEARCH_ROWS = 60
 # Those of an hour, and of a statement.
 _OTHER_COLUMNS = ("date", "hour_ending", "code", "subject")
+# A cell of these alone is a number, a date or a time, and names no column.
+_FIGURES = "0123456789.,-:/ "
 _PROGRESS_ROWS = 20_000
 _MOST_DOUBTS_LISTED = 10
 
@@ -55,7 +57,7 @@ def column_named(heading: str) -> str | None:
 
 
 def known_columns_in(cells: Cells) -> int:
-    words = (text for cell in cells[:200] if not (text := str(cell)[:80]).replace(".", "").isdigit())
+    words = (text for cell in cells[:200] if (text := str(cell)[:80]).strip(_FIGURES))
     return len(set(map(column_named, words)) - {None})
 
 
