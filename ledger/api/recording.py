@@ -14,15 +14,6 @@ from events.markets import checked_name
 from ledger.api.arguments import AsOf, FileOptions, clean_reason, hints_from, position_at
 from ledger.api.base import FilePath, LedgerBase, Table
 from ledger.closing.defaults import defaults_of, record_defaults
-from ledger.closing.findings import findings_on
-from ledger.closing.listing import versions_report
-from ledger.closing.verification import Verification, verify
-from ledger.intake.importing import ImportReport, import_batch
-from ledger.intake.readers.batch import Batch, Progress
-from ledger.intake.readers.headers import table_named
-from ledger.intake.retracting import retract
-from ledger.reports.log import events_report, history_report, imports_report
-from ledger.store import backup
 from ledger.store.whole_files import written_whole
 from ledger.views.date_ranges import months_in
 from ledger.views.garbage_collection import collection_paused
@@ -30,6 +21,10 @@ from projections.core.report import Report
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from ledger.closing.verification import Verification
+    from ledger.intake.importing import ImportReport
+    from ledger.intake.readers.batch import Batch, Progress
 
 _MOST_APPROVALS = 99
 _BILLS, _DISPUTES = "bills", "disputes"
@@ -46,13 +41,14 @@ class Recording(LedgerBase[Table]):
         *paths: FilePath,
         reason: str | None = None,
         dry_run: bool = False,
-        progress: Progress | None = None,
+        progress: "Progress | None" = None,
         map: FilePath | None = None,
         **hints: Unpack[FileOptions],
-    ) -> ImportReport:
+    ) -> "ImportReport":
         """Append files, or every table in a folder, all or nothing. A changed fact needs a reason.
         Bills are kept too, and `map` reads every file as one."""
         from ledger.intake.bills.reading import bill_reader
+        from ledger.intake.readers.batch import Batch
         from ledger.intake.readers.files import read_paths
 
         batch = Batch(on_progress=progress) if progress else Batch()
@@ -77,15 +73,19 @@ class Recording(LedgerBase[Table]):
         reason: str | None = None,
         dry_run: bool = False,
         **hints: Unpack[FileOptions],
-    ) -> ImportReport:
+    ) -> "ImportReport":
         """Append models from `events`, or a table as a DataFrame. `source` is cited as their file."""
+        from ledger.intake.readers.batch import Batch
         from ledger.intake.readers.python import read_objects
 
         batch = Batch()
         read_objects(batch, facts, source, hints_from(**hints))
         return self._import(batch, reason, dry_run)
 
-    def _import(self, batch: Batch, reason: str | None, dry_run: bool) -> ImportReport:
+    def _import(self, batch: "Batch", reason: str | None, dry_run: bool) -> "ImportReport":
+        from ledger.closing.findings import findings_on
+        from ledger.intake.importing import import_batch
+
         review = partial(findings_on, self._log)
         if batch.bills:
             from ledger.intake.bills.keeping import import_with_bills
@@ -124,6 +124,9 @@ class Recording(LedgerBase[Table]):
         self, table: str, key: Mapping[str, object], *, reason: str, every: bool = False
     ) -> list[str]:
         """Withdraw the fact with that key or, with `every`, all that match part of one. Lists them."""
+        from ledger.intake.readers.headers import table_named
+        from ledger.intake.retracting import retract
+
         why = clean_reason(reason)
         if why is None:
             raise InputError("A retraction needs a reason.")
@@ -136,6 +139,7 @@ class Recording(LedgerBase[Table]):
     @collection_paused()
     def facts(self, table: str, months: str | None = None, *, as_of: AsOf = None) -> Table:
         """A table's facts as they stand, or those that bear on some months, as `import` takes them."""
+        from ledger.intake.readers.headers import table_named
         from ledger.reports.facts import facts_report
 
         facts = self._log.facts(position_at(self._log, as_of))
@@ -152,6 +156,10 @@ class Recording(LedgerBase[Table]):
     ) -> Table:
         """The imports; the events of a table or from a position; or every version of a key's facts.
         The table `statements` gives the issued versions; `bills` and `disputes` are tables too."""
+        from ledger.closing.listing import versions_report
+        from ledger.intake.readers.headers import table_named
+        from ledger.reports.log import events_report, history_report, imports_report
+
         if kind := next((own for own in (_BILLS, _DISPUTES) if _is_named(table, own)), None):
             if key:
                 raise InputError(f"The log of {kind} takes no key.")
@@ -180,9 +188,11 @@ class Recording(LedgerBase[Table]):
         return cited_file(self._log, position)[1]
 
     @collection_paused()
-    def verify(self, *, expect: str | None = None, signers: FilePath | None = None) -> Verification:
+    def verify(self, *, expect: str | None = None, signers: FilePath | None = None) -> "Verification":
         """Check the hash chain and the kept files, and compute every issued version again. `expect` is an
         earlier head hash. `signers` lists the public keys that must have signed the versions."""
+        from ledger.closing.verification import verify
+
         if signers is None:
             return verify(self._log, expect, None)
         from ledger.closing.ssh_keys import trusted_signers
@@ -192,6 +202,7 @@ class Recording(LedgerBase[Table]):
     def export(self, file: FilePath | BinaryIO) -> str:
         """Write the whole log as JSON Lines. Gives the head hash."""
         from ledger.reports.protected_files import claim_on
+        from ledger.store import backup
 
         if not isinstance(file, str | os.PathLike):
             return backup.export(self._log, file).head_hash
@@ -202,6 +213,8 @@ class Recording(LedgerBase[Table]):
 
     def restore(self, file: FilePath | BinaryIO) -> str:
         """Fill a new ledger from an export. Gives the head hash."""
+        from ledger.store import backup
+
         vars(self).pop("_default_market", None)
         if not isinstance(file, str | os.PathLike):
             return backup.restore(self._log, file, "the input").head_hash

@@ -2,14 +2,16 @@
 
 import re
 from collections import Counter
-from difflib import get_close_matches
+from typing import TYPE_CHECKING
 
 from events.base import Fact, HourlyFact
 from events.errors import InputError
 from events.tables import TABLES
 from ledger.intake.readers.cells import normal_name
 from ledger.intake.readers.options import Hints, UnreadableError
-from ledger.intake.readers.sheets import Sheet
+
+if TYPE_CHECKING:
+    from ledger.intake.readers.sheets import Sheet
 
 HOUR_COLUMNS = ("date", "hour_ending")
 
@@ -21,15 +23,17 @@ def table_named(name: str) -> type[Fact]:
     return TABLES[wanted]
 
 
-def required_columns(model: type[Fact], sheet: Sheet) -> list[str]:
+def required_columns(model: type[Fact], sheet: "Sheet") -> list[str]:
     required = [name for name, field in model.model_fields.items() if field.is_required()]
     if issubclass(model, HourlyFact) and "hour_start" not in sheet.columns:
         return [name for name in (*required, *HOUR_COLUMNS) if name != "hour_start"]
     return required
 
 
-def header_problems(model: type[Fact], sheet: Sheet, hints: Hints) -> list[tuple[str, str]]:
+def header_problems(model: type[Fact], sheet: "Sheet", hints: Hints) -> list[tuple[str, str]]:
     """Each as (heading, what was expected)."""
+    from difflib import get_close_matches
+
     allowed = [*model.model_fields, *(HOUR_COLUMNS if issubclass(model, HourlyFact) else ())]
     required = required_columns(model, sheet)
     present = set(sheet.columns) | ({"location"} if hints.location else set())
@@ -50,7 +54,7 @@ def header_problems(model: type[Fact], sheet: Sheet, hints: Hints) -> list[tuple
     ]
 
 
-def tables_fitting(sheet: Sheet, hints: Hints) -> list[type[Fact]]:
+def tables_fitting(sheet: "Sheet", hints: Hints) -> list[type[Fact]]:
     # Wording a misfit is slow, so the plain ones are left out first.
     named = set(sheet.columns) - {"", *HOUR_COLUMNS}
     models = (model for model in TABLES.values() if named <= model.model_fields.keys())
@@ -59,15 +63,14 @@ def tables_fitting(sheet: Sheet, hints: Hints) -> list[type[Fact]]:
 
 def table_in_name(name: str) -> type[Fact] | None:
     """The table whose name starts a file's or a sheet's."""
-    named = (
-        model
-        for table, model in TABLES.items()
-        if re.match(rf"{table.replace('_', '_?')}(?![a-z])", normal_name(name))
-    )
+    text = normal_name(name)
+    # A pattern is slow to compile, and few tables need one.
+    likely = (table for table in TABLES if text.startswith(table.partition("_")[0]))
+    named = (TABLES[table] for table in likely if re.match(rf"{table.replace('_', '_?')}(?![a-z])", text))
     return next(named, None)
 
 
-def recognise(name: str, sheet: Sheet, hints: Hints) -> type[Fact]:
+def recognise(name: str, sheet: "Sheet", hints: Hints) -> type[Fact]:
     """By the name, else by the header, else as the user chose."""
     chosen = hints.table
     fitting = tables_fitting(sheet, hints)
