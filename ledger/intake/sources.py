@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from events.bills import Bill
 from events.codec import cell
@@ -19,7 +19,7 @@ from ledger.intake.readers.formats import format_of
 from ledger.intake.readers.headers import tables_fitting
 from ledger.intake.readers.options import Hints
 from ledger.intake.readers.python import kept_frame
-from ledger.intake.readers.sheets import Cells, Sheet
+from ledger.intake.readers.sheets import Cells, Sheet, cell_at
 from ledger.store.attachments import unpacked
 from ledger.store.log import Log
 from projections.core.report import Report, Row
@@ -138,16 +138,17 @@ def _under_header(event: Event, sheet: Sheet, cited: int, places: Sequence[int])
     places = [place for place in places if place == cited or list(sheet.rows[place]) != list(header)]
     rows, numbers = [sheet.rows[place] for place in places], [sheet.numbers[place] for place in places]
     filled = [
-        n for n in range(max(map(len, (header, *rows)))) if any(_at(own, n) != "" for own in (header, *rows))
+        n
+        for n in range(max(map(len, (header, *rows))))
+        if any(cell_at(own, n) != "" for own in (header, *rows))
     ]
     listed: list[Row] = [
-        (number, *(cell(_at(cells, n)) for n in filled)) for number, cells in zip(numbers, rows, strict=True)
+        (number, *(cell(cell_at(cells, n)) for n in filled))
+        for number, cells in zip(numbers, rows, strict=True)
     ]
-    return Report(tuple(_distinct(["row", *(_at(header, n) or f"column {n + 1}" for n in filled)])), listed)
-
-
-def _at(cells: Cells, index: int) -> Any:
-    return cells[index] if index < len(cells) else ""
+    return Report(
+        tuple(_distinct(["row", *(cell_at(header, n) or f"column {n + 1}" for n in filled)])), listed
+    )
 
 
 def _header_above(sheet: Sheet, place: int, is_bill: bool) -> Cells:

@@ -18,7 +18,7 @@ from ledger.intake.readers.cells import Cell, expectation, found, parse_text
 from ledger.intake.readers.dates import date_order_shown, parse_month, parse_timestamp
 from ledger.intake.readers.numbers import decimal_mark_shown, parse_number
 from ledger.intake.readers.options import Hints, UnreadableError
-from ledger.intake.readers.sheets import Cells, is_blank
+from ledger.intake.readers.sheets import Cells, cell_at, is_blank
 
 T = TypeVar("T")
 
@@ -43,7 +43,7 @@ class Columns:
         self._order = hints.dates or date_order_shown(texts, ())
 
     def cell(self, cells: Cells, heading: str) -> Cell:
-        return cells[at] if (at := self._places[heading]) < len(cells) else ""
+        return cell_at(cells, self._places[heading])
 
     def read(self, row: tuple[int, Cells], heading: str, parse: Callable[[Cell], T]) -> T:
         try:

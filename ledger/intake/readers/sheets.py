@@ -61,6 +61,11 @@ def known_columns_in(cells: Cells) -> int:
     return len(set(map(column_named, words)) - {None})
 
 
+def cell_at(cells: Cells, place: int) -> Cell:
+    """A short row ends in blanks."""
+    return cells[place] if place < len(cells) else ""
+
+
 def is_blank(cells: Cells) -> bool:
     return all(cell == "" for cell in cells)
 

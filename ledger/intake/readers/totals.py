@@ -15,7 +15,7 @@ from ledger.intake.readers.batch import Batch
 from ledger.intake.readers.cells import Cell, Notation, normal_name, parse_text, squeezed
 from ledger.intake.readers.layout import UNCALCULATED
 from ledger.intake.readers.numbers import parse_number
-from ledger.intake.readers.sheets import Cells, Sheet, column_named, is_blank
+from ledger.intake.readers.sheets import Cells, Sheet, cell_at, column_named, is_blank
 from projections.core.money import EXACT
 
 _LABEL = re.compile(r"(?i)(?<![a-z])((sub|grand)?totals?|sum|average|overall|all)(?![a-z])")
@@ -65,10 +65,6 @@ def is_label(cell: Cell) -> bool:
     return isinstance(cell, str) and len(cell) <= 80 and bool(_LABEL.search(cell))
 
 
-def _at(cells: Cells, place: int) -> Cell:
-    return cells[place] if place < len(cells) else ""
-
-
 class _Table:
     def __init__(self, sheet: Sheet, roles: Roles, notation: Notation) -> None:
         self.sheet, self.roles, self.notation = sheet, roles, notation
@@ -77,11 +73,11 @@ class _Table:
         self._labelled = [n for n in range(len(sheet.columns)) if n not in roles.numbers]
 
     def is_complete(self, cells: Cells) -> bool:
-        return all(_at(cells, n) != "" for n in self.roles.required)
+        return all(cell_at(cells, n) != "" for n in self.roles.required)
 
     def label_in(self, cells: Cells) -> int | None:
         for n in self.names if self.is_complete(cells) else self._labelled:
-            if is_label(cell := _at(cells, n)) and squeezed(str(cell)) not in self.roles.keywords:
+            if is_label(cell := cell_at(cells, n)) and squeezed(str(cell)) not in self.roles.keywords:
                 return n
         return None
 
@@ -101,7 +97,7 @@ class _Table:
 
     def number(self, cells: Cells, place: int) -> Decimal | None:
         with suppress(ValueError):
-            return check_size(parse_number(_at(cells, place), self.notation.decimal))
+            return check_size(parse_number(cell_at(cells, place), self.notation.decimal))
         return None
 
     def stated(self, cells: Cells) -> dict[int, Decimal]:
@@ -144,16 +140,16 @@ class _Sums:
         # The rows that bear each name.
         self.named: dict[str, list[int]] = defaultdict(list)
         for index in self._data:
-            for text in {parse_text(_at(self._body[index], n)) for n in table.names}:
+            for text in {parse_text(cell_at(self._body[index], n)) for n in table.names}:
                 self.named[squeezed(text)].append(index)
 
     def _pools(self, cells: Cells, label: int | None) -> Iterator[list[int]]:
         """The rows that share the total's other cells, those that its label names, and all."""
-        places = tuple(n for n in self._table.names if n != label and _at(cells, n) != "")
+        places = tuple(n for n in self._table.names if n != label and cell_at(cells, n) != "")
         if places not in self._groups:
             groups = self._groups[places] = defaultdict(list)
             for index in self._data:
-                groups[tuple(_at(self._body[index], n) for n in places)].append(index)
+                groups[tuple(cell_at(self._body[index], n) for n in places)].append(index)
         yield self._groups[places][tuple(cells[n] for n in places)]
         if label is not None and (subject := _subject_of(str(cells[label]))):
             yield self.named.get(squeezed(subject)) or self._data
@@ -257,7 +253,9 @@ def _judged(table: _Table, labels: dict[int, int | None], others: set[int]) -> I
     for index, at in labels.items():
         cells = body[index]
         # Without a label, only a row of bare numbers can be a total.
-        may_be = index not in plainly and (at is not None or all(_at(cells, n) == "" for n in table.names))
+        may_be = index not in plainly and (
+            at is not None or all(cell_at(cells, n) == "" for n in table.names)
+        )
         is_fact = table.is_complete(cells)
         # That a fact equals one other, or is zero as they are, says nothing.
         if (
@@ -278,7 +276,7 @@ def _judged(table: _Table, labels: dict[int, int | None], others: set[int]) -> I
         sums = _Sums(table, others - names)
     for index in sorted(plainly):
         cells, stated = body[index], table.stated(body[index])
-        label = _at(cells, labels[index] or 0)
+        label = cell_at(cells, labels[index] or 0)
         if adds_up(index):
             yield index, "total", f"{label!r} was skipped, as it is the sum of other rows"
         elif stated:
@@ -288,6 +286,6 @@ def _judged(table: _Table, labels: dict[int, int | None], others: set[int]) -> I
             sum_of = f"the sum of {table.sheet.headings[place]} above it, {plain(computed[place])}"
             yield index, "wrong", f"expected {label!r} to be {sum_of}; found {plain(stated[place])}"
         elif not table.is_complete(cells) and all(
-            _at(cells, n) in ("", UNCALCULATED) for n in table.roles.numbers
+            cell_at(cells, n) in ("", UNCALCULATED) for n in table.roles.numbers
         ):
             yield index, "total", f"{label!r} was skipped"
