@@ -4,58 +4,31 @@ import gc
 import io
 import os
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from ledger import __version__
-from ledger.cli import (
-    auctions,
-    bills,
-    books,
-    closing,
-    demo,
-    explaining,
-    forecasting,
-    keeping,
-    recording,
-    replaying,
-    scheduling,
-    serving,
-    settling,
-    templates,
-)
 from ledger.cli.shared import LEDGER, Shared, taking
-from ledger.markets import parts_of_all
 
-app = typer.Typer(
-    name="capledger",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-# In the order that `--help` lists their commands.
-for module in (
-    demo,
-    templates,
-    recording,
-    settling,
-    explaining,
-    forecasting,
-    replaying,
-    closing,
-    bills,
-    books,
-    auctions,
-    scheduling,
-    serving,
-    keeping,
-):
-    app.add_typer(module.app)
-for commands in parts_of_all("commands", "app"):
-    app.add_typer(commands)
+# Each module's commands, in the order that `--help` lists them.
+_COMMANDS = {
+    "demo": ("demo",),
+    "templates": ("template",),
+    "recording": ("import", "retract", "log", "source", "facts"),
+    "settling": ("settle", "show"),
+    "explaining": ("explain",),
+    "forecasting": ("forecast",),
+    "replaying": ("replay", "rules"),
+    "closing": ("check", "issue", "approve", "statement", "status", "diff"),
+    "bills": ("reconcile", "dispute"),
+    "books": ("journal",),
+    "auctions": ("auction",),
+    "scheduling": ("schedule",),
+    "serving": ("serve",),
+    "keeping": ("setup", "verify", "export", "restore"),
+}
 
 
 def _print_version(asked: bool) -> None:
@@ -64,7 +37,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 @taking(*LEDGER)
 def _common(
     shared: Shared,
@@ -78,11 +50,41 @@ def _common(
     """
 
 
+def app_for(command: str | None = None) -> typer.Typer:
+    """With only that command's module, since Typer builds every option that it is given. Any other word
+    gets them all."""
+    app = typer.Typer(
+        name="capledger",
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_common)
+    needed = [module for module, commands in _COMMANDS.items() if command in commands]
+    for module in needed or _COMMANDS:
+        app.add_typer(import_module(f"{__name__}.{module}").app)
+    if not needed:
+        from ledger.markets import parts_of_all
+
+        for commands in parts_of_all("commands", "app"):
+            app.add_typer(commands)
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return app_for()
+
+
 def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    shared = Shared()
+    words = sys.argv[1:] if arguments is None else arguments
+    app, shared = app_for(words[0] if words else None), Shared()
     try:
         try:
             app(arguments, prog_name="capledger", obj=shared)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from events.base import Fact
@@ -20,6 +20,13 @@ from projections.core.facts import Facts
 _PAGE = 5000
 # An event of a series holds a fact for each row that it cites.
 _FACTS = "count(*) + coalesce(sum(length(source_rows) - length(replace(source_rows, ',', ''))), 0)"
+# It steps through the index from one kind to the next, where DISTINCT would read every entry.
+_KINDS = """
+    WITH RECURSIVE kinds (kind) AS (
+        SELECT min(kind) FROM events
+        UNION ALL
+        SELECT (SELECT min(kind) FROM events WHERE kind > kinds.kind) FROM kinds WHERE kind IS NOT NULL
+    ) SELECT kind FROM kinds WHERE kind IS NOT NULL"""
 
 
 class AlteredError(LedgerError):
@@ -35,9 +42,13 @@ class LoggedFacts(Facts):
     def __init__(self, log: "Log", position: int) -> None:
         unchecked: list[Event] = []
         self._log, self._unchecked = log, unchecked
+        # Most tables of most ledgers are empty, and one question settles them all.
+        kinds = cache(log.kinds)
 
         def source(model: type[Fact], first: Month, last: Month) -> list[Event]:
-            events = log.bearing_on(model, first, last, position) if position else []
+            if not position or model.table not in kinds():
+                return []
+            events = log.bearing_on(model, first, last, position)
             unchecked.extend(events)
             return events
 
@@ -129,6 +140,9 @@ class Log:
 
     def facts(self, position: int) -> LoggedFacts:
         return LoggedFacts(self, position)
+
+    def kinds(self) -> set[str]:
+        return {kind for (kind,) in self._query(_KINDS)}
 
     def bearing_on(self, model: type[Fact], first: Month, last: Month, position: int) -> list[Event]:
         # The position is applied here, so that the database has only the month index to choose.

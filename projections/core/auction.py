@@ -1,5 +1,6 @@
 """Any market's auction: the facts that it records, and the facts had it been cleared under other rules."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -173,7 +174,7 @@ def _unrecorded(fact: Fact, source: str) -> Entry[Any]:
 class _Recleared(Facts):
     def __init__(self, facts: Facts, fresh: tuple[_Fresh, ...]) -> None:
         # It shares the other's facts, so nothing is loaded twice, but not what was computed from them.
-        vars(self).update(vars(facts), results={})
+        vars(self).update(vars(facts), results=defaultdict(dict))
         self._fresh = fresh
 
     def during(self, model: type[F], first: Month, last: Month | None = None) -> list[Entry[F]]:

@@ -59,7 +59,7 @@ class Entry(Generic[F]):
 def _latest(events: Iterable[Event]) -> list[Event]:
     """Of each key, in their order, unless it was withdrawn."""
     latest = {event.key: event for event in events}
-    return [event for _, event in sorted(latest.items()) if event.action != "retraction"]
+    return [event for key in sorted(latest) if (event := latest[key]).action != "retraction"]
 
 
 def _loaded_with(model: type[Fact], first: Month, last: Month) -> tuple[Month, Month]:
@@ -75,9 +75,10 @@ class Facts:
     def __init__(self, source: EventSource) -> None:
         self._source = source
         # What runs have computed from these facts alone.
-        self.results: dict[Hashable, dict[Hashable, Any]] = {}
+        self.results: dict[Hashable, dict[Hashable, Any]] = defaultdict(dict)
         self._entries: dict[int, Entry[Any]] = {}
-        self._events: dict[tuple[str, Month, Month], list[Event]] = {}
+        # By table, and then by the months that they were loaded for.
+        self._events: dict[str, dict[tuple[Month, Month], list[Event]]] = defaultdict(dict)
         self._tables: dict[tuple[str, Month, Month], list[Entry[Any]]] = {}
         self._day_events: dict[tuple[str, Month], dict[str, list[Event]]] = {}
         self._series: dict[tuple[str, str, date], Series] = {}
@@ -99,18 +100,21 @@ class Facts:
         last = last or first
         slot = model.table, first, last
         if slot not in self._tables:
-            standing = self._standing(model, *_loaded_with(model, first, last))
-            entries = (
-                self._entry(model, e) for e in standing if e.first_month <= last and first <= e.last_month
-            )
+            known = self._entries
+            standing = self._standing(model, first, last)
+            known |= {e.position: Entry(decode(model, e), e) for e in standing if e.position not in known}
+            entries = [known[event.position] for event in standing]
             self._tables[slot] = [entry for entry in entries if _bears_on(entry.fact, first, last)]
         return self._tables[slot]
 
     def _standing(self, model: type[Fact], first: Month, last: Month) -> list[Event]:
-        slot = model.table, first, last
-        if slot not in self._events:
-            self._events[slot] = _latest(self._source(model, first, last))
-        return self._events[slot]
+        """They are picked from what is loaded already, if that covers these months."""
+        loaded = self._events[model.table]
+        span = next(((start, end) for start, end in loaded if start <= first and last <= end), None)
+        if span is None:
+            span = _loaded_with(model, first, last)
+            loaded[span] = _latest(self._source(model, *span))
+        return [event for event in loaded[span] if event.first_month <= last and first <= event.last_month]
 
     def holds(self, model: type[Fact], month: Month) -> bool:
         """Whether the table has any row that bears on the month."""
@@ -125,7 +129,7 @@ class Facts:
             days = (self._series_of(model, key) for key in sorted(keys))
             events = [entry.event for own in days for entry in own.first_of_each_event(own.steps)]
         else:
-            events = self._standing(model, *_loaded_with(model, month, month))
+            events = self._standing(model, month, month)
         return [e for e in events if _is_doubted(e) and e.first_month <= month <= e.last_month]
 
     def changed_since(self, model: type[F], month: Month, position: int) -> list[F]:
@@ -173,11 +177,6 @@ class Facts:
         for series in self.every_series(model, month):
             found[series.subject] += [HourEntry(series, place) for place in range(len(series.steps))]
         return {subject: hours for subject, hours in found.items() if hours}
-
-    def _entry(self, model: type[F], event: Event) -> Entry[F]:
-        if event.position not in self._entries:
-            self._entries[event.position] = Entry(decode(model, event), event)
-        return self._entries[event.position]
 
     def _days(self, model: type[SeriesFact], month: Month) -> dict[str, list[Event]]:
         slot = model.table, month

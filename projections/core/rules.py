@@ -132,6 +132,10 @@ class Rules:
     def at(self, key: str, day: date) -> Setting:
         return next(s for s in self._by_key[key] if s.first <= day <= s.last)
 
+    def is_undated(self, key: str) -> bool:
+        prevailing = self._by_key[key][0]
+        return (prevailing.first, prevailing.last) == (date.min, date.max)
+
     def timeline(self, key: str) -> Iterator[tuple[date, date, Setting]]:
         """The first day, last day and setting of each stretch of time."""
         settings = self._by_key[key]

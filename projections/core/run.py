@@ -15,7 +15,6 @@ from projections.core.terms import Node, Premise, Quantity
 Arguments = TypeVarTuple("Arguments")
 R = TypeVar("R")
 _UNKNOWN = object()
-_RULE_FREE: list[Hashable] = []
 
 
 class Run:
@@ -26,9 +25,10 @@ class Run:
         self.rules = rules
         # By function, and then by its arguments.
         self.results: dict[Hashable, dict[Hashable, Any]] = defaultdict(dict)
-        self.results |= {compute: facts.results.setdefault(compute, {}) for compute in _RULE_FREE}
         self._leaves: dict[Setting, Node] = {}
         self._by_day: dict[tuple[str, date], Node] = {}
+        # Most parameters have one value for all time.
+        self._undated: dict[str, Node] = {}
 
     def on(self, facts: Facts) -> "Run":
         """The same rules over other facts. What it reads of them counts as read here too."""
@@ -38,13 +38,13 @@ class Run:
 
     def number(self, key: str, day: date) -> Quantity:
         """A numeric parameter, as in force on the day."""
-        leaf = self._leaf(key, day)
+        leaf = self._undated.get(key) or self._leaf(key, day)
         assert isinstance(leaf, Quantity), key
         return leaf
 
     def choice(self, key: str, day: date) -> Premise:
         """A parameter that is a word or a switch, as in force on the day."""
-        leaf = self._leaf(key, day)
+        leaf = self._undated.get(key) or self._leaf(key, day)
         assert isinstance(leaf, Premise), key
         return leaf
 
@@ -58,9 +58,10 @@ class Run:
         leaf = self._by_day.get((key, day))
         if leaf is None:
             setting = self.rules.at(key, day)
-            if setting not in self._leaves:
-                self._leaves[setting] = self._new_leaf(setting)
-            leaf = self._by_day[key, day] = self._leaves[setting]
+            leaf = self._leaves.get(setting) or self._leaves.setdefault(setting, self._new_leaf(setting))
+            self._by_day[key, day] = leaf
+            if self.rules.is_undated(key):
+                self._undated[key] = leaf
         return leaf
 
     def _new_leaf(self, setting: Setting) -> Node:
@@ -74,18 +75,22 @@ class Run:
         return Premise(spell(value), parameter.name, key, parameter.section, about, note)
 
 
-def once_for_the_facts(compute: Callable[[Run, *Arguments], R]) -> Callable[[Run, *Arguments], R]:
-    """As `once`, for what depends on no rule, so that a replay's runs share it."""
-    _RULE_FREE.append(compute)
-    return once(compute)
-
-
 def once(compute: Callable[[Run, *Arguments], R]) -> Callable[[Run, *Arguments], R]:
     """Keep a function's result, or its gaps, for the rest of the run."""
+    return _remembering(compute, for_the_facts=False)
 
+
+def once_for_the_facts(compute: Callable[[Run, *Arguments], R]) -> Callable[[Run, *Arguments], R]:
+    """As `once`, for what depends on no rule, so that a replay's runs share it."""
+    return _remembering(compute, for_the_facts=True)
+
+
+def _remembering(
+    compute: Callable[[Run, *Arguments], R], for_the_facts: bool
+) -> Callable[[Run, *Arguments], R]:
     @wraps(compute)
     def remembered(run: Run, /, *arguments: *Arguments) -> R:
-        known = run.results[compute]
+        known = run.facts.results[compute] if for_the_facts else run.results[compute]
         result: R = known.get(arguments, _UNKNOWN)
         if result is _UNKNOWN:
             try:

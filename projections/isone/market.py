@@ -1,19 +1,15 @@
 """ISO New England's Forward Capacity Market."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from events.calendar import Month
 from projections.core.market import Determinants, Market
 from projections.core.rules import RuleBook
 from projections.core.run import Run
 from projections.isone.auction.declaration import AUCTION
-from projections.isone.checks import check_facts, months_checked
-from projections.isone.checks.changes import check_lines
 from projections.isone.codes import CODES
-from projections.isone.portfolio.zone_figures import differences_from_published
-from projections.isone.settlement import months_covered, parts, settle
-from projections.isone.supply.suppliers import registry
-from projections.isone.warnings import warnings_on
 
 if TYPE_CHECKING:
     from projections.core.carrying import Outlook
@@ -22,6 +18,11 @@ _PUBLIC = """
     apr_history auction_parameters auction_results fuel_prices handy_whitman interfaces lmps loads
     offer_thresholds periods published reconfiguration_results scarcity_conditions scarcity_intervals
     shortages zone_limits zones"""
+
+
+def _late(module: str, name: str) -> Callable[..., Any]:
+    """The provisions are loaded on first use, since what reads an issued version needs none of them."""
+    return lambda *arguments: getattr(import_module(f"projections.isone.{module}"), name)(*arguments)
 
 
 def _determinants() -> Determinants:
@@ -39,6 +40,8 @@ def _outlook() -> "Outlook":
 
 
 def _resource_names(run: Run, month: Month) -> dict[tuple[str, str], str]:
+    from projections.isone.supply.suppliers import registry
+
     facts = (entry.fact for entry in registry(run, month).values())
     return {(fact.participant, fact.resource): fact.name for fact in facts if fact.name}
 
@@ -48,14 +51,14 @@ MARKET = Market(
     title="ISO New England",
     rule_book=RuleBook("projections.isone"),
     codes=CODES,
-    settle=settle,
-    months_covered=months_covered,
-    parts=parts,
-    warnings_on=warnings_on,
-    check_facts=check_facts,
-    check_lines=check_lines,
-    months_checked=months_checked,
-    differences_from_published=differences_from_published,
+    settle=_late("settlement", "settle"),
+    months_covered=_late("settlement", "months_covered"),
+    parts=_late("settlement", "parts"),
+    warnings_on=_late("warnings", "warnings_on"),
+    check_facts=_late("checks", "check_facts"),
+    check_lines=_late("checks.changes", "check_lines"),
+    months_checked=_late("checks", "months_checked"),
+    differences_from_published=_late("portfolio.zone_figures", "differences_from_published"),
     determinants=_determinants,
     outlook=_outlook,
     auction=AUCTION,
