@@ -69,7 +69,7 @@ def _one_line(text: str) -> str:
     text = text.strip()
     if text in _SPREADSHEET_FAULTS:
         raise ValueError("expected text, not a spreadsheet's error")
-    if not text or _CONTROL_CHARACTER.search(text):
+    if not text or (not text.isprintable() and _CONTROL_CHARACTER.search(text)):
         raise ValueError("expected one line of text, without control characters")
     return text
 

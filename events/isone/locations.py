@@ -1,6 +1,7 @@
 """New England's pricing locations, known by id or by any usual name."""
 
 import re
+from functools import lru_cache
 
 HUB = "Hub"
 SYSTEM = "system"
@@ -32,6 +33,7 @@ def find_location(name: str) -> str | None:
     return _BY_SPELLING.get(_spelling(name))
 
 
+@lru_cache(256)
 def location_among(allowed: tuple[str, ...], name: str) -> str:
     short = find_location(name)
     if short is None or short not in allowed:

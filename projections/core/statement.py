@@ -121,8 +121,12 @@ class Pool:
         return [code.post(OPERATOR, subject, self.amount, given=[self.total_weight], note=note)]
 
 
+def _in_order(lines: Iterable[Line]) -> list[Line]:
+    return sorted([line for line in lines if line.amount is not NOTHING], key=itemgetter(0, 1, 2))
+
+
 def statement_of(month: Month, lines: Iterable[Line], warnings: Iterable[Caution]) -> Statement:
-    posted = sorted((line for line in lines if line.amount is not NOTHING), key=itemgetter(0, 1, 2))
+    posted = _in_order(lines)
     reaching = (own for own in with_reach(warnings, posted) if own.reaches(None))
     return Statement(month, tuple(posted), tuple(dict.fromkeys(reaching)))
 
@@ -137,7 +141,7 @@ def with_reach(warnings: Iterable[Caution], lines: Sequence[Line]) -> list[Cauti
 
 def close(month: Month, lines: Iterable[Line], warnings: Iterable[Caution], section: str) -> Statement:
     """Add the `rounding` line that brings a whole market's month to zero."""
-    posted = list(statement_of(month, lines, ()).lines)
+    posted = _in_order(lines)
     others = total(line.amount for line in posted).named("Sum of all other lines", "$", section, month)
     if others.value.copy_abs() > EXACT.multiply(CENT, len(posted)):
         raise LedgerError(

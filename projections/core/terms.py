@@ -9,15 +9,14 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from functools import cache
-from operator import attrgetter
+from operator import gt, lt
 from typing import Any, Protocol
 
 from events.record import Event
-from projections.core.money import EXACT, ZERO, add_up, cleared, rounded
+from projections.core.money import EXACT, ZERO, add, cleared, divide, multiply, rounded, subtract
 
 # What `cleared` rounds away lies between these.
 _HALF_NOISE, _MINUS_HALF_NOISE = Decimal("5e-19"), Decimal("-5e-19")
-_VALUE = attrgetter("value")
 # Steps in words that `arithmetic_of` knows. Issued versions keep these words, so they never change.
 _SHARE = "{} × {} ÷ {}, spare cents to the largest remainders"
 _ROUND, _POWER, _ALL = "round({})", "({}) to the power of {}", "all of {}"
@@ -72,23 +71,23 @@ class Term:
         other = other if isinstance(other, Term) else _constant(other)
         if self is NOTHING or other is NOTHING:
             return other if self is NOTHING else self
-        return Term(EXACT.add(self.value, other.value), "+", (self, other))
+        return Term(add(self.value, other.value), "+", (self, other))
 
     def __sub__(self, other: "Term | int") -> "Term":
         other = other if isinstance(other, Term) else _constant(other)
         if self is NOTHING or other is NOTHING:
             return -other if self is NOTHING else self
-        return Term(EXACT.subtract(self.value, other.value), "−", (self, other))
+        return Term(subtract(self.value, other.value), "−", (self, other))
 
     def __mul__(self, other: "Term | int") -> "Term":
         other = other if isinstance(other, Term) else _constant(other)
         if self is NOTHING or other is NOTHING:
             return NOTHING
-        return Term(EXACT.multiply(self.value, other.value), "×", (self, other))
+        return Term(multiply(self.value, other.value), "×", (self, other))
 
     def __truediv__(self, other: "Term | int") -> "Term":
         other = other if isinstance(other, Term) else _constant(other)
-        return self if self is NOTHING else Term(EXACT.divide(self.value, other.value), "÷", (self, other))
+        return self if self is NOTHING else Term(divide(self.value, other.value), "÷", (self, other))
 
     def __neg__(self) -> "Term":
         return self if self is NOTHING else Term(EXACT.minus(self.value), "negate", (self,))
@@ -206,15 +205,16 @@ def _constant(number: int) -> Term:
     return Term(Decimal(number))
 
 
-def _term(operand: Term | int) -> Term:
-    return operand if isinstance(operand, Term) else _constant(operand)
-
-
 def total(terms: Iterable[Term]) -> Term:
-    present = [term for term in terms if term is not NOTHING]
+    present, value = [], ZERO
+    for term in terms:
+        if term is not NOTHING:
+            present.append(term)
     if len(present) < 2:
         return present[0] if present else NOTHING
-    return Term(add_up(map(_VALUE, present)), "sum", present)
+    for term in present:
+        value = add(value, term.value)
+    return Term(value, "sum", present)
 
 
 def mean(terms: Sequence[Term]) -> Term:
@@ -222,13 +222,23 @@ def mean(terms: Sequence[Term]) -> Term:
 
 
 def least(*operands: Term | int) -> Term:
-    terms = tuple(map(_term, operands))
-    return Term(min(map(_VALUE, terms)), "min", terms)
+    return _chosen("min", lt, operands)
 
 
 def greatest(*operands: Term | int) -> Term:
-    terms = tuple(map(_term, operands))
-    return Term(max(map(_VALUE, terms)), "max", terms)
+    return _chosen("max", gt, operands)
+
+
+def _chosen(operator: str, beats: Callable[[Decimal, Decimal], bool], operands: Sequence[Term | int]) -> Term:
+    """Among equals, the first."""
+    terms: list[Term] = []
+    value = ZERO
+    for operand in operands:
+        term = operand if isinstance(operand, Term) else _constant(operand)
+        if not terms or beats(term.value, value):
+            value = term.value
+        terms.append(term)
+    return Term(value, operator, terms)
 
 
 def round_up(term: Term) -> Term:

@@ -66,13 +66,13 @@ def _amounts(run: Run, zone: Zone, month: Month) -> dict[Supplier, Quantity]:
     """Each variance at its price, unrounded."""
 
     def amount(found: Supplier) -> tuple[Supplier, Quantity] | None:
-        own = variance(run, found) if found.zone is zone else None
+        own = variance(run, found)
         if own is None or not own.mw.sign:
             return None
         dollars = own.mw * _price(run, found) * KW_PER_MW
         return found, dollars.named("Variance at its price", "$", "III.13.7.2.7.5.1", found.about)
 
-    return dict(for_suppliers(run, month, amount))
+    return dict(for_suppliers(run, month, amount, zone))
 
 
 @once

@@ -18,7 +18,7 @@ from projections.isone.portfolio.published import figures, published
 from projections.isone.sections import cited, citing
 from projections.isone.supply.failure_to_cover import failure_charges
 from projections.isone.supply.payments import supplier_payments
-from projections.isone.supply.suppliers import PAID_SOURCES, suppliers
+from projections.isone.supply.suppliers import PAID_SOURCES, suppliers_in
 from projections.isone.zones import Zone
 
 
@@ -32,7 +32,7 @@ class ZoneCost(NamedTuple):
 @once
 def zone_cost(run: Run, zone: Zone, month: Month) -> ZoneCost:
     about, section = f"{zone.name}, {month}", cited("III.13.7.3", month)
-    local = [found for found in suppliers(run, month) if found.zone is zone]
+    local = suppliers_in(run, zone, month)
     paid_mw = total(found.mw(*PAID_SOURCES) for found in local).named("Paid MW", "MW", section, about)
     if paid_mw.sign <= 0:
         what = f"obligations: a zone with no paid MW has no price; supply fca MW in {month} for"

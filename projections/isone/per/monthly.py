@@ -1,8 +1,7 @@
 """Hourly and Monthly Peak Energy Rent of a zone (III.13.7.2.7.1.1.1)."""
 
-from dataclasses import dataclass, field
 from datetime import date
-from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple
 
 from events.calendar import Hour, Month, describe_hours, hour_endings
@@ -12,7 +11,7 @@ from projections.core.missing import Gap, GapError, both, each, lacking
 from projections.core.money import ZERO
 from projections.core.run import Run, once, once_for_the_facts
 from projections.core.series import Series
-from projections.core.terms import NOTHING, Node, Quantity, greatest, least, stated, total
+from projections.core.terms import NOTHING, Deferred, Node, Quantity, greatest, least, stated, total
 from projections.core.units import KW_PER_MW
 from projections.isone.per.strike import strike
 from projections.isone.periods import needed_period_figure
@@ -34,12 +33,49 @@ class MonthlyPer(NamedTuple):
     hourly: tuple[Quantity, ...] = ()
 
 
-@dataclass
-class _DayOfRent:
+class _DayOfPrices:
+    """One location's LMPs of a day."""
+
+    def __init__(self, series: Series) -> None:
+        self._series = series
+        self._highest = max(series.numbers().values())
+
+    def hours_above(self, strike_price: Quantity) -> set[int]:
+        if self._highest <= strike_price.value:
+            return set()
+        return {elapsed for elapsed, price in self._series.numbers().items() if price > strike_price.value}
+
+    def highest_within(self, strike_price: Quantity) -> list[Quantity]:
+        above = self.hours_above(strike_price)
+        return self._highest_but_for(above) if above else self._highest_of_all
+
+    @cached_property
+    def _highest_of_all(self) -> list[Quantity]:
+        return self._highest_but_for(set())
+
+    def _highest_but_for(self, left_out: set[int]) -> list[Quantity]:
+        """One for each event, so that all are cited. Among equals it is the last."""
+        series, prices = self._series, self._series.numbers()
+        left, highest = prices.keys() - left_out, []
+        for _, hours in reversed(series.events):
+            if own := left.intersection(hours):
+                highest.append(max(sorted(own, reverse=True), key=prices.__getitem__))
+                left -= own
+        return [series.number(n, "price", "Highest LMP within the strike") for n in sorted(highest)]
+
+
+class _DayOfRent(NamedTuple):
     day: date
-    hourly: list[Quantity] = field(default_factory=list)
-    # What shows that the other hours had none.
-    checked: list[Node] = field(default_factory=list)
+    strike_price: Quantity
+    prices: list[_DayOfPrices]
+    hourly: list[Quantity]
+    # The zone's LMPs that stayed within the strike, though a location's was above it.
+    near_misses: list[Quantity]
+
+    def grounds(self) -> list[Node]:
+        """What shows that the other hours had no PER."""
+        highest = (lmp for own in self.prices for lmp in own.highest_within(self.strike_price))
+        return [self.strike_price, *highest, *self.near_misses]
 
 
 def _locations(zone: Zone) -> tuple[str, ...]:
@@ -65,25 +101,33 @@ def _monthly_per(run: Run, zone: str, locations: tuple[str, ...], month: Month) 
 
     days = each(lambda day: _day_of_rent(run, zone, locations, day), month.days())
     hourly = [rent for day in days for rent in day.hourly]
-    others = sum(len(hour_endings(day.day)) for day in days) - len(hourly)
-    no_rent = stated(ZERO, f"the LMP is at or below the Strike Price in {others} hours").named(
-        "Hours without PER", "$/kW", _HOURLY, about, given=[node for day in days for node in day.checked]
-    )
     return MonthlyPer(
         month,
-        total([*hourly, no_rent]).named("Monthly PER", "$/kW-month", _MONTHLY, about),
+        total([*hourly, _without_rent(days, about)]).named("Monthly PER", "$/kW-month", _MONTHLY, about),
         days_without_gas=tuple(day.day for day in days if day.hourly and strike(run, day.day).lacks_gas),
         hourly=tuple(hourly),
     )
 
 
+def _without_rent(days: list[_DayOfRent], about: str) -> Quantity:
+    """Only an explanation reads its grounds, which are most of a month's nodes."""
+    labels = "Hours without PER", "$/kW", _HOURLY, about
+
+    def in_full() -> Quantity:
+        hours = sum(len(hour_endings(day.day)) - len(day.hourly) for day in days)
+        none = stated(ZERO, f"the LMP is at or below the Strike Price in {hours} hours")
+        return none.named(*labels, given=[node for day in days for node in day.grounds()])
+
+    return Deferred(ZERO, *labels, "", in_full)
+
+
 @once_for_the_facts
 def _unpriced_hours(run: Run, location: str, month: Month) -> str:
     days = [run.facts.series(Lmp, location, day) for day in month.days()]
-    if not any(series.values for series in days):
+    if not any(series.steps for series in days):
         return month
-    partial = (series for series in days if len(series.values) < len(hour_endings(series.day)))
-    hours = [Hour(s.day, n) for s in partial for n in range(len(hour_endings(s.day))) if n not in s.values]
+    partial = (series for series in days if len(series.steps) < len(hour_endings(series.day)))
+    hours = [Hour(s.day, n) for s in partial for n in range(len(hour_endings(s.day))) if n not in s.steps]
     return describe_hours(hours)
 
 
@@ -110,23 +154,15 @@ def _hourly_per(run: Run, zone: str, hour: Hour, lmp: Quantity) -> Quantity:
 
 def _day_of_rent(run: Run, zone: str, locations: tuple[str, ...], day: date) -> _DayOfRent:
     strike_price = strike(run, day).price
-    result = _DayOfRent(day, checked=[strike_price])
+    prices = [_prices(run, location, day) for location in locations]
+    result = _DayOfRent(day, strike_price, prices, [], [])
     # A weighted mean cannot exceed all its parts, so the other hours need no loads.
-    candidates: set[int] = set()
-    for location in locations:
-        highest = _highest_lmps(run, location, day)
-        if any(lmp.value > strike_price.value for lmp in highest):
-            series = run.facts.series(Lmp, location, day)
-            prices = series.numbers()
-            above = {elapsed for elapsed, price in prices.items() if price > strike_price.value}
-            candidates |= above
-            highest = _highest_of_each_event(series, {n: prices[n] for n in prices.keys() - above})
-        result.checked += highest
+    candidates = {elapsed for own in prices for elapsed in own.hours_above(strike_price)}
 
     def look_at(hour: Hour) -> None:
         lmp = _zone_lmp(run, zone, locations, hour)
         if (rent := _hourly_per(run, zone, hour, lmp)) is NOTHING:
-            result.checked.append(lmp)
+            result.near_misses.append(lmp)
         else:
             result.hourly.append(rent)
 
@@ -135,19 +171,8 @@ def _day_of_rent(run: Run, zone: str, locations: tuple[str, ...], day: date) -> 
 
 
 @once_for_the_facts
-def _highest_lmps(run: Run, location: str, day: date) -> list[Quantity]:
-    series = run.facts.series(Lmp, location, day)
-    return _highest_of_each_event(series, series.numbers())
-
-
-def _highest_of_each_event(series: Series, prices: dict[int, Decimal]) -> list[Quantity]:
-    """Of the hours given, and among equals the last. Each event behind those hours is then cited."""
-    left, highest = set(prices), []
-    for _, hours in reversed(series.events):
-        if own := left.intersection(hours):
-            highest.append(max(sorted(own, reverse=True), key=prices.__getitem__))
-            left -= own
-    return [series.number(n, "price", "Highest LMP within the strike") for n in sorted(highest)]
+def _prices(run: Run, location: str, day: date) -> _DayOfPrices:
+    return _DayOfPrices(run.facts.series(Lmp, location, day))
 
 
 def _zone_lmp(run: Run, zone: str, locations: tuple[str, ...], hour: Hour) -> Quantity:
@@ -165,7 +190,7 @@ def _zone_lmp(run: Run, zone: str, locations: tuple[str, ...], hour: Hour) -> Qu
 
 def _load(run: Run, location: str, hour: Hour, name: str) -> Quantity:
     series = run.facts.series(Load, location, hour.day)
-    if hour.elapsed not in series.values:
+    if hour.elapsed not in series.steps:
         raise lacking(f"loads: supply the load of {location} for", hour)
     return series.number(hour.elapsed, "mw", name)
 

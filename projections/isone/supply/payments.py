@@ -5,7 +5,7 @@ from events.isone import Obligation, TransmissionDelay
 from projections.core.facts import Entry
 from projections.core.missing import each, lacking
 from projections.core.run import Run, once
-from projections.core.statement import Line
+from projections.core.statement import Code, Line
 from projections.core.terms import NOTHING, Quantity, Term, least, total
 from projections.core.units import KW_PER_MW
 from projections.isone import codes
@@ -127,13 +127,14 @@ def substitution_amount(supplier: Supplier) -> Term:
 @once
 def supplier_payments(run: Run, supplier: Supplier) -> list[Line]:
     month = supplier.month
-    amounts = {
-        citing(codes.FCA_PAYMENT, month): fca_payment(run, supplier),
-        citing(codes.RECONFIGURATION, month): _trades(supplier, "reconfiguration"),
-        citing(codes.BILATERAL, month): _trades(supplier, "bilateral"),
-        codes.SUBSTITUTION: substitution_amount(supplier),
-    }
-    return [supplier.post(code, amount) for code, amount in amounts.items() if amount is not NOTHING]
+    amounts: list[tuple[Code, Term]] = [(citing(codes.FCA_PAYMENT, month), fca_payment(run, supplier))]
+    if supplier.has_traded:
+        amounts += [
+            (citing(codes.RECONFIGURATION, month), _trades(supplier, "reconfiguration")),
+            (citing(codes.BILATERAL, month), _trades(supplier, "bilateral")),
+            (codes.SUBSTITUTION, substitution_amount(supplier)),
+        ]
+    return [supplier.post(code, amount) for code, amount in amounts if amount is not NOTHING]
 
 
 def payment_lines(run: Run, month: Month) -> list[Line]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar
 
 from events.calendar import Month
 from events.fields import plain
@@ -30,6 +30,7 @@ _MW_NAMES = {
     "intermittent_reduction": "Reduced MW",
     "substitution": "Substitution MW",
 }
+_TRADED = frozenset({"reconfiguration", "substitution", "bilateral"})
 PAID_SOURCES = ("fca", "intermittent_reduction", "reconfiguration", "substitution")
 
 
@@ -38,7 +39,8 @@ class Held(NamedTuple):
 
     source: str
     mw: Term
-    entry: Entry[Obligation] | Entry[CsoBilateral]
+    # An obligation's or, where the source is `bilateral`, a CSO bilateral's.
+    entry: Entry[Any]
 
 
 @dataclass(eq=False, slots=True)
@@ -57,13 +59,15 @@ class Supplier:
     entry: Entry[Resource]
     about: str
 
+    @property
+    def has_traded(self) -> bool:
+        return not _TRADED.isdisjoint([held.source for held in self.held])
+
     def mw(self, *sources: str) -> Term:
         return total([held.mw for held in self.held if held.source in sources])
 
     def obligations(self, source: str) -> list[tuple[Term, Entry[Obligation]]]:
-        return [
-            (held.mw, cast("Entry[Obligation]", held.entry)) for held in self.held if held.source == source
-        ]
+        return [(held.mw, held.entry) for held in self.held if held.source == source]
 
     def doubt(self, id: str, text: str) -> Caution:
         """For its owner, and for those whose lines read its obligations."""
@@ -174,16 +178,26 @@ def of_type(run: Run, month: Month, resource: str, table: str, *types: str) -> S
     return found
 
 
-def for_suppliers(run: Run, month: Month, compute: Callable[[Supplier], R | None]) -> list[R]:
-    """What each supplier yields. A gap in one's data does not hide another's."""
+def for_suppliers(
+    run: Run, month: Month, compute: Callable[[Supplier], R | None], zone: Zone | None = None
+) -> list[R]:
+    """What each supplier yields, or each of the zone's. A gap in one's data does not hide another's."""
+
+    def of_resource(resource: str) -> None:
+        if (found := registered(run, month, resource)).zone is zone or zone is None:
+            compute(found)
 
     try:
-        everyone = suppliers(run, month)
+        wanted = suppliers(run, month) if zone is None else suppliers_in(run, zone, month)
     except GapError:
-        each(lambda resource: compute(registered(run, month, resource)), holdings(run, month))
+        each(of_resource, holdings(run, month))
         raise
-    results = each(compute, everyone)
-    return [result for result in results if result is not None]
+    return [result for result in each(compute, wanted) if result is not None]
+
+
+@once_for_the_facts
+def suppliers_in(run: Run, zone: Zone, month: Month) -> list[Supplier]:
+    return [found for found in suppliers(run, month) if found.zone is zone]
 
 
 @once_for_the_facts

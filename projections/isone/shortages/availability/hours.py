@@ -68,14 +68,15 @@ def readings(run: Run, supplier: Supplier, hours: dict[Hour, ShortageEvent]) -> 
     return {hour: reading for hour, reading in found.items() if reading}
 
 
-def hours_of(events: list[ShortageEvent]) -> dict[Hour, ShortageEvent]:
+@once
+def hours_of(run: Run, *events: ShortageEvent) -> dict[Hour, ShortageEvent]:
     """Each clock hour that holds any part of the events, with the first event that it holds."""
     return dict(sorted({hour: event for event in reversed(events) for hour in event.minutes_by_hour}.items()))
 
 
 @once
 def event_readings(run: Run, supplier: Supplier) -> dict[Hour, Reading]:
-    return readings(run, supplier, hours_of(events_faced(run, supplier)))
+    return readings(run, supplier, hours_of(run, *events_faced(run, supplier)))
 
 
 def available_mw(run: Run, supplier: Supplier) -> dict[Hour, Quantity]:

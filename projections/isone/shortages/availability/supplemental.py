@@ -64,7 +64,7 @@ def hours_on_offer(run: Run, seller: Supplier) -> dict[Hour, Quantity]:
         return {}
     sold = {
         hour: event
-        for hour, event in hours_of(zone_events(run, seller)).items()
+        for hour, event in hours_of(run, *zone_events(run, seller)).items()
         if any(trade.fact.from_resource == seller.resource for trade in _in_force(run, hour))
     }
     return {hour: reading.available_mw for hour, reading in readings(run, seller, sold).items()}
