@@ -55,7 +55,7 @@ class _Resource(NamedTuple):
 
 
 @once
-def _given(run: Run, month: Month) -> dict[str, Entry[DemandValue]]:
+def given_values(run: Run, month: Month) -> dict[str, Entry[DemandValue]]:
     return {entry.fact.resource: entry for entry in run.facts.during(DemandValue, month)}
 
 
@@ -67,7 +67,7 @@ def _audits(run: Run, month: Month) -> dict[str, Entry[DemandAudit]]:
 @once
 def _measured(run: Run, resource: _Resource, month: Month) -> Value | None:
     """The month's own value: the figure in `demand_values`, else that of its hours."""
-    if entry := _given(run, month).get(resource.name):
+    if entry := given_values(run, month).get(resource.name):
         about = f"{resource.name}, {month}"
         net_supply_mw = entry.number("net_supply_mw", "Net supply", about)
         return Value(entry.number("reduction_mw", "Monthly reduction", about), net_supply_mw)

@@ -6,12 +6,11 @@ from contextlib import suppress
 from events.calendar import Month, Period
 from events.isone import DemandAudit, DemandHour, DemandValue, Obligation
 from projections.core.carrying import Carried, largest_row, moved
-from projections.core.facts import Entry
 from projections.core.missing import GapError
 from projections.core.report import TWELVE_PLACES, figure
 from projections.core.run import Run, once
 from projections.isone.demand.dispatch import demand_hours, event_hours
-from projections.isone.demand.values import reduction_value
+from projections.isone.demand.values import given_values, reduction_value
 from projections.isone.supply.suppliers import DEMAND_TYPES, registered, registry
 
 # The months that have values of their own. The others take the mean of a season.
@@ -20,11 +19,6 @@ _MEASURED = (6, 7, 8, 12, 1)
 
 def has_winter_value(month: Month) -> bool:
     return month.number in (12, 1, 2, 3)
-
-
-@once
-def _given(run: Run, month: Month) -> dict[str, Entry[DemandValue]]:
-    return {entry.fact.resource: entry for entry in run.facts.during(DemandValue, month)}
 
 
 @once
@@ -45,7 +39,7 @@ def _worked_out(run: Run, resource: str, month: Month) -> Carried:
 
 def _latest(run: Run, resource: str, months: list[Month]) -> Carried | None:
     for month in reversed(months):
-        if entry := _given(run, month).get(resource):
+        if entry := given_values(run, month).get(resource):
             return moved(entry, month)
         if resource in _with_hours_or_audits(run, month):
             with suppress(GapError):
@@ -69,6 +63,7 @@ def demand_values(run: Run, period: Period) -> Iterator[Carried]:
     # A season's first month can fall back on the season of the year before.
     for month in (own for own in measured if own.period >= period.plus(-1)):
         earlier = [m for m in measured if m < month and has_winter_value(m) == has_winter_value(month)]
-        for resource in sorted(resources - _given(run, month).keys() - _with_hours_or_audits(run, month)):
+        known = given_values(run, month).keys() | _with_hours_or_audits(run, month)
+        for resource in sorted(resources - known):
             if row := _latest(run, resource, earlier):
                 yield row._replace(fact=row.fact.model_copy(update={"month": month}))

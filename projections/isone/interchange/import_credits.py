@@ -9,8 +9,9 @@ from projections.core.statement import Line, Pool
 from projections.core.terms import NOTHING, Term, total
 from projections.isone.codes import IMPORT_CREDIT
 from projections.isone.interchange.import_penalties import import_penalty_lines
+from projections.isone.load.adjustments import total_load_obligation
 from projections.isone.load.charges import zone_cost
-from projections.isone.load.method import load_obligations, total_load_obligation
+from projections.isone.load.method import load_obligations
 from projections.isone.portfolio.published import figures, published_pool
 from projections.isone.zones import Zone, lines_by_zone, zones
 
@@ -47,7 +48,7 @@ def credit_pool(run: Run, zone: Zone, month: Month) -> Pool:
         return published_pool(run, IMPORT_CREDIT, zone.name, month, "import_penalties", "load_obligation")
     share = _by_zone(run, month).shares.get(zone.name, NOTHING)
     amount = share.named("Zone's share of import penalties", "$", _SECTION, f"{zone.name}, {month}")
-    return Pool(IMPORT_CREDIT, zone.name, amount, total_load_obligation(run, zone, month))
+    return Pool(IMPORT_CREDIT, zone.name, amount, total_load_obligation(run, zone, month, load_obligations))
 
 
 def _zone_lines(run: Run, zone: Zone, month: Month) -> list[Line]:

@@ -10,7 +10,7 @@ from projections.core.run import Run, once
 from projections.core.terms import Quantity, Term, total
 from projections.isone.portfolio.holders import is_settled
 from projections.isone.sections import cited
-from projections.isone.supply.suppliers import Supplier, suppliers
+from projections.isone.supply.suppliers import Supplier, suppliers_in
 from projections.isone.zones import Zone, zone_named
 
 
@@ -43,14 +43,14 @@ def _adjustments(run: Run, zone: Zone, month: Month) -> list[tuple[str, Term]]:
         lambda: each(
             lambda trade: zone_named(run, month, trade.fact.capacity_zone, "load_bilaterals"), trades
         ),
-        lambda: suppliers(run, month),
+        lambda: suppliers_in(run, zone, month),
     )
     found: list[tuple[str, Term]] = []
     for trade, where in zip(trades, traded_in, strict=True):
         if where is zone:
             mw = trade.number("mw", "Load bilateral MW", trade.fact.id)
             found += [(trade.fact.to_participant, mw), (trade.fact.from_participant, -mw)]
-    credits = [credit for own in supplying if own.zone is zone for credit in _self_supply(own)]
+    credits = [credit for own in supplying for credit in _self_supply(own)]
     if zone.is_rest_of_pool:
         credits += hqicc_mw(run, month)
     if run.portfolio:
@@ -85,6 +85,10 @@ def adjusted(
     }
 
 
-def zone_total(obligations: dict[str, Quantity], zone: Zone, month: Month) -> Quantity:
-    mw, section = total(obligations.values()), cited("III.13.7.3.1", month)
+@once
+def total_load_obligation(
+    run: Run, zone: Zone, month: Month, obligations: Callable[[Run, Zone, Month], dict[str, Quantity]]
+) -> Quantity:
+    """Each method of charging load has its own `obligations`."""
+    mw, section = total(obligations(run, zone, month).values()), cited("III.13.7.3.1", month)
     return mw.named("Zone's Capacity Load Obligation", "MW", section, f"{zone.name}, {month}")

@@ -11,7 +11,7 @@ from projections.core.units import KW_PER_MW
 from projections.isone import codes
 from projections.isone.demand.variances import zone_variance_lines
 from projections.isone.interchange.exports import export_charges
-from projections.isone.load.adjustments import adjusted, zone_total
+from projections.isone.load.adjustments import adjusted, total_load_obligation
 from projections.isone.load.requirements import participant_requirements
 from projections.isone.per.adjustment import per_adjustment
 from projections.isone.portfolio.published import figures, published
@@ -75,11 +75,6 @@ def load_obligations(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
 
 
 @once
-def total_load_obligation(run: Run, zone: Zone, month: Month) -> Quantity:
-    return zone_total(load_obligations(run, zone, month), zone, month)
-
-
-@once
 def failure_rate(run: Run, zone: Zone, month: Month) -> Quantity:
     """The zone's failure to cover charges go back to its load, so this is negative."""
     charges = total(amount for found, amount in failure_charges(run, month).items() if found.zone is zone)
@@ -89,7 +84,7 @@ def failure_rate(run: Run, zone: Zone, month: Month) -> Quantity:
         return published(run, month, zone.name, "failure_to_cover_rate") if is_known else NOTHING
     if not charges.sign:
         return NOTHING
-    if not (mw := total_load_obligation(run, zone, month)).sign:
+    if not (mw := total_load_obligation(run, zone, month, load_obligations)).sign:
         raise lacking(
             f"failure_to_cover: no load can take the credit in {month}; correct the load of", zone.name
         )

@@ -10,7 +10,8 @@ from projections.core.statement import Line, Pool
 from projections.core.terms import Quantity, Term, to_the_cent, total
 from projections.core.units import KW_PER_MW
 from projections.isone.codes import CTR_FUND, CTR_SPECIFIC
-from projections.isone.load.charges import load_obligations, total_load_obligation, zone_cost
+from projections.isone.load.adjustments import total_load_obligation
+from projections.isone.load.charges import load_obligations, zone_cost
 from projections.isone.portfolio.published import published_pool
 from projections.isone.sections import cited, citing
 from projections.isone.supply.prices import reference_price
@@ -54,7 +55,8 @@ def fund_portion(run: Run, zone: Zone, month: Month) -> Quantity:
     """The tariff's formulas for import and export zones are this one, with both signs turned."""
     inside, outside = each(lambda side: zone_cost(run, side, month), (zone, rest_of_pool(run, zone.period)))
     difference = inside.net_regional_clearing_price - outside.net_regional_clearing_price
-    portion = difference * (total_load_obligation(run, zone, month) - inside.paid_mw) * KW_PER_MW
+    load_mw = total_load_obligation(run, zone, month, load_obligations)
+    portion = difference * (load_mw - inside.paid_mw) * KW_PER_MW
     return to_the_cent(portion).named(
         "Zone's portion of the CTR fund", "$", cited(_FUND, month), f"{zone.name}, {month}"
     )

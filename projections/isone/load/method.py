@@ -18,7 +18,6 @@ from projections.core.run import Run, once
 from projections.core.statement import Line, Part, lines_of
 from projections.core.terms import Quantity
 from projections.isone.load import charges, requirements
-from projections.isone.load.adjustments import zone_total
 from projections.isone.load.ctr import fund_lines, specific_lines
 from projections.isone.load.daily import obligations as daily
 from projections.isone.load.daily.charges import charge_lines, rate_warnings
@@ -112,10 +111,6 @@ def load_shares(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
 
 def load_obligations(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
     return (daily.load_obligations if is_by_rates(run, month) else charges.load_obligations)(run, zone, month)
-
-
-def total_load_obligation(run: Run, zone: Zone, month: Month) -> Quantity:
-    return zone_total(load_obligations(run, zone, month), zone, month)
 
 
 def load_warnings(run: Run, month: Month) -> list[Caution]:

@@ -18,13 +18,14 @@ from projections.core.run import Run
 from projections.core.terms import Term, total
 from projections.isone.demand.variances import incentive_pool
 from projections.isone.interchange.import_credits import credit_pool
+from projections.isone.load.adjustments import total_load_obligation
 from projections.isone.load.charges import failure_rate, net_regional_clearing_price
 from projections.isone.load.ctr import fund_pool
 from projections.isone.load.daily.charges import effective_rate
 from projections.isone.load.daily.exports import export_pool
 from projections.isone.load.daily.obligations import stretches, zonal_obligation
 from projections.isone.load.daily.rates import charge_rate
-from projections.isone.load.method import is_by_rates, total_load_obligation, zone_obligation
+from projections.isone.load.method import is_by_rates, load_obligations, zone_obligation
 from projections.isone.load.requirements import participant_peak, zone_requirement
 from projections.isone.per.monthly import monthly_per
 from projections.isone.performance.allocation import is_reallocated, overpayment, rounds
@@ -80,7 +81,7 @@ _BY_EITHER: dict[str, Figure] = {
     "demand_penalties": lambda run, zone, month: incentive_pool(run, zone, month).amount,
     "demand_incentives": lambda run, zone, month: incentive_pool(run, zone, month).total_weight,
     "import_penalties": lambda run, zone, month: credit_pool(run, zone, month).amount,
-    "load_obligation": total_load_obligation,
+    "load_obligation": lambda run, zone, month: total_load_obligation(run, zone, month, load_obligations),
 }
 # Quantities that a participant holds only a part of, and the part below which a ledger is no whole market.
 _MARKET_SIZE = ("capacity_requirement", "zonal_capacity_obligation", "peak_contribution")

@@ -8,10 +8,11 @@ from projections.core.missing import each
 from projections.core.report import TWELVE_PLACES, Report, Row, dollars, figure
 from projections.core.run import Run
 from projections.core.statement import warnings_of
+from projections.isone.load.adjustments import total_load_obligation
 from projections.isone.load.charges import zone_cost
 from projections.isone.load.ctr import fund_pool, fund_portion
 from projections.isone.load.daily.charges import effective_rate
-from projections.isone.load.method import is_by_rates, total_load_obligation, zone_obligation
+from projections.isone.load.method import is_by_rates, load_obligations, zone_obligation
 from projections.isone.portfolio.zone_figures import own_figures
 from projections.isone.settlement import settle
 from projections.isone.show.cells import by_zone
@@ -52,7 +53,7 @@ def zones_table(run: Run, months: list[Month]) -> Report:
             figure(cost.paid_mw) if cost else None,
             figure(cost.net_regional_clearing_price) if cost else None,
             figure(zone_obligation(run, zone, month)),
-            figure(total_load_obligation(run, zone, month)),
+            figure(total_load_obligation(run, zone, month, load_obligations)),
             dollars(fund_portion(run, zone, month)) if has_fund else None,
             dollars(fund_pool(run, zone, month).amount) if has_fund else None,
             next(iter(zone.within), None),

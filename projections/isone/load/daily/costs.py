@@ -18,7 +18,7 @@ from projections.isone.supply.prices import auction_price
 from projections.isone.supply.rates import elected_in, payment_rate
 from projections.isone.supply.reconfiguration import auction_of
 from projections.isone.supply.seasons import seasonal_obligations
-from projections.isone.supply.suppliers import Supplier, for_suppliers, suppliers
+from projections.isone.supply.suppliers import Supplier, for_suppliers, suppliers, suppliers_in
 from projections.isone.zones import Zone, zones
 
 SECTION = "III.13.7.5.1.1"
@@ -32,7 +32,7 @@ class ElectionCost(NamedTuple):
 
 @once
 def self_supplied_mw(run: Run, zone: Zone, month: Month) -> Quantity:
-    mw = total(found.mw("self_supply") for found in suppliers(run, month) if found.zone is zone)
+    mw = total(found.mw("self_supply") for found in suppliers_in(run, zone, month))
     return mw.named("Self-supplied MW in the zone", "MW", f"{SECTION}.5", f"{zone.name}, {month}")
 
 

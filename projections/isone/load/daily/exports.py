@@ -6,7 +6,8 @@ from projections.core.statement import Line, Pool
 from projections.core.terms import Quantity, total
 from projections.isone.codes import EXPORT_CREDIT
 from projections.isone.interchange.exports import export_charges
-from projections.isone.load.daily.obligations import load_obligations, total_load_obligation
+from projections.isone.load.adjustments import total_load_obligation
+from projections.isone.load.daily.obligations import load_obligations
 from projections.isone.portfolio.published import figures, published_pool
 from projections.isone.zones import Zone
 
@@ -22,7 +23,10 @@ def export_pool(run: Run, zone: Zone, month: Month) -> Pool:
     if run.portfolio:
         return published_pool(run, EXPORT_CREDIT, zone.name, month, "export_charges", "load_obligation")
     return Pool(
-        EXPORT_CREDIT, zone.name, _collected(run, zone, month), total_load_obligation(run, zone, month)
+        EXPORT_CREDIT,
+        zone.name,
+        _collected(run, zone, month),
+        total_load_obligation(run, zone, month, load_obligations),
     )
 
 

@@ -9,7 +9,7 @@ from events.isone import DailyPeakContribution
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, total
-from projections.isone.load.adjustments import adjusted, hqicc_mw, zone_total
+from projections.isone.load.adjustments import adjusted, hqicc_mw
 from projections.isone.load.peaks import (
     absent_peak,
     by_participant,
@@ -137,11 +137,6 @@ def mean_shares(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
 def load_obligations(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
     """The mean of the month's days. Trades and credits are the same on each."""
     return adjusted(run, zone, month, lambda: mean_shares(run, zone, month))
-
-
-@once
-def total_load_obligation(run: Run, zone: Zone, month: Month) -> Quantity:
-    return zone_total(load_obligations(run, zone, month), zone, month)
 
 
 def obligations_by_day(run: Run, zone: Zone, month: Month, participant: str) -> dict[date, Term]:

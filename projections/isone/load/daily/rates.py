@@ -10,10 +10,10 @@ from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once
 from projections.core.terms import NOTHING, Quantity, Term, mean, total
 from projections.core.units import KW_PER_MW
-from projections.isone.load.adjustments import hqicc_mw
+from projections.isone.load.adjustments import hqicc_mw, total_load_obligation
 from projections.isone.load.daily import costs
 from projections.isone.load.daily.costs import SECTION
-from projections.isone.load.daily.obligations import PEAK_LAG, total_load_obligation, zonal_obligation
+from projections.isone.load.daily.obligations import PEAK_LAG, load_obligations, zonal_obligation
 from projections.isone.load.daily.rights import unit_rights, upgrade_rights
 from projections.isone.load.peaks import zone_peak
 from projections.isone.portfolio.published import CHARGES
@@ -73,7 +73,9 @@ def _total_zonal(run: Run, month: Month) -> Quantity:
 
 @once
 def _total_load(run: Run, month: Month) -> Quantity:
-    mw = total(each(lambda zone: total_load_obligation(run, zone, month), zones(run, month.period)))
+    mw = total(
+        each(lambda zone: total_load_obligation(run, zone, month, load_obligations), zones(run, month.period))
+    )
     return mw.named("Total Capacity Load Obligation", "MW", f"{SECTION}.4", month)
 
 
@@ -211,7 +213,7 @@ def _failure_to_cover(run: Run, zone: Zone, month: Month) -> Term:
     zonal = (rate * zonal_obligation(run, zone, month) * KW_PER_MW).named(
         "Zonal Failure to Cover Charges", "$", section, f"{zone.name}, {month}"
     )
-    return -_per_kw(zonal, month, lambda: total_load_obligation(run, zone, month))
+    return -_per_kw(zonal, month, lambda: total_load_obligation(run, zone, month, load_obligations))
 
 
 _RATES: dict[str, Callable[[Run, Zone, Month], Term]] = {
