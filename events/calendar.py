@@ -48,10 +48,12 @@ class Month(_CheckedText):
         return Month(f"{day.year}-{day.month:02}")
 
     @property
+    @cache
     def year(self) -> int:
         return int(self[:4])
 
     @property
+    @cache
     def number(self) -> int:
         return int(self[5:])
 
@@ -72,11 +74,11 @@ class Month(_CheckedText):
 
     def through(self, last: "Month") -> list["Month"]:
         count = (last.year - self.year) * 12 + last.number - self.number + 1
-        return [self.plus(step) for step in range(count)]
+        return list(map(self.plus, range(count)))
 
     def days(self) -> list[date]:
-        first = self.first_day
-        return [first + step * ONE_DAY for step in range((self.plus(1).first_day - first).days)]
+        first, next_first = self.first_day.toordinal(), self.plus(1).first_day.toordinal()
+        return list(map(date.fromordinal, range(first, next_first)))
 
 
 class Period(_CheckedText):

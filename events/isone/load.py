@@ -1,5 +1,6 @@
 """What load owes capacity for, and the credits and rights that it holds."""
 
+from datetime import date
 from typing import Literal
 
 from pydantic import Field, ValidationInfo, field_validator
@@ -19,7 +20,7 @@ class _AtThePeak(Fact):
 
     def months(self) -> tuple[Month, Month]:
         # Filed under the year of the peak: which Obligation Months look back to it is a rule.
-        return Month(f"{self.peak_year}-01"), Month(f"{self.peak_year}-12")
+        return Month.of(date(self.peak_year, 1, 1)), Month.of(date(self.peak_year, 12, 1))
 
 
 class PeakContribution(_AtThePeak):

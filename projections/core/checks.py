@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from itertools import combinations, groupby
 from typing import Any
 
@@ -18,7 +19,7 @@ from projections.core.citing import cite
 from projections.core.facts import Entry
 from projections.core.formulas import inputs_of
 from projections.core.missing import GapError, each
-from projections.core.money import EXACT, ZERO, rounded
+from projections.core.money import EXACT, ZERO, add, rounded
 from projections.core.run import Run
 from projections.core.statement import Line
 from projections.core.terms import Cited, Quantity
@@ -31,6 +32,8 @@ _PERCENT = 100
 _LONGEST_MARK = len("VIII")
 # What a spreadsheet makes of a long number, and of an id such as 1-2.
 _RETYPED = re.compile(r"\d(\.\d+)?E\+\d+|\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d|\d{4}-\d\d-\d\d")
+_IDLE_ZEROS = re.compile(r"^0+(?=\d)|(?<=\d)\.0+$")
+_SPACING = re.compile(r"(?<!\d)[\W_]+|[\W_]+(?!\d)")
 _COMPANY_FORM = re.compile(r"(?i)[\W_]+(l\.?l\.?c|l\.?p|inc|corp|co|ltd)\.?$")
 
 
@@ -117,10 +120,11 @@ def doubted_rows(run: Run, month: Month, models: Iterable[type[Fact]]) -> Iterat
         yield caution("doubtful-reading", text, rows=[row])
 
 
+# Every month has much the same names.
+@lru_cache(2**16)
 def _folded(name: str) -> str:
     """Without what a spreadsheet or a typist changes unnoticed: case, spacing, and a number's zeros."""
-    text = re.sub(r"^0+(?=\d)|(?<=\d)\.0+$", "", name.strip().casefold())
-    return re.sub(r"(?<!\d)[\W_]+|[\W_]+(?!\d)", "", text)
+    return _SPACING.sub("", _IDLE_ZEROS.sub("", name.strip().casefold()))
 
 
 def _is_retyped(entry: Entry[Any]) -> bool:
@@ -178,10 +182,12 @@ def similar_names(noun: str, named: Mapping[str, Cited]) -> Iterator[Caution]:
     near: dict[str, dict[str, str]] = defaultdict(dict)
     for name in named:
         folded = _folded(name)
-        letters = (at for at, letter in enumerate(folded) if letter.isalpha()) if are_participants else ()
-        # Two names that are one slip apart become the same when each loses at most one letter.
-        for key in (folded, *(folded[:at] + folded[at + 1 :] for at in letters)):
-            near[key][name] = folded
+        near[folded][name] = folded
+        if are_participants:
+            # Two names that are one slip apart become the same when each loses at most one letter.
+            for at, letter in enumerate(folded):
+                if letter.isalpha():
+                    near[folded[:at] + folded[at + 1 :]][name] = folded
 
     def by_age(*names: str) -> tuple[str, ...]:
         return tuple(sorted(names, key=lambda name: (named[name].event.position, name)))
@@ -189,6 +195,7 @@ def similar_names(noun: str, named: Mapping[str, Cited]) -> Iterator[Caution]:
     pairs = {
         by_age(one, other)
         for group in near.values()
+        if len(group) > 1
         for one, other in combinations(group, 2)
         if group[one] == group[other]
         or (_is_mistyped(group[one], group[other]) and not _are_sisters(one, other))
@@ -249,7 +256,7 @@ def jumps(run: Run, month: Month, now: list[Line], before: list[Line]) -> Iterat
     for index, lines in enumerate((before, now)):
         for line in lines:
             own = sums[line.participant, line.code]
-            own[index] = EXACT.add(own[index], line.amount.value)
+            own[index] = add(own[index], line.amount.value)
     is_new_period = month == month.period.first_month
     factor = limit(run, month, "period_change_factor" if is_new_period else "month_change_factor")
     for (participant, code), (old, new) in sorted(sums.items()):

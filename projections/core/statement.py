@@ -1,5 +1,6 @@
 """Statement lines: posting them, sharing a sum among them, and closing a month at zero."""
 
+from bisect import insort
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -15,6 +16,7 @@ from projections.core.reach import decided
 from projections.core.terms import NOTHING, Node, Quantity, Term, share_of, to_the_cent, total
 
 OPERATOR = "ISO"
+_ORDER = itemgetter(0, 1, 2)
 
 
 class Code(NamedTuple):
@@ -122,11 +124,14 @@ class Pool:
 
 
 def _in_order(lines: Iterable[Line]) -> list[Line]:
-    return sorted([line for line in lines if line.amount is not NOTHING], key=itemgetter(0, 1, 2))
+    return sorted([line for line in lines if line.amount is not NOTHING], key=_ORDER)
 
 
 def statement_of(month: Month, lines: Iterable[Line], warnings: Iterable[Caution]) -> Statement:
-    posted = _in_order(lines)
+    return _statement(month, _in_order(lines), warnings)
+
+
+def _statement(month: Month, posted: list[Line], warnings: Iterable[Caution]) -> Statement:
     reaching = (own for own in with_reach(warnings, posted) if own.reaches(None))
     return Statement(month, tuple(posted), tuple(dict.fromkeys(reaching)))
 
@@ -148,7 +153,9 @@ def close(month: Month, lines: Iterable[Line], warnings: Iterable[Caution], sect
             f"The {len(posted)} lines of {month} total {others.value}, which is more than rounding can "
             "explain. This is a fault in capacity-ledger: please report it."
         )
-    posted.append(Code(ROUNDING, "Rounding", section, "other").post(OPERATOR, "market", -others))
+    if others is not NOTHING:
+        rounding = Code(ROUNDING, "Rounding", section, "other").post(OPERATOR, "market", -others)
+        insort(posted, rounding, key=_ORDER)
     unshared = [
         caution(
             "undistributed",
@@ -157,7 +164,7 @@ def close(month: Month, lines: Iterable[Line], warnings: Iterable[Caution], sect
         for line in posted
         if line.code == UNDISTRIBUTED
     ]
-    return statement_of(month, posted, [*warnings, *unshared])
+    return _statement(month, posted, [*warnings, *unshared])
 
 
 def warnings_of(statements: Iterable[Statement]) -> tuple[str, ...]:

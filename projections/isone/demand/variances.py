@@ -31,12 +31,14 @@ class Variance(NamedTuple):
     untested: tuple[Month, ...]
 
 
-@once
 def variance(run: Run, supplier: Supplier) -> Variance | None:
     if supplier.type not in DEMAND_TYPES or supplier.cso_mw.value <= 0:
         return None
-    if not run.is_on("demand.variances", supplier.month.first_day):
-        return None
+    return _variance(run, supplier) if run.is_on("demand.variances", supplier.month.first_day) else None
+
+
+@once
+def _variance(run: Run, supplier: Supplier) -> Variance:
     value, about = reduction_value(run, supplier), supplier.about
     capacity_mw = (value.mw - value.net_supply_mw) * uplift(run, supplier) + value.net_supply_mw
     capacity_mw = capacity_mw.named("Capacity Value", "MW", "III.13.7.1.5.1", about)

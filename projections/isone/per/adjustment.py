@@ -14,7 +14,7 @@ from projections.isone.per.monthly import MonthlyPer, monthly_per
 from projections.isone.supply.delays import transmission_delay
 from projections.isone.supply.payments import fca_payment
 from projections.isone.supply.prices import reference_price
-from projections.isone.supply.suppliers import DEMAND_TYPES, Supplier, for_suppliers
+from projections.isone.supply.suppliers import DEMAND_TYPES, TRADED_SOURCES, Supplier, for_suppliers
 from projections.isone.zones import Zone
 
 _SECTION = "III.13.7.2.7.1.1.2(a)"
@@ -54,9 +54,7 @@ def _per_cso(run: Run, supplier: Supplier) -> Quantity:
 
 @once
 def _per_cap(run: Run, supplier: Supplier) -> Quantity:
-    traded_mw = supplier.mw("reconfiguration", "substitution", "bilateral").named(
-        "Net traded MW", "MW", _SECTION, supplier.about
-    )
+    traded_mw = supplier.mw(*TRADED_SOURCES).named("Net traded MW", "MW", _SECTION, supplier.about)
     cap: Term = fca_payment(run, supplier)
     if traded_mw is not NOTHING:
         cap += traded_mw * reference_price(run, supplier.zone) * KW_PER_MW

@@ -1,6 +1,7 @@
 """Hourly and Monthly Peak Energy Rent of a zone (III.13.7.2.7.1.1.1)."""
 
 from datetime import date
+from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
@@ -38,7 +39,7 @@ class _DayOfPrices:
 
     def __init__(self, series: Series) -> None:
         self._series = series
-        self._highest = max(series.numbers().values())
+        self._highest = max(map(Decimal, filter(None, series.column("price"))))
 
     def hours_above(self, strike_price: Quantity) -> set[int]:
         if self._highest <= strike_price.value:

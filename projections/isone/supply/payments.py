@@ -13,7 +13,7 @@ from projections.isone.portfolio.published import published
 from projections.isone.sections import cited, citing
 from projections.isone.supply.delays import transmission_delay
 from projections.isone.supply.rates import payment_rate
-from projections.isone.supply.suppliers import Supplier, for_suppliers, suppliers
+from projections.isone.supply.suppliers import TRADED_SOURCES, Supplier, for_suppliers, suppliers
 from projections.isone.zones import Zone
 
 
@@ -128,7 +128,7 @@ def substitution_amount(supplier: Supplier) -> Term:
 def supplier_payments(run: Run, supplier: Supplier) -> list[Line]:
     month = supplier.month
     amounts: list[tuple[Code, Term]] = [(citing(codes.FCA_PAYMENT, month), fca_payment(run, supplier))]
-    if supplier.has_traded:
+    if not supplier.sources.isdisjoint(TRADED_SOURCES):
         amounts += [
             (citing(codes.RECONFIGURATION, month), _trades(supplier, "reconfiguration")),
             (citing(codes.BILATERAL, month), _trades(supplier, "bilateral")),

@@ -35,6 +35,7 @@ def _condition(run: Run, zone: Zone) -> Premise:
     return result.premise("Auction condition", result.fact.condition, f"{zone.name}, {zone.period}")
 
 
+@once
 def _adjusted_clearing_price(run: Run, zone: Zone) -> Quantity:
     prorated = auction_result(run, zone).fact.prorated_price is not None
     return auction_price(run, zone, "prorated_price" if prorated else "clearing_price")

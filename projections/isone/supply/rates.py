@@ -51,20 +51,19 @@ def _rate_when_cleared(
     status: str | None,
     prorated: bool,
 ) -> Quantity:
-    about = f"obligation {obligation.fact.id}"
     if prorated and obligation.fact.price is not None:
-        return obligation.number("price", "Payment rate", about)
-    zone, own = (
-        zone_holding(run, period, supplier.load_zone),
-        _interface_price(run, supplier, period, prorated),
-    )
+        return obligation.number("price", "Payment rate", f"obligation {obligation.fact.id}")
+    zone = zone_holding(run, period, supplier.load_zone)
+    own = _interface_price(run, supplier, period, prorated)
     if own is not NOTHING and auction_result(run, zone).fact.condition == "normal":
         return own
     rate = zone_payment_rate(run, zone, obligation, status, prorated)
     if own is NOTHING:
         return rate
     # Reading: a full interface only lowers what an import is paid.
-    return least(own, rate).named("Import's payment rate", "$/kW-month", "III.13.2.8", about)
+    return least(own, rate).named(
+        "Import's payment rate", "$/kW-month", "III.13.2.8", f"obligation {obligation.fact.id}"
+    )
 
 
 @once
@@ -77,8 +76,8 @@ def _index_before(run: Run, period: Period) -> Quantity:
 
 
 def interface_of(run: Run, supplier: Supplier, period: Period) -> Entry[Interface] | None:
-    name = supplier.entry.fact.interface
-    return interface_named(run, period, name) if name and supplier.type == "import" else None
+    name = supplier.entry.fact.interface if supplier.type == "import" else None
+    return interface_named(run, period, name) if name else None
 
 
 def _interface_price(run: Run, supplier: Supplier, period: Period, prorated: bool = True) -> Quantity:

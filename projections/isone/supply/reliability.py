@@ -34,10 +34,11 @@ class _Due(NamedTuple):
 
 def _from_obligations(run: Run, resource: Supplier) -> Iterator[tuple[_Due, Quantity]]:
     for mw, entry in resource.obligations("fca"):
-        fact, about = entry.fact, f"obligation {entry.fact.id}"
+        fact = entry.fact
         is_due = fact.retained_price is not None or fact.proration_rejected
         if not is_due or resource.resource in paid_on_costs(run, resource.month):
             continue
+        about = f"obligation {fact.id}"
         rate: Term = payment_rate(run, resource, entry)
         price: Term
         if fact.retained_price is not None:

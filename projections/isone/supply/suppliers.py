@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from events.calendar import Month
 from events.fields import plain
@@ -14,7 +14,7 @@ from projections.core.facts import Entry
 from projections.core.missing import GapError, each, lacking
 from projections.core.run import Run, once_for_the_facts
 from projections.core.statement import Code, Line
-from projections.core.terms import Cited, Node, Premise, Quantity, Term, total
+from projections.core.terms import NOTHING, Cited, Node, Premise, Quantity, Term, total
 from projections.isone.sections import LATER_TEXT_FROM
 from projections.isone.zones import Zone, zone_holding
 
@@ -30,11 +30,12 @@ _MW_NAMES = {
     "intermittent_reduction": "Reduced MW",
     "substitution": "Substitution MW",
 }
-_TRADED = frozenset({"reconfiguration", "substitution", "bilateral"})
+TRADED_SOURCES = ("reconfiguration", "substitution", "bilateral")
 PAID_SOURCES = ("fca", "intermittent_reduction", "reconfiguration", "substitution")
 
 
-class Held(NamedTuple):
+@dataclass(eq=False, slots=True)
+class Held:
     """MW that a resource took on or, where negative, shed."""
 
     source: str
@@ -54,19 +55,21 @@ class Supplier:
     load_zone: str
     zone: Zone
     held: tuple[Held, ...]
+    # Those of its MW. Most resources have one, and most rules ask for another.
+    sources: frozenset[str]
     cso_mw: Quantity
     registration: Premise
     entry: Entry[Resource]
     about: str
 
-    @property
-    def has_traded(self) -> bool:
-        return not _TRADED.isdisjoint([held.source for held in self.held])
-
     def mw(self, *sources: str) -> Term:
+        if self.sources.isdisjoint(sources):
+            return NOTHING
         return total([held.mw for held in self.held if held.source in sources])
 
     def obligations(self, source: str) -> list[tuple[Term, Entry[Obligation]]]:
+        if source not in self.sources:
+            return []
         return [(held.mw, held.entry) for held in self.held if held.source == source]
 
     def doubt(self, id: str, text: str) -> Caution:
@@ -85,8 +88,9 @@ def holdings(run: Run, month: Month) -> dict[str, list[Held]]:
     """Every obligation and CSO bilateral that covers the month, by resource."""
     found: dict[str, list[Held]] = defaultdict(list)
     for entry in run.facts.during(Obligation, month):
-        mw = entry.number("mw", _MW_NAMES[entry.fact.source], f"obligation {entry.fact.id}")
-        found[entry.fact.resource].append(Held(entry.fact.source, mw, entry))
+        fact = entry.fact
+        mw = entry.number("mw", _MW_NAMES[fact.source], f"obligation {fact.id}")
+        found[fact.resource].append(Held(fact.source, mw, entry))
     for trade in run.facts.during(CsoBilateral, month):
         mw = trade.number("mw", "Bilateral MW", f"bilateral {trade.fact.id}")
         for resource, signed in ((trade.fact.to_resource, mw), (trade.fact.from_resource, -mw)):
@@ -150,6 +154,7 @@ def registered(run: Run, month: Month, resource: str) -> Supplier:
         fact.load_zone,
         zone,
         tuple(held),
+        frozenset([part.source for part in held]),
         cso_mw,
         registration,
         entry,
