@@ -1,5 +1,6 @@
 """Statement lines: posting them, sharing a sum among them, and closing a month at zero."""
 
+from bisect import insort
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -15,6 +16,7 @@ from projections.core.reach import decided
 from projections.core.terms import NOTHING, Node, Quantity, Term, share_of, to_the_cent, total
 
 OPERATOR = "ISO"
+_ORDER = itemgetter(0, 1, 2)
 
 
 class Code(NamedTuple):
@@ -121,8 +123,15 @@ class Pool:
         return [code.post(OPERATOR, subject, self.amount, given=[self.total_weight], note=note)]
 
 
+def _in_order(lines: Iterable[Line]) -> list[Line]:
+    return sorted([line for line in lines if line.amount is not NOTHING], key=_ORDER)
+
+
 def statement_of(month: Month, lines: Iterable[Line], warnings: Iterable[Caution]) -> Statement:
-    posted = sorted((line for line in lines if line.amount is not NOTHING), key=itemgetter(0, 1, 2))
+    return _statement(month, _in_order(lines), warnings)
+
+
+def _statement(month: Month, posted: list[Line], warnings: Iterable[Caution]) -> Statement:
     reaching = (own for own in with_reach(warnings, posted) if own.reaches(None))
     return Statement(month, tuple(posted), tuple(dict.fromkeys(reaching)))
 
@@ -137,14 +146,16 @@ def with_reach(warnings: Iterable[Caution], lines: Sequence[Line]) -> list[Cauti
 
 def close(month: Month, lines: Iterable[Line], warnings: Iterable[Caution], section: str) -> Statement:
     """Add the `rounding` line that brings a whole market's month to zero."""
-    posted = list(statement_of(month, lines, ()).lines)
+    posted = _in_order(lines)
     others = total(line.amount for line in posted).named("Sum of all other lines", "$", section, month)
     if others.value.copy_abs() > EXACT.multiply(CENT, len(posted)):
         raise LedgerError(
             f"The {len(posted)} lines of {month} total {others.value}, which is more than rounding can "
             "explain. This is a fault in capacity-ledger: please report it."
         )
-    posted.append(Code(ROUNDING, "Rounding", section, "other").post(OPERATOR, "market", -others))
+    if others is not NOTHING:
+        rounding = Code(ROUNDING, "Rounding", section, "other").post(OPERATOR, "market", -others)
+        insort(posted, rounding, key=_ORDER)
     unshared = [
         caution(
             "undistributed",
@@ -153,7 +164,7 @@ def close(month: Month, lines: Iterable[Line], warnings: Iterable[Caution], sect
         for line in posted
         if line.code == UNDISTRIBUTED
     ]
-    return statement_of(month, posted, [*warnings, *unshared])
+    return _statement(month, posted, [*warnings, *unshared])
 
 
 def warnings_of(statements: Iterable[Statement]) -> tuple[str, ...]:

@@ -31,12 +31,14 @@ class Variance(NamedTuple):
     untested: tuple[Month, ...]
 
 
-@once
 def variance(run: Run, supplier: Supplier) -> Variance | None:
     if supplier.type not in DEMAND_TYPES or supplier.cso_mw.value <= 0:
         return None
-    if not run.is_on("demand.variances", supplier.month.first_day):
-        return None
+    return _variance(run, supplier) if run.is_on("demand.variances", supplier.month.first_day) else None
+
+
+@once
+def _variance(run: Run, supplier: Supplier) -> Variance:
     value, about = reduction_value(run, supplier), supplier.about
     capacity_mw = (value.mw - value.net_supply_mw) * uplift(run, supplier) + value.net_supply_mw
     capacity_mw = capacity_mw.named("Capacity Value", "MW", "III.13.7.1.5.1", about)
@@ -66,13 +68,13 @@ def _amounts(run: Run, zone: Zone, month: Month) -> dict[Supplier, Quantity]:
     """Each variance at its price, unrounded."""
 
     def amount(found: Supplier) -> tuple[Supplier, Quantity] | None:
-        own = variance(run, found) if found.zone is zone else None
+        own = variance(run, found)
         if own is None or not own.mw.sign:
             return None
         dollars = own.mw * _price(run, found) * KW_PER_MW
         return found, dollars.named("Variance at its price", "$", "III.13.7.2.7.5.1", found.about)
 
-    return dict(for_suppliers(run, month, amount))
+    return dict(for_suppliers(run, month, amount, zone))
 
 
 @once

@@ -11,14 +11,14 @@ from projections.core.units import KW_PER_MW
 from projections.isone import codes
 from projections.isone.demand.variances import zone_variance_lines
 from projections.isone.interchange.exports import export_charges
-from projections.isone.load.adjustments import adjusted, zone_total
+from projections.isone.load.adjustments import adjusted, total_load_obligation
 from projections.isone.load.requirements import participant_requirements
 from projections.isone.per.adjustment import per_adjustment
 from projections.isone.portfolio.published import figures, published
 from projections.isone.sections import cited, citing
 from projections.isone.supply.failure_to_cover import failure_charges
 from projections.isone.supply.payments import supplier_payments
-from projections.isone.supply.suppliers import PAID_SOURCES, suppliers
+from projections.isone.supply.suppliers import PAID_SOURCES, suppliers_in
 from projections.isone.zones import Zone
 
 
@@ -32,7 +32,7 @@ class ZoneCost(NamedTuple):
 @once
 def zone_cost(run: Run, zone: Zone, month: Month) -> ZoneCost:
     about, section = f"{zone.name}, {month}", cited("III.13.7.3", month)
-    local = [found for found in suppliers(run, month) if found.zone is zone]
+    local = suppliers_in(run, zone, month)
     paid_mw = total(found.mw(*PAID_SOURCES) for found in local).named("Paid MW", "MW", section, about)
     if paid_mw.sign <= 0:
         what = f"obligations: a zone with no paid MW has no price; supply fca MW in {month} for"
@@ -75,11 +75,6 @@ def load_obligations(run: Run, zone: Zone, month: Month) -> dict[str, Quantity]:
 
 
 @once
-def total_load_obligation(run: Run, zone: Zone, month: Month) -> Quantity:
-    return zone_total(load_obligations(run, zone, month), zone, month)
-
-
-@once
 def failure_rate(run: Run, zone: Zone, month: Month) -> Quantity:
     """The zone's failure to cover charges go back to its load, so this is negative."""
     charges = total(amount for found, amount in failure_charges(run, month).items() if found.zone is zone)
@@ -89,7 +84,7 @@ def failure_rate(run: Run, zone: Zone, month: Month) -> Quantity:
         return published(run, month, zone.name, "failure_to_cover_rate") if is_known else NOTHING
     if not charges.sign:
         return NOTHING
-    if not (mw := total_load_obligation(run, zone, month)).sign:
+    if not (mw := total_load_obligation(run, zone, month, load_obligations)).sign:
         raise lacking(
             f"failure_to_cover: no load can take the credit in {month}; correct the load of", zone.name
         )

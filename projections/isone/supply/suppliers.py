@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple, TypeVar, cast
+from typing import Any, TypeVar
 
 from events.calendar import Month
 from events.fields import plain
@@ -14,7 +14,7 @@ from projections.core.facts import Entry
 from projections.core.missing import GapError, each, lacking
 from projections.core.run import Run, once_for_the_facts
 from projections.core.statement import Code, Line
-from projections.core.terms import Cited, Node, Premise, Quantity, Term, total
+from projections.core.terms import NOTHING, Cited, Node, Premise, Quantity, Term, total
 from projections.isone.sections import LATER_TEXT_FROM
 from projections.isone.zones import Zone, zone_holding
 
@@ -30,15 +30,18 @@ _MW_NAMES = {
     "intermittent_reduction": "Reduced MW",
     "substitution": "Substitution MW",
 }
+TRADED_SOURCES = ("reconfiguration", "substitution", "bilateral")
 PAID_SOURCES = ("fca", "intermittent_reduction", "reconfiguration", "substitution")
 
 
-class Held(NamedTuple):
+@dataclass(eq=False, slots=True)
+class Held:
     """MW that a resource took on or, where negative, shed."""
 
     source: str
     mw: Term
-    entry: Entry[Obligation] | Entry[CsoBilateral]
+    # An obligation's or, where the source is `bilateral`, a CSO bilateral's.
+    entry: Entry[Any]
 
 
 @dataclass(eq=False, slots=True)
@@ -52,18 +55,22 @@ class Supplier:
     load_zone: str
     zone: Zone
     held: tuple[Held, ...]
+    # Those of its MW. Most resources have one, and most rules ask for another.
+    sources: frozenset[str]
     cso_mw: Quantity
     registration: Premise
     entry: Entry[Resource]
     about: str
 
     def mw(self, *sources: str) -> Term:
+        if self.sources.isdisjoint(sources):
+            return NOTHING
         return total([held.mw for held in self.held if held.source in sources])
 
     def obligations(self, source: str) -> list[tuple[Term, Entry[Obligation]]]:
-        return [
-            (held.mw, cast("Entry[Obligation]", held.entry)) for held in self.held if held.source == source
-        ]
+        if source not in self.sources:
+            return []
+        return [(held.mw, held.entry) for held in self.held if held.source == source]
 
     def doubt(self, id: str, text: str) -> Caution:
         """For its owner, and for those whose lines read its obligations."""
@@ -81,8 +88,9 @@ def holdings(run: Run, month: Month) -> dict[str, list[Held]]:
     """Every obligation and CSO bilateral that covers the month, by resource."""
     found: dict[str, list[Held]] = defaultdict(list)
     for entry in run.facts.during(Obligation, month):
-        mw = entry.number("mw", _MW_NAMES[entry.fact.source], f"obligation {entry.fact.id}")
-        found[entry.fact.resource].append(Held(entry.fact.source, mw, entry))
+        fact = entry.fact
+        mw = entry.number("mw", _MW_NAMES[fact.source], f"obligation {fact.id}")
+        found[fact.resource].append(Held(fact.source, mw, entry))
     for trade in run.facts.during(CsoBilateral, month):
         mw = trade.number("mw", "Bilateral MW", f"bilateral {trade.fact.id}")
         for resource, signed in ((trade.fact.to_resource, mw), (trade.fact.from_resource, -mw)):
@@ -146,6 +154,7 @@ def registered(run: Run, month: Month, resource: str) -> Supplier:
         fact.load_zone,
         zone,
         tuple(held),
+        frozenset([part.source for part in held]),
         cso_mw,
         registration,
         entry,
@@ -174,16 +183,26 @@ def of_type(run: Run, month: Month, resource: str, table: str, *types: str) -> S
     return found
 
 
-def for_suppliers(run: Run, month: Month, compute: Callable[[Supplier], R | None]) -> list[R]:
-    """What each supplier yields. A gap in one's data does not hide another's."""
+def for_suppliers(
+    run: Run, month: Month, compute: Callable[[Supplier], R | None], zone: Zone | None = None
+) -> list[R]:
+    """What each supplier yields, or each of the zone's. A gap in one's data does not hide another's."""
+
+    def of_resource(resource: str) -> None:
+        if (found := registered(run, month, resource)).zone is zone or zone is None:
+            compute(found)
 
     try:
-        everyone = suppliers(run, month)
+        wanted = suppliers(run, month) if zone is None else suppliers_in(run, zone, month)
     except GapError:
-        each(lambda resource: compute(registered(run, month, resource)), holdings(run, month))
+        each(of_resource, holdings(run, month))
         raise
-    results = each(compute, everyone)
-    return [result for result in results if result is not None]
+    return [result for result in each(compute, wanted) if result is not None]
+
+
+@once_for_the_facts
+def suppliers_in(run: Run, zone: Zone, month: Month) -> list[Supplier]:
+    return [found for found in suppliers(run, month) if found.zone is zone]
 
 
 @once_for_the_facts
