@@ -1,7 +1,7 @@
 """One subject's day of a series, merged from its events, and the steps of it that a rule reads."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -15,7 +15,7 @@ from projections.core.citing import cite
 from projections.core.missing import lacking
 from projections.core.terms import NOTHING, Citation, Premise, Quantity
 
-Column = tuple[str | None, ...]
+Texts = tuple[str | None, ...]
 
 
 class Series:
@@ -33,9 +33,27 @@ class Series:
             if self._is_one_event
             else _merged(model, events, contents)
         )
+        self._figures: dict[str, Sequence[Decimal | None]] = {}
 
-    def column(self, name: str) -> Column:
+    def column(self, name: str) -> Texts:
         return self._columns.get(name) or (None,) * len(self.steps)
+
+    @property
+    def filled(self) -> Mapping[str, Texts]:
+        """The columns by name, but for those that are blank throughout."""
+        return self._columns
+
+    def figures(self, column: str) -> Sequence[Decimal | None]:
+        """A column's numbers, untraced. They are kept, since the rules and the checks both read them all."""
+        if column not in self._figures:
+            texts = self.column(column)
+            figures = list(map(Decimal, filter(None, texts)))
+            if len(figures) == len(texts):
+                self._figures[column] = figures
+            else:
+                filled = iter(figures)
+                self._figures[column] = [next(filled) if text else None for text in texts]
+        return self._figures[column]
 
     def text(self, column: str, place: int) -> str | None:
         texts = self._columns.get(column)
@@ -88,7 +106,7 @@ class Series:
 
 def _merged(
     model: type[SeriesFact], events: Sequence[Event], contents: list[SeriesDay]
-) -> tuple[tuple[int, ...], dict[str, Column]]:
+) -> tuple[tuple[int, ...], dict[str, Texts]]:
     known: dict[int, StepValues] = {}
     for event, content in zip(events, contents, strict=True):
         if event.action == "retraction":

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from itertools import product
 
 from events.base import HourlyFact, SeriesFact
 from events.calendar import Month, describe_days, local_day
@@ -81,10 +80,11 @@ def _largest_figures(run: Run, month: Month) -> _Largest:
             found[resource, column] = mw, row
 
     def see_series(model: type[SeriesFact], *columns: str) -> None:
-        for series, column in product(run.facts.every_series(model, month), columns):
-            if text := max(filter(None, series.column(column)), key=Decimal, default=None):
-                row = series.entry(series.steps[series.column(column).index(text)])
-                see(series.subject, column, Decimal(text), row)
+        for series in run.facts.every_series(model, month):
+            for column in filter(series.filled.__contains__, columns):
+                figures = series.figures(column)
+                if mw := max(filter(None, figures), default=None):
+                    see(series.subject, column, mw, series.entry(series.steps[figures.index(mw)]))
 
     if run.is_on("performance.enabled", month.first_day):
         see_series(Performance, "provided_mw", "output_mw", "reserve_mw")
@@ -185,8 +185,11 @@ def _negative(run: Run, month: Month) -> Iterator[Caution]:
         return
     rows: list[SeriesEntry] = []
     for series in run.facts.every_series(Performance, month):
-        texts = zip(series.steps, series.column("provided_mw"), strict=True)
-        rows += series.first_of_each_event([n for n, text in texts if text and text[0] == "-"])
+        texts = series.column("provided_mw")
+        # Few days have any, and one search of a whole day is far quicker than a look at each row.
+        if "-" in "".join(filter(None, texts)):
+            steps = [n for n, text in zip(series.steps, texts, strict=True) if text and text[0] == "-"]
+            rows += series.first_of_each_event(steps)
     if rows:
         mw = rows[0].number("provided_mw", "Provided MW").value
         text = f"provided_mw is {spelt(mw)}, which counts as zero. Its sign may be turned."

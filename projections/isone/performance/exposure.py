@@ -25,7 +25,7 @@ def _costliest_day(run: Run, month: Month) -> tuple[date, Quantity, Quantity]:
 
 def exposure(run: Run, resource: Supplier) -> Exposure:
     (day, ratio, rate), cso_mw = _costliest_day(run, resource.month), scored_cso(run, resource)
-    loss = -(score_mw(NOTHING, ratio, cso_mw, resource.about) * rate)
+    loss = -(score_mw(NOTHING, ratio, cso_mw) * rate)
     terms = resource.resource, resource.participant, resource.zone.name, day, cso_mw, ratio, rate, loss
     if not loss.sign:
         return Exposure(*terms, (NOTHING, NOTHING), None)

@@ -1,27 +1,35 @@
 """Capacity Performance Scores, and what they earn or owe before any limit (III.13.7.2.4 to .2.6)."""
 
-from datetime import datetime
+from itertools import chain
 from typing import NamedTuple
 
-from events.calendar import INTERVAL_MINUTES, Month, clock_time, describe_intervals, local_day
+from events.calendar import INTERVAL_MINUTES, Month, describe_intervals, local_day
+from projections.core.columns import Column, Listed, OneOrMany, Same, Starts, joined, total
 from projections.core.missing import both, each, lacking
 from projections.core.run import Run, once
-from projections.core.terms import NOTHING, Quantity, Term, total
+from projections.core.terms import NOTHING, Quantity
 from projections.core.units import MINUTES_PER_HOUR
+from projections.core.windows import Rows, Window
 from projections.isone.performance.conditions import area_of, conditions, covers, ratios, scored_cso
 from projections.isone.performance.provided import performance_rows, provided_mw
 from projections.isone.supply.suppliers import Supplier, registered, suppliers
+from projections.isone.zones import Zone
 
 _PAYMENT = "III.13.7.2.6"
 
 
-class Score(NamedTuple):
-    start: datetime
-    provided_mw: Quantity
-    ratio: Quantity
-    mw: Quantity
-    rate: Quantity
-    dollars: Quantity
+class Scores(NamedTuple):
+    """Of one resource's intervals in a month, in order of time."""
+
+    rows: list[Rows]
+    provided_mw: Column
+    ratio: Column
+    mw: Column
+    rate: Column
+    dollars: Column
+
+
+_UNSCORED = Scores([], *[Same((), NOTHING)] * 5)
 
 
 class Earned(NamedTuple):
@@ -32,12 +40,12 @@ class Earned(NamedTuple):
     above_cso: Quantity
 
 
-def over_an_interval(hourly: Term) -> Term:
+def over_an_interval(hourly: OneOrMany) -> OneOrMany:
     return hourly * INTERVAL_MINUTES / MINUTES_PER_HOUR
 
 
-def score_mw(provided: Quantity, ratio: Quantity, cso_mw: Quantity, about: str) -> Quantity:
-    return (provided - ratio * cso_mw).named("Performance score", "MW", "III.13.7.2.4", about, given=[ratio])
+def score_mw(provided: OneOrMany, ratio: OneOrMany, cso_mw: Quantity) -> OneOrMany:
+    return provided - ratio * cso_mw
 
 
 @once
@@ -55,46 +63,58 @@ def under_conditions(run: Run, month: Month) -> list[Supplier]:
 
 
 @once
-def _hourly_rate(run: Run, start: datetime) -> tuple[Quantity, str]:
-    return run.number("performance.rate", local_day(start)), clock_time(start)
+def _faced(run: Run, month: Month, zone: Zone) -> Column:
+    """The ratios of the zone's scarce intervals."""
+    faced = ratios(run, month, zone)
+    return Listed(tuple(faced), list(faced.values()))
 
 
 @once
-def scores(run: Run, resource: Supplier) -> list[Score]:
-    faced, cso_mw = both(
-        lambda: ratios(run, resource.month, resource.zone), lambda: scored_cso(run, resource)
-    )
-    rows = performance_rows(run, resource.month).get(resource.resource, {})
-    if cso_mw.sign and (absent := faced.keys() - rows.keys()):
-        what = f"performance: supply the provided_mw of {resource.resource} for"
-        raise lacking(what, describe_intervals(absent))
-    found = []
-    for start in sorted(faced.keys() & rows.keys()):
-        (rate, when), ratio = _hourly_rate(run, start), faced[start]
-        about = f"{resource.resource}, {when}"
-        mw = provided_mw(resource, rows[start], about)
-        score = score_mw(mw, ratio, cso_mw, about)
-        dollars = over_an_interval(score * rate).named("Interval's payment", "$", _PAYMENT, about)
-        found.append(Score(start, mw, ratio, score, rate, dollars))
-    return found
+def _window(run: Run, month: Month, zone: Zone) -> Window:
+    return Window(ratios(run, month, zone))
 
 
-def above_cso(score: Score, cso_mw: Quantity) -> Quantity:
-    if score.provided_mw.value <= cso_mw.value:
-        return NOTHING
-    payment = over_an_interval((score.provided_mw - cso_mw) * score.rate)
-    return payment.named("Interval's payment above the CSO", "$", "III.13.7.3.1", score.mw.about)
+@once
+def _hourly_rates(run: Run, starts: Starts) -> Column:
+    return Listed(starts, [run.number("performance.rate", local_day(start)) for start in starts])
+
+
+@once
+def scores(run: Run, resource: Supplier) -> Scores:
+    month, name = resource.month, resource.resource
+    faced, cso_mw = both(lambda: _faced(run, month, resource.zone), lambda: scored_cso(run, resource))
+    window, starts = _window(run, month, resource.zone), faced.starts
+    rows = [own for day in performance_rows(run, month).get(name, ()) for own in window.rows(day)]
+    if sum(len(own.starts) for own in rows) < len(starts):
+        starts = tuple(sorted(chain.from_iterable(own.starts for own in rows)))
+        if cso_mw.sign:
+            absent = set(faced.starts).difference(starts)
+            raise lacking(f"performance: supply the provided_mw of {name} for", describe_intervals(absent))
+    if not starts:
+        return _UNSCORED
+    ratio, rate = faced.during(starts), _hourly_rates(run, starts)
+    mw = joined(starts, [provided_mw(resource, own) for own in rows])
+    score = score_mw(mw, ratio, cso_mw).named("Performance score", "MW", "III.13.7.2.4", name, given=[ratio])
+    dollars = over_an_interval(score * rate).named("Interval's payment", "$", _PAYMENT, name)
+    return Scores(rows, mw, ratio, score, rate, dollars)
+
+
+def above_cso(run: Run, resource: Supplier) -> Column:
+    """In the intervals in which it provided more."""
+    own, cso_mw = scores(run, resource), scored_cso(run, resource)
+    if not (provided := own.provided_mw.where_above(cso_mw)).starts:
+        return _UNSCORED.dollars
+    payment = over_an_interval((provided - cso_mw) * own.rate)
+    return payment.named("Interval's payment above the CSO", "$", "III.13.7.3.1", resource.resource)
 
 
 @once
 def earned(run: Run, resource: Supplier) -> Earned:
-    own, cso_mw, about = scores(run, resource), scored_cso(run, resource), resource.about
-    in_all = total(score.dollars for score in own).named(
-        "Performance payment before stop-loss", "$", _PAYMENT, about
-    )
-    above = total(above_cso(score, cso_mw) for score in own).named(
-        "Payment for MW above the CSO", "$", "III.13.7.3.1", about
-    )
+    own, about = scores(run, resource), resource.about
+    if own is _UNSCORED:
+        return Earned(NOTHING, NOTHING, NOTHING)
+    in_all = total(own.dollars).named("Performance payment before stop-loss", "$", _PAYMENT, about)
+    above = total(above_cso(run, resource)).named("Payment for MW above the CSO", "$", "III.13.7.3.1", about)
     if above is NOTHING:
         return Earned(in_all, in_all, above)
     return Earned(
@@ -104,5 +124,5 @@ def earned(run: Run, resource: Supplier) -> Earned:
 
 @once
 def positive_mwh(run: Run, resource: Supplier) -> Quantity:
-    mwh = over_an_interval(total(score.mw for score in scores(run, resource) if score.mw.sign > 0))
+    mwh = over_an_interval(total(scores(run, resource).mw.where_sign(1)))
     return mwh.named("Positive scores", "MWh", "III.13.7.4", resource.about)

@@ -1,5 +1,6 @@
 """The most that a resource can lose in a month and in a period, and its payment after that (III.13.7.3)."""
 
+from functools import cache
 from typing import NamedTuple
 
 from events.calendar import Month
@@ -52,8 +53,9 @@ def _monthly_limit(run: Run, resource: Supplier) -> Quantity:
     return limit.named("Monthly stop-loss", "$", _MONTHLY, resource.about)
 
 
-def _earlier(month: Month) -> list[Month]:
-    return month.period.first_month.through(month.plus(-1))
+@cache
+def _earlier(month: Month) -> tuple[Month, ...]:
+    return tuple(month.period.first_month.through(month.plus(-1)))
 
 
 @once

@@ -15,7 +15,7 @@ from projections.isone.performance.allocation import allocation, reallocation
 from projections.isone.performance.conditions import covers, scored_cso
 from projections.isone.performance.payments import performance_lines
 from projections.isone.performance.pools import members, pooled_areas
-from projections.isone.performance.provided import from_parts, performance_rows
+from projections.isone.performance.provided import from_parts, provided_mw
 from projections.isone.performance.scores import earned, scores, under_conditions
 from projections.isone.performance.stop_loss import spared, unseen_months
 from projections.isone.supply.suppliers import Supplier
@@ -47,7 +47,7 @@ def performance_warnings(run: Run, month: Month) -> Iterator[Caution]:
 def interval_warnings(run: Run, month: Month) -> Iterator[Caution]:
     """Those that bear on the payments before any stop-loss."""
     if (filed := filed_rate(run, month)) and any(
-        s.mw.sign for r in under_conditions(run, month) for s in scores(run, r)
+        Term(mw).sign for found in under_conditions(run, month) for mw in scores(run, found).mw.values()
     ):
         yield from filed
     yield from _on_rows(run, month)
@@ -113,12 +113,14 @@ def _on_rows(run: Run, month: Month) -> Iterator[Caution]:
 
 
 def _doubtful_rows(run: Run, resource: Supplier) -> Iterator[Caution]:
-    rows = performance_rows(run, resource.month).get(resource.resource, {})
     differing = [
-        score.start
-        for score in scores(run, resource)
-        if rows[score.start].text("output_mw")
-        and (from_parts(rows[score.start], "") - score.provided_mw).value.copy_abs() > _ROUNDING_MW
+        start
+        for rows in scores(run, resource).rows
+        if rows.text("output_mw") and rows.text("provided_mw")
+        for start, mw in zip(
+            rows.starts, (from_parts(rows, "") - provided_mw(resource, rows)).values(), strict=True
+        )
+        if mw.copy_abs() > _ROUNDING_MW
     ]
     if differing:
         yield caution(

@@ -4,7 +4,7 @@ from events.calendar import Month
 from projections.core.course import Assessed, Course, course_to
 from projections.core.missing import each
 from projections.core.run import Run
-from projections.core.terms import Term
+from projections.core.terms import NOTHING, Term
 from projections.isone.performance.conditions import scored_cso
 from projections.isone.performance.scores import above_cso, earned, scores, under_conditions
 from projections.isone.performance.stop_loss import limit
@@ -18,16 +18,13 @@ def losses(run: Run, month: Month) -> dict[str, Term]:
 
 def course(run: Run, month: Month, name: str) -> Course:
     resource = next(own for own in under_conditions(run, month) if own.resource == name)
-    cso_mw = scored_cso(run, resource)
+    cso_mw, own, above = scored_cso(run, resource), scores(run, resource), above_cso(run, resource)
+    paid_above = dict(zip(above.starts, above.terms(), strict=True))
     intervals = [
-        Assessed(
-            own.start,
-            own.provided_mw - own.mw,
-            own.provided_mw,
-            own.dollars,
-            above_cso(own, cso_mw) - own.dollars,
+        Assessed(start, provided - score, provided, dollars, paid_above.get(start, NOTHING) - dollars)
+        for start, provided, score, dollars in zip(
+            own.mw.starts, own.provided_mw.terms(), own.mw.terms(), own.dollars.terms(), strict=True
         )
-        for own in scores(run, resource)
     ]
     return course_to(
         lambda: limit(run, resource).amount if cso_mw.sign else None,

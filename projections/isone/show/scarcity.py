@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable
 
 from events.calendar import Month, clock_time, local_day
 from projections.core.cautions import by_month
+from projections.core.columns import total
 from projections.core.missing import each
+from projections.core.money import rounded
 from projections.core.report import Report, Row, dollars, figure
 from projections.core.run import Run
-from projections.core.terms import NOTHING, total
+from projections.core.terms import NOTHING
 from projections.isone.performance.conditions import Condition, balancing_ratio, conditions, scored_cso
 from projections.isone.performance.payments import allocation_line, performance_lines
 from projections.isone.performance.scores import earned, over_an_interval, scores, under_conditions
@@ -58,7 +60,7 @@ def performance_table(run: Run, months: list[Month]) -> Report:
         return (
             *_who(found),
             figure(found.cso_mw),
-            figure(over_an_interval(total(score.mw for score in scores(run, found)))),
+            figure(over_an_interval(total(scores(run, found).mw))),
             dollars(own.in_all),
             dollars(after_stop_loss(run, found)),
             bound_by(run, found),
@@ -80,16 +82,12 @@ def intervals_table(run: Run, months: list[Month]) -> Report:
     """It needs no stop-loss and no pool, so a portfolio has it before the ISO publishes those."""
 
     def rows(found: Supplier) -> list[Row]:
-        who, cso_mw = _who(found), figure(scored_cso(run, found))
+        who, cso_mw, own = _who(found), figure(scored_cso(run, found)), scores(run, found)
+        figures = (map(figure, column.values()) for column in (own.provided_mw, own.ratio, own.mw, own.rate))
+        amounts = map(rounded, own.dollars.values())
         return [
-            (
-                *who,
-                clock_time(s.start),
-                cso_mw,
-                *map(figure, (s.provided_mw, s.ratio, s.mw, s.rate)),
-                dollars(s.dollars),
-            )
-            for s in scores(run, found)
+            (*who, clock_time(start), cso_mw, *cells)
+            for start, *cells in zip(own.mw.starts, *figures, amounts, strict=True)
         ]
 
     scored = [found for own in each(lambda month: under_conditions(run, month), months) for found in own]
