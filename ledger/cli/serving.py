@@ -27,11 +27,10 @@ def serve(
     ] = None,
 ) -> None:
     """Serve read-only audit pages on this machine."""
-    import uvicorn
-
     from events.errors import InputError, expected_among
     from ledger.web.app import create_app
     from ledger.web.records import Records
+    from ledger.web.server import Server
 
     gc.enable()
     ledger = Records(shared.ledger._log.database.given, shared.ledger.market.name)
@@ -48,11 +47,7 @@ def serve(
             f"Cannot listen on port {port}: {error.strerror}. Choose another with --port."
         ) from None
     with listener:
-        server = uvicorn.Server(
-            uvicorn.Config(
-                create_app(ledger, shared.portfolio, hosts or (), participant), log_level="warning"
-            )
-        )
+        server = Server(create_app(ledger, shared.portfolio, hosts or (), participant))
         print(
             f"Serving http://127.0.0.1:{listener.getsockname()[1]}/ until Ctrl-C.",
             file=sys.stderr,

@@ -42,6 +42,7 @@ _STATIC = {
 }
 # How long a browser waits before it is shown the progress.
 _PATIENCE_SECONDS = 1.0
+_FAULT = "The program has a fault. The terminal that runs `capledger serve` has the details."
 _PageNumber = Annotated[int, Query(ge=1, description=f"Long lists come {PAGE_SIZE} at a time")]
 
 
@@ -87,7 +88,7 @@ def create_app(
     async def documentation(request: Request) -> Response:
         return await _html(request, "api", schema=app.openapi())
 
-    for kind in (LedgerError, RequestValidationError, HTTPException):
+    for kind in (LedgerError, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, _refusal)
     return app
 
@@ -111,7 +112,7 @@ def _add_static(app: FastAPI, path: str, package: str, name: str, media_type: st
 
     @app.get(path, include_in_schema=False)
     async def static() -> Response:
-        return Response(content, media_type=media_type)
+        return Response(content, media_type=media_type, headers={"Cache-Control": "max-age=600"})
 
 
 def _add_route(app: FastAPI, route: Route, method: Any) -> None:
@@ -159,6 +160,7 @@ async def _moment(request: Request) -> Moment:
     if not hasattr(request.state, "moment"):
         position, hash = await to_thread.run_sync(request.app.state.ledger.head)
         request.state.moment = Moment(position, hash, local_day(datetime.now(UTC)))
+        request.app.state.work.latest = request.state.moment
     moment: Moment = request.state.moment
     return moment
 
@@ -173,19 +175,20 @@ async def _answer(
     deadline = monotonic() + _PATIENCE_SECONDS if may_be_early else None
     # A page that is already showing says so by this header, and can wait for its asides.
     is_urgent = may_be_early and "wait" not in request.headers.get("prefer", "")
-    while True:
-        job = work.start(task, lane)
-        if not await work.wait([job], deadline, request.is_disconnected):
-            return job.progress()
-        value, wanted = job.running.result()
-        if not wanted:
-            return value
-        work.forget(task, job)
-        asides = [work.start(own, Lane.ASIDE) for own in wanted]
-        if not await work.wait(asides, 0 if is_urgent else deadline, request.is_disconnected):
-            if is_urgent or not may_be_early:
+    with work.visit(task.moment):
+        while True:
+            job = work.start(task, lane)
+            if not await work.wait([job], deadline, request.is_disconnected):
+                return job.progress()
+            value, wanted = job.running.result()
+            if not wanted:
                 return value
-            is_urgent, deadline = True, None
+            work.forget(task, job)
+            asides = [work.start(own, Lane.ASIDE) for own in wanted]
+            if not await work.wait(asides, 0 if is_urgent else deadline, request.is_disconnected):
+                if is_urgent or not may_be_early:
+                    return value
+                is_urgent, deadline = True, None
 
 
 async def _outline(request: Request) -> Outline | None:
@@ -214,11 +217,19 @@ async def _refusal(request: Request, error: Exception) -> Response:
     elif isinstance(error, RequestValidationError):
         listed = [f"{detail['loc'][-1]}: {detail['msg']}" for detail in error.errors()]
         status, problem = 400, Problem(summary="That address cannot be read.", problems=listed)
-    else:
-        assert isinstance(error, HTTPException)
+    elif isinstance(error, HTTPException):
         words = {404: "There is no such page.", 405: "The site is read-only."}
         status = error.status_code
         problem = Problem(summary=words.get(status, error.detail), problems=[])
+    else:
+        status, problem = 500, Problem(summary=_FAULT, problems=[])
     if request.url.path.startswith("/api/"):
-        return JSONResponse(problem.model_dump(), status)
-    return await _html(request, "problem", status, problem=problem)
+        reply: Response = JSONResponse(problem.model_dump(), status)
+    else:
+        # Asking a locked database for the menu would double the wait.
+        outline = await _outline(request) if status < 500 else None
+        context = {"problem": problem, "status": status}
+        reply = request.app.state.renderer.html(request, "problem", status, outline, context)
+    # A fault's reply passes through no middleware.
+    reply.headers.update(_HEADERS)
+    return reply

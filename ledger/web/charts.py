@@ -8,8 +8,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from events.calendar import Month
+
 # How many characters of labels fit across a frame, for each width that the style sheet knows.
 _CHARACTERS = {"narrow": 36, "medium": 60, "wide": 120}
+_MONTHS_DRAWN = 24
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,12 @@ def axis(values: Iterable[Decimal | None], is_upright: bool = True, from_zero: b
         size for m in (1, 2, 2.5, 5, 10) if (size := m * 10 ** math.floor(math.log10(rough))) >= rough
     )
     return Axis([n * step for n in range(math.floor(low / step), math.ceil(high / step) + 1)], is_upright)
+
+
+def latest_months(months: Iterable[str]) -> list[Month]:
+    """Up to two years, with a slot for each month between, so that a gap shows as one."""
+    known = sorted(map(Month, months))
+    return list(next(own for own in known if own > known[-1].plus(-_MONTHS_DRAWN)).through(known[-1]))
 
 
 @dataclass(frozen=True)

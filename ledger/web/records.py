@@ -92,6 +92,12 @@ class Records(PlainLedger):
             columns = [
                 name for name in model.model_fields if name.endswith(("participant", "seller", "buyer"))
             ]
-            if columns and MARKET_OF_TABLE[table] == self._market.name and not issubclass(model, SeriesFact):
+            if not columns or MARKET_OF_TABLE[table] != self._market.name:
+                continue
+            if issubclass(model, SeriesFact):
+                months = map(Month, self._log.months_with(table))
+                days = (day for month in months for day in facts.every_series(model, month))
+                named = (own for day in days for name in columns for own in set(day.column(name)))
+            else:
                 named = (getattr(entry.fact, name) for entry in facts.ever(model) for name in columns)
-                yield from filter(None, named)
+            yield from filter(None, named)

@@ -105,6 +105,10 @@ class Renderer:
             raise InputError(f"download: expected {' or '.join(_MEDIA_TYPES)}.")
         report = self._listing(request, page, outline or Outline(), name).report(page.warnings)
         sheets = {name.replace("_", " ").capitalize(): report, **warnings_sheet(report.warnings)}
-        parts = (*request.url.path.split("/")[2:], request.query_params.get("participant"), name)
+        whose, version = (
+            map(request.query_params.get, ("participant", "id", "resource")),
+            vars(page).get("version"),
+        )
+        parts = (*request.url.path.split("/")[2:], *whose, version and f"version {version}", name)
         stem = " ".join(dict.fromkeys(filter(None, parts)))
         return File(f"{stem}.{kind}", as_csv_file(report) if kind == "csv" else as_workbook(sheets))

@@ -5,16 +5,20 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from events.errors import InputError, LedgerError
 from ledger.markets import part_of
+from ledger.store.database import StoreError
 from ledger.views.progress import reported_to
 from ledger.web.pages import Pages
 from ledger.web.pages.base import Base
 from ledger.web.pages.own import OwnPages
 from ledger.web.records import Records
 from ledger.web.tasks import Outcome, Site, Task
+from projections.core.missing import MissingDataError
 
 # So that the server's own answers come first on a busy machine.
 _NICENESS = 10
+_KINDS = (StoreError, MissingDataError, InputError)
 
 
 def pages_class(site: Site) -> type[Base]:
@@ -42,5 +46,10 @@ def compute_apart(site: Site, task: Task, progress: Path) -> Outcome:
         with suppress(OSError):
             progress.write_text(f"{done} {expected}")
 
-    with reported_to(note):
-        return _pages_here(site).run(task)
+    try:
+        with reported_to(note):
+            return _pages_here(site).run(task)
+    except LedgerError as error:
+        # One with a constructor of its own cannot be unpickled.
+        kind = next((own for own in _KINDS if isinstance(error, own)), LedgerError)
+        raise kind(error.summary, error.problems) from None

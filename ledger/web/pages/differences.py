@@ -32,6 +32,7 @@ class DiffPage(Paged):
     changed_lines: int
     version_count: int
     participant: str | None = Field(description="Whose total the waterfall follows; null for a portfolio's")
+    portfolio: bool = Field(description="Whether the earlier version is a portfolio's")
     participants: list[str] = Field(description="Those with a changed line, the largest change first")
     before: Value = Field(description="That total in the earlier version")
     after: Value
@@ -110,6 +111,7 @@ class Differences(Base):
             changed_lines=len(changes.rows),
             version_count=len(self._ledger.versions(None, one_month(month))),
             participant=whose,
+            portfolio=earlier.issued.portfolio,
             participants=moved,
             before=before,
             after=EXACT.add(before, change),

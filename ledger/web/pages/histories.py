@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable
-from itertools import islice
-from typing import Annotated
+from datetime import date, timedelta
+from itertools import islice, takewhile
+from typing import Annotated, Any
 
 from fastapi import Query
 from pydantic import Field
@@ -19,11 +20,12 @@ from ledger.web.pages.base import owner_in
 from ledger.web.pages.standings import Standing, Standings
 from ledger.web.pages.sums import in_all, parts_of
 from ledger.web.tasks import Lane, route
+from projections.core.facts import Entry
 from projections.core.report import Report, Row
 
 _MOST_LINES_FOUND = 1000
 _LINES = (*LINE_COLUMNS, "amount", "version")
-_RESOURCES = ("resource", "name", "participant")
+_RESOURCES = ("resource", "name", "participant", "held_until")
 _SHOWN = "A month's are those of its latest version, or else of the facts now"
 
 
@@ -73,12 +75,20 @@ def _lines(found: Iterable[tuple[Standing, Amounts | None]]) -> Table:
     )
 
 
+def _held_until(owner: str | None, entries: list[Entry[Any]]) -> str | None:
+    """A former owner's last day, where each row takes the place of the resource's earlier one."""
+    rows = [own.fact for own in entries if own.fact.key_columns == ("resource", "effective_from")]
+    rows.sort(key=lambda row: row.effective_from or date.min)
+    later = list(takewhile(lambda row: owner_in(row) != owner, reversed(rows)))
+    return str(later[-1].effective_from - timedelta(days=1)) if 0 < len(later) < len(rows) else None
+
+
 class Histories(Standings):
     def _resources(self) -> list[Row]:
         """A row for each of a resource's owners."""
         names = self._once(self.outline).resources
         return [
-            (resource, names[resource] or None, owner)
+            (resource, names[resource] or None, owner, None if self._only else _held_until(owner, entries))
             for resource, entries in self._once(self._registered, self._position_at(None)).items()
             for owner in list(dict.fromkeys(filter(None, (owner_in(own.fact) for own in entries)))) or (None,)
         ]

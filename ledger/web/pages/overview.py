@@ -9,7 +9,7 @@ from typing import Annotated, cast
 from fastapi import Query
 from pydantic import BaseModel, Field
 
-from events.calendar import Period, local_month
+from events.calendar import Period, describe_months, local_month
 from ledger.closing.status import AWAITING_APPROVAL, FAILS_VERIFY, OUT_OF_DATE, RESTATED
 from ledger.reports.html.tables import Table, Value
 from ledger.reports.statements import PARTS, lines_report
@@ -80,17 +80,29 @@ class Home(Standings):
             self._ledger.warnings += basis.caveats
         periods = sorted({own.month.period for own in standings})
         chosen = one_period(period) if period else next(reversed(periods), None)
-        latest = next((own for own in standings if own.month.period == chosen and own.lines), None)
+        # A whole market's total is zero, which is not what a portfolio is paid.
+        unlike = [
+            own.month
+            for own in standings
+            if is_own and self._only is None and not (own.issued or basis).portfolio
+        ]
+        if unlike:
+            self._ledger.warnings.append(
+                f"{describe_months(unlike)}: Settled as a whole market, so no amount of yours is given. "
+                "`capledger setup --portfolio` makes a portfolio of each month that is not issued."
+            )
+        charted = (own for own in standings if own.month.period == chosen and own.month not in unlike)
+        latest = next((own for own in charted if own.lines), None)
         needs: dict[str, dict[str, list[str]]] = defaultdict(dict)
         for standing in standings:
             for need, details in _needs_of(standing):
                 needs[need][standing.month] = list(details)
-        rows = [self._row(own, is_own) for own in standings]
+        rows = [self._row(own, is_own, own.month in unlike) for own in standings]
         amounts = [row[3] for row, own in zip(rows, standings, strict=True) if own.month.period == chosen]
         return Overview(
             portfolio=is_own,
             period=chosen,
-            period_amount=None if None in amounts else in_all(cast(list[Decimal], amounts)),
+            period_amount=None if None in amounts or not amounts else in_all(cast(list[Decimal], amounts)),
             periods=list(periods),
             auctions=self._once(self._auctions),
             needs=[Need(need=need, months=needs[need]) for need in _NEEDS if need in needs],
@@ -100,9 +112,9 @@ class Home(Standings):
             latest_lines=Table.of(lines_report(latest.lines or {}, None, ())) if latest and is_own else None,
         )
 
-    def _row(self, standing: Standing, is_own: bool) -> Row:
+    def _row(self, standing: Standing, is_own: bool, is_unlike: bool) -> Row:
         at, now = PARTS.index("total" if is_own else "supply"), standing.now
-        amount = parts_of(self._market, standing.lines)[at]
+        amount = None if is_unlike else parts_of(self._market, standing.lines)[at]
         row: Row = standing.month, standing.state, standing.version, amount
         if now is None:
             return *row, *(None,) * 5

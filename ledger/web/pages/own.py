@@ -1,6 +1,7 @@
 """The site of one participant, which shows no more than its HTML statements do."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from events.calendar import Month
 from events.errors import InputError, LedgerError
@@ -12,9 +13,10 @@ from ledger.store.database import StoreError
 from ledger.views.date_ranges import one_month
 from ledger.web.models import Outline
 from ledger.web.pages.base import Summary
-from ledger.web.pages.derivations import NoSuchPathError
+from ledger.web.pages.derivations import Node, NoSuchPathError
 from ledger.web.pages.histories import Histories, UnknownError
 from ledger.web.pages.overview import Home
+from ledger.web.pages.standings import Standing
 from ledger.web.pages.statements import IssuedVersion, Statements
 from ledger.web.tasks import Outcome, Task
 from projections.core.cautions import as_sent_to, by_month
@@ -96,6 +98,18 @@ class OwnPages(Home, Statements, Histories):
             line = next(own for own in lines if own[:3] == key)
         self._ledger.warnings[:] = warnings
         return derive_privately([line.amount])[0]
+
+    def _level(self, root: Derivation, path: str) -> dict[str, list[Node]]:
+        """A statement cites a row by its place. A small file's hash would confirm a guess at the others."""
+        found = super()._level(root, path)
+        for node in (*found["trail"], *found["inputs"]):
+            node.event = node.event and replace(node.event, key="", sha256=None)
+        return found
+
+    def _standings(self, with_states: bool = True) -> list[Standing]:
+        """A month in which it has no line is not a month of $0.00."""
+        found = super()._standings(with_states)
+        return [own for own in found if own.lines != {} or (own.now and own.now.lines)]
 
     def _described(self, version: Version, approval: Approval) -> IssuedVersion:
         return super()._described(version, approval).model_copy(update={"issued_by": ""})

@@ -14,13 +14,14 @@ from ledger.reports.statements import participant_totals
 from ledger.views.date_ranges import one_month
 from ledger.web.models import AsOf, File, IssuedNumber, Page
 from ledger.web.pages.base import Base
-from ledger.web.pages.derivations import Level, Path, level
+from ledger.web.pages.derivations import Level, Node, Path, level
 from ledger.web.pages.sums import paid_and_charged, sums_of
 from ledger.web.tasks import Lane, route
 from projections.core.derivation import Derivation
 from projections.core.report import Report
 
 IsForecast = Annotated[bool, Query(description="As the forecast has it")]
+ReplacedBy = Annotated[int | None, Field(description="The latest version, if it is later than this")]
 
 
 class IssuedVersion(BaseModel):
@@ -70,6 +71,7 @@ class MonthPage(Page):
 class StatementPage(Page):
     month: str
     version: int | None
+    replaced_by: ReplacedBy
     participant: str
     lines: Table = Field(description="In settle's columns")
     totals: Table
@@ -78,6 +80,7 @@ class StatementPage(Page):
 class LinePage(Level):
     month: str
     version: int | None
+    replaced_by: ReplacedBy
     participant: str
     code: str
     subject: str
@@ -109,6 +112,10 @@ class Statements(Base):
             self._warn_if_false(month, version)
         return root
 
+    def _replaced_by(self, month: str, version: int | None) -> int | None:
+        latest = self._ledger.version(month, None, None).issued.version if version else None
+        return None if latest == version else latest
+
     def _described(self, version: Version, approval: Approval) -> IssuedVersion:
         issued, event = version.issued, version.entry.event
         return IssuedVersion(
@@ -126,7 +133,7 @@ class Statements(Base):
         """The months that can be settled, with their issued versions."""
         listed: dict[str, list[IssuedVersion]] = {month: [] for month in self._once(self.outline).months}
         for version, approval in self._ledger.versions():
-            listed[version.issued.month].append(self._described(version, approval))
+            listed.setdefault(version.issued.month, []).append(self._described(version, approval))
         return Months(months=listed, auctions=self._once(self._auctions))
 
     @route("/months/{month}", Lane.STORED)
@@ -157,7 +164,12 @@ class Statements(Base):
         lines = self._lines(month, version, as_of, participant)
         totals = Table.of(participant_totals(self._market, lines))
         return StatementPage(
-            month=month, version=version, participant=participant, lines=Table.of(lines), totals=totals
+            month=month,
+            version=version,
+            replaced_by=self._replaced_by(month, version),
+            participant=participant,
+            lines=Table.of(lines),
+            totals=totals,
         )
 
     @route("/months/{month}/statement.xlsx")
@@ -190,7 +202,11 @@ class Statements(Base):
         """One level of a line's derivation."""
         root = self._derivation(month, (participant, code, subject), version, as_of, forecast)
         line = {"participant": participant, "code": code, "subject": subject, "forecast": forecast}
-        return LinePage.model_validate({"month": month, "version": version} | line | level(root, path))
+        issued = {"month": month, "version": version, "replaced_by": self._replaced_by(month, version)}
+        return LinePage.model_validate(issued | line | self._level(root, path))
+
+    def _level(self, root: Derivation, path: str) -> dict[str, list[Node]]:
+        return level(root, path)
 
     @route("/months/{month}/line.xlsx")
     def line_workbook(
