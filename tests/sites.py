@@ -1,14 +1,11 @@
 """Serving a ledger's pages, and reading them as a program does."""
 
 import html
-import os
 import re
 import signal
 import subprocess
 import sys
-import time
 from contextlib import chdir, contextmanager
-from pathlib import Path
 
 import httpx
 
@@ -106,14 +103,3 @@ def crawl(client, *starts):
                 assert reply.status_code == 200, (str(link), reply.text[-1500:])
                 waiting += links_in(reply.text) if "html" in reply.headers["content-type"] else []
     return replies
-
-
-def endless(site, task, progress):
-    """In place of a worker's computing: a replay goes on until its process is stopped."""
-    from ledger.web.worker import compute_apart
-
-    if task.method == "replay":
-        Path(f"{os.getpid()}.pid").touch()
-        progress.write_text("3 8")
-        time.sleep(120)
-    return compute_apart(site, task, progress)

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.sites import build, client_of, serving
+from tests.sites import build
+from tests.web.hosting import hosting
 
 
 @pytest.fixture(scope="session")
@@ -11,12 +12,11 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def site(folder):
-    with serving(folder, "--allow-host", "audit.example") as address:
-        yield address
-
-
-@pytest.fixture
-def client(site):
-    with client_of(site) as opened:
+def client(folder):
+    with hosting(folder / "ledger.db", "--allow-host", "audit.example") as opened:
         yield opened
+
+
+@pytest.fixture(scope="session")
+def site(client):
+    return str(client.base_url).rstrip("/")

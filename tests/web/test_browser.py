@@ -22,9 +22,14 @@ def browser():
         yield playwright.chromium.launch(executable_path=program)
 
 
+@pytest.fixture(scope="module")
+def context(browser, site):
+    return browser.new_context(base_url=site)
+
+
 @pytest.fixture
-def page(browser, site):
-    opened, strays = browser.new_page(base_url=site), []
+def page(context, site):
+    opened, strays = context.new_page(), []
     opened.on("request", lambda request: request.url.startswith(site) or strays.append(request.url))
     opened.on("console", lambda message: message.type == "error" and strays.append(message.text))
     opened.on("pageerror", strays.append)
@@ -124,6 +129,18 @@ def test_from_an_auctions_curves_to_why_an_offer_failed(page):
     page.get_by_label("Any resource that offered").fill("N2")
     page.keyboard.press("Enter")
     expect(page.locator("section.card")).to_contain_text("too low for it")
+
+
+def test_a_page_stops_asking_a_site_that_does_not_answer(page):
+    replies = [
+        '<link rel="icon" href="data:,"><script src="/site.js" defer></script><main data-pending></main>',
+        *["Bad gateway"] * 3,
+    ]
+    page.route("**/waiting", lambda route: route.fulfill(body=replies.pop(0), content_type="text/html"))
+    page.add_init_script("const later = setTimeout; window.setTimeout = (then) => later(then)")
+    page.goto("/waiting")
+    expect(page.get_by_role("alert")).to_contain_text("stopped answering")
+    assert replies == []
 
 
 def test_on_a_phone_the_amounts_are_on_the_screen(page):

@@ -7,7 +7,10 @@ import zipfile
 import pytest
 
 from ledger import Ledger
-from tests.sites import LINE, client_of, crawl, serving
+from ledger.web.records import Records
+from tests.market import OBLIGATIONS, ONE_ZONE, add, table
+from tests.sites import LINE, crawl
+from tests.web.hosting import hosting
 
 CREDIT = {"participant": "NORTH", "code": "performance_allocation", "subject": "A"}
 # The other participants, their resource, their amounts in September 2016, and the ledger's own remarks.
@@ -16,7 +19,7 @@ OTHERS = re.compile(r"BAY|a/b\?|Birch|\bB\b[,\"<]|600,?000|593,?666|ISO notice|A
 
 @pytest.fixture(scope="module")
 def own(folder):
-    with serving(folder, "--participant", "NORTH") as address, client_of(address) as client:
+    with hosting(folder / "ledger.db", "--participant", "NORTH") as client:
         yield client
 
 
@@ -43,6 +46,7 @@ def test_a_derivation_shows_what_the_html_statement_does_and_no_more(own, folder
     def names(path=""):
         level = own.get("/api/months/2018-09/line", params=CREDIT | {"path": path}).json()
         for node in level["inputs"]:
+            assert not (node["event"] and (node["event"]["sha256"] or node["event"]["key"]))
             yield node["name"], node["about"], node["note"]
             yield from names(node["path"]) if node["input_count"] else ()
 
@@ -75,6 +79,26 @@ def test_what_is_not_its_own_is_refused_without_a_name(own, prefix):
         reply = own.get(prefix + address, params=query)
         said = reply.text.replace("&#39;BAY&#39;", "").replace("'BAY'", "")
         assert (reply.status_code, OTHERS.findall(said)) == (status, []), address
+
+
+def test_a_seller_sees_nothing_of_its_resource_after_the_sale():
+    with Ledger() as ledger:
+        add(ledger, **ONE_ZONE | {"obligations": table(OBLIGATIONS, "1,A,fca,2016-06,2016-07,100")})
+        sale = "resource,effective_from,name,type,load_zone,participant"
+        add(ledger, resources=table(sale, "A,2016-07-01,Renamed,generator,NH,BUYER"))
+        ledger.issue("2016-07", accept_warnings=True)
+    with hosting("ledger.db", "--participant", "NORTH") as own:
+        replies = crawl(own, "/", "/resource?id=A", "/search?q=a", "/months/2016-07?version=1")
+        assert not any(re.search("BUYER|Renamed", text_of(reply)) for reply in replies.values())
+        for address in ("/api/overview", "/api/resource?id=A"):
+            assert [row["month"] for row in own.get(address).json()["months"]["rows"]] == ["2016-06"]
+
+
+def test_a_pjm_seller_may_be_known_only_by_its_performance():
+    with Ledger(market="pjm") as ledger:
+        rows = table("resource,interval_start,actual_mw,seller,lda", "X,2026-07-15 16:00,5,LONE,RTO")
+        add(ledger, pjm_performance=rows)
+    assert "LONE" in Records("ledger.db", "pjm").participants()
 
 
 def test_an_unknown_participant_is_refused_at_the_start(run, folder):

@@ -12,8 +12,9 @@ from ledger import Ledger
 from ledger.web.pages import Pages
 from ledger.web.records import Records
 from tests.auctions import PERIOD
-from tests.market import OBLIGATIONS, TWO_ZONES, add, table, write
-from tests.sites import LINE, ODD, client_of, crawl, links_in, serving
+from tests.market import OBLIGATIONS, ONE_ZONE, TWO_ZONES, add, table, write
+from tests.sites import LINE, ODD, crawl, links_in
+from tests.web.hosting import hosting
 
 
 def cells(found, *columns):
@@ -90,7 +91,7 @@ def test_one_box_finds_each_kind_of_thing(client, words, kind, column, expected)
 def test_a_download_holds_every_row_that_passes_the_filter_in_the_order_asked_for(client):
     query = {"version": 2, "table": "lines", "filter": "fca", "sort": "-amount"}
     saved = client.get("/months/2016-09", params=query | {"download": "csv"})
-    assert "2016-09%20lines.csv" in saved.headers["content-disposition"]
+    assert "2016-09%20version%202%20lines.csv" in saved.headers["content-disposition"]
     assert [row[1:] for row in csv.reader(saved.content.decode("utf-8-sig").splitlines())] == [
         ["participant", "code", "subject", "amount", "name"],
         [ODD, "fca_payment", "B", "600000.00", "'=Birch Point"],
@@ -141,13 +142,18 @@ def test_the_waterfall_gives_each_cause_its_dollars(client):
     assert backwards == ("267150.00", [(*mw, "29683.33"), (*prices, "-3166.66")], "293666.67")
 
 
-def test_the_waterfall_joins_corrections_that_settle_only_together_and_ends_with_the_rules(stored, db):
+def test_the_waterfall_joins_corrections_that_settle_only_together_and_ends_with_the_rules():
+    stored = Ledger()
+    add(stored, **ONE_ZONE)
     stored.issue("2016-06")
     add(stored, obligations=table(OBLIGATIONS, "3,C,fca,2016-06,2016-06,10"))
     add(stored, resources=table("resource,type,load_zone,participant", "C,generator,NH,NORTH"))
     add(stored, published=table("month,zone,name,value", "2016-05,ROP,monthly_per,1.2"), reason="Notice")
     stored.issue("2016-06", rules="no-per")
-    found = Pages(Records(db, "isone")).diff("2016-06", to_version=2, participant="NORTH").waterfall.rows
+    stored.close()
+    found = (
+        Pages(Records("ledger.db", "isone")).diff("2016-06", to_version=2, participant="NORTH").waterfall.rows
+    )
     # 10 MW at $3. The rule leaves no PER, so the published figure is no cause of the change.
     assert [(row["cause"], str(row["change"])) for row in found] == [
         ("obligations in obligations.csv, with resources in resources.csv", "30000.00"),
@@ -201,7 +207,7 @@ def test_every_kind_of_link_leads_somewhere(client):
 
 
 def test_each_page_is_also_documented_json(client):
-    paths = client.get("/api/openapi.json").json()["paths"]
+    paths, described = client.get("/api/openapi.json").json()["paths"], client.get("/api").text
     months = {"prices": "2016-08", "bill": "2016-10", "event": "2018-09"}
     queries = {
         "why": {"code": "award", "subject": "N1"},
@@ -217,7 +223,7 @@ def test_each_page_is_also_documented_json(client):
             query = {"to_version": 2}
         assert client.get(address, params=query).json()["position"] > 0, path
         assert client.get(address.removeprefix("/api"), params=query).status_code == 200, path
-        assert f"GET {path}" in client.get("/api").text
+        assert f"GET {path}" in described
     line = client.get("/api/months/2016-09/line", params=LINE | {"version": 1}).json()
     assert (line["trail"][0]["value"], line["inputs"][1]["value"]) == ("-6333.33", "300000.00")
 
@@ -266,7 +272,7 @@ def test_it_is_read_only_and_checks_the_host(client):
 def test_every_link_of_pjm_s_pages_leads_somewhere(run, tmp_path):
     run("demo", tmp_path, "--market", "pjm")
     run("issue", "2014-07", "--market", "pjm")
-    with serving(tmp_path, "--market", "pjm") as address, client_of(address) as client:
+    with hosting("ledger.db", "--market", "pjm") as client:
         starts = "/months/2014-07", "/months/2014-07/daily", "/auctions/2014-15", "/months/2026-07/event"
         texts = {link: reply.text for link, reply in crawl(client, *starts).items()}
         assert "Locational Reliability Charge" in texts[starts[0]]
