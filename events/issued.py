@@ -50,6 +50,12 @@ class IssuedStatement(MonthFact):
     reach: tuple[tuple[str, ...] | None, ...] = ()
     # For each warning: null, or else who alone may read more than its id. That may be nobody, a blank.
     private_to: tuple[str | None, ...] = ()
+    # How many of the warnings, from the first, are on the month itself, and not on how it was issued.
+    on_the_month: int = 0
+    # Each table, with a first and a last month, that its settlement and checks looked in.
+    reads: tuple[tuple[str, str, str], ...] = ()
+    # A hash of all the rest, of its derivations and of the program that wrote it.
+    seal: str | None = None
     # Participant, code, subject and amount.
     lines: tuple[tuple[str, str, str, Annotated[str, Field(pattern=r"^-?\d+(\.\d+)?$")]], ...]
 

@@ -76,11 +76,13 @@ def lines_with(db, *amounts):
 def edited_derivations(db, edit):
     """Stores a copy of the latest version's, as `edit` leaves it, and gives its hash."""
     digest = last_event(db, "statements").source_sha256
-    kept = json.loads(
-        gzip.decompress(sql(db, f"SELECT gzip FROM attachments WHERE sha256 = '{digest}'")[0][0])
-    )
+    packed = sql(db, f"SELECT gzip FROM attachments WHERE sha256 = '{digest}'")[0][0]
+    kept, *columns = map(json.loads, gzip.decompress(packed).splitlines())
+    for table, own in zip(kept["tables"], columns, strict=True):
+        table["columns"] = own
     edit(kept)
-    content = json.dumps(kept).encode()
+    columns = [table.pop("columns") for table in kept["tables"]]
+    content = "\n".join(map(json.dumps, [kept, *columns])).encode()
     with connection(db) as opened:
         insert(
             opened, "attachments", [{"sha256": sha256(content).hexdigest(), "gzip": gzip.compress(content)}]

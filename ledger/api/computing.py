@@ -9,7 +9,8 @@ from ledger.api.arguments import Options
 from ledger.api.base import Table
 from ledger.api.forecasting import Forecasting
 from ledger.closing.releases import program_changed_for, why_it_differs
-from ledger.views.date_ranges import one_auction, one_month
+from ledger.closing.versions import Version, kept_version
+from ledger.views.date_ranges import months_in, one_auction, one_month
 from ledger.views.garbage_collection import collection_paused
 from ledger.views.lines import find_line
 from ledger.views.view import View
@@ -29,7 +30,12 @@ class Computing(Forecasting[Table]):
     ) -> Table:
         """The statement lines: month, participant, code, subject and amount. With `partial`, those that
         can be computed, and warnings that list the others."""
-        return self._table(self._view(options).settle(months, participant, partial))
+        view = self._view_of(basis := self._basis(options))
+        if partial or len(months_in(months)) == 1:
+            return self._table(view.settle(months, participant, partial))
+        from ledger.views import many_months
+
+        return self._table(many_months.settle(self._log, view, basis, months, participant))
 
     def show(self, determinant: str, months: str, **options: Unpack[Options]) -> Table:
         """A table of determinants, such as `per`, `zones`, `shortages` or `obligations`."""
@@ -81,6 +87,8 @@ class Computing(Forecasting[Table]):
         """With the warnings that it gave."""
         if forecast and version is not None:
             raise InputError("A forecast is never issued: give --forecast or --version, not both.")
+        if version is not None and (issued := self._plainly_issued(month, code, version, options)):
+            return self._shown(issued.issued.month, *self._kept_line(issued, code, subject, participant))
         if code not in self._market.codes and code in self._market.determinants().quantities:
             if participant is not None or version is not None:
                 raise InputError(f"{code} is a period's figure, which has no --participant or --version.")
@@ -94,10 +102,7 @@ class Computing(Forecasting[Table]):
         when = one_month(month)
         issued = None if version is None else self._issued_alone(month, version, options)
         if issued and issued.keeps_derivations:
-            kept = self._derivations(issued)
-            with collection_paused():
-                (line,) = kept.lines([find_line(kept.amounts(), when, code, subject, participant)])
-            noted = self._notes_on(issued, line.participant)
+            line, noted = self._kept_line(issued, code, subject, participant)
         else:
             self._log.check_gapless()
             if forecast:
@@ -110,9 +115,33 @@ class Computing(Forecasting[Table]):
                 noted.append(
                     f"{issued} has {amount} on this line. {why_it_differs(issued)} Shown is today's."
                 )
-        for warning in noted:
+        return self._shown(when, line, noted)
+
+    def _plainly_issued(self, month: str, code: str, number: int, options: Options) -> Version | None:
+        """Where nothing is asked that only the market could judge. Loading its code and rules would take
+        longer than reading the line."""
+        if any(given is not None for name, given in options.items() if given or name != "set"):
+            return None
+        try:
+            when = one_month(month)
+        except InputError:
+            return None
+        self._log.check_gapless()
+        found = kept_version(self._log, self._market_name or self._default_market, when, number)
+        return found if found and any(line[1] == code for line in found.issued.lines) else None
+
+    @collection_paused()
+    def _kept_line(
+        self, version: Version, code: str, subject: str, participant: str | None
+    ) -> tuple[Line, list[str]]:
+        kept = self._derivations(version)
+        (line,) = kept.lines([find_line(kept.amounts(), version.issued.month, code, subject, participant)])
+        return line, self._notes_on(version, line.participant)
+
+    def _shown(self, month: Month, line: Line, warnings: list[str]) -> tuple[Derivation, list[str]]:
+        for warning in warnings:
             self._warn(warning)
-        return derive(line.amount, f"{line.participant}, {line.subject}, {when}"), noted
+        return derive(line.amount, f"{line.participant}, {line.subject}, {month}"), warnings
 
     def auction(self, period: str, **options: Unpack[Options]) -> Table:
         """Each zone's result, cleared from the period's offers. `PERIOD:NAME` is a later auction."""

@@ -133,7 +133,7 @@ class Documents(LedgerBase[Table]):
         """Those of these lines that still come to their issued amounts."""
         if version.keeps_derivations:
             with collection_paused():
-                return self._derivations(version).lines(key[1:] for key in keys)
+                return self._derivations(version).lines((key[1:] for key in keys), whole=True)
         month, posted = version.issued.month, version.amounts()
         (statement,) = self._view_of(version.basis()).statements([month])
         return [line for line in statement.lines if posted.get((month, *line[:3])) == line.amount.value]

@@ -58,7 +58,16 @@ class Replaying(LedgerBase[Table]):
                 else:
                     report = one_after_another(outcomes, summarise)
             return self._table(replace(report, warnings=(*basis.caveats, *report.warnings)))
-        report = summarise(*self._view_of(basis).replay(wanted, reclear, zoned))
+        from ledger.views import many_months
+
+        view = self._view_of(basis)
+        # An auction is cleared once for all its months, and its solver's threads would not survive a fork.
+        sides = (
+            view.replay(wanted, True, zoned)
+            if reclear
+            else many_months.replay(self._log, view, basis, wanted, zoned)
+        )
+        report = summarise(*sides)
         if not basis.rules.revisions and not reclear and not basis.overlay:
             idle = "No rule is revised, so nothing changes. Give --set KEY=VALUE or --rules FILE."
             report = replace(report, warnings=(*report.warnings, idle))

@@ -109,14 +109,18 @@ def approve(
 def _warn_of_changes(shared: Shared, month: str) -> None:
     """On the month's latest version."""
     from ledger.closing.releases import why_it_differs
-    from ledger.closing.status import FAILS_VERIFY, OUT_OF_DATE, RESTATED
+    from ledger.closing.seals import is_sealed
+    from ledger.closing.status import AWAITING_APPROVAL, FAILS_VERIFY, OUT_OF_DATE, RESTATED
 
     ledger, see = shared.ledger, f"See `capledger diff {month}`."
     state = ledger.status(month, as_of=shared.as_of).rows[0][1]
+    latest = ledger.version(month, None, shared.as_of)
+    # `status` takes a sealed version's word, which is not enough for lines that may be sent on.
+    if state in ("issued", AWAITING_APPROVAL) and is_sealed(latest) and ledger.fails_verify(latest):
+        state = FAILS_VERIFY
     if state == OUT_OF_DATE:
         ledger.warnings.append(f"The facts have changed since this was issued. {see}")
     elif state in (RESTATED, FAILS_VERIFY):
-        latest = ledger.version(month, None, shared.as_of)
         ledger.warnings.append(f"{latest}: {why_it_differs(latest)} {see}")
 
 

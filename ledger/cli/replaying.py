@@ -3,13 +3,16 @@
 import re
 from contextlib import nullcontext
 from enum import StrEnum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ledger.cli.options import Format, Months, Output, Participant, Style, pairs
 from ledger.cli.printing import deliver, emit
 from ledger.cli.shared import LEDGER, RULES, WHAT_IF, Shared, taking
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 app = typer.Typer()
 
@@ -41,7 +44,7 @@ def replay(
         typer.Option(metavar="A,B,...", help="A column for each of these rule files, beside the baseline."),
     ] = None,
     workers: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Sweep or compare on this many cores.")
+        int | None, typer.Option(metavar="N", min=1, help="Use this many cores, and not all.")
     ] = None,
     by: Annotated[Grouping | None, typer.Option(case_sensitive=False, help="Only sums, grouped so.")] = None,
     style: Format = Style.TABLE,
@@ -51,10 +54,9 @@ def replay(
 
     CSV and JSON list each changed line.
     """
-    from concurrent.futures import ProcessPoolExecutor
-
     from events.errors import InputError
     from ledger.reports.statements import changes_from_baseline, gains_and_losses
+    from ledger.views.cores import on_cores
 
     ledger = shared.ledger
     if sweep or compare or by:
@@ -65,7 +67,8 @@ def replay(
             raise InputError("--sweep: commas part the values, so write 1000 and not 1,000.")
         by = by or (Grouping.CODE if style is Style.TABLE and not output else None)
         names = [name.strip() for listed in compare or () for name in listed.split(",")]
-        with ProcessPoolExecutor(workers) if workers else nullcontext() as executor:
+        pool = _pool(workers) if workers and (sweep or compare) else nullcontext()
+        with pool as executor, on_cores(workers):
             report = ledger.replay(
                 months,
                 participant=participant,
@@ -82,12 +85,19 @@ def replay(
         else:
             emit(report, style, report, *further.values())
         return
-    changes = ledger.replay(months, participant=participant, reclear=reclear, **shared.basis)
+    with on_cores(workers):
+        changes = ledger.replay(months, participant=participant, reclear=reclear, **shared.basis)
     sums = {f"By {column}": gains_and_losses(changes, column) for column in ("participant", "code")}
     if output:
         deliver(ledger, changes, style, output, **sums)
     else:
         emit(changes, style, *sums.values())
+
+
+def _pool(workers: int) -> "Executor":
+    from concurrent.futures import ProcessPoolExecutor
+
+    return ProcessPoolExecutor(workers)
 
 
 @app.command("rules")

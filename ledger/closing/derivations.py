@@ -1,7 +1,5 @@
-"""An issued version's kept derivations: reading them, and checking them against its lines and the log."""
+"""Reading an issued version's kept derivations, and checking whatever is opened."""
 
-from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,20 +7,23 @@ from decimal import Decimal
 from functools import cached_property
 
 from events.base import SeriesFact
-from events.codec import SeriesDay, decode, decode_day, describe_cells, key_cells, step_key_cells, value_cells
+from events.codec import SeriesDay, decode, decode_day, key_cells, step_key_cells, value_cells
 from events.errors import LedgerError
-from events.fields import plain
 from events.record import Event
 from events.tables import TABLES
 from ledger.closing.versions import Version
-from ledger.intake.fact_history import versions_in
+from ledger.store.address import MEMORY
 from ledger.store.attachments import unpacked
 from ledger.store.log import Log
 from ledger.views.lines import Key
 from projections.core.citing import cite
-from projections.core.kept import DAMAGE, Kept
+from projections.core.formulas import nodes_below
+from projections.core.kept_reading import DAMAGE, Kept, Tables, WrongValueError
 from projections.core.statement import Line
-from projections.core.terms import Citation, Node, Quantity
+from projections.core.terms import Citation
+
+# A reader who needs more queries than this is going through everything, and is served by the table.
+_SINGLE_READS = 30
 
 
 class DerivationsError(LedgerError):
@@ -32,10 +33,47 @@ class DerivationsError(LedgerError):
         super().__init__(f"{version} cannot be explained as issued. Run `capledger verify`.", [problem])
 
 
-class _CitedEvent:
+@contextmanager
+def reading(version: Version) -> Iterator[None]:
+    try:
+        yield
+    except WrongValueError as error:
+        raise DerivationsError(version, f"its derivation of {error}") from None
+    except DAMAGE as error:
+        raise DerivationsError(version, f"its derivations cannot be read ({error})") from None
+
+
+def tables_of(log: Log, version: Version) -> Tables:
+    if (content := unpacked(log.database, version.entry.event.source_sha256 or "")) is None:
+        raise DerivationsError(version, "its derivations are missing from the ledger")
+    with reading(version):
+        return Tables(content)
+
+
+def issued_amounts(version: Version, tables: Tables) -> dict[Key, Decimal]:
+    """With the lines of 0.00."""
+    posted = {(who, code, subject): Decimal(amount) for who, code, subject, amount in version.issued.lines}
+    return dict.fromkeys(tables.roots, Decimal(0)) | posted
+
+
+def check_amount(version: Version, key: Key, found: Decimal, issued: Decimal) -> None:
+    if found != issued:
+        raise DerivationsError(
+            version, f"its derivation of {' '.join(key)} comes to {found}, and not {issued}"
+        )
+
+
+def fact_at(version: Version, position: int, event: Event | None) -> "CitedEvent":
+    if event is None or event.kind not in TABLES:
+        raise DerivationsError(version, f"its derivations cite position {position}, which is no fact")
+    return CitedEvent(event)
+
+
+class CitedEvent:
     """It makes nothing for each step of a series, since a month can cite half a million."""
 
-    event: Event
+    def __init__(self, event: Event) -> None:
+        self.event = event
 
     @cached_property
     def _day(self) -> tuple[type[SeriesFact], SeriesDay] | None:
@@ -54,26 +92,32 @@ class _CitedEvent:
         model, day = self._day
         return step_key_cells(model, day.subject, day.day, day.steps[place])
 
-    def holds(self, place: int, text: str) -> bool:
+    def holds(self, place: int, text: str | None) -> bool:
+        """Whether it has a fact at that place, and with that text in a cell, if one is given."""
         if self._day is None:
-            return any(text in cells.values() for cells in self._rows[place])
-        return any(column[place] == text for column in self._day[1].values.values())
+            return place == 0 and (text is None or any(text in cells.values() for cells in self._rows[0]))
+        day = self._day[1]
+        return place < len(day.steps) and (
+            text is None or any(own[place] == text for own in day.values.values())
+        )
 
 
 @dataclass(eq=False, slots=True)
 class _CitedFact:
-    within: _CitedEvent
+    # It is filled before any reader is given the fact.
+    events: dict[int, CitedEvent]
+    position: int
     place: int
 
     @property
     def event(self) -> Event:
-        return self.within.event
+        return self.events[self.position].event
 
     def source(self) -> tuple[Event, int]:
         return self.event, self.place
 
     def citation(self) -> Citation:
-        return cite(self.event, self.within.key(self.place), self.place)
+        return cite(self.event, self.events[self.position].key(self.place), self.place)
 
 
 class KeptDerivations:
@@ -81,92 +125,56 @@ class KeptDerivations:
 
     def __init__(self, log: Log, version: Version) -> None:
         self._log, self._version = log, version
-        self._amounts = {key[1:]: amount for key, amount in version.amounts().items()}
-        self._events: dict[int, _CitedEvent] = defaultdict(_CitedEvent)
-        if (content := unpacked(log.database, version.entry.event.source_sha256 or "")) is None:
-            raise DerivationsError(version, "its derivations are missing from the ledger")
-        events = self._events
-        with self._reading():
-            self._kept = Kept(content, lambda position, place: _CitedFact(events[position], place))
+        self._tables = tables_of(log, version)
+        self._amounts = issued_amounts(version, self._tables)
+        self._kept = Kept(self._tables, self._cited, self._opening)
+        self._events: dict[int, CitedEvent] = {}
+        self._unread: set[int] = set()
+        self._reads, self._is_opening = 0, False
 
     def amounts(self) -> dict[Key, Decimal]:
         """As issued, with the lines of 0.00."""
-        return dict.fromkeys(self._kept.roots, Decimal(0)) | self._amounts
+        return self._amounts
 
-    def lines(self, keys: Iterable[Key]) -> list[Line]:
-        """Each comes to its issued amount, and rests on events that match their hashes."""
-        with self._reading():
+    def lines(self, keys: Iterable[Key], whole: bool = False) -> list[Line]:
+        """Each comes to its issued amount. Unless `whole`, what lies below a kept value is read when it is
+        opened, which raises if it does not come to that value, or rests on an event that fails its hash."""
+        self._reads = 0
+        with self._opening():
             lines = [self._kept.line(key) for key in keys]
-            unread = [at for at, cited in self._events.items() if not hasattr(cited, "event")]
-            events = self._log.events_at(unread)
-        self._log.check(events.values())
-        for position in unread:
-            if position not in events or events[position].kind not in TABLES:
-                raise DerivationsError(
-                    self._version, f"its derivations cite position {position}, which is no fact"
-                )
-            self._events[position].event = events[position]
+            # A ledger in memory is gone once it is closed, and a derivation may outlive it.
+            if whole or self._log.database.name == MEMORY:
+                nodes_below(line.amount for line in lines)
         for line in lines:
-            if line.amount.value != (issued := self._amounts.get(line[:3], 0)):
-                problem = (
-                    f"its derivation of {' '.join(line[:3])} comes to {line.amount.value}, and not {issued}"
-                )
-                raise DerivationsError(self._version, problem)
+            check_amount(self._version, line[:3], line.amount.value, self._amounts[line[:3]])
         return lines
 
-    def check(self, changes: "Changes") -> None:
-        """Every line's arithmetic, and every leaf."""
-        self.lines(self.amounts())
-        rules = {(setting.key, setting.value) for setting in self._version.issued.rules}
-        with self._reading():
-            for leaf in self._kept.leaves():
-                if fault := self._fault_of(leaf, rules, changes):
-                    problem = f"its derivations give {leaf.name} [{leaf.about}] as {leaf.value}, {fault}"
-                    raise DerivationsError(self._version, problem)
-
-    def _fault_of(self, leaf: Node, rules: set[tuple[str, str]], changes: "Changes") -> str | None:
-        origin, text = leaf.origin, plain(leaf.value) if isinstance(leaf, Quantity) else leaf.value
-        if not isinstance(origin, _CitedFact):
-            return None if (origin, text) in rules else f"which is not its rule {origin}"
-        key, position = origin.within.key(origin.place), origin.event.position
-        if not changes.stood(origin.event, key, self._version.issued.facts_position):
-            return f"from position {position}, which did not stand when it was issued"
-        # A leaf in words sums up its row, so only its place can be checked.
-        if isinstance(leaf, Quantity) and not origin.within.holds(origin.place, text):
-            return f"which is not in the event at position {position}"
-        return None
+    def _cited(self, position: int, place: int) -> _CitedFact:
+        if position not in self._events:
+            self._unread.add(position)
+        return _CitedFact(self._events, position, place)
 
     @contextmanager
-    def _reading(self) -> Iterator[None]:
+    def _opening(self) -> Iterator[None]:
+        """The events of all that is opened within it are read together, at its end."""
+        is_outermost, self._is_opening = not self._is_opening, True
         try:
-            yield
-        except DAMAGE as error:
-            raise DerivationsError(self._version, f"its derivations cannot be read ({error})") from None
+            with reading(self._version):
+                yield
+                if is_outermost and self._unread:
+                    self._read_events()
+        finally:
+            self._is_opening = not is_outermost
 
-
-class Changes:
-    """When each fact was corrected or withdrawn. Give it the events in order."""
-
-    def __init__(self) -> None:
-        self._events: dict[str, list[Event]] = defaultdict(list)
-        self._positions: dict[str, dict[str, list[int]]] = {}
-
-    def follow(self, event: Event) -> None:
-        if event.action != "new":
-            self._events[event.kind].append(event)
-
-    def stood(self, event: Event, key: dict[str, str], position: int) -> bool:
-        if event.position > position or event.action == "retraction":
-            return False
-        if event.kind not in self._events:
-            return True
-        changed = self._of_table(event.kind).get(describe_cells(key), [])
-        return bisect_right(changed, event.position) == bisect_right(changed, position)
-
-    def _of_table(self, table: str) -> dict[str, list[int]]:
-        if table not in self._positions:
-            found = self._positions[table] = defaultdict(list)
-            for event in self._events[table]:
-                for fact in versions_in(TABLES[table], event):
-                    found[describe_cells(fact.key)].append(event.position)
-        return self._positions[table]
+    def _read_events(self) -> None:
+        self._reads += 1
+        wanted, own = set(self._unread), self._version.entry.event
+        if self._reads > _SINGLE_READS:
+            wanted.update(*(columns.positions for columns in self._tables.decoded.values()))
+        events = self._log.events_at(wanted - self._events.keys())
+        if self._log.hash_at(own.position) != own.hash:
+            raise LedgerError(f"The ledger was replaced while {self._version} was being read. Ask again.")
+        self._log.check(events.values())
+        for position in sorted(self._unread | events.keys()):
+            self._events[position] = fact_at(self._version, position, events.get(position))
+        self._unread.clear()

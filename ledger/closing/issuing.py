@@ -12,12 +12,14 @@ from events.issued import IssuedStatement, rules_hash
 from ledger import __version__
 from ledger.closing.approvals import signature_draft
 from ledger.closing.releases import fails_verify
+from ledger.closing.seals import sealed
 from ledger.closing.versions import Version, issued_versions, stored_rules
 from ledger.reports.statements import LineKey, amounts, differing
 from ledger.store.attachments import Attachments
 from ledger.store.drafts import Draft, fact_draft
 from ledger.store.log import Log
 from ledger.views.garbage_collection import collection_paused
+from ledger.views.reads import Watcher
 from ledger.views.view import Basis, View
 from projections.core.cautions import Caution, caution
 from projections.core.kept import kept_form
@@ -62,7 +64,7 @@ def issue(
         latest = next(reversed(issued_versions(log, market, position, (month, month))), None)
         basis = basis_for(position, latest)
         basis.refuse_overlay(f"{month} was not issued")
-        view = View(log, basis)
+        view = View(watcher := Watcher(log), basis)
         with view.intact():
             (statement,) = view.statements([month])
         before, after = latest.amounts() if latest else {}, amounts([statement])
@@ -72,7 +74,8 @@ def issue(
             outcomes.append(Issued(number, False, adjustments(after, after, number)))
             return []
         log.check_chain()
-        warnings = (*view.cautions(statement), *view.basis_warnings())
+        on_the_month = view.cautions(statement)
+        warnings = (*on_the_month, *view.basis_warnings())
         if latest and basis.position < latest.issued.facts_position:
             text = f"It rests on older facts than {latest} did, and so undoes later corrections."
             warnings += (caution("older-facts", text),)
@@ -99,13 +102,15 @@ def issue(
             accepted=tuple(sorted({warning.id for warning in warnings})),
             reach=tuple(None if own.reach is None else tuple(sorted(own.reach)) for own in warnings),
             private_to=tuple(None if basis.portfolio else own.private_to for own in warnings),
+            on_the_month=len(on_the_month),
+            reads=tuple(sorted(watcher.reads)),
             lines=tuple((*key[1:], str(amount)) for key, amount in after.items()),
         )
         table = adjustments(before, after, number + 1)
         outcomes.append(Issued(number + 1, True, replace(table, warnings=warnings)))
         with collection_paused():
             digest = derivations.add(kept_form(statement.lines), is_light=False)
-        return [fact_draft(issued, "new", None)._replace(source_sha256=digest)]
+        return [fact_draft(sealed(issued, digest), "new", None)._replace(source_sha256=digest)]
 
     log.append(plan, reason, derivations, lambda event: [signature_draft(key, "issue", event)] if key else [])
     return outcomes[-1]

@@ -1,8 +1,13 @@
 """Whether another release of this program could have written a result."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from decimal import Decimal
+from functools import cache
+from hashlib import sha256
+from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from events.issued import IssuedStatement
@@ -18,6 +23,24 @@ from projections.core.money import add_up
 
 # Every release, this one too, oldest first, with the format that it writes.
 RELEASES = {"0.1.0": FIRST_FORMAT, "0.4.0": "0002"}
+
+
+def this_program() -> str:
+    """Its release, and a hash of the code that decides results, since a checkout can change within one."""
+    return f"{__version__} {_source_hash()}"
+
+
+@cache
+def _source_hash() -> str:
+    digest = sha256()
+    for package in ("events", "projections", "ledger.views"):
+        for root in import_module(package).__path__:
+            for folder, folders, names in os.walk(root):
+                folders[:] = sorted(set(folders) - {"__pycache__"})
+                for name in sorted(name for name in names if name.endswith((".py", ".toml"))):
+                    # A checkout on Windows is the same program.
+                    digest.update(name.encode() + Path(folder, name).read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
 
 
 def why_not_restated(entry: Entry[Any]) -> str | None:

@@ -12,10 +12,11 @@ from events.calendar import Month, local_month
 from events.errors import InputError
 from ledger.closing.approvals import signatures_of
 from ledger.closing.bills.disputes import OPEN, standings
-from ledger.closing.bills.ours import Ours
+from ledger.closing.bills.ours import Issued, Ours
 from ledger.closing.bills.reconcile import Comparison
 from ledger.closing.bills.theirs import Received, received
 from ledger.closing.releases import why_not_restated
+from ledger.closing.seals import still_current
 from ledger.closing.versions import Version, issued_versions
 from ledger.reports.statements import Amounts, amounts, differing
 from ledger.store.log import Log
@@ -49,8 +50,15 @@ class MonthStatus:
     differences: tuple[Decimal, ...] | None = None
     open_disputes: int = 0
     on_bills: tuple[str, ...] = ()
-    # As the facts give them now.
-    lines: Amounts | None = None
+    # None where data is missing, or the latest version is known to be current.
+    settled: Amounts | None = None
+
+    @property
+    def lines(self) -> Amounts | None:
+        """As the facts give them now."""
+        if self.settled is None and self.latest and self.changed_lines == 0:
+            return self.latest.amounts()
+        return self.settled
 
     @property
     def state(self) -> str:
@@ -79,7 +87,7 @@ def statuses(
         return
     span = months[0], months[-1]
     latest = {own.issued.month: own for own in issued_versions(log, basis.market, basis.position, span)}
-    wanted = (latest[month] for month in months if month in latest)
+    wanted = [latest[month] for month in months if month in latest]
     final = {
         own.version.issued.month: own.approval().is_final
         for own in signatures_of(log, basis.position, wanted)
@@ -88,8 +96,23 @@ def statuses(
     cases = standings(log, basis.position, basis.market, months)
     disputed = Counter(case.dispute.month for case, now in cases if now.state == OPEN)
     views: dict[Hashable, View] = {}
+    current = {own.issued.month for own in still_current(log, basis.position, wanted)}
     for month in months:
-        version = latest.get(month)
+        version, billed = latest.get(month), [own for own in bills if own.bill.month == month]
+        is_final = final.get(month, True)
+        if version and month in current:
+            differences, noted = _against_bills(Issued(log, version), billed) if billed else (None, ())
+            yield MonthStatus(
+                month,
+                version,
+                changed_lines=0,
+                warnings=version.issued.warnings[: version.issued.on_the_month],
+                is_final=is_final,
+                differences=differences,
+                open_disputes=disputed[month],
+                on_bills=noted,
+            )
+            continue
         own = version.carried_to(basis.position) if version else basis
         if own.identity() not in views:
             views[own.identity()] = view_of(own) if view_of else View(log, own)
@@ -100,11 +123,11 @@ def statuses(
                 now, missing, warnings = None, error.problems, a_few_of_each(view.findings(month))
             else:
                 now, missing, warnings = amounts([statement]), (), view.cautions(statement)
-            differences, noted = _against_bills(view, own, month, [b for b in bills if b.bill.month == month])
+            ours = Ours(view, own.market, month, all(one.bill.codes is not None for one in billed))
+            differences, noted = _against_bills(ours, billed) if billed else (None, ())
         issued = version.amounts() if version else {}
         changed = None if now is None else len(differing(issued, now))
         mismatch = _mismatch(log, version, now) if version and changed != 0 else None
-        is_final = final.get(month, True)
         yield MonthStatus(
             month,
             version,
@@ -120,16 +143,11 @@ def statuses(
         )
 
 
-def _against_bills(
-    view: View, basis: Basis, month: Month, bills: list[Received]
-) -> tuple[tuple[Decimal, ...] | None, tuple[str, ...]]:
-    if not bills:
-        return None, ()
-    ours = Ours(view, basis.market, month, all(own.bill.codes is not None for own in bills))
+def _against_bills(ours: Ours, bills: list[Received]) -> tuple[tuple[Decimal, ...] | None, tuple[str, ...]]:
     try:
         compared = Comparison(bills, [ours], None)
     except MissingDataError:
-        return None, (f"The bill of {month} cannot be compared while data is missing.",)
+        return None, (f"The bill of {ours.month} cannot be compared while data is missing.",)
     except InputError as error:
         return None, (str(error),)
     return tuple(own.amount for own in compared.differences()), tuple(compared.theirs.remarks(None))

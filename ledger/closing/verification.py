@@ -15,14 +15,20 @@ from events.record import NO_HASH, Event
 from ledger import __version__
 from ledger.closing.approvals import Signatures, signatures_of
 from ledger.closing.defaults import defaults_over_time
-from ledger.closing.derivations import Changes, DerivationsError, KeptDerivations
+from ledger.closing.derivation_checks import DerivationChecker
+from ledger.closing.derivations import DerivationsError
+from ledger.closing.recomputing import Recomputer
 from ledger.closing.releases import why_not_restated
+from ledger.closing.seals import is_sealed
 from ledger.closing.versions import Version, first_of_each, issued_versions, restored_rules
-from ledger.reports.statements import amounts, differing
+from ledger.reports.statements import Amounts, differing
 from ledger.store.attachments import packed
 from ledger.store.chain import Chain, Citations
 from ledger.store.log import AlteredError, Log
 from ledger.store.stamps import timestamp, wild_jump
+from ledger.views.cores import cores_for, shared_out
+from ledger.views.garbage_collection import collection_paused
+from ledger.views.reads import Writes
 from ledger.views.recorded_results import differences, summary
 from ledger.views.view import Basis, View
 from projections.core.facts import Entry
@@ -58,7 +64,8 @@ class _Reading:
     """What one pass through the whole log finds."""
 
     def __init__(self, log: Log, head: int, expect: str | None = None) -> None:
-        self.chain, self.cited, self.changes = Chain(), Citations(), Changes()
+        self.chain, self.cited = Chain(), Citations()
+        self.changes: list[Event] = []
         self.holds_expected = expect in (None, NO_HASH)
         self.results: list[int] = []
         # The first of each write.
@@ -67,7 +74,8 @@ class _Reading:
         for event in log.scan(last=head):
             self.chain.follow(event)
             self.cited.follow(event, fetch)
-            self.changes.follow(event)
+            if event.action != "new":
+                self.changes.append(event)
             self.holds_expected |= event.hash == expect
             if event.kind in _RESULTS:
                 self.results.append(event.position)
@@ -115,8 +123,8 @@ def verify(log: Log, expect: str | None, signers: Mapping[str, str] | None) -> V
         f"position {position}: it repeats, alters or misnames a result, which no release does"
         for position in sorted(set(read.results) - {entry.event.position for entry in known})
     ]
-    on_versions = [_judge_version(log, version, read.changes) for version in versions]
-    on_auctions = [_judge(log, entry, _in_rows) for entry in auctions]
+    on_versions = _judge_versions(log, head, versions, read.changes)
+    on_auctions = [_judge(entry, partial(_in_rows, log, entry)) for entry in auctions]
     faults += [found.fault for found in (*on_versions, *on_auctions) if found.fault]
     faults += _faults_in_signatures(signed, signers)
     return Verification(
@@ -137,7 +145,7 @@ def fault_in_version(log: Log, version: Version) -> str | None:
     read = _Reading(log, version.entry.event.position)
     if faults := read.chain.faults + read.cited.faults:
         raise AlteredError(faults)
-    return _judge_version(log, version, read.changes).fault
+    return _judge_versions(log, version.entry.event.position, [version], read.changes)[0].fault
 
 
 @dataclass(frozen=True)
@@ -153,26 +161,52 @@ def _named(entry: Entry[Any]) -> str:
     return f"position {entry.event.position}: {title}'s {what} version {own.version}"
 
 
-def _judge_version(log: Log, version: Version, changes: Changes) -> _Verdict:
-    verdict = _judge(log, version.entry, _in_lines)
-    if verdict.fault or not version.keeps_derivations:
+@collection_paused()
+def _judge_versions(log: Log, head: int, versions: list[Version], changes: list[Event]) -> list[_Verdict]:
+    if not versions:
+        return []
+    earliest = min(version.issued.facts_position for version in versions)
+    judge_on = partial(_Judge, Writes(log, min(max(earliest, 0), head), head), changes)
+    judge = judge_on(log)
+    ordered = sorted(versions, key=lambda own: (judge.recomputer.group(own), own.issued.month))
+    # Each line is settled, and then worked out from its kept derivation.
+    cores = cores_for(log, len(versions), lambda: 2 * sum(len(own.issued.lines) for own in versions))
+    verdicts = shared_out(log, cores, judge, ordered, judge_on)
+    by_position = {own.entry.event.position: verdict for own, verdict in zip(ordered, verdicts, strict=True)}
+    return [by_position[own.entry.event.position] for own in versions]
+
+
+class _Judge:
+    def __init__(self, writes: Writes, changes: list[Event], log: Log) -> None:
+        self.recomputer, self._checker = Recomputer(log, writes), DerivationChecker(log, changes)
+
+    def __call__(self, version: Version) -> _Verdict:
+        verdict = _judge(version.entry, partial(self._compare, version))
+        if verdict.fault or not version.keeps_derivations:
+            return verdict
+        try:
+            self._checker.check(version)
+        except LedgerError as error:
+            problem = error.problems[0] if isinstance(error, DerivationsError) else error.summary
+            return _Verdict(f"{_named(version.entry)}: {problem}")
         return verdict
-    try:
-        KeptDerivations(log, version).check(changes)
-    except LedgerError as error:
-        problem = error.problems[0] if isinstance(error, DerivationsError) else error.summary
-        return _Verdict(f"{_named(version.entry)}: {problem}")
-    return verdict
+
+    def _compare(self, version: Version) -> str | None:
+        computed, misses_an_event = self.recomputer.amounts(version)
+        # `status` takes a sealed version's word for what it read.
+        if misses_an_event and is_sealed(version):
+            return "leaves a fact that has since changed out of its list of what it read"
+        return _in_lines(version.amounts(), computed)
 
 
-def _judge(log: Log, entry: Entry[Any], compare: Callable[[Log, Entry[Any]], str | None]) -> _Verdict:
+def _judge(entry: Entry[Any], compare: Callable[[], str | None]) -> _Verdict:
     own: IssuedStatement | RecordedAuction = entry.fact
     if rules_hash(own.rules) != own.rules_sha256:
         return _Verdict(f"{_named(entry)} holds rules that do not match their hash")
     if own.facts_position >= entry.event.position:
         return _Verdict(f"{_named(entry)} claims to rest on events that came after it")
     try:
-        found = compare(log, entry)
+        found = compare()
     except LedgerError as error:
         found = f"cannot be computed again: {' '.join(error.problems) or error.summary}"
     if found is None:
@@ -184,9 +218,7 @@ def _judge(log: Log, entry: Entry[Any], compare: Callable[[Log, Entry[Any]], str
     )
 
 
-def _in_lines(log: Log, entry: Entry[IssuedStatement]) -> str | None:
-    version = Version(entry)
-    stored, computed = version.amounts(), amounts(View(log, version.basis()).statements([entry.fact.month]))
+def _in_lines(stored: Amounts, computed: Amounts) -> str | None:
     keys = differing(stored, computed)
     if not keys:
         return None

@@ -83,6 +83,13 @@ def issued_versions(
     return [Version(entry) for entry in entries if market is None or entry.fact.market == market.name]
 
 
+def kept_version(log: Log, market: str, month: Month, number: int) -> Version | None:
+    """If it is there, and keeps its derivations. The market's code is not loaded."""
+    versions = issued_versions(log, None, log.head(), (month, month))
+    named = (own for own in versions if (own.issued.market, own.issued.version) == (market, number))
+    return next((own for own in named if own.keeps_derivations), None)
+
+
 def has_issued_a_portfolio(log: Log, market: Market) -> bool:
     return log.has_body(IssuedStatement.table, f'"market":"{market.name}"', '"portfolio":true')
 

@@ -3,8 +3,9 @@
 import re
 import textwrap
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
+from functools import cache, partial
 from itertools import groupby, islice
 
 from events.errors import InputError
@@ -60,11 +61,13 @@ def _levels(root: Derivation) -> Iterator[list[Derivation]]:
 def first_look(root: Derivation, width: int, height: int) -> list[StyledLine]:
     """As much as fits, nearest the root first."""
     opened, waiting = {root}, [root]
-    lines = list(_Drawing(width, _FOLD_AT_FIRST, opened=opened).node(root))
+    # It is drawn again for each node that is tried, and a sum can have thousands of parts to sort.
+    shown = cache(partial(_shown, fold=_FOLD_AT_FIRST))
+    lines = list(_Drawing(width, shown, opened=opened).node(root))
     while waiting:
-        for node in _shown(waiting.pop(0), _FOLD_AT_FIRST):
-            if node.inputs and node not in opened:
-                longer = list(_Drawing(width, _FOLD_AT_FIRST, opened=opened | {node}).node(root))
+        for node in shown(waiting.pop(0)):
+            if len(lines) < height and node not in opened and node.inputs:
+                longer = list(_Drawing(width, shown, opened=opened | {node}).node(root))
                 if len(longer) <= height:
                     lines = longer
                     opened.add(node)
@@ -73,7 +76,8 @@ def first_look(root: Derivation, width: int, height: int) -> list[StyledLine]:
 
 
 def to_depth(root: Derivation, width: int, depth: int | None, unfolded: bool) -> list[StyledLine]:
-    return list(_Drawing(width, None if unfolded else _FOLD_WHEN_OPENED, depth=depth).node(root))
+    shown = partial(_shown, fold=None if unfolded else _FOLD_WHEN_OPENED)
+    return list(_Drawing(width, shown, depth=depth).node(root))
 
 
 def nodes_report(root: Derivation, depth: int | None) -> Report:
@@ -118,11 +122,11 @@ class _Drawing:
     def __init__(
         self,
         width: int,
-        fold: tuple[int, int] | None,
+        shown: Callable[[Derivation], list[Derivation]],
         depth: int | None = None,
         opened: set[Derivation] | None = None,
     ) -> None:
-        self._width, self._fold, self._depth, self._opened = width, fold, depth, opened
+        self._width, self._shown, self._depth, self._opened = width, shown, depth, opened
         # The level at which each node was opened. Met again nearer the root, it has more to show.
         self._drawn: dict[Derivation, int] = {}
 
@@ -147,7 +151,7 @@ class _Drawing:
             head.append((f"  ← rule {node.rule}, {node.section}", "magenta"))
         elif not is_open:
             head.append(("  (as above)" if seen else "  (+)", "dim"))
-        shown = _shown(node, self._fold) if is_open else []
+        shown = self._shown(node) if is_open else []
         inner = trunk + ("│  " if shown else "   ")
         yield from self._wrap(branch, inner, head)
         if shown:

@@ -10,8 +10,9 @@ from ledger.api.arguments import Options
 from ledger.intake.readers.cells import printable
 from ledger.scheduler.inbox import REJECTED, Arrival, Inbox, message_of
 from ledger.scheduler.journal import Entry, Journal
-from ledger.scheduler.reach import Preview, Span, log_of, reads_of
+from ledger.scheduler.reach import Preview, log_of, reads_of
 from ledger.scheduler.relevance import may_hold_facts
+from ledger.views.reads import Span
 
 
 class Pending(NamedTuple):

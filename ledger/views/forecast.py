@@ -108,9 +108,9 @@ class ForecastView(View):
         return {month: list(dict.fromkeys(map(said, own))) for month, own in found.items()}
 
     @contextmanager
-    def _listing_gaps(self, verb: str, months: list[Month] | str) -> Iterator[None]:
+    def listing_gaps(self, verb: str, months: list[Month] | str) -> Iterator[None]:
         try:
-            with super()._listing_gaps(verb.replace("settle", "forecast"), months):
+            with super().listing_gaps(verb.replace("settle", "forecast"), months):
                 yield
         except MissingDataError as error:
             periods = () if isinstance(months, str) else sorted({month.period for month in months})

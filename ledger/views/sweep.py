@@ -19,6 +19,7 @@ from events.errors import InputError, LedgerError, first_few
 from events.issued import IssuedStatement
 from events.record import Event
 from ledger.store.log import Log
+from ledger.views.cores import core_count
 from ledger.views.overlay import Overlay
 from ledger.views.revised_rules import RuleFile, rule_file
 from ledger.views.view import BASELINE_LACKS, Basis, Settled, View
@@ -109,15 +110,11 @@ def variants(basis: Basis, sweep: Sweep) -> dict[str, Revisions]:
     return found
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def _outcomes(
     study: _Study, tasks: list[_Task], executor: Executor | None
 ) -> Generator[Settled | LedgerError, None, None]:
     size = -(-len(tasks) // _MOST_TASKS)
-    with nullcontext(executor) if executor else ProcessPoolExecutor(min(_cores(), len(tasks))) as pool:
+    with nullcontext(executor) if executor else ProcessPoolExecutor(min(core_count(), len(tasks))) as pool:
         waiting = []
         try:
             for n in range(0, len(tasks), size):

@@ -1,11 +1,11 @@
 """The ledger at one position under one rule set: what settle, show, explain and replay read."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from events.calendar import Month, Period, describe_months
 from events.errors import InputError, LedgerError, expected_among
@@ -54,10 +54,29 @@ class Basis:
         rules = self.rules
         return self.market, self.position, rules.built_in, rules.revisions, self.portfolio, self.overlay
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A market passes to another process by its name."""
+        rules = self.rules.built_in, self.rules.revisions
+        return _basis_of, (
+            self.market.name,
+            self.position,
+            *rules,
+            self.portfolio,
+            self.caveats,
+            self.overlay,
+        )
+
     def refuse_overlay(self, refusal: str) -> None:
         """For whatever records a result, which must rest on the log alone."""
         if self.overlay:
             raise InputError(f"{refusal}, since the rows of --with are not recorded. Import them first.")
+
+
+def _basis_of(
+    name: str, position: int, built_in: tuple[Setting, ...], revisions: tuple[Setting, ...], *rest: Any
+) -> Basis:
+    market = market_named(name)
+    return Basis(market, position, Rules(market.rule_book.built_in.parameters, built_in, revisions), *rest)
 
 
 class Settled(NamedTuple):
@@ -108,16 +127,23 @@ class View:
         return self._market.months_covered(self._run)
 
     def statements(self, months: list[Month]) -> list[Statement]:
-        with self._listing_gaps("settle", months):
-            return _each_settled(lambda month: self._market.settle(self._run_for(month), month), months)
+        with self.listing_gaps("settle", months):
+            return _each_settled(self.statement, months)
+
+    def statement(self, month: Month) -> Statement:
+        """Its gaps are for `listing_gaps`."""
+        return self._market.settle(self._run_for(month), month)
+
+    def zones(self, statements: list[Statement]) -> dict[LineKey, str]:
+        return line_zones(self._market, self._run, statements)
 
     def computed(self, verb: str, month: Month, rule: Callable[[Run], T]) -> T:
         """What a market's own page asks of its rules."""
-        with self._listing_gaps(verb, [month]):
+        with self.listing_gaps(verb, [month]):
             return rule(self._run)
 
     def partial_statements(self, months: list[Month], participant: str | None) -> list[Statement]:
-        with self._listing_gaps("settle any of", months):
+        with self.listing_gaps("settle any of", months):
             return each(
                 lambda month: partial_statement(self._market, self._run_for(month), month, participant),
                 months,
@@ -169,7 +195,7 @@ class View:
         monthly, yearly = offered.monthly_tables, offered.period_tables
         if determinant in yearly:
             is_result = determinant in ("auction", "awards")
-            with self._listing_gaps("clear" if is_result else f"show {determinant} for", label):
+            with self.listing_gaps("clear" if is_result else f"show {determinant} for", label):
                 report = yearly[determinant](self._run, periods_in(months))
                 # Awards under revised rules are meant to differ.
                 is_compared = is_result and (determinant == "auction" or not self._run.rules.revisions)
@@ -178,7 +204,7 @@ class View:
                         report, warnings=(*report.warnings, *self._record_warnings(period, which))
                     )
         elif determinant in monthly:
-            with self._listing_gaps(f"show {determinant} for", months_in(months)):
+            with self.listing_gaps(f"show {determinant} for", months_in(months)):
                 report = monthly[determinant](self._run, months_in(months))
         elif which:
             raise InputError(f"Cannot show {determinant!r} for {label}: expected one of {', '.join(yearly)}.")
@@ -199,21 +225,21 @@ class View:
 
     def _replayed(self, months: list[Month], reclear: bool) -> tuple[list[Statement], list[str], Run]:
         run, noted = self._run, list[str]()
-        with self._listing_gaps("replay", months):
+        with self.listing_gaps("replay", months):
             if reclear:
                 auction = self._market.needed_auction()
                 run, noted = auction.recleared(run, auction.with_offers(run.facts, months))
             return _each_settled(lambda month: self._market.settle(run, month), months), noted, run
 
     @cached_property
-    def _baseline(self) -> "View":
+    def baseline(self) -> "View":
         """The recorded facts under the rules in force."""
         return self._varied(self._market.rule_book.built_in, None)
 
     def replay(self, months: list[Month], reclear: bool, zoned: bool = False) -> tuple[Settled, Settled]:
         """Under the rules in force, and under this view's. What either lacks is listed at once."""
         sides, errors = [], []
-        for view, clears in ((self._baseline, False), (self, reclear)):
+        for view, clears in ((self.baseline, False), (self, reclear)):
             try:
                 sides.append(view.settled(months, clears, zoned))
             except MissingDataError as error:
@@ -221,7 +247,7 @@ class View:
                 if self._overlay and view is not self:
                     errors.append(MissingDataError(error.summary, [BASELINE_LACKS]))
         if errors:
-            raise MissingDataError(errors[0].summary, dict.fromkeys(p for e in errors for p in e.problems))
+            raise as_one(errors)
         return sides[0], sides[1]
 
     def explain_period(self, period: str, code: str, subject: str) -> tuple[Derivation, tuple[str, ...]]:
@@ -237,12 +263,12 @@ class View:
                 f"Cannot explain {code} for {period}: expected one of {', '.join(offered.quantities)}."
             )
         assert offered.quantity, code
-        with self._listing_gaps(f"explain {code} for", period):
+        with self.listing_gaps(f"explain {code} for", period):
             return offered.quantity(self._run, one_period(when), code, subject)
 
     def auction_records(self, period: Period, which: str | None = None) -> tuple[list[Record], list[str]]:
         """The facts to record, and the reasons to doubt them."""
-        with self._listing_gaps("clear", auction_label(period, which)):
+        with self.listing_gaps("clear", auction_label(period, which)):
             auction, run = self._market.needed_auction().named(which), self._run
             return auction.records(run, period), [*auction.doubts(run, period), *self.basis_warnings()]
 
@@ -271,7 +297,7 @@ class View:
         )
 
     def differences_from_published(self, months: list[Month]) -> list[str]:
-        with self._listing_gaps("settle", months):
+        with self.listing_gaps("settle", months):
             found = each(lambda month: self._market.differences_from_published(self._run, month), months)
         return list(dict.fromkeys(difference for own in found for difference in own))
 
@@ -279,8 +305,14 @@ class View:
         return (*self._warnings(statements, participant), *self._idle_in(statements, participant))
 
     def _warnings(self, statements: list[Statement], participant: str | None) -> tuple[str, ...]:
-        found = by_month(self._cautions_by_month(statements, participant))
-        return (*found, *(own for own in self.basis_warnings() if not is_echo(own, found)))
+        found = self._cautions_by_month(statements, participant)
+        return self.joined_warnings(found, self.unread_revisions())
+
+    def joined_warnings(
+        self, months: Mapping[Month, Iterable[str]], unread: list[Setting]
+    ) -> tuple[str, ...]:
+        found = by_month(months)
+        return (*found, *(own for own in self._on_basis(unread) if not is_echo(own, found)))
 
     def _cautions_by_month(
         self, statements: list[Statement], participant: str | None
@@ -307,10 +339,16 @@ class View:
                 return [unread(files)]
         return []
 
+    def unread_revisions(self) -> list[Setting]:
+        return self._run.unread_revisions()
+
     def basis_warnings(self) -> list[Caution]:
+        return self._on_basis(self.unread_revisions())
+
+    def _on_basis(self, unread: list[Setting]) -> list[Caution]:
         unread_rules = (
             f"{s} ({s.revised_by}) was never read, so it changed nothing{_when_read(s)}."
-            for s in self._run.unread_revisions()
+            for s in unread
             # A threshold is read only where there is something to test.
             if not s.key.startswith("check.")
         )
@@ -321,7 +359,7 @@ class View:
         return (*self._caveats, *(self._overlay.warnings if self._overlay else ()))
 
     @contextmanager
-    def _listing_gaps(self, verb: str, months: list[Month] | str) -> Iterator[None]:
+    def listing_gaps(self, verb: str, months: list[Month] | str) -> Iterator[None]:
         try:
             with collection_paused():
                 yield
@@ -341,6 +379,10 @@ class View:
             f"The ledger holds {other.title}'s tables. For those, give --market {other.name}."
             for other in others
         ]
+
+
+def as_one(errors: list[MissingDataError]) -> MissingDataError:
+    return MissingDataError(errors[0].summary, dict.fromkeys(p for e in errors for p in e.problems))
 
 
 def _each_settled(settle: Callable[[Month], Statement], months: list[Month]) -> list[Statement]:

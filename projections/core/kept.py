@@ -6,20 +6,16 @@ give each operator the meaning that it has here.
 
 import json
 import operator
-from collections.abc import Callable, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from decimal import Decimal
-from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 from projections.core.statement import Line
 from projections.core.terms import (
     NOTHING,
-    Cited,
     Node,
-    Origin,
-    Premise,
     Quantity,
     Term,
     greatest,
@@ -30,9 +26,9 @@ from projections.core.terms import (
     total,
 )
 
-FORMAT = 1
+FORMAT = 2
 # In a formula: the next of the node's inputs, and the sum of no terms.
-_INPUT, _NOTHING = "_", "nothing"
+INPUT, NO_TERMS = "_", "nothing"
 OPERATORS: dict[str, Callable[..., Term]] = {
     "+": operator.add,
     "−": operator.sub,
@@ -46,14 +42,16 @@ OPERATORS: dict[str, Callable[..., Term]] = {
     "floor": round_down,
     "cents": to_the_cent,
 }
-# What reading raises where the content is not of this form.
-DAMAGE = (ValueError, TypeError, LookupError, ArithmeticError, StopIteration, RecursionError, AttributeError)
+# A node with this many inputs keeps its value, so that a reader need not work out all that lies below it.
+_MANY_INPUTS = 16
+# A table is decoded whole, so another is begun once it has this many nodes and inputs.
+_FULL = 4096
 
 # A node's table and row.
 Place = tuple[int, int]
 
 
-class _Shape(NamedTuple):
+class Shape(NamedTuple):
     """What the nodes of one table share."""
 
     name: str
@@ -68,38 +66,50 @@ class _Shape(NamedTuple):
     # How many inputs each node has, and how many figures.
     inputs: int
     figures: int
+    # Greater than that of any input's table, so that the tables can be worked out one after another.
+    height: int
 
 
 @dataclass
-class _Columns:
+class Columns:
     """Most numbers are steps from the one before, since a month repeats itself and steps then pack well."""
 
     subjects: list[int] = field(default_factory=list)
     times: list[int] = field(default_factory=list)
     figures: list[str] = field(default_factory=list)
     input_tables: list[int] = field(default_factory=list)
+    # These stay steps until `inputs` is asked, since a kept value is read without them.
     input_rows: list[int] = field(default_factory=list)
     positions: list[int] = field(default_factory=list)
     places: list[int] = field(default_factory=list)
+    # By row, for the nodes that keep theirs.
+    values: dict[int, str] = field(default_factory=dict)
 
     def as_steps(self) -> dict[str, Any]:
-        latest: dict[int, int] = {}
-        input_rows = []
-        for table, row in zip(self.input_tables, self.input_rows, strict=True):
-            input_rows.append(row - latest.get(table, 0))
-            latest[table] = row
-        stepped = {name: _steps(getattr(self, name)) for name in _STEPPED}
-        return vars(self) | stepped | {"input_rows": input_rows}
+        return vars(self) | {name: _steps(getattr(self, name)) for name in _STEPPED}
 
     @classmethod
-    def from_steps(cls, stored: dict[str, Any]) -> "_Columns":
+    def from_steps(cls, stored: dict[str, Any]) -> "Columns":
+        read: dict[str, Any] = stored | {name: list(accumulate(stored[name])) for name in _STEPPED}
+        read["values"] = {int(row): text for row, text in stored["values"].items()}
+        return cls(**read)
+
+    def add_inputs(self, places: Iterable[Place], latest: dict[int, int]) -> None:
+        """`latest` holds the last row that these columns name in each table."""
+        for table, row in places:
+            self.input_tables.append(table)
+            self.input_rows.append(row - latest.get(table, 0))
+            latest[table] = row
+
+    def inputs(self) -> list[Place]:
         latest: dict[int, int] = {}
-        input_rows = []
-        for table, step in zip(stored["input_tables"], stored["input_rows"], strict=True):
+        places = []
+        for table, step in zip(self.input_tables, self.input_rows, strict=True):
             latest[table] = row = latest.get(table, 0) + step
-            input_rows.append(row)
-        summed = {name: list(accumulate(stored[name])) for name in _STEPPED}
-        return cls(**stored | summed | {"input_rows": input_rows})
+            if table < 0 or row < 0:
+                raise ValueError("an input has no place")
+            places.append((table, row))
+        return places
 
 
 _STEPPED = ("subjects", "times", "positions", "places")
@@ -112,9 +122,9 @@ def _steps(numbers: list[int]) -> list[int]:
 def _spelt(term: Term, inputs: list[Node], figures: list[str]) -> Any:
     if isinstance(term, Quantity):
         if term is NOTHING:
-            return _NOTHING
+            return NO_TERMS
         inputs.append(term)
-        return _INPUT
+        return INPUT
     if not term.operator:
         return str(term.value)
     if term.operator not in OPERATORS:
@@ -122,108 +132,87 @@ def _spelt(term: Term, inputs: list[Node], figures: list[str]) -> Any:
     return term.operator, *[_spelt(operand, inputs, figures) for operand in term.operands]
 
 
-def kept_form(lines: Iterable[Line]) -> bytes:
-    tables: dict[tuple[Any, ...], tuple[int, _Columns]] = {}
-    words: dict[str, int] = {}
-    places: dict[Node, Place] = {}
+class _Writer:
+    def __init__(self) -> None:
+        self.words: dict[str, int] = {}
+        self.shapes: list[Shape] = []
+        self.tables: list[Columns] = []
+        # The table that takes each shape's next node.
+        self._filling: dict[tuple[Any, ...], int] = {}
+        self._places: dict[Node, Place] = {}
+        self._latest_inputs: dict[int, dict[int, int]] = defaultdict(dict)
+        self._parts_kept: set[tuple[str, int]] = set()
 
-    def add(node: Node) -> Place:
+    def place(self, node: Node) -> Place:
+        return self._places.get(node) or self._add(node)
+
+    def _add(self, node: Node) -> Place:
         inputs: list[Node] = []
-        origin, formula, figures = node.origin, None, list[str]()
+        origin, formula, figures, words = node.origin, None, list[str](), self.words
         if origin is None:
             assert isinstance(node, Quantity)
             formula = _spelt(node.operands[0], inputs, figures)
             inputs += [given for given in node.given if given is not NOTHING]
         else:
             figures.append(str(node.value))
-        below = [places.get(own) or add(own) for own in inputs]
+        below = list(map(self.place, inputs))
+        height = 1 + max([self.shapes[table].height for table, _ in below]) if below else 0
         unit, others = (node.unit, node.involves_others) if isinstance(node, Quantity) else (None, False)
         rule = origin if isinstance(origin, str) else None
-        shape = node.name, unit, node.section, node.note, others, rule, formula, len(inputs), len(figures)
-        number, columns = tables.get(shape) or tables.setdefault(shape, (len(tables), _Columns()))
-        subject = node.about.partition(", ")[0]
+        number = self._table_for(
+            (
+                node.name,
+                unit,
+                node.section,
+                node.note,
+                others,
+                rule,
+                formula,
+                len(inputs),
+                len(figures),
+                height,
+            )
+        )
+        columns = self.tables[number]
+        row, subject = len(columns.subjects), node.about.partition(", ")[0]
         columns.subjects.append(words.setdefault(subject, len(words)))
         columns.times.append(words.setdefault(node.about[len(subject) :], len(words)))
         columns.figures += figures
-        for table, row in below:
-            columns.input_tables.append(table)
-            columns.input_rows.append(row)
+        columns.add_inputs(below, self._latest_inputs[number])
         if origin is not None and not isinstance(origin, str):
             event, place = origin.source()
             columns.positions.append(event.position)
             columns.places.append(place)
-        places[node] = number, len(columns.subjects) - 1
-        return places[node]
+        if len(inputs) >= _MANY_INPUTS:
+            columns.values[row] = str(node.value)
+            self._keep_parts(inputs, columns.subjects[row])
+        self._places[node] = number, row
+        return number, row
 
-    roots = [(*line[:3], *(places.get(line.amount) or add(line.amount))) for line in lines]
-    stored = [_Shape(*shape)._asdict() | {"columns": own.as_steps()} for shape, (_, own) in tables.items()]
-    content = {"format": FORMAT, "lines": roots, "words": list(words), "tables": stored}
-    return json.dumps(content, separators=(",", ":")).encode()
+    def _table_for(self, shape: tuple[Any, ...]) -> int:
+        number = self._filling.get(shape)
+        if number is None or len(self.tables[number].subjects) + len(self.tables[number].input_rows) >= _FULL:
+            number = self._filling[shape] = len(self.tables)
+            self.shapes.append(Shape(*shape))
+            self.tables.append(Columns())
+        return number
 
-
-class _Table:
-    def __init__(self, stored: dict[str, Any]) -> None:
-        self._stored = stored.pop("columns")
-        self.shape = _Shape(**stored)
-
-    @cached_property
-    def columns(self) -> _Columns:
-        return _Columns.from_steps(self._stored)
-
-
-class Kept:
-    """Works a line out from its leaves when it is asked for. `cited` gives a fact by its event and place."""
-
-    def __init__(self, content: bytes, cited: Callable[[int, int], Cited]) -> None:
-        stored = json.loads(content)
-        if stored["format"] != FORMAT:
-            raise ValueError("a newer capacity-ledger wrote them")
-        self._words, self._cited = stored["words"], cited
-        self._tables = list(map(_Table, stored["tables"]))
-        self.roots: dict[tuple[str, str, str], Place] = {
-            (who, code, subject): (table, row) for who, code, subject, table, row in stored["lines"]
-        }
-        self._nodes: dict[Place, Node] = {}
-
-    def line(self, key: tuple[str, str, str]) -> Line:
-        amount = self._node(self.roots[key])
-        if not isinstance(amount, Quantity):
-            raise TypeError("a line's amount is words")
-        return Line(*key, amount)
-
-    def leaves(self) -> Iterator[Node]:
-        """Of the lines that were asked for."""
-        return (node for node in self._nodes.values() if node.origin is not None)
-
-    def _node(self, place: Place) -> Node:
-        if (node := self._nodes.get(place)) is None:
-            node = self._nodes[place] = self._built(self._tables[place[0]], place[1])
-        return node
-
-    def _built(self, table: _Table, row: int) -> Node:
-        (name, unit, section, note, others, rule, formula, width, count), own = table.shape, table.columns
-        about = self._words[own.subjects[row]] + self._words[own.times[row]]
-        figures = iter(own.figures[row * count : (row + 1) * count])
-        if formula is None:
-            origin: Origin = rule or self._cited(own.positions[row], own.places[row])
-            if unit is None:
-                return Premise(next(figures), name, origin, section, about, note)
-            return Quantity(Decimal(next(figures)), name, unit, section, about, origin, note=note)
-        span = slice(row * width, (row + 1) * width)
-        inputs = map(self._node, zip(own.input_tables[span], own.input_rows[span], strict=True))
-        term = _worked_out(formula, inputs, figures)
-        named = Quantity(term.value, name, unit or "", section, about, None, (term,), tuple(inputs), note)
-        return named.involving_others(others)
+    def _keep_parts(self, inputs: list[Node], whose: int) -> None:
+        """So that a sum over the market opens without every resource's figures. Only one value is kept for
+        each name and subject, since one for each interval would take many times the space."""
+        for node in inputs:
+            table, row = self._places[node]
+            subject = self.tables[table].subjects[row]
+            if node.origin is None and subject != whose and (node.name, subject) not in self._parts_kept:
+                self._parts_kept.add((node.name, subject))
+                self.tables[table].values[row] = str(node.value)
 
 
-def _worked_out(formula: Any, inputs: Iterator[Any], figures: Iterator[str]) -> Term:
-    if isinstance(formula, str):
-        term: Term = (
-            next(inputs) if formula == _INPUT else NOTHING if formula == _NOTHING else Term(Decimal(formula))
-        )
-        return term
-    name, *parts = formula
-    # A step in words has no arithmetic, so its value was kept.
-    value = Decimal(next(figures)) if name.startswith("words:") else None
-    operands = [_worked_out(part, inputs, figures) for part in parts]
-    return OPERATORS[name](*operands) if value is None else Term(value, name, operands)
+def kept_form(lines: Iterable[Line]) -> bytes:
+    """A line of JSON for the whole, and then one for each table's columns."""
+    writer = _Writer()
+    roots = [(*line[:3], *writer.place(line.amount)) for line in lines]
+    shapes = [shape._asdict() for shape in writer.shapes]
+    whole = {"format": FORMAT, "lines": roots, "words": list(writer.words), "tables": shapes}
+    spell = json.JSONEncoder(separators=(",", ":")).encode
+    return "\n".join([spell(whole), *(spell(own.as_steps()) for own in writer.tables)]).encode()

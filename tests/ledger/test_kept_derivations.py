@@ -10,13 +10,14 @@ import httpx
 import pytest
 
 from events.calendar import Month
-from ledger import Ledger, LedgerWarning, __version__
+from ledger import Ledger, LedgerError, LedgerWarning, __version__
 from ledger.api import PlainLedger
-from ledger.closing import releases
+from ledger.closing import derivations, releases
 from ledger.closing.derivations import KeptDerivations
 from ledger.scheduler.routine import Policy, Routine
 from ledger.web.pages import Pages
 from ledger.web.records import Records
+from projections.core import kept as kept_form
 from projections.core.derivation import derive
 from projections.core.missing import lacking
 from projections.core.terms import total
@@ -41,6 +42,7 @@ def state(run):
 def another_penalty(monkeypatch):
     """A's annualized payment becomes 13 months', so its penalty of 72,000 becomes 78,000."""
     monkeypatch.setattr(penalties, "MONTHS_PER_YEAR", 13)
+    monkeypatch.setattr(releases, "_source_hash", lambda: "of the edited source")
 
 
 def test_this_release_is_the_last_that_is_listed():
@@ -255,6 +257,58 @@ def test_verify_checks_the_kept_arithmetic_and_leaves(run, imported, tmp_path, e
     run("issue", JUNE)
     next_version(db, source_sha256=edited_derivations(db, edit))
     assert fault in run("verify", status=1).out
+
+
+@pytest.fixture
+def summed(run, imported, tmp_path, monkeypatch):
+    """A ledger whose version keeps the value of every node with two inputs or more."""
+    monkeypatch.setattr(kept_form, "_MANY_INPUTS", 2)
+    monkeypatch.setattr(kept_form, "_FULL", 2)
+    run("issue", JUNE)
+    return f"sqlite:///{tmp_path}/ledger.db"
+
+
+def test_kept_values_and_small_tables_change_nothing_that_is_shown(run, summed, monkeypatch):
+    monkeypatch.setattr(derivations, "_SINGLE_READS", 2)
+    line = "explain", JUNE, "availability_credit", "B", "--format", "json"
+    assert run(*line, "--version", 1) == run(*line)
+    run("verify")
+
+
+@pytest.mark.parametrize(
+    ("edit", "fault"),
+    [
+        (lambda kept: columns_of(kept, "FCA MW")["figures"].__setitem__(0, "101"), "comes to"),
+        (lambda kept: columns_of(kept, "FCA MW")["positions"].__setitem__(0, 10**6), "which is no fact"),
+        (lambda kept: columns_of(kept, "FCA MW")["figures"].pop(), "do not fit together"),
+        (lambda kept: columns_of(kept, "CSO")["input_rows"].__setitem__(0, -1), "has no place"),
+        (lambda kept: columns_of(kept, "CSO")["input_tables"].__setitem__(0, -1), "cannot be read"),
+    ],
+)
+def test_what_lies_below_a_kept_value_is_checked_when_it_is_opened(run, summed, edit, fault):
+    next_version(summed, source_sha256=edited_derivations(summed, edit))
+    line = "explain", JUNE, "load_charge", "ROP", "--version", 2, "--format", "json"
+    run(*line, "--depth", 0)
+    refused = run(*line, status=2)
+    assert (fault in refused.err, refused.out) == (True, "")
+    assert fault in run("verify", status=1).out
+
+
+def test_so_are_its_events_however_often_it_is_tried(summed):
+    unguard(summed)
+    sql(summed, "UPDATE events SET source_rows = '[99]' WHERE kind = 'obligations'")
+    root = PlainLedger(summed).explain(JUNE, "load_charge", "ROP", version=1)
+    for _ in range(2):
+        with pytest.raises(LedgerError, match="The log was altered"):
+            root.to_dict()
+
+
+def test_a_derivation_is_never_opened_from_another_ledger(run, inputs, summed):
+    root = PlainLedger(summed).explain(JUNE, "load_charge", "ROP", version=1)
+    run("import", inputs, "--db", "other.db")
+    Path("other.db").replace("ledger.db")
+    with pytest.raises(LedgerError, match="The ledger was replaced"):
+        root.to_dict()
 
 
 def test_a_leaf_must_have_stood_when_its_version_was_issued(run, imported, tmp_path):
