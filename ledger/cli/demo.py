@@ -1,5 +1,6 @@
 """The `demo` command: the main job, on a made-up market."""
 
+import os
 import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -59,11 +60,13 @@ def demo(
         for step in example.walk_through(ledger):
             _step(step.purpose, step.command + f" --market {market}" * is_other)
             _print_results(step)
-    print(
-        "\nTo try these commands yourself, give each the same --db" + (". " if named else ", or first run:")
-    )
-    if not named:
-        print(f"  export CAPLEDGER_DB={shlex.quote(str(Path(address).absolute()))}")
+    if named:
+        print("\nTo try these commands yourself, give each the same --db.")
+    elif os.environ.get("CAPLEDGER_DB"):
+        # That variable would prevail over the folder's ledger.
+        print(f"\nTo try these commands yourself, give each --db {shlex.quote(address)}")
+    else:
+        print(f"\nTo try these commands yourself, first go to its folder:\n  cd {shlex.quote(str(folder))}")
 
 
 def _step(purpose: str, command: str) -> None:

@@ -12,6 +12,7 @@ def test_the_demo_does_the_main_job_on_files_that_are_templates(run, monkeypatch
     monkeypatch.setenv("CAPLEDGER_DB", "real.db")
     printed = run("demo", "try", *SMALL).out
     assert not Path("real.db").exists()
+    assert printed.endswith("give each --db try/ledger.db\n")
     for expected in (
         "made up",
         "$ capledger settle",
@@ -41,6 +42,10 @@ def test_the_demo_does_the_main_job_on_files_that_are_templates(run, monkeypatch
     edited.write_text("mine")
     assert "hqicc.csv" in run("demo", "try", *SMALL, status=2).err
     assert edited.read_text() == "mine"
+
+
+def test_it_ends_with_a_command_that_powershell_has_too(run):
+    assert run("demo", "my demo", "--market", "pjm").out.endswith("\n  cd 'my demo'\n")
 
 
 def test_made_up_facts_stay_out_of_a_ledger_that_holds_others(run, imported):

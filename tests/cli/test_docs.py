@@ -4,7 +4,7 @@ A page is followed from top to bottom, as its reader would follow it:
 
 - An `sh` block is run. A line that ends in `# finds a difference` must exit 1.
 - Each line of a `text` block must be in what the last `sh` block printed, whatever its spacing.
-- A table or block after "sheet `NAME`:" fills that sheet of the last template.
+- A table or block after "sheet `NAME`:" fills that sheet of the last template that has it.
 - One after "as `FILE`:" is saved.
 - A table after "in `FILE`:" must be in that workbook.
 """
@@ -107,14 +107,14 @@ def check_workbook(name, table):
 class Reader:
     def __init__(self, run):
         self.run = run
-        self.template = None
+        self.templates = {}
         self.printed = ""
 
     def follow(self, name):
         for part in PART.finditer(page(name)):
             match part["verb"], part["language"]:
                 case "sheet", None:
-                    fill(self.template, part["name"], part["table"])
+                    fill(self.templates[part["name"]], part["name"], part["table"])
                 case "in", None:
                     check_workbook(part["name"], part["table"])
                 case "as", None:
@@ -138,13 +138,13 @@ class Reader:
             case ["cd", folder]:
                 os.chdir(folder)
                 return ""
-            case ["capledger", "template", "--output", name] as words:
-                self.template = name
             case ["capledger", "demo"] as words:
                 words += SMALL_DEMO
             case words:
                 assert words[0] == "capledger"
         result = self.run(*words[1:], status=int(line.endswith("# finds a difference")))
+        if words[1] == "template":
+            self.templates |= dict.fromkeys(openpyxl.load_workbook(words[-1]).sheetnames, words[-1])
         return f"{result.out} {result.err}"
 
 

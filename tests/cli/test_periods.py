@@ -3,6 +3,7 @@
 from decimal import Decimal
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 
@@ -22,6 +23,19 @@ def test_a_load_server_adds_its_contribution_and_three_figures(run):
     # 2,500 × 50 ÷ 2,000 = 62.5 MW.
     assert (settled.out.splitlines()[1:], settled.err) == (["2025-11,PINE,load_charge,ME,-150000.00"], "")
     assert run("facts", "zones", "--format", "csv").out.count("NH VT,") == 1
+
+
+def test_a_workbook_holds_the_same_facts_as_a_folder(run):
+    periods = ("template", "--period", "2025-26..2026-27", "--output")
+    assert "not checked against the ISO" in run(*periods, "mine.xlsx").out
+    book = openpyxl.load_workbook("mine.xlsx")
+    assert "not checked against the ISO" in str(list(book["Notes"].values))
+    assert ("performance" in book, "availability" in book) == (True, False)
+    assert book["auction_results"]["C2"].value == 2.591
+    assert "16 new" in run("import", "mine.xlsx").out
+    run(*periods, "mine")
+    assert "0 new, 16 unchanged" in run("import", "mine").out
+    assert "does not exist yet" in run(*periods, "mine.xlsx", status=2).err
 
 
 def test_the_prices_are_those_of_the_published_table(run, shared):
@@ -54,7 +68,9 @@ def test_the_prices_are_those_of_the_published_table(run, shared):
         ("--period 2019-20 --output new", "expected 2020-21 to 2027-28"),
         ("--period 2025 --output new", "such as 20"),
         ("--period 2025-26", "expected --output FOLDER"),
-        ("--period 2025-26 --output new.xlsx", "expected --output FOLDER"),
+        ("--period 2025-26 --output new.csv", "expected --output FOLDER"),
+        ("--period 2019-20 --output new.xlsx", "expected 2020-21 to 2027-28"),
+        ("zones --period 2025-26 --output new.xlsx", "and no TABLE"),
         ("zones --period 2025-26 --output new", "and no TABLE"),
         ("--period 2025-26 --output new --market pjm", "no figures are shipped"),
         ("--period 2025-26 --output .", "published.csv"),

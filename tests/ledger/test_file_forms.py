@@ -15,11 +15,14 @@ import openpyxl
 import pytest
 import xlsxwriter
 
+from events.isone.locations import LOAD_ZONES
 from events.tables import TABLES
 from ledger import InputError, Ledger
 from ledger.intake.readers import archives, files
+from ledger.intake.readers.cells import column_type
 from ledger.intake.readers.dates import parse_date, parse_month, parse_period, parse_timestamp
 from ledger.intake.readers.numbers import parse_number
+from projections.markets import market_named
 from tests.market import table
 
 CLEAN = table("id,participant,first_month,last_month,mw", "007,Société,2016-06,2017-05,1234.5")
@@ -271,6 +274,46 @@ def test_a_filled_template_imports(run):
     printed = run("template", "hqicc").out
     assert "# mw (required; MW): The holder's credit" in printed
     assert facts(load("mine.csv", printed + "007,2016-06,2017-05,Société,1234.5\n")[0], "hqicc") == [FACT]
+
+
+def drop_down(book, sheet, column):
+    cell = next(cell for cell in book[sheet][1] if cell.value == column).offset(row=1)
+    (rule,) = (rule for rule in book[sheet].data_validations.dataValidation if cell.coordinate in rule.sqref)
+    name, is_range, cells = rule.formula1.partition("!")
+    return [row[0].value for row in book[name][cells]] if is_range else name.strip('"').split(",")
+
+
+def test_a_templates_numbers_take_formulas_and_its_words_have_lists(run):
+    run("template", "--output", "all.xlsx")
+    book = openpyxl.load_workbook("all.xlsx")
+    sheet = book["cso_bilaterals"]
+    # Neighbours of one width and format are stored as one.
+    formats = [
+        own.number_format for own in sheet.column_dimensions.values() for _ in range(own.min, own.max + 1)
+    ]
+    assert formats == ["@"] * 5 + ["General"] * 2
+    assert drop_down(book, "obligations", "status") == ["existing", "new"]
+    assert drop_down(book, "obligations", "seasonal") == ["yes", "no"]
+    assert drop_down(book, "resources", "load_zone") == list(LOAD_ZONES)
+    names = drop_down(book, "published", "name")
+    assert sorted(names) == sorted(column_type(TABLES["published"], "name"))
+
+
+@pytest.mark.parametrize("market", ["isone", "pjm"])
+def test_a_bills_template_lists_its_markets_codes_and_imports(run, market):
+    run("template", "bills", "--market", market, "--output", "bill.xlsx")
+    book = openpyxl.load_workbook("bill.xlsx")
+    codes = drop_down(book, "bills", "code")
+    assert codes == list(market_named(market).codes)
+    book["bills"].append(["2026-08", "PINE", codes[0], "007", -12.5])
+    book.save("bill.xlsx")
+    assert "is a bill" in run("import", "bill.xlsx").out
+    Path("bill.csv").write_text(run("template", "bills").out + f"2026-09,PINE,{codes[0]},007,-12.5\n")
+    assert "is a bill" in run("import", "bill.csv").out
+
+
+def test_a_misspelt_template_is_given_the_closest_names(run):
+    assert "the closest are obligations, " in run("template", "obligation", status=2).err
 
 
 def test_progress_shows_only_on_a_terminal(run, inputs):
