@@ -83,17 +83,20 @@ def _plain_rows(text: str, separator: str, needed: Callable[[Sheet], list[int]])
 def _split(text: str, separator: str, width: int, places: Sequence[int]) -> ByColumn[str] | None:
     """None unless every line has that many cells. A piece at a time, since fresh memory is what is slow."""
     columns, start = [list[str]() for _ in places], 0
+    # What is left of each line when its cells are taken out.
+    frame = f"{separator * (width - 1)}\n".encode()
+    within_cells = bytes(range(256)).translate(None, frame)
     # Where a column repeats itself, as dates and hours do, equal cells become one object.
     shared, repeating = dict[str, str](), set[int]()
     while start < len(text):
         piece = text[start : text.find("\n", start + _PIECE_CHARACTERS) + 1 or None]
-        # Each line's end becomes a cell of its own.
-        cells = piece.replace("\n", f"{separator}\n{separator}").split(separator)[:-1]
-        lines = piece.count("\n")
-        if len(cells) != lines * (width + 1) or cells[width :: width + 1].count("\n") != lines:
+        frames = piece.encode().translate(None, within_cells)
+        lines = len(frames) // width
+        if frames != frame * lines:
             return None
+        cells = piece[:-1].replace("\n", separator).split(separator)
         for place, column in zip(places, columns, strict=True):
-            own = cells[place :: width + 1]
+            own = cells[place::width]
             if not start and len(set(own)) * 4 < lines:
                 repeating.add(place)
             column += map(shared.setdefault, own, own) if place in repeating else own
