@@ -50,7 +50,10 @@ def verify(
     ] = None,
 ) -> None:
     """Check the hash chain and kept files, and compute every issued statement and recorded auction again."""
-    result = shared.ledger.verify(expect=expect, signers=signers)
+    from ledger.views.cores import on_cores
+
+    with on_cores():
+        result = shared.ledger.verify(expect=expect, signers=signers)
     for restated in (*result.restated, *result.restated_auctions):
         print(f"Restated: {restated}")
     for note in result.notes:

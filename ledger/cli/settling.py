@@ -42,6 +42,8 @@ def settle(
     derivations: Derivations = False,
 ) -> None:
     """Compute the statements. Positive is paid to the participant."""
+    from ledger.views.cores import on_cores
+
     ledger = shared.ledger
     if is_statement_workbook(output, totals, derivations) and output:
         content = ledger.statement_workbook(
@@ -55,13 +57,9 @@ def settle(
             ledger, output, ledger.statement_page(months, participant or "", **shared.basis).encode()
         )
     else:
-        deliver_lines(
-            ledger,
-            ledger.settle(months, participant=participant, partial=partial, **shared.basis),
-            totals,
-            style,
-            output,
-        )
+        with on_cores():
+            lines = ledger.settle(months, participant=participant, partial=partial, **shared.basis)
+        deliver_lines(ledger, lines, totals, style, output)
 
 
 def _ratio_setting(shared: Shared, determinant: str, ratio: str) -> str:

@@ -22,10 +22,10 @@ NIL = Decimal("0.00")
 
 def amounts(statements: Iterable[Statement]) -> Amounts:
     return {
-        (str(statement.month), line.participant, line.code, line.subject): line.amount.value
-        for statement in statements
-        for line in statement.lines
-        if line.amount.value
+        (month, participant, code, subject): amount.value
+        for month, lines in ((str(own.month), own.lines) for own in statements)
+        for participant, code, subject, amount in lines
+        if amount.value
     }
 
 
