@@ -26,7 +26,7 @@ from projections.core.terms import (
     total,
 )
 
-FORMAT = 2
+FORMAT = 1
 # In a formula: the next of the node's inputs, and the sum of no terms.
 INPUT, NO_TERMS = "_", "nothing"
 OPERATORS: dict[str, Callable[..., Term]] = {

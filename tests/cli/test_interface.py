@@ -84,6 +84,8 @@ def output_columns(own, month):
         "settle": own.settle(month),
         "replay": own.replay(month),
         "replay --by": own.replay(month, by="code"),
+        "forecast": own.forecast(month),
+        "forecast --assumed": own.assumptions(month),
         "rules": own.rules(),
         "issue": own.issue(month, accept_warnings=True).adjustments,
         "statement": own.statement(month),

@@ -167,6 +167,26 @@ def test_every_stored_format_still_opens_and_verifies(db, run, fixture):
     )
 
 
+def test_a_stored_ledger_keeps_its_evidence_bills_and_disputes(db, run):
+    fixture = FIXTURES / "ledger-0002.jsonl"
+    run("restore", fixture)
+    verified = run("verify", "--signers", FIXTURES / "signers-0002.txt").out
+    assert "4 computed again" in verified and "1 cleared again" in verified
+    # B is 24 MW short for an hour, at $9,337/MWh. Its sum over the intervals is opened from a kept value.
+    line = "explain", "2026-08", "performance_payment", "B", "--version", 1, "--format", "json"
+    explained = run(*line).out
+    assert "-224088.00" in explained and "performance.csv" in explained
+    run("source", 60, "--output", "kept.csv")
+    assert Path("kept.csv").read_text().splitlines()[1:] == ["A,2016-06-20,16,70"]
+    assert "peak-year" in run("log", "statements").out
+    assert "B,open,600000.00,597000.00,-3000.00" in run("dispute", "list", "--format", "csv").out
+    # The books hold this id. The penalty fell from 72,000 to 28,800.
+    entry = "1606V2-5QQN26Z6,Capacity expense:availability_penalty,,43200.00"
+    assert entry in run("journal", "2016-06", "--participant", "NORTH", "--format", "csv").out
+    assert "make_whole,GAS1,34100.00" in run("statement", "2014-07", "--market", "pjm", "--format", "csv").out
+    assert run("export").out.splitlines()[1:] == fixture.read_text().splitlines()[1:]
+
+
 def test_a_stored_ledger_of_both_markets_still_opens_and_verifies(db, run):
     run("restore", FIXTURES / "ledger-0001-markets.jsonl")
     assert "2 computed again, 0 restated" in run("verify").out
