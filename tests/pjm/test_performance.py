@@ -437,7 +437,7 @@ def test_the_example_s_emergency(tmp_path):
     """The ratio is 945 ÷ 1,050, and the rate 182.50. GAS3 is 3 × 138 + 3 × 243 MW short, and COAL1 6 × 12.
     ATOM1 has 75 of each interval's 150 bonus MW. COAL1 lacks 20 MW for ten days, at 250 + 50."""
     ledger = pjm(**{path.stem.removeprefix("pjm_"): path.read_text() for path in example().write(tmp_path)})
-    found = ledger.settle(JULY).set_index(["code", "subject"]).amount
+    found = ledger.settle(JULY).groupby(["code", "subject"]).amount.sum()
     assert (found[CHARGE, "GAS3"], found[CHARGE, "COAL1"]) == (D("-208597.50"), -13140)
     assert (found[BONUS, "ATOM1"], found["deficiency_charge", "COAL1"]) == (D("110868.75"), -60000)
     assert ledger.check("2026-06..2026-08").empty
