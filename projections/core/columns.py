@@ -6,7 +6,7 @@ terms are made from the same steps if a derivation is asked for.
 """
 
 import operator
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from decimal import Decimal, localcontext
 from functools import lru_cache
@@ -31,8 +31,6 @@ def abouts(subject: str, starts: Starts) -> list[str]:
 class Column:
     """An operation covers the intervals of its left side. The right side may have more, or be one term."""
 
-    # The columns that it is made from.
-    inputs: Sequence["Column"] = ()
     # Whether every term is NOTHING. Such a column drops out of formulas, as NOTHING does.
     is_blank = False
     _terms: Sequence[Any] | None = None
@@ -47,10 +45,6 @@ class Column:
 
     def _made(self) -> Iterable[Term | Premise]:
         raise NotImplementedError
-
-    def read_in(self, starts: Collection[datetime]) -> Iterable[Term | Premise]:
-        """Enough of what it takes from outside, in these intervals, to lead to every event behind that."""
-        return ()
 
     def values(self) -> Sequence[Decimal]:
         with localcontext(EXACT):
@@ -138,9 +132,6 @@ class Same(Column):
     def _made(self) -> Iterable[Term]:
         return repeat(self._term, len(self.starts))
 
-    def read_in(self, starts: Collection[datetime]) -> Iterable[Term]:
-        return [self._term] if any(map(starts.__contains__, self.starts)) else []
-
 
 class Listed(Column):
     """Terms that exist already, such as the ratios that many resources share. None is NOTHING."""
@@ -153,9 +144,6 @@ class Listed(Column):
 
     def values(self) -> Sequence[Decimal]:
         return self._values
-
-    def read_in(self, starts: Collection[datetime]) -> Iterable[Term]:
-        return compress(self.terms(), map(starts.__contains__, self.starts))
 
 
 class _Operation(NamedTuple):
@@ -173,25 +161,25 @@ class _Worked(Column):
     """It keeps no numbers: a month's would fill the memory, and most are read once."""
 
     def __init__(self, operation: _Operation, *inputs: Column) -> None:
-        self.starts, self._operation, self.inputs = inputs[0].starts, operation, inputs
+        self.starts, self._operation, self._inputs = inputs[0].starts, operation, inputs
 
     def _numbers(self) -> Iterable[Decimal]:
-        return map(self._operation.on_numbers, *[own._numbers() for own in self.inputs])
+        return map(self._operation.on_numbers, *[own._numbers() for own in self._inputs])
 
     def _made(self) -> Iterable[Term]:
-        return map(self._operation.on_terms, *[own.terms() for own in self.inputs])
+        return map(self._operation.on_terms, *[own.terms() for own in self._inputs])
 
 
 class _Named(Column):
     def __init__(self, label: tuple[str, str, str], about: str, *inputs: Column) -> None:
         """The first input is what is named, and the others are what is given."""
-        self.starts, self._label, self._about, self.inputs = inputs[0].starts, label, about, inputs
+        self.starts, self._label, self._about, self._inputs = inputs[0].starts, label, about, inputs
 
     def _numbers(self) -> Iterable[Decimal]:
-        return self.inputs[0]._numbers()
+        return self._inputs[0]._numbers()
 
     def _made(self) -> Iterable[Term]:
-        (name, unit, section), (unnamed, *givens) = self._label, (own.terms() for own in self.inputs)
+        (name, unit, section), (unnamed, *givens) = self._label, (own.terms() for own in self._inputs)
         by_interval: Iterable[Sequence[Node]] = zip(*givens, strict=True) if givens else repeat(())
         return [
             term.named(name, unit, section, about, given=given)
@@ -203,21 +191,21 @@ class _Named(Column):
 
 class _Picked(Column):
     def __init__(self, whole: Column, places: Sequence[int]) -> None:
-        self.starts, self.inputs = tuple(map(whole.starts.__getitem__, places)), (whole,)
+        self.starts, self._inputs = tuple(map(whole.starts.__getitem__, places)), (whole,)
         self._picked, self.is_blank = places, whole.is_blank
 
     def _numbers(self) -> Iterable[Decimal]:
-        return map(self.inputs[0].values().__getitem__, self._picked)
+        return map(self._inputs[0].values().__getitem__, self._picked)
 
     def _made(self) -> Iterable[Term]:
-        return map(self.inputs[0].terms().__getitem__, self._picked)
+        return map(self._inputs[0].terms().__getitem__, self._picked)
 
 
 class _Chained(Column):
     """It keeps its numbers, since it stands for a figure that a rule goes on to read several times."""
 
     def __init__(self, parts: Sequence[Column]) -> None:
-        self.starts, self.inputs = tuple(chain.from_iterable([own.starts for own in parts])), parts
+        self.starts, self._inputs = tuple(chain.from_iterable([own.starts for own in parts])), parts
         self._values = list(chain.from_iterable([own.values() for own in parts]))
 
     def _numbers(self) -> Iterable[Decimal]:
@@ -227,7 +215,7 @@ class _Chained(Column):
         return self._values
 
     def _made(self) -> Iterable[Term]:
-        return chain.from_iterable(own.terms() for own in self.inputs)
+        return chain.from_iterable(own.terms() for own in self._inputs)
 
 
 def joined(starts: Starts, parts: Sequence[Column]) -> Column:
@@ -256,14 +244,6 @@ class Sum(Term):
     @property
     def operands(self) -> Sequence[Term]:  # type: ignore[override]
         return self._column.terms()
-
-    def outline(self) -> Iterator[Term | Premise]:
-        """A few terms that rest on the same events as its addends, which need not then be made."""
-        starts, waiting = set(self._column.starts), [self._column]
-        while waiting:
-            column = waiting.pop()
-            waiting += column.inputs
-            yield from column.read_in(starts)
 
 
 def total(column: Column) -> Term:

@@ -1,10 +1,9 @@
 """The rows of five-minute series that lie in certain intervals, read as columns."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from itertools import compress
 from typing import TypeVar, cast
 
 from events.base import unit_of
@@ -41,19 +40,11 @@ class _Leaves(Column):
     def __init__(self, rows: Rows, column: str, name: str) -> None:
         self.starts, self._rows, self._column, self._name = rows.starts, rows, column, name
 
-    def _leaves(self, entries: Iterable[SeriesEntry], about: Iterable[str]) -> Iterable[Node]:
-        raise NotImplementedError
-
-    def _made(self) -> Iterable[Node]:
+    def _entries(self) -> Iterable[tuple[SeriesEntry, str]]:
+        """Each with what it is about."""
         series = self._rows.series
         entries = [SeriesEntry(series, place) for place in self._rows.places]
-        return self._leaves(entries, abouts(series.subject, self.starts))
-
-    def read_in(self, starts: Collection[datetime]) -> Iterable[Node]:
-        series = self._rows.series
-        steps = list(compress(self._rows.picked(series.steps), map(starts.__contains__, self.starts)))
-        entries = series.first_of_each_event(steps)
-        return self._leaves(entries, [entry.about for entry in entries])
+        return zip(entries, abouts(series.subject, self.starts), strict=True)
 
 
 class _Figures(_Leaves):
@@ -63,22 +54,18 @@ class _Figures(_Leaves):
     def values(self) -> Sequence[Decimal]:
         return self._numbers()
 
-    def _leaves(self, entries: Iterable[SeriesEntry], about: Iterable[str]) -> Iterable[Node]:
-        series = self._rows.series
-        figures = cast("Sequence[Decimal]", series.figures(self._column))
-        name, unit = self._name, unit_of(series.model, self._column)
+    def _made(self) -> Iterable[Node]:
+        name, unit = self._name, unit_of(self._rows.series.model, self._column)
         return [
-            Quantity(figures[entry.place], name, unit, "", own, entry)
-            for entry, own in zip(entries, about, strict=True)
+            Quantity(figure, name, unit, "", about, entry)
+            for figure, (entry, about) in zip(self._numbers(), self._entries(), strict=True)
         ]
 
 
 class _Words(_Leaves):
-    def _leaves(self, entries: Iterable[SeriesEntry], about: Iterable[str]) -> Iterable[Node]:
+    def _made(self) -> Iterable[Node]:
         word = self._rows.text(self._column) or ""
-        return [
-            Premise(word, self._name, entry, about=own) for entry, own in zip(entries, about, strict=True)
-        ]
+        return [Premise(word, self._name, entry, about=about) for entry, about in self._entries()]
 
 
 class Window:

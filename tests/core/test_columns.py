@@ -6,6 +6,7 @@ import pytest
 from projections.core import terms
 from projections.core.columns import Listed, Same, greatest, joined, least, total
 from projections.core.derivation import derive
+from projections.core.formulas import nodes_below
 from projections.core.terms import NOTHING, Quantity
 
 STARTS = tuple(datetime(2022, 12, 24, 21, minute, tzinfo=UTC) for minute in (40, 45, 50))
@@ -77,8 +78,10 @@ def test_totals_share_the_quantities_of_a_column():
     assert total(named.where_above(leaf("floor", -1))).operands[1] is total(named).operands[2]
 
 
-def test_no_term_is_made_for_a_total_or_its_outline(monkeypatch):
+def test_no_term_is_made_for_a_total(monkeypatch):
     monkeypatch.setattr(terms.Term, "named", None)
     summed = total((A.where_above(C) * B - C).named("result", "", "1.1", "A"))
     assert summed.value == 9 + 141
-    assert set(summed.outline()) == {*A.terms()[::2], *B.terms()[::2], C}
+    monkeypatch.undo()
+    leaves = {node for node in nodes_below([summed.named("sum", "", "1.1")]) if node.origin}
+    assert leaves == {*A.terms()[::2], *B.terms()[::2], C}

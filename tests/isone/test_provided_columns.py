@@ -5,6 +5,7 @@ import pytest
 
 from events.calendar import Month
 from ledger import LedgerWarning
+from projections.core.formulas import nodes_below
 from projections.core.run import Run
 from projections.isone.market import MARKET
 from projections.isone.performance.scores import earned
@@ -52,14 +53,14 @@ def test_a_negative_correction_counts_as_zero_in_its_own_interval_alone():
         assert amounts(ledger, MONTH, "performance_payment") == {"A": "-18666.67"}
 
 
-def test_a_sums_outline_leads_to_the_events_that_its_addends_read():
+def test_a_sum_leads_to_the_events_that_its_addends_read():
     ledger = mixed()
     add(ledger, "test", performance=table(HEADER, "A,2022-12-24 23:50,76,,,,,"))
     run = Run(ledger._log.facts(ledger._log.head()), MARKET.rule_book.built_in)
     own = earned(run, registered(run, Month(MONTH), "A"))
 
     def actions(amount):
-        origins = (getattr(term, "origin", None) for term in amount.operands[0].outline())
+        origins = (node.origin for node in nodes_below([amount]))
         events = {origin.event for origin in origins if hasattr(origin, "series")}
         return sorted(event.action for event in events)
 
