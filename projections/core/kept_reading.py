@@ -8,7 +8,7 @@ from functools import cache, partial
 from typing import Any
 
 from projections.core.kept import FORMAT, INPUT, NO_TERMS, OPERATORS, Columns, Place, Shape
-from projections.core.money import EXACT
+from projections.core.money import add, divide, multiply, subtract
 from projections.core.statement import Line
 from projections.core.terms import NOTHING, Cited, Deferred, Node, Origin, Premise, Quantity, Term
 
@@ -16,10 +16,10 @@ from projections.core.terms import NOTHING, Cited, Deferred, Node, Origin, Premi
 DAMAGE = (ValueError, TypeError, LookupError, ArithmeticError, StopIteration, RecursionError, AttributeError)
 # The commonest steps, without the cost of a term for each.
 _ON_NUMBERS: dict[str, Callable[..., Decimal]] = {
-    "+": EXACT.add,
-    "−": EXACT.subtract,
-    "×": EXACT.multiply,
-    "÷": EXACT.divide,
+    "+": add,
+    "−": subtract,
+    "×": multiply,
+    "÷": divide,
     "min": min,
     "max": max,
 }
