@@ -80,8 +80,10 @@ def replay(log: Log, view: View, basis: Basis, months: list[Month], zoned: bool)
 def _on_cores(log: Log, view: View, job: _Job, months: list[Month]) -> list[Settled] | None:
     """None leaves it to the view. Only that can tell whether any month cites a laid file, or which of
     several errors comes first."""
+    if job.basis.overlay:
+        return None
     cores = cores_for(log, len(months), lambda: len(months) * _rows_in(log, months[len(months) // 2]))
-    if job.basis.overlay or cores == 1:
+    if cores == 1:
         return None
     try:
         found = shared_out(log, cores, partial(job.outcomes, view), months, job.work_on)
